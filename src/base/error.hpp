@@ -1,0 +1,52 @@
+#pragma once
+
+#include <fmt/core.h>
+
+#include <exception>
+#include <string>
+#include <string_view>
+#include <utility>
+
+#include "base/sqlstate.hpp"
+
+namespace tine {
+
+/// The one exception type that reaches users. Notices and warnings use it as a plain value.
+///
+///     throw Error(sqlstate::kUndefinedTable, "relation \"{}\" does not exist", name).at(offset);
+class Error : public std::exception {
+ public:
+  static constexpr int kNoPosition = -1;
+
+  template <class... Args>
+  Error(SqlState state, fmt::format_string<Args...> format, Args&&... args)
+      : state(state), message(fmt::vformat(format, fmt::make_format_args(args...))) {}
+
+  Error at(int byte_offset) &&;
+  Error with_detail(std::string text) &&;
+  Error with_hint(std::string text) &&;
+  Error with_context(std::string text) &&;
+
+  const char* what() const noexcept override { return message.c_str(); }
+
+  SqlState state;
+  std::string message;
+  std::string detail;
+  std::string hint;
+  std::string context;         ///< Where it happened: a line of a procedure or of COPY data.
+  int position = kNoPosition;  ///< Byte offset into the statement's text, from 0.
+};
+
+/// "`feature` is not supported", with SQLSTATE 0A000.
+Error not_supported(std::string_view feature);
+
+/// A broken invariant that one statement can fail for without harm to others.
+Error internal_error(std::string_view what);
+
+/// "could not `action`: reason" for the current `errno`, with the SQLSTATE that fits it.
+Error system_error(std::string_view action);
+
+/// The exception being handled, as an Error. Call it inside a catch block only.
+Error current_error();
+
+}  // namespace tine

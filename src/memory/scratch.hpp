@@ -1,0 +1,57 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+
+namespace tine {
+
+/// A single-threaded bump allocator for short-lived data, such as the strings that a statement
+/// computes. Nothing is freed alone and no destructor runs.
+class Scratch {
+ public:
+  /// A point to rewind to.
+  struct Mark {
+    void* block = nullptr;
+    char* next = nullptr;
+  };
+
+  Scratch() = default;
+  Scratch(const Scratch&) = delete;
+  Scratch& operator=(const Scratch&) = delete;
+  ~Scratch();
+
+  /// Uninitialised memory, aligned to 16 bytes.
+  char* allocate(size_t size) {
+    size = (size + kAlignment - 1) & ~(kAlignment - 1);
+    if (size > static_cast<size_t>(end_ - next_)) [[unlikely]]
+      grow(size);
+    char* memory = next_;
+    next_ += size;
+    return memory;
+  }
+
+  template <class T>
+  std::span<T> allocate_array(size_t count) {
+    return {reinterpret_cast<T*>(allocate(count * sizeof(T))), count};
+  }
+
+  Mark mark() const { return {block_, next_}; }
+  /// Takes back all that was allocated since `mark`.
+  void rewind(Mark mark);
+  /// Takes back everything, but keeps a block so that steady use never calls the allocator.
+  void reset() { rewind({}); }
+
+ private:
+  struct Block;
+  static constexpr size_t kAlignment = 16;
+
+  void grow(size_t size);
+
+  Block* block_ = nullptr;
+  Block* spare_ = nullptr;
+  char* next_ = nullptr;
+  char* end_ = nullptr;
+};
+
+}  // namespace tine

@@ -1,0 +1,81 @@
+#pragma once
+
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "memory/scratch.hpp"
+#include "types/datum.hpp"
+#include "types/environment.hpp"
+#include "types/type.hpp"
+
+namespace tine {
+
+/// One invocation of a scalar function, an operator, a cast or a table function.
+struct Call {
+  const Datum& operator[](size_t index) const { return arguments[index]; }
+
+  Row arguments;
+  std::span<const Type> types;
+  Type result;
+  Scratch& scratch;  ///< Holds a long result, unless that points into an argument.
+  const Environment& environment;
+};
+
+enum class Volatility : uint8_t {
+  Immutable,  ///< Folded at planning time.
+  Stable,     ///< Constant within a statement.
+  Volatile,
+};
+
+/// Operations that the planner reasons about and the compiler may emit inline. Each still has an
+/// implementation, which defines its meaning and serves the types that have no inline form.
+enum class Intrinsic : uint8_t {
+  None,
+  Add,  ///< Decimal operands of Add, Subtract and Modulo have the result's scale.
+  Subtract,
+  Multiply,
+  Divide,
+  Modulo,
+  Negate,
+  Abs,
+  Cast,
+  Like,  ///< (text, pattern), with a backslash as the escape.
+  Substring,
+  Ascii,
+  ExtractYear,
+};
+
+struct Function {
+  std::string name;                                ///< Operators go by their symbol.
+  Datum (*implementation)(const Call&) = nullptr;  ///< Throws Error.
+  Volatility volatility = Volatility::Immutable;
+  Intrinsic intrinsic = Intrinsic::None;
+  bool strict = true;          ///< NULL if an argument is, without being called.
+  bool needs_session = false;  ///< Cannot run in a snapshot process.
+};
+
+/// Yields rows: generate_series, unnest, and the relations of the system catalogs.
+struct TableFunction {
+  std::string name;
+  void (*implementation)(const Call&, RowSink&) = nullptr;
+  Intrinsic intrinsic = Intrinsic::None;
+  double typical_rows = 100;
+  bool needs_session = false;
+};
+
+/// The overload chosen for a call. Functions live as long as the process.
+struct ResolvedFunction {
+  const Function* function = nullptr;
+  std::vector<Type> arguments;  ///< What the caller must cast each argument to.
+  Type result;
+};
+
+struct ResolvedTableFunction {
+  const TableFunction* function = nullptr;
+  std::vector<Type> arguments;
+  std::vector<NamedType> columns;
+};
+
+}  // namespace tine

@@ -1,0 +1,1 @@
+tine_test(base tine_base)
