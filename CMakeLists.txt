@@ -19,7 +19,8 @@ foreach(folder
     src/base src/memory src/types src/index src/storage src/mvcc src/catalog src/observer
     src/durability src/algebra src/sql src/planner src/runtime src/compiler src/snapshot
     src/formats src/engine src/server bench src/cli)
-  if(EXISTS ${PROJECT_SOURCE_DIR}/${folder}/CMakeLists.txt)
+  file(GLOB present CONFIGURE_DEPENDS ${folder}/CMakeLists.txt)
+  if(present)
     add_subdirectory(${folder})
   endif()
 endforeach()

@@ -1,0 +1,1 @@
+tine_library(algebra USES types)

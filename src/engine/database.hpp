@@ -1,0 +1,28 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "engine/options.hpp"
+
+namespace tine::engine {
+
+struct Services;
+
+/// One database. It must outlive its Sessions.
+class Database {
+ public:
+  explicit Database(const DatabaseOptions& options = {});
+  ~Database();
+
+  /// How long each fork so far stopped transactions, in milliseconds (the latest 65,536).
+  std::vector<double> fork_pauses() const;
+
+  /// The parts, for the engine's own use and for experiments.
+  Services& services() const { return *services_; }
+
+ private:
+  std::unique_ptr<Services> services_;
+};
+
+}  // namespace tine::engine

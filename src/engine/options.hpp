@@ -1,0 +1,20 @@
+#pragma once
+
+#include <chrono>
+#include <cstdint>
+#include <string>
+
+namespace tine::engine {
+
+struct DatabaseOptions {
+  /// How often a snapshot is taken unasked while data changes; zero for on demand only.
+  std::chrono::milliseconds snapshot_interval{0};
+  /// Threads that work on one query in a snapshot process; zero for one per core.
+  unsigned query_workers = 0;
+};
+
+struct SessionOptions {
+  std::string user = "tine";
+};
+
+}  // namespace tine::engine
