@@ -15,6 +15,8 @@ namespace tine {
 /// One invocation of a scalar function, an operator, a cast or a table function.
 struct Call {
   const Datum& operator[](size_t index) const { return arguments[index]; }
+  size_t size() const { return arguments.size(); }
+  std::string_view text(size_t index) const { return arguments[index].string.view(); }
 
   Row arguments;
   std::span<const Type> types;
@@ -33,7 +35,9 @@ enum class Volatility : uint8_t {
 /// implementation, which defines its meaning and serves the types that have no inline form.
 enum class Intrinsic : uint8_t {
   None,
-  Add,  ///< Decimal operands of Add, Subtract and Modulo have the result's scale.
+  /// Add to Abs are on numbers only. Decimal operands of Add, Subtract and Modulo have the result's
+  /// scale, and a Decimal result can overflow only if its precision is 38.
+  Add,
   Subtract,
   Multiply,
   Divide,
@@ -41,10 +45,10 @@ enum class Intrinsic : uint8_t {
   Negate,
   Abs,
   Cast,
-  Like,  ///< (text, pattern), with a backslash as the escape.
-  Substring,
+  Like,       ///< (text, pattern), with a backslash as the escape.
+  Substring,  ///< (text, integer) or (text, integer, integer).
   Ascii,
-  ExtractYear,
+  ExtractYear,  ///< Of a date or a timestamp, as a Decimal of 64 bits.
 };
 
 struct Function {
@@ -64,6 +68,9 @@ struct TableFunction {
   double typical_rows = 100;
   bool needs_session = false;
 };
+
+/// A string Datum whose bytes, if it is long, are copied to `scratch`.
+Datum copy_string(std::string_view text, Scratch& scratch);
 
 /// The overload chosen for a call. Functions live as long as the process.
 struct ResolvedFunction {

@@ -35,6 +35,9 @@ enum class TypeId : uint8_t {
   RegProc,
   RegNamespace,
   Void,
+  Int2Vector,  ///< The catalog's arrays: subscripts start at 0, and they print as "1 2".
+  OidVector,
+  Json,  ///< Held as its text.
 };
 
 /// How values are held and compared. Storage, indexes and generated code look no further.
@@ -88,6 +91,8 @@ struct Type {
     return element;
   }
   constexpr Type element() const {
+    if (id == TypeId::Int2Vector) return TypeId::SmallInt;
+    if (id == TypeId::OidVector) return TypeId::Oid;
     Type type = *this;
     type.id = element_id;
     type.element_id = TypeId::Unknown;
@@ -114,6 +119,9 @@ struct Type {
       case TypeId::Uuid:
       case TypeId::Bytea:
       case TypeId::Array:
+      case TypeId::Int2Vector:
+      case TypeId::OidVector:
+      case TypeId::Json:
       case TypeId::Name:
       case TypeId::InternalChar: return Physical::String;
       default: return Physical::Int64;
@@ -125,6 +133,16 @@ struct Type {
   constexpr bool is_number() const { return id >= TypeId::SmallInt && id <= TypeId::Double; }
   constexpr bool is_text() const {
     return (id >= TypeId::Char && id <= TypeId::Text) || id == TypeId::Name;
+  }
+  constexpr bool is_array() const {
+    return id == TypeId::Array || id == TypeId::Int2Vector || id == TypeId::OidVector;
+  }
+  constexpr bool is_object_id() const { return id >= TypeId::Oid && id <= TypeId::RegNamespace; }
+
+  /// The type with no length, precision or scale: a Decimal becomes a Numeric.
+  constexpr Type unmodified() const {
+    const auto plain = [](TypeId id) { return id == TypeId::Decimal ? TypeId::Numeric : id; };
+    return id == TypeId::Array ? array_of(plain(element_id)) : Type(plain(id));
   }
 
   constexpr bool operator==(const Type&) const = default;

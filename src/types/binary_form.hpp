@@ -1,0 +1,19 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "memory/scratch.hpp"
+#include "types/datum.hpp"
+#include "types/type.hpp"
+
+namespace tine {
+
+/// Reads and validates PostgreSQL's binary form, which has no length word of its own, and applies
+/// the type's modifiers. The result may point into `bytes` or `scratch`.
+Datum parse_binary(Type type, std::string_view bytes, Scratch& scratch);
+
+/// Appends PostgreSQL's binary form of a value that is not NULL.
+void append_binary(std::string& out, Type type, const Datum& value);
+
+}  // namespace tine

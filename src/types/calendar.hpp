@@ -1,0 +1,84 @@
+#pragma once
+
+#include <cstdint>
+
+namespace tine {
+
+inline constexpr int64_t kMicrosPerSecond = 1'000'000;
+inline constexpr int64_t kMicrosPerMinute = 60 * kMicrosPerSecond;
+inline constexpr int64_t kMicrosPerHour = 60 * kMicrosPerMinute;
+inline constexpr int64_t kMicrosPerDay = 24 * kMicrosPerHour;
+
+/// From 1970-01-01 to 2000-01-01, the day from which dates and timestamps count.
+inline constexpr int64_t kUnixEpochDays = 10'957;
+inline constexpr int64_t kUnixEpochMicros = kUnixEpochDays * kMicrosPerDay;
+
+// 'infinity' and '-infinity' are the ends of the physical type, so they sort without special cases.
+inline constexpr int64_t kDateInfinity = INT32_MAX;
+inline constexpr int64_t kDateMinusInfinity = INT32_MIN;
+inline constexpr int64_t kTimestampInfinity = INT64_MAX;
+inline constexpr int64_t kTimestampMinusInfinity = INT64_MIN;
+
+constexpr bool is_finite_date(int64_t date) {
+  return date != kDateInfinity && date != kDateMinusInfinity;
+}
+constexpr bool is_finite_timestamp(int64_t timestamp) {
+  return timestamp != kTimestampInfinity && timestamp != kTimestampMinusInfinity;
+}
+
+/// For a positive divisor.
+constexpr int64_t floor_divide(int64_t value, int64_t divisor) {
+  return value / divisor - (value % divisor < 0);
+}
+constexpr int64_t floor_modulo(int64_t value, int64_t divisor) {
+  return value % divisor + (value % divisor < 0 ? divisor : 0);
+}
+
+/// A day of the proleptic Gregorian calendar. The year 0 is 1 BC.
+struct CivilDate {
+  int64_t year;
+  int month;
+  int day;
+};
+
+constexpr bool is_leap_year(int64_t year) {
+  return year % 4 == 0 && (year % 100 != 0 || year % 400 == 0);
+}
+
+constexpr int days_in_month(int64_t year, int month) {
+  if (month == 2) return is_leap_year(year) ? 29 : 28;
+  return 30 + ((month + month / 8) & 1);
+}
+
+// Both conversions count years from March, which puts the leap day last; 2000-03-01, day 60,
+// begins a cycle of 400 years or 146,097 days.
+
+constexpr int64_t to_days(CivilDate date) {
+  const int64_t years = date.year - 2000 - (date.month <= 2);
+  const int64_t year = floor_modulo(years, 400);
+  const int month = (date.month + 9) % 12;
+  return floor_divide(years, 400) * 146'097 + year * 365 + year / 4 - year / 100 +
+         (153 * month + 2) / 5 + date.day - 1 + 60;
+}
+
+constexpr CivilDate to_civil(int64_t days) {
+  const auto in_cycle = static_cast<uint32_t>(floor_modulo(days - 60, 146'097));
+  const uint32_t year = (in_cycle - in_cycle / 1460 + in_cycle / 36'524 - in_cycle / 146'096) / 365;
+  const uint32_t in_year = in_cycle - (year * 365 + year / 4 - year / 100);
+  const uint32_t month = (5 * in_year + 2) / 153;
+  return {2000 + floor_divide(days - 60, 146'097) * 400 + year + (month >= 10),
+          static_cast<int>((month + 2) % 12 + 1),
+          static_cast<int>(in_year - (153 * month + 2) / 5 + 1)};
+}
+
+/// Sunday is 0.
+constexpr int day_of_week(int64_t days) { return static_cast<int>(floor_modulo(days + 6, 7)); }
+
+/// The wall clock, as a timestamptz.
+int64_t current_timestamp();
+
+/// Return their argument if it is within the type's finite range, and throw 22008 if not.
+int64_t checked_date(int64_t days);
+int64_t checked_timestamp(__int128 microseconds);
+
+}  // namespace tine

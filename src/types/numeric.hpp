@@ -1,0 +1,68 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "types/datum.hpp"
+#include "types/type.hpp"
+
+namespace tine {
+
+/// An exact number, `digits / 10^scale`: a bare numeric unpacked, or any Decimal or integer.
+///
+/// The operations take up to 38 digits and return what a bare numeric holds. They throw 22003
+/// rather than lose a digit of a whole part; a fraction is rounded only if it does not fit.
+struct Numeric {
+  static constexpr int kMaxDigits = 36;
+  static constexpr int kMaxScale = 127;
+
+  static constexpr Numeric unpack(Int128 packed) {
+    return {packed >> 7, static_cast<int>(packed & kMaxScale)};
+  }
+  /// From a value of an integer type, a Decimal or a Numeric.
+  static Numeric of(Type type, const Datum& value);
+  /// With the 15 digits that a double is good for, or as many as given.
+  static Numeric from_double(double value, int significant_digits = 15);
+  /// Keeps every digit given, up to 38, or throws.
+  static Numeric parse(std::string_view text);
+
+  /// For `Datum::wide`. Drops zeros from the end of the fraction if it must, and throws 22003 if
+  /// that is not enough.
+  Int128 pack() const;
+  Datum datum() const { return Datum::of_wide(pack()); }
+
+  /// As a value of an integer type, a Decimal (both rounded) or a Numeric. Throws 22003.
+  Datum to(Type type) const;
+  double to_double() const;
+  void append_to(std::string& out) const;
+
+  /// The digits at another scale, rounded half away from zero; nothing if they overflow.
+  std::optional<__int128> digits_at(int new_scale) const;
+  /// Without zeros at the end of the fraction.
+  Numeric trimmed() const;
+  /// The number of digits, which is 0 for zero.
+  int precision() const;
+
+  Numeric operator-() const { return {-digits, scale}; }
+
+  __int128 digits = 0;
+  int scale = 0;
+};
+
+int compare(Numeric a, Numeric b);
+Numeric add(Numeric a, Numeric b);
+Numeric subtract(Numeric a, Numeric b);
+Numeric multiply(Numeric a, Numeric b);
+/// With PostgreSQL's scale: at least 16 significant digits, and no less than either operand's.
+Numeric divide(Numeric a, Numeric b);
+/// The quotient's whole part.
+Numeric divide_whole(Numeric a, Numeric b);
+Numeric modulo(Numeric a, Numeric b);
+Numeric square_root(Numeric value);
+Numeric natural_log(Numeric value);
+Numeric logarithm(Numeric base, Numeric value);
+Numeric exponential(Numeric value);
+Numeric power(Numeric base, Numeric exponent);
+
+}  // namespace tine

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <string_view>
+
+#include "types/type.hpp"
+
+namespace tine {
+
+/// What PostgreSQL's pg_type says of a type that is not an Array.
+struct TypeInfo {
+  TypeId id;
+  std::string_view name;      ///< "int4"; also the name of a cast's result column.
+  std::string_view sql_name;  ///< "integer".
+  uint32_t oid;
+  uint32_t array_oid;  ///< 0 if the type has no arrays.
+  int16_t length;      ///< Negative if it varies.
+  char category;
+  bool preferred;
+};
+
+/// Every type once: Numeric stands for Decimal too.
+std::span<const TypeInfo> all_types();
+const TypeInfo& type_info(TypeId id);
+
+uint32_t oid_of(Type type);
+int32_t typmod_of(Type type);
+/// pg_type.typlen.
+int16_t wire_length_of(Type type);
+std::optional<Type> type_from_oid(uint32_t oid, int32_t typmod = -1);
+
+/// Finds a type by its catalog name ("int4", "_text", "bpchar", and "char" for the one-byte type)
+/// or its SQL name, and applies modifiers such as {12, 2}. Nothing if the name is unknown; throws
+/// for bad modifiers and for types that PostgreSQL has and Tine lacks. An interval's modifiers are
+/// the parser's: a mask of fields, which is ignored, then the precision.
+std::optional<Type> find_type(std::string_view name, std::span<const int32_t> modifiers = {});
+
+/// Reads a whole SQL spelling, such as "numeric(12,2)[]" or "timestamp(3) with time zone".
+std::optional<Type> parse_type_name(std::string_view spelling);
+
+/// Array of `element`; throws if there is no such type.
+Type array_type(Type element);
+
+}  // namespace tine
