@@ -1,0 +1,87 @@
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+#include <memory>
+#include <mutex>
+#include <span>
+#include <vector>
+
+#include "base/function_ref.hpp"
+#include "catalog/catalog.hpp"
+
+namespace tine::catalog {
+
+/// Holds a database's latest committed Catalog. Safe from any thread.
+class CatalogStore {
+ public:
+  CatalogStore();
+
+  /// That of latest().
+  uint64_t version() const { return version_.load(std::memory_order_acquire); }
+  CatalogPtr latest() const;
+
+  ObjectId new_id();
+  /// For recovery: new_id() will stay above `id`.
+  void reserve_id(ObjectId id);
+
+  /// Applies `changes` to the latest version, calls `before_publishing`, and makes the result the
+  /// latest. Throws, with no effect, if a name has been taken, an object has changed or a
+  /// requirement has vanished in the meantime, or if `before_publishing` throws.
+  void commit(std::span<const Change> changes, FunctionRef<void()> before_publishing);
+  void commit(std::span<const Change> changes);
+
+ private:
+  std::mutex commit_mutex_;
+  mutable std::mutex latest_mutex_;
+  CatalogPtr latest_;
+  std::atomic<uint64_t> version_;
+  std::atomic<ObjectId> next_id_{kFirstUserObject};
+};
+
+/// A session's view of the catalog: a committed version, with the DDL of its open transaction on
+/// top. It serves one transaction after another.
+class CatalogTransaction {
+ public:
+  explicit CatalogTransaction(CatalogStore& store);
+
+  CatalogStore& store() const { return store_; }
+  /// Replaced by every function below that is not const.
+  const CatalogPtr& catalog() const { return catalog_; }
+
+  /// Moves on to the latest committed version, and says whether there was a newer one. Throws if
+  /// the changes no longer apply.
+  bool refresh() {
+    if (store_.version() == base_->version()) [[likely]]
+      return false;
+    rebase();
+    return true;
+  }
+
+  /// Creates the object, or replaces the one with its id.
+  void put(ObjectPtr object);
+  void drop(ObjectId id);
+
+  bool has_changes() const { return !changes_.empty(); }
+  std::span<const Change> changes() const { return changes_; }
+  size_t mark() const { return changes_.size(); }
+  /// Call these two after undoing the rows, and while the tables' locks are still held.
+  void rollback_to(size_t mark);
+  void rollback() { rollback_to(0); }
+
+  /// As CatalogStore::commit(), for the commit hook. After a failure, roll back.
+  void commit(FunctionRef<void()> before_publishing);
+  void commit();
+
+ private:
+  void rebase();
+  void add(Change change);
+
+  CatalogStore& store_;
+  CatalogPtr base_;
+  CatalogPtr catalog_;
+  std::vector<Change> changes_;
+  std::vector<CatalogPtr> earlier_;  ///< What catalog() was before each change.
+};
+
+}  // namespace tine::catalog

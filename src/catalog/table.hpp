@@ -1,0 +1,103 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "catalog/object.hpp"
+#include "types/type.hpp"
+
+namespace tine::mvcc {
+class Index;
+class Relation;
+}  // namespace tine::mvcc
+
+namespace tine::catalog {
+
+class StatisticsHolder;
+
+/// The numbers of the enumerations here are part of the on-disk format.
+enum class Identity : uint8_t { None, ByDefault, Always };
+
+struct Column {
+  std::string name;
+  Type type;
+  bool not_null = false;
+  /// An expression, or empty for NULL. That of a serial or identity column calls nextval().
+  std::string default_sql;
+  Identity identity = Identity::None;
+  ObjectId sequence = kNoObject;  ///< Owned by this column, and dropped with it.
+  std::string comment;
+};
+
+struct IndexKey {
+  uint32_t position = 0;
+  bool descending = false;
+  bool nulls_first = false;
+};
+
+/// Part of its Table, and changed only with it; the catalog also finds it by id and by name.
+struct Index : ObjectOf<ObjectKind::Index> {
+  ObjectId table = kNoObject;
+  std::vector<IndexKey> keys;
+  std::vector<uint32_t> included;  ///< INCLUDE columns: shown to clients, but not stored.
+  bool unique = false;
+  bool primary = false;
+  ObjectId constraint = kNoObject;  ///< The PRIMARY KEY or UNIQUE constraint of the same name.
+  std::shared_ptr<mvcc::Index> tree;
+};
+
+struct Check {
+  ObjectId id = kNoObject;
+  std::string name;
+  std::string sql;                ///< A condition over the table's columns, unqualified.
+  std::vector<uint32_t> columns;  ///< Those that it names.
+  bool validated = true;          ///< False if older rows were let off by NOT VALID.
+};
+
+enum class ReferentialAction : uint8_t { NoAction, Restrict, Cascade, SetNull, SetDefault };
+
+struct ForeignKey {
+  ObjectId id = kNoObject;
+  std::string name;
+  std::vector<uint32_t> columns;
+  ObjectId referenced_table = kNoObject;
+  std::vector<uint32_t> referenced_columns;  ///< Pairs up with `columns`.
+  ObjectId referenced_index = kNoObject;     ///< Unique on those columns, in any order.
+  ReferentialAction on_delete = ReferentialAction::NoAction;
+  ReferentialAction on_update = ReferentialAction::NoAction;
+  bool match_full = false;  ///< A key is wholly NULL or not at all; else any NULL lets it off.
+  bool validated = true;
+};
+
+/// A storage parameter from WITH (...).
+struct TableOption {
+  std::string name;
+  std::string value;
+};
+
+/// What a commit does to a temporary table.
+enum class OnCommit : uint8_t { PreserveRows, DeleteRows, Drop };
+
+/// A column's position here is its position in `relation`: dropping a column rewrites the table.
+struct Table : ObjectOf<ObjectKind::Table> {
+  std::optional<uint32_t> find_column(std::string_view column) const;
+  const Index* find_index(ObjectId index) const;
+  const Index* primary_key() const;
+  /// Empty if it is not set.
+  std::string_view option(std::string_view option) const;
+
+  std::vector<Column> columns;
+  std::vector<Index> indexes;
+  std::vector<Check> checks;
+  std::vector<ForeignKey> foreign_keys;  ///< Catalog::references_to() gives the other direction.
+  std::vector<TableOption> options;
+  OnCommit on_commit = OnCommit::PreserveRows;
+  std::shared_ptr<mvcc::Relation> relation;
+  std::shared_ptr<StatisticsHolder> statistics;  ///< Shared by the versions with this `relation`.
+};
+
+}  // namespace tine::catalog

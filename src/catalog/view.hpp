@@ -1,0 +1,41 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "catalog/object.hpp"
+#include "catalog/search_path.hpp"
+#include "types/function.hpp"
+#include "types/type.hpp"
+
+namespace tine::catalog {
+
+/// A relation that a view's text names, as it was when the view was made. The text keeps its
+/// meaning through later renames and added columns because it is bound against this.
+struct ViewSource {
+  ObjectId id = kNoObject;
+  std::string schema;
+  std::string name;
+  /// By the table's present positions. The view cannot see a column that is past the end or has
+  /// an empty name. Unused if the source is not a table.
+  std::vector<std::string> columns;
+};
+
+struct View : ObjectOf<ObjectKind::View> {
+  /// What `name` in the text stands for. Null if it is not recorded: look it up in `path` then.
+  const ViewSource* find_source(const QualifiedName& name) const;
+
+  std::string sql;  ///< One SELECT.
+  SearchPath path;
+  std::vector<ViewSource> sources;
+  /// Renames the query's columns. Empty for a built-in view, whose query names them.
+  std::vector<NamedType> columns;
+};
+
+/// A built-in relation whose rows a function without arguments computes.
+struct SystemTable : ObjectOf<ObjectKind::SystemTable> {
+  std::vector<NamedType> columns;
+  const TableFunction* function = nullptr;
+};
+
+}  // namespace tine::catalog
