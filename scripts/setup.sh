@@ -1,0 +1,51 @@
+# Shared by the other scripts, which source it. Progress goes to standard error, so that a
+# command's own output stays clean.
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+venv=$root/build/venv
+
+say() { echo "tine: $*" >&2; }
+
+# install_packages GROUP...: installs what is missing from these groups of packages.txt.
+install_packages() {
+  local group package missing=() sudo=()
+  if ! command -v dpkg-query >/dev/null; then
+    say "this is not Debian: install the equivalents of scripts/packages.txt yourself"
+    return
+  fi
+  for group in "$@"; do
+    for package in $(sed -n "/^\[$group\]/,/^\[/{/^[a-z0-9]/p}" "$root/scripts/packages.txt"); do
+      [[ $(dpkg-query -W -f='${db:Status-Status}' "$package" 2>/dev/null) == installed ]] ||
+        missing+=("$package")
+    done
+  done
+  ((${#missing[@]})) || return 0
+  say "installing Debian packages: ${missing[*]}"
+  ((EUID == 0)) || sudo=(sudo)
+  "${sudo[@]}" apt-get update -qq </dev/null >&2
+  "${sudo[@]}" env DEBIAN_FRONTEND=noninteractive \
+    apt-get install -y -qq --no-install-recommends "${missing[@]}" </dev/null >&2
+}
+
+# install_python REQUIREMENTS: installs a requirements file into build/venv, once per content.
+install_python() {
+  local stamp
+  stamp=$venv/installed-$(sha1sum <"$1" | cut -c1-12)
+  [[ -e $stamp ]] && return
+  say "installing the Python packages of ${1#"$root"/} into build/venv"
+  [[ -x $venv/bin/pip ]] || /usr/bin/python3 -m venv "$venv" || return
+  "$venv/bin/pip" install -q -r "$1" </dev/null >&2 && touch "$stamp"
+}
+
+# build PRESET TESTS [TARGET...]: configures, with TESTS as ON or OFF, and builds.
+build() {
+  local preset=$1 tests=$2 folder=$root/build
+  shift 2
+  [[ $preset == release ]] || folder=$root/build-$preset
+  # Once tests are configured they stay so: switching back and forth would only cost time.
+  if [[ ! -e $folder/build.ninja ]] ||
+    { [[ $tests == ON ]] && grep -q '^TINE_TESTS:BOOL=OFF' "$folder/CMakeCache.txt"; }; then
+    cmake -S "$root" --preset "$preset" -DTINE_TESTS="$tests" --log-level=WARNING >&2
+  fi
+  ninja -C "$folder" -j "$(nproc)" "$@" </dev/null | sed -u '/^ninja: \(Entering\|no work\)/d' >&2
+}
