@@ -1,0 +1,43 @@
+#pragma once
+
+#include <span>
+#include <string>
+#include <string_view>
+
+#include "base/error.hpp"
+#include "memory/scratch.hpp"
+#include "sql/lexer.hpp"
+#include "sql/tree.hpp"
+
+namespace tine::sql {
+
+/// Runs libpg_query and owns the trees that it returns.
+class TreeArena {
+ public:
+  /// The one statement in `text`, or null if there is none.
+  const pg::Node* parse(const std::string& text);
+
+  /// Parse some of a text's tokens. Locations and errors refer to that whole text. A statement
+  /// may be or contain a CALL with Tine's extensions.
+  const pg::Node& parse_statement(std::span<const Token> tokens);
+  const pg::Node& parse_expression(std::span<const Token> tokens);
+  const pg::TypeName& parse_type(std::span<const Token> tokens);
+
+ private:
+  class Excerpt;
+
+  pg::Node& parse_excerpt(const Excerpt& excerpt);
+  const pg::Node& parse_only_target(const Excerpt& excerpt);
+  void restore_call(pg::Node& select, const Token& keyword);
+
+  Scratch memory_;
+};
+
+/// Where the CALL keyword is, in `CALL ...`, `EXPLAIN ... CALL ...` or `PREPARE ... CALL ...`;
+/// `tokens.size()` in any other statement.
+size_t find_call_keyword(std::span<const Token> tokens);
+
+/// 42601, worded as PostgreSQL words it.
+Error syntax_error_at(const Token& token);
+
+}  // namespace tine::sql
