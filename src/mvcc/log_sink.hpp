@@ -1,0 +1,57 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+#include "base/function_ref.hpp"
+#include "mvcc/read_view.hpp"
+#include "types/datum.hpp"
+
+namespace tine::mvcc {
+
+class Relation;
+
+/// One step of a committing transaction. Values are those that the row has at the commit.
+struct Change {
+  enum class Kind : uint8_t {
+    Insert,  ///< `values` is the whole row.
+    Update,  ///< `values` go with `columns`.
+    Delete,
+    InsertChunk,  ///< A bulk load made the whole chunk of `row`, with `row_count` rows.
+    Record,       ///< `record` was given to Transaction::add_log_record().
+  };
+
+  Kind kind = Kind::Record;
+  const Relation* relation = nullptr;
+  RowId row = 0;
+  uint32_t row_count = 1;
+  Columns columns;
+  Row values;
+  std::string_view record;
+};
+
+/// A transaction's changes, in the order in which it made them.
+class ChangeList {
+ public:
+  virtual void for_each(FunctionRef<void(const Change&)> visit) const = 0;
+
+ protected:
+  ~ChangeList() = default;
+};
+
+/// Where commits go to become durable.
+class LogSink {
+ public:
+  virtual ~LogSink() = default;
+
+  /// Appends a commit's redo record to `out`, on the committing thread and under no lock. It may
+  /// wait for room in the log, or throw to refuse the commit. The commit may still fail.
+  virtual void encode(const ChangeList& changes, std::string& out) = 0;
+
+  /// Takes that record inside the commit's critical section and the fork gate, in timestamp order
+  /// and before any reader can see the commit. It must not wait for the disk.
+  virtual void append(Timestamp timestamp, std::string_view record) noexcept = 0;
+};
+
+}  // namespace tine::mvcc

@@ -1,0 +1,108 @@
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+#include <memory>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "base/function_ref.hpp"
+#include "mvcc/read_view.hpp"
+#include "types/datum.hpp"
+
+namespace tine::storage {
+class Table;
+}
+
+namespace tine::mvcc {
+
+class Index;
+class Transaction;
+struct IndexSpec;
+struct RelationState;
+struct SharedState;
+
+enum class WriteResult : uint8_t {
+  Done,
+  AlreadyChanged,  ///< This statement has inserted, updated or deleted the row: nothing was done.
+  Skipped,         ///< Under WaitPolicy::Skip, another transaction holds the row.
+};
+
+struct InsertResult {
+  enum class Outcome : uint8_t {
+    Inserted,
+    Conflict,
+    ConflictInStatement,  ///< With a row that this statement has inserted or updated.
+  };
+
+  RowId row;  ///< The new row, or the one in its way.
+  Outcome outcome;
+};
+
+/// A versioned table and its indexes. Values are copied in. A write to a row that another
+/// transaction holds waits for it; one to a row changed since the snapshot throws 40001. After any
+/// throw the caller must roll back, at least to a mark taken before the call.
+class Relation {
+ public:
+  Relation(SharedState& shared, uint64_t id, std::string name, std::vector<ColumnSpec> columns);
+  ~Relation();
+
+  uint64_t id() const { return id_; }
+  std::span<const ColumnSpec> columns() const;
+
+  /// Fetches `columns` into `out`, unless the view does not see the row.
+  bool read(const ReadView& view, RowId row, Columns columns, Datum* out) const;
+
+  /// `values` is a whole row. Throws 23502 and 23505.
+  RowId insert(Transaction& transaction, const Datum* values);
+  /// For ON CONFLICT: inserts unless a row has the same key in one of `arbiters` (if none is given,
+  /// any unique index). With `lock_conflict` that row is locked, and is visible to the statement.
+  InsertResult try_insert(Transaction& transaction, const Datum* values,
+                          std::span<const Index* const> arbiters, bool lock_conflict);
+  /// `values` go with `columns`. The row moves if a key changes or its chunk is frozen; `new_row`,
+  /// if given, is set to where it is afterwards.
+  WriteResult update(Transaction& transaction, RowId row, Columns columns, const Datum* values,
+                     RowId* new_row = nullptr);
+  WriteResult remove(Transaction& transaction, RowId row);
+  /// FOR UPDATE. Never gives AlreadyChanged.
+  WriteResult lock(Transaction& transaction, RowId row, WaitPolicy policy = WaitPolicy::Wait);
+
+  /// For foreign keys: visits the rows whose `columns` equal `values`, none of them NULL, in the
+  /// latest state whatever the snapshot, until `visit` returns false. Waits for transactions that
+  /// are adding or removing such a row, and uses an index if one fits.
+  void find_latest(Transaction& transaction, Columns columns, const Datum* values,
+                   FunctionRef<bool(RowId)> visit) const;
+  bool exists_latest(Transaction& transaction, Columns columns, const Datum* values) const;
+
+  // Schema changes need the exclusive table lock. Only create_index() is undone by a rollback.
+
+  /// Builds an index and maintains it from now on. Throws 23505.
+  std::shared_ptr<Index> create_index(Transaction& transaction, IndexSpec spec);
+  /// Stops maintaining an index, for good: call it from the commit hook.
+  void detach_index(const Index& index);
+  /// The names that errors use.
+  std::string name() const;
+  void rename(std::string name);
+  void rename_column(ColumnId column, std::string name);
+  /// Turns the NOT NULL check on or off for a column that was created nullable.
+  void set_not_null(ColumnId column, bool not_null);
+
+  /// Includes uncommitted changes.
+  uint64_t approximate_rows() const;
+  /// Roughly how many rows were ever inserted, updated or deleted. It only grows.
+  uint64_t change_count() const;
+  /// Gives `sink` about `count` whole rows, evenly spread, or all if there are no more.
+  void sample(const ReadView& view, uint64_t count, RowSink& sink) const;
+
+  /// For this folder, the freezer and recovery.
+  storage::Table& table() const { return *table_; }
+  RelationState& state() const { return *state_; }
+
+ private:
+  uint64_t id_;
+  std::unique_ptr<storage::Table> table_;
+  std::unique_ptr<RelationState> state_;
+};
+
+}  // namespace tine::mvcc

@@ -1,0 +1,93 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <string_view>
+
+#include "base/function_ref.hpp"
+#include "base/interrupt.hpp"
+#include "mvcc/read_view.hpp"
+
+namespace tine::mvcc {
+
+class Relation;
+class TransactionManager;
+class TransactionState;
+
+/// A session's transactions, one after another. One thread uses it at a time, not always the same.
+class Transaction {
+ public:
+  /// A point to roll back to.
+  struct Mark {
+    uint64_t steps = 0;
+  };
+
+  enum class RowLocks : uint8_t { Release, Keep };
+
+  /// Waits end with an error when `interrupt` is raised.
+  explicit Transaction(TransactionManager& manager, const Interrupt* interrupt = nullptr);
+  Transaction(const Transaction&) = delete;
+  Transaction& operator=(const Transaction&) = delete;
+  /// Rolls back.
+  ~Transaction();
+
+  /// Takes no snapshot yet.
+  void begin(Isolation isolation);
+  bool active() const;
+  Isolation isolation() const;
+  /// Before the first statement only.
+  void set_isolation(Isolation isolation);
+  /// Lock waits longer than this fail with 55P03; 0 means no limit.
+  void set_lock_timeout(uint32_t milliseconds);
+
+  /// Starts a client's statement; take its table locks first. The first one takes the snapshot,
+  /// and so does each at READ COMMITTED, which ends the views of earlier statements.
+  ReadView begin_statement();
+  /// Starts a statement that sees all writes so far, on the same snapshot: for the steps of a
+  /// procedure. Earlier views stay good. Writes always belong to the newest statement.
+  ReadView next_statement();
+  const ReadView& view() const;
+  bool has_snapshot() const;
+  /// In place of the first snapshot: that of a view which stays good during this call.
+  void import_snapshot(Timestamp snapshot);
+
+  /// Grows with every row changed or restored, and is 0 until the transaction's first write.
+  uint64_t write_count() const;
+
+  Mark mark() const;
+  /// Undoes writes, log records and on_rollback() actions since `mark`, newest first. Table locks
+  /// stay. With RowLocks::Keep, the rows stay locked for a retry of the statement.
+  void rollback_to(Mark mark, RowLocks locks = RowLocks::Release) noexcept;
+  void rollback() noexcept;
+
+  /// Returns the commit's timestamp, or if nothing was changed the newest that it saw. On failure
+  /// (40001 from validation, or whatever the hook or the log throws) it has rolled back.
+  Timestamp commit();
+  /// Runs `hook` after validation, inside the commits' critical section and the fork gate, just
+  /// before the commit becomes visible. Nothing fails after it. Always takes a timestamp.
+  Timestamp commit(FunctionRef<void(Timestamp)> hook);
+
+  /// `action` must not throw. It is dropped at commit.
+  void on_rollback(std::function<void()> action);
+  /// Opaque bytes that reach the LogSink in order with the row changes.
+  void add_log_record(std::string_view record);
+
+  /// Table locks, by Relation::id() or any other number, held until the transaction ends. Whoever
+  /// reads or writes a relation in the OLTP process must hold its lock in some mode. A shared lock
+  /// writes no shared memory. They return whether they had to wait, after which the catalog may
+  /// have changed, and throw 40P01 on deadlock.
+  bool lock_shared(uint64_t id, WaitPolicy policy = WaitPolicy::Wait);
+  bool lock_exclusive(uint64_t id, WaitPolicy policy = WaitPolicy::Wait);
+
+  /// At SERIALIZABLE, notes that these columns of all rows were read: for queries sent to a
+  /// snapshot. Scans and index cursors note their own reads.
+  void record_read(const Relation& relation, Columns columns);
+
+  /// For the other classes of this folder.
+  TransactionState& state() const { return *state_; }
+
+ private:
+  TransactionState* state_;
+};
+
+}  // namespace tine::mvcc
