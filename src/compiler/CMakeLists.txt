@@ -1,0 +1,4 @@
+find_package(LLVM 19.1 REQUIRED CONFIG HINTS /usr/lib/llvm-19/cmake)
+
+tine_library(compiler USES algebra runtime PRIVATE LLVM)
+target_include_directories(tine_compiler SYSTEM PRIVATE ${LLVM_INCLUDE_DIRS})

@@ -1,0 +1,99 @@
+#include "runtime/code_arena.hpp"
+
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <iterator>
+
+#include "base/error.hpp"
+#include "base/file_descriptor.hpp"
+
+namespace tine::runtime {
+namespace {
+
+char* map_code_file(const FileDescriptor& file, size_t size, int protection) {
+  void* address = ::mmap(nullptr, size, protection, MAP_SHARED | MAP_NORESERVE, file.get(), 0);
+  if (address == MAP_FAILED) throw system_error("map the code arena");
+  return static_cast<char*>(address);
+}
+
+}  // namespace
+
+CodeArena::Block& CodeArena::Block::operator=(Block&& other) noexcept {
+  std::swap(arena_, other.arena_);
+  std::swap(offset_, other.offset_);
+  std::swap(size_, other.size_);
+  return *this;
+}
+
+CodeArena::Block::~Block() {
+  if (arena_) arena_->release(offset_, size_);
+}
+
+CodeArena::CodeArena(size_t capacity) : capacity_(capacity) {
+  const FileDescriptor file(::memfd_create("tine-code", MFD_CLOEXEC));
+  if (!file || ::ftruncate(file.get(), static_cast<off_t>(capacity)) != 0)
+    throw system_error("create the code arena");
+  writable_ = map_code_file(file, capacity, PROT_READ | PROT_WRITE);
+  executable_ = map_code_file(file, capacity, PROT_READ | PROT_EXEC);
+  add_gap(0, capacity);
+}
+
+CodeArena::~CodeArena() {
+  ::munmap(writable_, capacity_);
+  ::munmap(executable_, capacity_);
+}
+
+CodeArena::Block CodeArena::allocate(size_t size) {
+  size = std::max((size + kAlignment - 1) & ~(kAlignment - 1), kAlignment);
+  const std::lock_guard lock(mutex_);
+  const auto fit = gaps_by_size_.lower_bound({size, 0});
+  if (fit == gaps_by_size_.end())
+    throw Error(sqlstate::kOutOfMemory, "out of memory for compiled statements");
+  const auto [gap_size, offset] = *fit;
+  if (gap_size > size) add_gap(offset + size, gap_size - size);
+  remove_gap(offset, gap_size);
+  in_use_ += size;
+
+  Block block;
+  block.arena_ = shared_from_this();
+  block.offset_ = offset;
+  block.size_ = size;
+  return block;
+}
+
+size_t CodeArena::bytes_in_use() const {
+  const std::lock_guard lock(mutex_);
+  return in_use_;
+}
+
+void CodeArena::release(size_t offset, size_t size) {
+  const std::lock_guard lock(mutex_);
+  in_use_ -= size;
+  if (const auto next = gap_at_.find(offset + size); next != gap_at_.end()) {
+    size += next->second;
+    remove_gap(next->first, next->second);
+  }
+  if (const auto after = gap_at_.lower_bound(offset); after != gap_at_.begin()) {
+    const auto [previous, previous_size] = *std::prev(after);
+    if (previous + previous_size == offset) {
+      remove_gap(previous, previous_size);
+      offset = previous;
+      size += previous_size;
+    }
+  }
+  add_gap(offset, size);
+}
+
+void CodeArena::add_gap(size_t offset, size_t size) {
+  gap_at_.emplace(offset, size);
+  gaps_by_size_.emplace(size, offset);
+}
+
+void CodeArena::remove_gap(size_t offset, size_t size) {
+  gap_at_.erase(offset);
+  gaps_by_size_.erase({size, offset});
+}
+
+}  // namespace tine::runtime

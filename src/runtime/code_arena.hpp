@@ -1,0 +1,65 @@
+#pragma once
+
+#include <cstddef>
+#include <map>
+#include <memory>
+#include <mutex>
+#include <set>
+#include <utility>
+
+namespace tine::runtime {
+
+/// Memory for generated code and its constants: one file, mapped twice, writable and executable.
+///
+/// The mappings are shared and made before any fork, so a snapshot process sees programs that
+/// were compiled after it was born, at the same addresses. Only the parent allocates.
+class CodeArena : public std::enable_shared_from_this<CodeArena> {
+ public:
+  static constexpr size_t kAlignment = 64;
+  static constexpr size_t kDefaultCapacity = size_t{1} << 30;
+
+  /// Owns a range of the arena, and keeps the arena alive.
+  class Block {
+   public:
+    Block() = default;
+    Block(Block&& other) noexcept = default;
+    Block& operator=(Block&& other) noexcept;
+    ~Block();
+
+    char* writable() const { return arena_->writable_ + offset_; }
+    const char* executable() const { return arena_->executable_ + offset_; }
+    size_t size() const { return size_; }
+
+   private:
+    friend class CodeArena;
+
+    std::shared_ptr<CodeArena> arena_;
+    size_t offset_ = 0;
+    size_t size_ = 0;
+  };
+
+  explicit CodeArena(size_t capacity = kDefaultCapacity);
+  CodeArena(const CodeArena&) = delete;
+  CodeArena& operator=(const CodeArena&) = delete;
+  ~CodeArena();
+
+  /// Uninitialised memory. Thread-safe; throws 53200 when the arena is full.
+  Block allocate(size_t size);
+  size_t bytes_in_use() const;
+
+ private:
+  void release(size_t offset, size_t size);
+  void add_gap(size_t offset, size_t size);
+  void remove_gap(size_t offset, size_t size);
+
+  size_t capacity_;
+  char* writable_ = nullptr;
+  char* executable_ = nullptr;
+
+  mutable std::mutex mutex_;
+  size_t in_use_ = 0;
+  std::map<size_t, size_t> gap_at_;                   ///< Offset to size, to merge neighbours.
+  std::set<std::pair<size_t, size_t>> gaps_by_size_;  ///< Size and offset, for the best fit.
+};
+
+}  // namespace tine::runtime

@@ -1,0 +1,38 @@
+#include "runtime/execution.hpp"
+
+#include <atomic>
+
+#include "base/scope_exit.hpp"
+
+namespace tine::runtime {
+
+Execution::Execution() = default;
+Execution::~Execution() = default;
+
+Outcome Execution::run(ProgramHandle program) {
+  while (workers_.size() < worker_count()) {
+    auto added = std::make_unique<Worker>();
+    added->execution = this;
+    added->index = static_cast<uint32_t>(workers_.size());
+    workers_.push_back(std::move(added));
+  }
+  counters_.assign(program.counters, 0);
+  rows = 0;
+  call_depth = 0;
+
+  const ScopeExit cleanup([this] { finish(); });
+  const Status status = program.entry->call(&worker(0), nullptr);
+  throw_if_failed(status);
+  return {rows, status == Status::RolledBack};
+}
+
+void Execution::count_rows(uint32_t number, uint64_t count) noexcept {
+  if (number < counters_.size())
+    std::atomic_ref(counters_[number]).fetch_add(count, std::memory_order_relaxed);
+}
+
+void Execution::finish() noexcept {
+  for (const auto& each : workers_) each->reset();
+}
+
+}  // namespace tine::runtime
