@@ -1,6 +1,9 @@
 #pragma once
 
 #include <cstdint>
+#include <string_view>
+
+#include "types/datum.hpp"
 
 namespace tine {
 
@@ -73,6 +76,23 @@ constexpr CivilDate to_civil(int64_t days) {
 
 /// Sunday is 0.
 constexpr int day_of_week(int64_t days) { return static_cast<int>(floor_modulo(days + 6, 7)); }
+constexpr int64_t monday_of(int64_t days) { return days - floor_modulo(days + 5, 7); }
+
+/// A week belongs to the year of its Thursday.
+struct IsoWeek {
+  int64_t year;
+  int week;
+};
+IsoWeek iso_week(int64_t days);
+
+/// As people count years, with no year 0: 1 BC is -1.
+constexpr int64_t signed_year(int64_t year) { return year > 0 ? year : year - 1; }
+
+inline constexpr std::string_view kMonthNames[] = {"January",   "February", "March",    "April",
+                                                   "May",       "June",     "July",     "August",
+                                                   "September", "October",  "November", "December"};
+inline constexpr std::string_view kDayNames[] = {"Sunday",   "Monday", "Tuesday", "Wednesday",
+                                                 "Thursday", "Friday", "Saturday"};
 
 /// The wall clock, as a timestamptz.
 int64_t current_timestamp();
@@ -80,5 +100,10 @@ int64_t current_timestamp();
 /// Return their argument if it is within the type's finite range, and throw 22008 if not.
 int64_t checked_date(int64_t days);
 int64_t checked_timestamp(__int128 microseconds);
+Interval checked_interval(__int128 months, __int128 days, __int128 microseconds);
+
+/// Both keep infinities.
+int64_t timestamp_of_date(int64_t date);
+int64_t date_of_timestamp(int64_t timestamp);
 
 }  // namespace tine

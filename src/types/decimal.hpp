@@ -30,6 +30,22 @@ constexpr bool fits_precision(__int128 digits, int precision) {
   return digits < kPowersOfTen[precision] && digits > -kPowersOfTen[precision];
 }
 
+/// Whether an integer type holds `value`.
+constexpr bool fits_integer(TypeId type, __int128 value) {
+  if (type == TypeId::SmallInt) return value == static_cast<int16_t>(value);
+  if (type == TypeId::Integer) return value == static_cast<int32_t>(value);
+  return value == static_cast<int64_t>(value);
+}
+
+/// Rounds half away from zero.
+constexpr __int128 divide_rounding(__int128 dividend, __int128 divisor) {
+  const __int128 quotient = dividend / divisor;
+  const __int128 rest = dividend - quotient * divisor;
+  const __int128 distance = rest < 0 ? -rest : rest;
+  if (distance < (divisor < 0 ? -divisor : divisor) - distance) return quotient;
+  return quotient + ((dividend < 0) == (divisor < 0) ? 1 : -1);
+}
+
 /// A Decimal as it is, and an integer type as the narrowest Decimal that holds it.
 constexpr Type as_decimal(Type type) {
   switch (type.id) {

@@ -24,8 +24,8 @@ struct Numeric {
   static Numeric of(Type type, const Datum& value);
   /// With the 15 digits that a double is good for, or as many as given.
   static Numeric from_double(double value, int significant_digits = 15);
-  /// Keeps every digit given, up to 38, or throws.
-  static Numeric parse(std::string_view text);
+  /// Keeps every digit given, up to 38, or throws; but first rounds to `scale` if there is one.
+  static Numeric parse(std::string_view text, std::optional<int> scale = {});
 
   /// For `Datum::wide`. Drops zeros from the end of the fraction if it must, and throws 22003 if
   /// that is not enough.
@@ -35,6 +35,7 @@ struct Numeric {
   /// As a value of an integer type, a Decimal (both rounded) or a Numeric. Throws 22003.
   Datum to(Type type) const;
   double to_double() const;
+  float to_float() const;
   void append_to(std::string& out) const;
 
   /// The digits at another scale, rounded half away from zero; nothing if they overflow.
@@ -43,8 +44,12 @@ struct Numeric {
   Numeric trimmed() const;
   /// The number of digits, which is 0 for zero.
   int precision() const;
+  /// The power of 10,000 of the first digit that is not zero. PostgreSQL holds numerics in that
+  /// base, which shows in its binary form and in the scales of its results.
+  int weight() const;
 
   Numeric operator-() const { return {-digits, scale}; }
+  Numeric abs() const { return digits < 0 ? -*this : *this; }
 
   __int128 digits = 0;
   int scale = 0;

@@ -5,6 +5,8 @@
 #include <string>
 #include <string_view>
 
+#include "types/environment.hpp"
+
 namespace tine {
 
 /// The rules of a place, or a fixed offset. Cheap to copy, and safe to use in a snapshot process.
@@ -17,6 +19,8 @@ class TimeZone {
   static std::optional<TimeZone> find(std::string_view name);
   /// Throws 22023 if there is no such zone.
   static TimeZone named(std::string_view name);
+  /// The session's zone.
+  static TimeZone of(const Environment& environment);
   static TimeZone fixed(int32_t seconds_east) { return {nullptr, seconds_east}; }
 
   /// Seconds east of UTC at an instant.
@@ -29,6 +33,8 @@ class TimeZone {
   int64_t to_instant(int64_t local) const;
 
  private:
+  static std::optional<TimeZone> find_place_or_offset(std::string_view name);
+
   TimeZone(const Rules* rules, int32_t offset) : rules_(rules), offset_(offset) {}
 
   const Rules* rules_;

@@ -66,6 +66,24 @@ constexpr uint32_t width_of(Physical physical) {
   }
 }
 
+/// The restriction in INTERVAL DAY TO HOUR, in the order of the last field.
+enum class IntervalFields : uint8_t {
+  All,
+  Year,
+  Month,
+  YearToMonth,
+  Day,
+  Hour,
+  DayToHour,
+  Minute,
+  HourToMinute,
+  DayToMinute,
+  Second,
+  MinuteToSecond,
+  HourToSecond,
+  DayToSecond,
+};
+
 struct Type {
   static constexpr int kMaxPrecision = 38;
   static constexpr int kMaxInt64Precision = 18;
@@ -149,7 +167,7 @@ struct Type {
 
   TypeId id = TypeId::Unknown;
   TypeId element_id = TypeId::Unknown;  ///< Of an array; the modifiers below are its element's.
-  uint8_t precision = 0;
+  uint8_t precision = 0;                ///< Of a Decimal; an interval's IntervalFields.
   uint8_t scale = 0;
   int32_t length = kUnbounded;  ///< Characters of char and varchar; fractional digits of times.
 };

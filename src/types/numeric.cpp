@@ -1,0 +1,184 @@
+#include "types/numeric.hpp"
+
+#include <fast_float/fast_float.h>
+
+#include <algorithm>
+#include <charconv>
+#include <cmath>
+
+#include "types/ascii.hpp"
+#include "types/decimal.hpp"
+#include "types/forms/errors.hpp"
+
+namespace tine {
+namespace {
+
+/// The digits of a number's text, without leading zeros, and the scale that they have.
+struct DigitString {
+  std::string digits;
+  int64_t scale = 0;
+  bool negative = false;
+};
+
+Error non_finite_numeric() { return not_supported("NaN or infinity as a numeric value"); }
+
+DigitString scan_digits(std::string_view text) {
+  std::string_view rest = ascii::trim(text);
+  DigitString number{.negative = ascii::take_sign(rest)};
+  for (const std::string_view word : {"nan", "inf", "infinity"}) {
+    if (ascii::equal_ignoring_case(rest, word)) throw non_finite_numeric();
+  }
+  number.digits = ascii::take_while(rest, ascii::is_digit);
+  if (ascii::take(rest, '.')) {
+    const std::string_view fraction = ascii::take_while(rest, ascii::is_digit);
+    number.digits += fraction;
+    number.scale = std::ssize(fraction);
+  }
+  if (number.digits.empty()) throw invalid_syntax("numeric", text);
+  if (ascii::take_ignoring_case(rest, "e")) {
+    const bool negative = ascii::take_sign(rest);
+    if (!ascii::is_digits(rest)) throw invalid_syntax("numeric", text);
+    int32_t exponent = 0;
+    if (std::from_chars(rest.data(), rest.data() + rest.size(), exponent).ec != std::errc()) {
+      throw out_of_range(TypeId::Numeric);
+    }
+    number.scale += negative ? exponent : -exponent;
+  } else if (!rest.empty()) {
+    throw invalid_syntax("numeric", text);
+  }
+  number.digits.erase(0, number.digits.find_first_not_of('0'));
+  return number;
+}
+
+template <class Float>
+Float numeric_to_float(const Numeric& value) {
+  // A division of exact operands is correctly rounded.
+  constexpr int kExactDigits = sizeof(Float) == sizeof(double) ? 15 : 7;
+  if (fits_precision(value.digits, kExactDigits) && value.scale <= kExactDigits) {
+    return static_cast<Float>(static_cast<int64_t>(value.digits)) /
+           static_cast<Float>(static_cast<int64_t>(kPowersOfTen[value.scale]));
+  }
+  std::string text;
+  value.append_to(text);
+  Float result = 0;
+  fast_float::from_chars(text.data(), text.data() + text.size(), result);
+  return result;
+}
+
+}  // namespace
+
+Numeric Numeric::of(Type type, const Datum& value) {
+  if (type.id == TypeId::Numeric) return unpack(value.wide);
+  return {unscaled(type, value), type.scale};
+}
+
+Numeric Numeric::from_double(double value, int significant_digits) {
+  if (!std::isfinite(value)) throw non_finite_numeric();
+  return parse(fmt::format("{:.{}g}", value, significant_digits));
+}
+
+Numeric Numeric::parse(std::string_view text, std::optional<int> scale) {
+  DigitString number = scan_digits(text);
+  std::string& digits = number.digits;
+  bool round_up = false;
+  if (scale && number.scale > *scale) {
+    const int64_t kept = std::ssize(digits) - (number.scale - *scale);
+    round_up = kept >= 0 && digits[kept] >= '5';
+    digits.resize(std::max<int64_t>(kept, 0));
+    number.scale = *scale;
+  }
+  if (digits.empty()) number.scale = std::clamp<int64_t>(number.scale, 0, kMaxScale);
+  const auto too_long = [&] {
+    return std::ssize(digits) - std::min<int64_t>(number.scale, 0) > Type::kMaxPrecision ||
+           number.scale > kMaxScale;
+  };
+  for (; too_long(); --number.scale) {
+    if (number.scale <= 0 || digits.back() != '0' || round_up) throw out_of_range(TypeId::Numeric);
+    digits.pop_back();
+  }
+
+  __int128 value = 0;
+  for (const char digit : digits) value = value * 10 + (digit - '0');
+  value = (value + round_up) * kPowersOfTen[std::max<int64_t>(-number.scale, 0)];
+  return {number.negative ? -value : value, static_cast<int>(std::max<int64_t>(number.scale, 0))};
+}
+
+Int128 Numeric::pack() const {
+  Numeric value = *this;
+  while (!fits_precision(value.digits, kMaxDigits) || value.scale > kMaxScale) {
+    if (value.scale == 0 || value.digits % 10 != 0) throw out_of_range(TypeId::Numeric);
+    value = {value.digits / 10, value.scale - 1};
+  }
+  return value.digits * (kMaxScale + 1) + value.scale;
+}
+
+Datum Numeric::to(Type type) const {
+  if (type.id == TypeId::Numeric) return datum();
+  const std::optional<__int128> scaled = digits_at(type.scale);
+  const bool fits = scaled && (type.is_integer() ? fits_integer(type.id, *scaled)
+                                                 : fits_precision(*scaled, type.precision));
+  if (!fits) throw out_of_range(type);
+  return decimal_datum(type, *scaled);
+}
+
+double Numeric::to_double() const { return numeric_to_float<double>(*this); }
+float Numeric::to_float() const { return numeric_to_float<float>(*this); }
+
+void Numeric::append_to(std::string& out) const {
+  char buffer[40];
+  char* const end = std::end(buffer);
+  char* first = end;
+  __int128 wide = abs().digits;
+  for (; wide > INT64_MAX; wide /= 10) *--first = static_cast<char>('0' + wide % 10);
+  for (auto rest = static_cast<uint64_t>(wide); rest != 0; rest /= 10) {
+    *--first = static_cast<char>('0' + rest % 10);
+  }
+
+  if (digits < 0) out += '-';
+  const ptrdiff_t whole = end - first - scale;
+  if (whole > 0) {
+    out.append(first, whole);
+    first += whole;
+  } else {
+    out += '0';
+  }
+  if (scale == 0) return;
+  out += '.';
+  if (whole < 0) out.append(-whole, '0');
+  out.append(first, end - first);
+}
+
+std::optional<__int128> Numeric::digits_at(int new_scale) const {
+  const int shift = new_scale - scale;
+  if (shift == 0 || digits == 0) return digits;
+  if (shift < 0) {
+    return -shift > Type::kMaxPrecision ? 0 : divide_rounding(digits, kPowersOfTen[-shift]);
+  }
+  if (shift > Type::kMaxPrecision || !fits_precision(digits, Type::kMaxPrecision - shift))
+    return {};
+  return digits * kPowersOfTen[shift];
+}
+
+Numeric Numeric::trimmed() const {
+  Numeric value = *this;
+  while (value.scale > 0 && value.digits % 10 == 0) value = {value.digits / 10, value.scale - 1};
+  return value;
+}
+
+int Numeric::precision() const {
+  return static_cast<int>(std::ranges::upper_bound(kPowersOfTen, abs().digits) -
+                          kPowersOfTen.begin());
+}
+
+int Numeric::weight() const { return digits == 0 ? 0 : (precision() - scale - 1) >> 2; }
+
+int compare(Numeric a, Numeric b) {
+  const int scale = std::max(a.scale, b.scale);
+  const std::optional<__int128> left = a.digits_at(scale);
+  const std::optional<__int128> right = b.digits_at(scale);
+  if (!left) return a.digits < 0 ? -1 : 1;
+  if (!right) return b.digits < 0 ? 1 : -1;
+  return (*left > *right) - (*left < *right);
+}
+
+}  // namespace tine
