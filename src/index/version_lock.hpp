@@ -18,6 +18,8 @@ class VersionLock {
       return wait();
     return version;
   }
+  /// The version without waiting: try_lock() fails with it if a writer is at work.
+  Version peek() const { return word_.load(std::memory_order_acquire) & ~kLocked; }
   bool unchanged(Version version) const { return word_.load(std::memory_order_acquire) == version; }
 
   /// Fails if anything was written since `version`, or if the node has been replaced.

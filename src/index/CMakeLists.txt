@@ -1,0 +1,1 @@
+tine_library(index USES base memory types)

@@ -1,0 +1,1 @@
+tine_test(index tine_index)
