@@ -1,0 +1,38 @@
+#pragma once
+
+#include <memory>
+
+#include "catalog/catalog_store.hpp"
+#include "engine/options.hpp"
+#include "mvcc/transaction_manager.hpp"
+
+namespace tine::compiler {
+class Compiler;
+}
+
+namespace tine::snapshot {
+class Supervisor;
+}
+
+namespace tine::engine {
+
+class Housekeeper;
+class PlanCache;
+class Watchdog;
+
+/// What the sessions of a database share. Each part may use those declared before it.
+struct Services {
+  explicit Services(const DatabaseOptions& options);
+  ~Services();
+
+  const DatabaseOptions options;
+  mvcc::TransactionManager transactions;
+  catalog::CatalogStore catalogs;
+  std::unique_ptr<compiler::Compiler> compiler;
+  std::unique_ptr<PlanCache> plans;
+  std::unique_ptr<snapshot::Supervisor> snapshots;
+  std::unique_ptr<Watchdog> watchdog;
+  std::unique_ptr<Housekeeper> housekeeper;
+};
+
+}  // namespace tine::engine
