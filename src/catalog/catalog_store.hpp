@@ -65,11 +65,11 @@ class CatalogTransaction {
   bool has_changes() const { return !changes_.empty(); }
   std::span<const Change> changes() const { return changes_; }
   size_t mark() const { return changes_.size(); }
-  /// Call these two after undoing the rows, and while the tables' locks are still held.
   void rollback_to(size_t mark);
   void rollback() { rollback_to(0); }
 
-  /// As CatalogStore::commit(), for the commit hook. After a failure, roll back.
+  /// As CatalogStore::commit(), for the commit hook; it also detaches the indexes that were
+  /// dropped. After a failure, roll back.
   void commit(FunctionRef<void()> before_publishing);
   void commit();
 

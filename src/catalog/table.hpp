@@ -26,6 +26,7 @@ struct Column {
   std::string name;
   Type type;
   bool not_null = false;
+  bool stores_nulls = true;  ///< As the relation was created; SET NOT NULL only adds a check.
   /// An expression, or empty for NULL. That of a serial or identity column calls nextval().
   std::string default_sql;
   Identity identity = Identity::None;
@@ -33,6 +34,8 @@ struct Column {
   std::string comment;
 };
 
+/// The direction is as declared, for clients: a tree is always ascending with NULLs last, and is
+/// read both ways.
 struct IndexKey {
   uint32_t position = 0;
   bool descending = false;

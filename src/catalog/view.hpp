@@ -14,7 +14,7 @@ namespace tine::catalog {
 /// meaning through later renames and added columns because it is bound against this.
 struct ViewSource {
   ObjectId id = kNoObject;
-  std::string schema;
+  std::string schema;  ///< As the text spells it, so perhaps empty.
   std::string name;
   /// By the table's present positions. The view cannot see a column that is past the end or has
   /// an empty name. Unused if the source is not a table.

@@ -1,0 +1,1 @@
+tine_library(catalog USES base types)

@@ -1,0 +1,135 @@
+#include "catalog/catalog_store.hpp"
+
+#include <limits>
+#include <utility>
+
+#include "base/error.hpp"
+#include "catalog/physical.hpp"
+
+namespace tine::catalog {
+namespace {
+
+void check_not_required(const Catalog& catalog, const Object& object) {
+  if (catalog.find(object.id) || catalog.dependents(object.id).empty()) return;
+  throw Error(
+      sqlstate::kSerializationFailure,
+      "could not serialize access: a concurrent transaction has come to depend on {} \"{}\"",
+      to_string(object.kind), object.name);
+}
+
+/// Each transaction checked its own changes, so whatever is amiss here comes of a race.
+void check_requirements(const Catalog& catalog, const Change& change) {
+  if (change.before) {
+    check_not_required(catalog, *change.before);
+    if (const auto* table = change.before->as<Table>()) {
+      for (const Index& index : table->indexes) check_not_required(catalog, index);
+    }
+  }
+  const Object* object = catalog.find(change.object().id);
+  if (object == nullptr) return;
+  for (const ObjectId required : requirements(*object)) {
+    if (catalog.find(required)) continue;
+    throw Error(sqlstate::kSerializationFailure,
+                "could not serialize access: a concurrent transaction has dropped what {} \"{}\" "
+                "depends on",
+                to_string(object->kind), object->name);
+  }
+}
+
+CatalogPtr with_change(const Catalog& catalog, const Change& change) {
+  auto next = std::make_shared<Catalog>(catalog);
+  next->apply(change);
+  return next;
+}
+
+}  // namespace
+
+CatalogStore::CatalogStore() : latest_(std::make_shared<Catalog>()), version_(latest_->version()) {}
+
+CatalogPtr CatalogStore::latest() const {
+  const std::lock_guard lock(latest_mutex_);
+  return latest_;
+}
+
+ObjectId CatalogStore::new_id() {
+  ObjectId id = next_id_.load();
+  do {
+    if (id == std::numeric_limits<ObjectId>::max())
+      throw Error(sqlstate::kProgramLimitExceeded, "all object ids have been used");
+  } while (!next_id_.compare_exchange_weak(id, id + 1));
+  return id;
+}
+
+void CatalogStore::reserve_id(ObjectId id) {
+  ObjectId next = next_id_.load();
+  while (next <= id && !next_id_.compare_exchange_weak(next, id + 1)) {
+  }
+}
+
+void CatalogStore::commit(std::span<const Change> changes, FunctionRef<void()> before_publishing) {
+  const std::lock_guard commit_lock(commit_mutex_);
+  const CatalogPtr previous = latest();
+  auto next = std::make_shared<Catalog>(*previous);
+  for (const Change& change : changes) next->apply(change);
+  for (const Change& change : changes) check_requirements(*next, change);
+  before_publishing();
+  const std::lock_guard lock(latest_mutex_);
+  latest_ = std::move(next);
+  version_.store(latest_->version(), std::memory_order_release);
+}
+
+void CatalogStore::commit(std::span<const Change> changes) {
+  commit(changes, [] {});
+}
+
+CatalogTransaction::CatalogTransaction(CatalogStore& store)
+    : store_(store), base_(store.latest()), catalog_(base_) {}
+
+void CatalogTransaction::rebase() {
+  CatalogPtr base = store_.latest();
+  CatalogPtr catalog = base;
+  std::vector<CatalogPtr> earlier;
+  for (const Change& change : changes_) {
+    earlier.push_back(catalog);
+    catalog = with_change(*catalog, change);
+  }
+  base_ = std::move(base);
+  catalog_ = std::move(catalog);
+  earlier_ = std::move(earlier);
+}
+
+void CatalogTransaction::add(Change change) {
+  CatalogPtr next = with_change(*catalog_, change);
+  changes_.push_back(std::move(change));
+  earlier_.push_back(std::exchange(catalog_, std::move(next)));
+}
+
+void CatalogTransaction::put(ObjectPtr object) {
+  ObjectPtr before = catalog_->share(object->id);
+  add({std::move(before), std::move(object)});
+}
+
+void CatalogTransaction::drop(ObjectId id) {
+  if (ObjectPtr before = catalog_->share(id)) add({std::move(before), nullptr});
+}
+
+void CatalogTransaction::rollback_to(size_t mark) {
+  if (mark >= changes_.size()) return;
+  catalog_ = earlier_[mark];
+  earlier_.resize(mark);
+  changes_.resize(mark);
+}
+
+void CatalogTransaction::commit(FunctionRef<void()> before_publishing) {
+  if (changes_.empty()) return before_publishing();
+  store_.commit(changes_, before_publishing);
+  for (const Change& change : changes_) detach_dropped_indexes(change);
+  changes_.clear();
+  rebase();
+}
+
+void CatalogTransaction::commit() {
+  commit([] {});
+}
+
+}  // namespace tine::catalog

@@ -1,0 +1,52 @@
+#include "catalog/physical.hpp"
+
+#include "mvcc/relation.hpp"
+
+namespace tine::catalog {
+
+std::vector<storage::ColumnSpec> column_specs(const Table& table) {
+  std::vector<storage::ColumnSpec> specs;
+  specs.reserve(table.columns.size());
+  for (const Column& column : table.columns)
+    specs.push_back({column.name, column.type, column.stores_nulls});
+  return specs;
+}
+
+mvcc::IndexSpec index_spec(const Index& index) {
+  mvcc::IndexSpec spec{.name = index.name, .columns = {}, .unique = index.unique};
+  for (const IndexKey& key : index.keys)
+    spec.columns.push_back(static_cast<storage::ColumnId>(key.position));
+  return spec;
+}
+
+void synchronize(const Table& from, const Table& to) {
+  mvcc::Relation& relation = *to.relation;
+  if (from.name != to.name) relation.rename(to.name);
+  for (size_t position = 0; position < to.columns.size(); ++position) {
+    const Column& column = to.columns[position];
+    const auto id = static_cast<storage::ColumnId>(position);
+    if (from.columns[position].name != column.name) relation.rename_column(id, column.name);
+    if (from.columns[position].not_null != column.not_null)
+      relation.set_not_null(id, column.not_null);
+  }
+  for (const Index& index : from.indexes) {
+    if (!to.find_index(index.id)) index.tree->set_enforced(false);
+  }
+  for (const Index& index : to.indexes) {
+    const Index* earlier = from.find_index(index.id);
+    if (earlier == nullptr) index.tree->set_enforced(true);
+    if (earlier && earlier->name != index.name) index.tree->rename(index.name);
+  }
+}
+
+void detach_dropped_indexes(const Change& change) {
+  if (!change.before || !change.after || change.after->kind != ObjectKind::Table) return;
+  const Table& before = *change.before->as<Table>();
+  const Table& after = *change.after->as<Table>();
+  if (before.relation != after.relation) return;
+  for (const Index& index : before.indexes) {
+    if (index.tree && !after.find_index(index.id)) before.relation->detach_index(*index.tree);
+  }
+}
+
+}  // namespace tine::catalog

@@ -1,0 +1,29 @@
+#include "catalog/table.hpp"
+
+#include <algorithm>
+
+namespace tine::catalog {
+
+std::optional<uint32_t> Table::find_column(std::string_view column) const {
+  for (uint32_t position = 0; position < columns.size(); ++position) {
+    if (columns[position].name == column) return position;
+  }
+  return std::nullopt;
+}
+
+const Index* Table::find_index(ObjectId index) const {
+  const auto found = std::ranges::find(indexes, index, &Index::id);
+  return found == indexes.end() ? nullptr : &*found;
+}
+
+const Index* Table::primary_key() const {
+  const auto found = std::ranges::find_if(indexes, &Index::primary);
+  return found == indexes.end() ? nullptr : &*found;
+}
+
+std::string_view Table::option(std::string_view option) const {
+  const auto found = std::ranges::find(options, option, &TableOption::name);
+  return found == options.end() ? std::string_view() : found->value;
+}
+
+}  // namespace tine::catalog
