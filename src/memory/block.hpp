@@ -46,6 +46,9 @@ class Block {
   Placement placement() const { return placement_; }
   explicit operator bool() const { return data_ != nullptr; }
 
+  /// Whether this frozen block keeps a mostly empty huge page from being released.
+  bool is_stranded() const;
+
   template <class T>
   T* as() const {
     return reinterpret_cast<T*>(data_);

@@ -85,7 +85,7 @@ class IndexCursor {
  private:
   struct State;
 
-  alignas(16) char state_[2048];
+  alignas(16) char state_[6400];
 };
 
 }  // namespace tine::mvcc

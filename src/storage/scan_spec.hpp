@@ -35,6 +35,25 @@ struct Restriction {
   const void* context = nullptr;
 };
 
+/// The value at position `p` lies at `base + p * stride`, width_of(physical) bytes wide and
+/// perhaps unaligned. It is NULL if `nulls[p]` is 1, and then reads as some harmless value.
+struct ColumnData {
+  const char* base = nullptr;
+  const uint8_t* nulls = nullptr;  ///< Always readable; all 0 for a NOT NULL column.
+  uint64_t stride = 0;             ///< 0 if all values are the same.
+};
+
+/// Narrows a batch after the restrictions and before the columns that it does not read are
+/// unpacked: for filters from join builds.
+struct BatchFilter {
+  const uint16_t* inputs = nullptr;  ///< Indexes into ScanSpec::columns, and so into `columns`.
+  uint32_t input_count = 0;
+  /// Keeps some of the positions, in order, and returns how many.
+  uint32_t (*narrow)(void* context, const ColumnData* columns, uint16_t* positions,
+                     uint32_t count) = nullptr;
+  void* context = nullptr;
+};
+
 /// What a scan returns, for the rows that pass all restrictions. A restricted column need not be
 /// among `columns`. Whatever it points to must last as long as the scan.
 struct ScanSpec {
@@ -42,6 +61,8 @@ struct ScanSpec {
   const Restriction* restrictions = nullptr;
   uint32_t column_count = 0;
   uint32_t restriction_count = 0;
+  const BatchFilter* filters = nullptr;
+  uint32_t filter_count = 0;
 };
 
 /// A unit of parallel work: slots of one chunk.
@@ -50,14 +71,6 @@ struct Morsel {
   uint32_t begin = 0;
   uint32_t end = 0;
   uint32_t numa_node = 0;
-};
-
-/// The value at position `p` lies at `base + p * stride`, width_of(physical) bytes wide and
-/// perhaps unaligned. It is NULL if `nulls[p]` is 1, and then reads as some harmless value.
-struct ColumnData {
-  const char* base = nullptr;
-  const uint8_t* nulls = nullptr;  ///< Always readable; all 0 for a NOT NULL column.
-  uint64_t stride = 0;             ///< 0 if all values are the same.
 };
 
 /// Matching rows of one block, valid until the scanner moves on. The bytes of long strings last

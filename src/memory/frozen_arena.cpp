@@ -1,0 +1,97 @@
+#include "memory/frozen_arena.hpp"
+
+#include <algorithm>
+#include <iterator>
+
+#include "base/error.hpp"
+#include "memory/block.hpp"
+#include "memory/numa.hpp"
+
+namespace tine {
+namespace {
+
+constexpr size_t kFrozenRegionSize = size_t{64} << 20;
+
+/// Calls `visit(page, bytes)` for the part of a range that lies on each huge page.
+template <class Visit>
+void for_each_page_share(size_t begin, size_t size, Visit visit) {
+  for (const size_t end = begin + size; begin < end;) {
+    const size_t stop = std::min(end, round_up(begin + 1, kHugePageSize));
+    visit(begin / kHugePageSize, static_cast<uint32_t>(stop - begin));
+    begin = stop;
+  }
+}
+
+}  // namespace
+
+char* FrozenArena::store(std::string_view bytes) {
+  const size_t size = rounded(bytes.size());
+  const std::lock_guard lock(mutex_);
+  if (regions_.empty() || regions_.back().top + size > regions_.back().mapping.size())
+    add_region(size);
+  Region& region = regions_.back();
+  const size_t begin = region.top;
+  bytes.copy(region.mapping.data() + begin, bytes.size());
+  for_each_page_share(begin, size,
+                      [&](size_t page, uint32_t share) { region.live[page] += share; });
+  advance(region, begin + size);
+  return region.mapping.data() + begin;
+}
+
+void FrozenArena::free(char* blob, size_t size) noexcept {
+  const std::lock_guard lock(mutex_);
+  const auto region = region_of(blob);
+  for_each_page_share(blob - region->mapping.data(), size, [&](size_t page, uint32_t share) {
+    region->live[page] -= share;
+    if (region->live[page] == 0 && page < region->top / kHugePageSize)
+      release_pages(region->mapping.data() + page * kHugePageSize, kHugePageSize);
+  });
+  if (std::next(region) != regions_.end() && std::ranges::max(region->live) == 0)
+    regions_.erase(region);
+}
+
+bool FrozenArena::is_stranded(const char* blob, size_t size) {
+  const std::lock_guard lock(mutex_);
+  const auto region = region_of(blob);
+  bool stranded = true;
+  for_each_page_share(blob - region->mapping.data(), size, [&](size_t page, uint32_t) {
+    stranded &= page < region->top / kHugePageSize && region->live[page] < kHugePageSize / 2;
+  });
+  return stranded;
+}
+
+std::span<char> FrozenArena::open_page() const {
+  if (regions_.empty()) return {};
+  const Region& region = regions_.back();
+  return {region.mapping.data() + round_down(region.top, kHugePageSize),
+          region.top % kHugePageSize};
+}
+
+void FrozenArena::add_region(size_t size) {
+  Mapping mapping(std::max(size, kFrozenRegionSize), Mapping::Pages::ReservedHuge);
+  if (!set_inherited(mapping.data(), mapping.size(), false))
+    throw system_error("keep memory from snapshot processes");
+  prefer_numa_node(mapping.data(), mapping.size(), node_);
+  if (!regions_.empty()) advance(regions_.back(), regions_.back().mapping.size());
+  const size_t pages = mapping.size() / kHugePageSize;
+  regions_.push_back({.mapping = std::move(mapping), .live = std::vector<uint32_t>(pages)});
+}
+
+void FrozenArena::advance(Region& region, size_t top) {
+  const size_t first = region.top / kHugePageSize;
+  const size_t end = top / kHugePageSize;
+  char* const base = region.mapping.data();
+  if (first < end &&
+      !set_inherited(base + first * kHugePageSize, (end - first) * kHugePageSize, true))
+    throw system_error("share frozen memory with snapshot processes");
+  region.top = top;
+  for (size_t page = first; page < end; ++page)
+    if (region.live[page] == 0) release_pages(base + page * kHugePageSize, kHugePageSize);
+}
+
+std::list<FrozenArena::Region>::iterator FrozenArena::region_of(const char* blob) {
+  return std::ranges::find_if(regions_,
+                              [&](const Region& region) { return region.mapping.contains(blob); });
+}
+
+}  // namespace tine
