@@ -42,6 +42,8 @@ struct JoinKey {
 struct Join : OperatorOf<OperatorKind::Join> {
   JoinKind join_kind = JoinKind::Inner;
   JoinMethod method = JoinMethod::Hash;
+  /// NestedLoop: the right input must not run ahead of the left, so it is never unnested.
+  bool lazy = false;
   bool build_left = false;    ///< Hash: which input is materialised. Any kind may use either.
   bool unique_build = false;  ///< Hash: no two built rows have equal keys.
   std::vector<JoinKey> keys;  ///< Hash: equalities that the planner moved out of `conditions`.

@@ -15,6 +15,9 @@ struct Options {
   bool use_indexes = true;  ///< Snapshot processes have none.
   /// Which indexes the plan may use; all of them if empty.
   std::function<bool(const catalog::Index&)> index_usable;
+  /// Called when an estimate needs statistics that are missing or stale; it should run
+  /// catalog::analyze(). Look-ups by a unique key never need any.
+  std::function<void(const catalog::Table&)> analyze;
   /// Names of optional passes to leave out.
   std::vector<std::string> disabled_passes;
   /// Checks the plan after every pass, and blames the pass for what is wrong.

@@ -1,0 +1,127 @@
+#include "catalog/statistics.hpp"
+
+#include <algorithm>
+#include <limits>
+#include <utility>
+
+#include "types/compare.hpp"
+
+namespace tine::catalog {
+namespace {
+
+constexpr size_t kLongestSampledString = 256;
+
+/// Bounds what a sample holds on to. Only text and bytes keep some meaning when cut.
+Datum shortened_copy(Type type, std::string_view bytes, Scratch& memory) {
+  if (bytes.size() > kLongestSampledString) {
+    if (!type.is_text() && type.id != TypeId::Bytea) return Datum::null();
+    size_t size = kLongestSampledString;
+    while (size > 0 && (bytes[size] & 0xC0) == 0x80) --size;  // Not inside a character.
+    bytes = bytes.substr(0, size);
+  }
+  char* copy = memory.allocate(bytes.size());
+  std::ranges::copy(bytes, copy);
+  return Datum::of_string({copy, bytes.size()});
+}
+
+/// The estimator of Chao and Lin: values seen once, against those seen twice, tell how many were
+/// never seen.
+double extrapolate_distinct(std::vector<uint64_t> hashes, double population) {
+  std::ranges::sort(hashes);
+  double seen = 0;
+  double once = 0;
+  double twice = 0;
+  for (size_t begin = 0, end = 0; begin < hashes.size(); begin = end) {
+    while (end < hashes.size() && hashes[end] == hashes[begin]) ++end;
+    seen += 1;
+    once += end - begin == 1 ? 1 : 0;
+    twice += end - begin == 2 ? 1 : 0;
+  }
+  const double share = static_cast<double>(hashes.size()) / population;
+  if (once == 0 || share >= 1) return seen;
+  return seen + once * (once - 1) / (2 * twice + once * share / (1 - share));
+}
+
+}  // namespace
+
+Statistics::Statistics(std::vector<Type> types, double rows, uint64_t changes)
+    : types_(std::move(types)), rows_(rows), changes_(changes) {}
+
+const Datum* Statistics::keep(Row row) {
+  const std::span<Datum> copy = memory_.allocate_array<Datum>(row.size());
+  for (size_t i = 0; i < row.size(); ++i) {
+    const bool borrows =
+        !row[i].is_null && types_[i].physical() == Physical::String && !row[i].string.is_inline();
+    copy[i] = borrows ? shortened_copy(types_[i], row[i].string.view(), memory_) : row[i];
+  }
+  return copy.data();
+}
+
+void Statistics::add_row(Row row) {
+  // Shuffles as it goes, and alike every time, so that the same data gets the same plans.
+  sample_.push_back(keep(row));
+  const uint64_t random = hash(Physical::Int64, Datum::of_int(std::ssize(sample_)));
+  std::swap(sample_.back(), sample_[random % sample_.size()]);
+}
+
+double Statistics::integer_range(uint32_t position) const {
+  const Physical physical = types_[position].physical();
+  if (physical > Physical::Int64) return rows_;
+  double low = std::numeric_limits<double>::max();
+  double high = -low;
+  for (const Datum* row : sample_) {
+    if (row[position].is_null) continue;
+    low = std::min(low, static_cast<double>(row[position].integer));
+    high = std::max(high, static_cast<double>(row[position].integer));
+  }
+  return low <= high ? high - low + 2 : 1;
+}
+
+double Statistics::distinct_values(FunctionRef<uint64_t(const Datum*)> hash_of,
+                                   size_t limit) const {
+  std::vector<uint64_t> hashes(std::min(limit, sample_.size()));
+  for (size_t i = 0; i < hashes.size(); ++i) hashes[i] = hash_of(sample_[i]);
+  double estimate = extrapolate_distinct(std::move(hashes), std::max(rows_, 1.0));
+
+  // A sample seldom meets a value twice if it has only a few rows, such as the lines of an order.
+  // But those tend to be stored together, and there are no more values than runs of equal ones.
+  double breaks = 1;
+  for (size_t i = 0; i + 1 < neighbours_.size(); i += 2) {
+    breaks += hash_of(neighbours_[i]) != hash_of(neighbours_[i + 1]) ? 1 : 0;
+  }
+  const double pairs = static_cast<double>(neighbours_.size()) / 2;
+  estimate = std::min(estimate, rows_ * breaks / (pairs + 1));
+  return std::max(estimate, 1.0);
+}
+
+double Statistics::distinct_values(std::span<const uint32_t> positions) const {
+  std::vector<uint32_t> key(positions.begin(), positions.end());
+  std::ranges::sort(key);
+  const std::lock_guard lock(mutex_);
+  const auto [entry, is_new] = known_distinct_.try_emplace(std::move(key));
+  if (!is_new) return entry->second;
+
+  const auto hash_of = [&](const Datum* row) {
+    uint64_t combined = 0;
+    for (const uint32_t position : positions) {
+      const Datum& value = row[position];
+      combined = combined * 31 + (value.is_null ? 1 : hash(types_[position].physical(), value));
+    }
+    return combined;
+  };
+  double possible = 1;
+  for (const uint32_t position : positions) possible *= integer_range(position);
+  return entry->second = std::clamp(possible, 1.0, distinct_values(hash_of, kSampleRows));
+}
+
+std::shared_ptr<const Statistics> StatisticsHolder::get() const {
+  const std::lock_guard lock(mutex_);
+  return statistics_;
+}
+
+void StatisticsHolder::set(std::shared_ptr<const Statistics> statistics) {
+  const std::lock_guard lock(mutex_);
+  statistics_.swap(statistics);
+}
+
+}  // namespace tine::catalog

@@ -1,0 +1,86 @@
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <memory>
+#include <mutex>
+#include <span>
+#include <vector>
+
+#include "base/function_ref.hpp"
+#include "memory/scratch.hpp"
+#include "types/datum.hpp"
+#include "types/type.hpp"
+
+namespace tine::mvcc {
+struct ReadView;
+}
+
+namespace tine::catalog {
+
+struct Table;
+
+/// What is known of a table's contents: a random sample of its rows, on which the planner tries
+/// out conditions and counts distinct values. It does not change once a holder has it.
+class Statistics {
+ public:
+  static constexpr size_t kSampleRows = 4096;
+  static constexpr size_t kSamplePairs = 256;
+
+  /// For a table of `rows` rows, to which `changes` had been made by then.
+  Statistics(std::vector<Type> types, double rows, uint64_t changes = 0);
+
+  void add_row(Row row);
+  /// Takes pairs of rows that are stored next to each other, one row at a time.
+  void add_neighbour(Row row) { neighbours_.push_back(keep(row)); }
+
+  double rows() const { return rows_; }
+  uint64_t changes() const { return changes_; }
+
+  size_t sample_size() const { return sample_.size(); }
+  /// Any leading part of the sample is a random sample too. Long strings are cut short.
+  const Datum* sample_row(size_t index) const { return sample_[index]; }
+
+  /// How many combinations of values these columns have in the table, NULL being a value.
+  double distinct_values(std::span<const uint32_t> positions) const;
+  /// The same for anything computed from a row, given as a hash, from `limit` rows at most.
+  double distinct_values(FunctionRef<uint64_t(const Datum* row)> hash_of, size_t limit) const;
+
+ private:
+  const Datum* keep(Row row);
+  double integer_range(uint32_t position) const;
+
+  std::vector<Type> types_;
+  double rows_;
+  uint64_t changes_;
+  Scratch memory_;
+  std::vector<const Datum*> sample_;
+  std::vector<const Datum*> neighbours_;  ///< In pairs.
+
+  mutable std::mutex mutex_;
+  mutable std::map<std::vector<uint32_t>, double> known_distinct_;
+};
+
+/// The latest Statistics of a table. They change outside transactions, from any thread.
+class StatisticsHolder {
+ public:
+  /// Null until the table has been analysed.
+  std::shared_ptr<const Statistics> get() const;
+  void set(std::shared_ptr<const Statistics> statistics);
+
+ private:
+  mutable std::mutex mutex_;
+  std::shared_ptr<const Statistics> statistics_;
+};
+
+/// The table's present size, roughly.
+double approximate_rows(const Table& table);
+
+/// Whether it has no statistics, or has changed a great deal since they were gathered.
+bool needs_analysis(const Table& table);
+
+/// Samples the table anew, in a few milliseconds whatever its size. The caller holds the table's
+/// shared lock.
+void analyze(const Table& table, const mvcc::ReadView& view);
+
+}  // namespace tine::catalog
