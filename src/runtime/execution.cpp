@@ -17,6 +17,7 @@ Outcome Execution::run(ProgramHandle program) {
     workers_.push_back(std::move(added));
   }
   counters_.assign(program.counters, 0);
+  times_.assign(program.counters, 0);
   rows = 0;
   call_depth = 0;
 
@@ -29,6 +30,18 @@ Outcome Execution::run(ProgramHandle program) {
 void Execution::count_rows(uint32_t number, uint64_t count) noexcept {
   if (number < counters_.size())
     std::atomic_ref(counters_[number]).fetch_add(count, std::memory_order_relaxed);
+}
+
+void Execution::add_time(uint32_t number, uint64_t nanoseconds) noexcept {
+  if (number < times_.size())
+    std::atomic_ref(times_[number]).fetch_add(nanoseconds, std::memory_order_relaxed);
+}
+
+size_t Execution::context_offset() {
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored "-Winvalid-offsetof"  // It has no virtual base, which is enough.
+  return offsetof(Execution, context);
+#pragma GCC diagnostic pop
 }
 
 void Execution::finish() noexcept {

@@ -79,6 +79,9 @@ class Execution {
   /// The rows that each operator produced in the last run, by Operator::number, if it counted.
   std::span<const uint64_t> counters() const { return counters_; }
 
+  /// The time that each took, in nanoseconds, as far as it can be told from its pipeline's.
+  std::span<const uint64_t> times() const { return times_; }
+
   // For generated code and what it calls.
 
   /// Below the dispatcher's worker_count(). Serial code runs as worker 0.
@@ -86,6 +89,8 @@ class Execution {
   uint32_t worker_count() const { return context.dispatcher->worker_count(); }
   /// Thread-safe.
   void count_rows(uint32_t number, uint64_t rows) noexcept;
+  void add_time(uint32_t number, uint64_t nanoseconds) noexcept;
+  static size_t context_offset();
   ForeignKeyChecks& foreign_keys();
 
   Context context;   ///< Set it before run(), which leaves it as it was.
@@ -97,6 +102,7 @@ class Execution {
 
   std::vector<std::unique_ptr<Worker>> workers_;
   std::vector<uint64_t> counters_;
+  std::vector<uint64_t> times_;
   std::shared_ptr<ForeignKeyChecks> foreign_keys_;
 };
 

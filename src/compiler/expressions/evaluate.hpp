@@ -13,6 +13,10 @@ namespace tine::compiler {
 SqlValue evaluate(Scope& scope, const algebra::Expression& expression);
 std::vector<SqlValue> evaluate_all(Scope& scope, const algebra::Expressions& expressions);
 
+/// A comparison in three-valued logic.
+SqlValue compare_nullable(algebra::Comparison comparison, const SqlValue& left,
+                          const SqlValue& right);
+
 /// Whether `expression` can be NULL, given which columns can. If not, evaluate() gives it no null
 /// flag, provided that those columns have none.
 bool may_be_null(const algebra::Expression& expression,

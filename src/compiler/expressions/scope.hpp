@@ -58,7 +58,8 @@ class Scope {
   Scope* root_ = this;
   ir::Builder& builder_;
   ir::Value worker_;
-  uint32_t scratch_uses_ = 0;  ///< Counted in the root.
+  uint32_t scratch_uses_ = 0;                          ///< Counted in the root.
+  std::unordered_map<uint32_t, SqlValue> parameters_;  ///< In the root.
   std::unordered_map<algebra::ColumnId, Binding> columns_;
   std::unordered_map<uint32_t, Loader> variables_;
 };

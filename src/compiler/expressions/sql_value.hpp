@@ -1,8 +1,7 @@
 #pragma once
 
 #include <cstdint>
-#include <utility>
-#include <vector>
+#include <span>
 
 #include "algebra/expression.hpp"
 #include "compiler/ir/builder.hpp"
@@ -53,9 +52,17 @@ void store_datum(const SqlValue& value, ir::Value datums, size_t index = 0);
 /// An array of Datums on the stack, holding `values`.
 ir::Value spill_datums(ir::Builder& b, std::span<const SqlValue> values);
 
+/// In bytes.
+ir::Value string_size(const SqlValue& string);
+/// Whether its second word points to the bytes.
+ir::Value is_long_string(const SqlValue& string);
+
 /// `value`, with a transient long string copied to the Scratch at `scratch`. Whoever keeps a
 /// value beyond the current row calls this.
 SqlValue persist(const SqlValue& value, ir::Value scratch);
+
+/// Whether comparing takes no call and no load, so that the words of a NULL do no harm.
+bool compares_in_registers(Type type);
 
 // Both sides have one Physical and scale.
 

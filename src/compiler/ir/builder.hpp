@@ -96,6 +96,8 @@ class Builder {
   void branch(Value condition, Block if_true, Block if_false, Hint hint = Hint::None);
   /// Leaves for `target` if `condition` holds, and else goes on.
   void jump_if(Value condition, Block target, Hint hint = Hint::None);
+  /// Whether anything jumps to `block`.
+  bool is_targeted(Block block) const { return blocks_[block.index].targeted; }
   /// Whether every path to here has run through `block`, so that its values can be used.
   bool has_passed(Block block) const;
   /// Marks this place, for code that is only later known to be needed.
@@ -122,7 +124,7 @@ class Builder {
 
   // Leaving the function.
   void leave(runtime::Status status);
-  /// Leaves with `status`, an I64, unless that is Ok.
+  /// Fails unless `status`, an I64, is Ok.
   void check(Value status);
   /// Fails the statement with an error whose text is fixed.
   void fail(SqlState state, std::string_view message);
@@ -160,13 +162,14 @@ class Builder {
     LLVMOpaqueBasicBlock* handle = nullptr;
     Block dominator;  ///< The nearest; none for the entry and for unreachable blocks.
     uint32_t depth = 0;
+    bool targeted = false;
     bool reachable = false;
     bool entered = false;
     bool ended = false;
   };
   struct FixedError {
     Block handler;
-    std::string_view message;
+    std::string_view text;
     Block block;
   };
 
@@ -181,6 +184,7 @@ class Builder {
     }
   }
   Value call_native(const NativeFunction& function, std::span<const Value> arguments);
+  Block failure_target();
   Block error_block(SqlState state, std::string_view message);
   void add_edge(Block target);
   void aside(Block block, Body body);
@@ -197,6 +201,7 @@ class Builder {
   Block handler_;
   Block failure_;  ///< Returns Failed.
   std::vector<FixedError> errors_;
+  std::vector<Block> cold_;  ///< Moved to the end of the function.
 };
 
 /// A mutable local. The optimised tier keeps it in a register.

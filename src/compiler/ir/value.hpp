@@ -2,6 +2,7 @@
 
 #include <concepts>
 #include <cstdint>
+#include <optional>
 
 struct LLVMOpaqueValue;
 
@@ -27,7 +28,8 @@ class Value {
   Builder& builder() const { return *builder_; }
   LLVMOpaqueValue* handle() const { return handle_; }
   /// Whether it is this integer at compile time. Constants fold.
-  bool is_constant(int64_t number) const;
+  bool is_constant(int64_t number) const { return as_constant() == number; }
+  std::optional<int64_t> as_constant() const;
 
   /// Converts a number: integers are signed, and true is 1. Also between Ptr and I64.
   Value to(Kind kind) const;
@@ -86,6 +88,7 @@ Value byte_swap(Value value);
 Value count_ones(Value value);
 Value rotate_left(Value value, int bits);
 Value absolute(Value floating);
+Value is_nan(Value floating);
 /// CRC-32C of an I64, in the low half of an I64.
 Value crc32(Value seed, Value word);
 

@@ -1,0 +1,121 @@
+#include "compiler/expressions/call.hpp"
+
+#include <vector>
+
+#include "compiler/expressions/evaluate.hpp"
+#include "runtime/functions.hpp"
+
+namespace tine::compiler {
+namespace {
+
+std::optional<SqlValue> inline_intrinsic(const FunctionCall& call) {
+  switch (call.expression.function->intrinsic) {
+    case Intrinsic::Add:
+    case Intrinsic::Subtract:
+    case Intrinsic::Multiply:
+    case Intrinsic::Divide:
+    case Intrinsic::Modulo:
+    case Intrinsic::Negate:
+    case Intrinsic::Abs: return inline_arithmetic(call);
+    case Intrinsic::Cast: return inline_cast(call);
+    case Intrinsic::Like: return inline_like(call);
+    case Intrinsic::Substring: return inline_substring(call);
+    case Intrinsic::Ascii: return inline_ascii(call);
+    case Intrinsic::ExtractYear: return inline_year(call);
+    default: return std::nullopt;
+  }
+}
+
+}  // namespace
+
+const Datum* FunctionCall::constant(size_t index) const {
+  const algebra::Expression& argument = *expression.arguments[index];
+  const bool known =
+      argument.kind == algebra::ExpressionKind::Constant && !argument.value.is_null();
+  return known ? &argument.value.datum() : nullptr;
+}
+
+SqlValue FunctionCall::call_implementation() const {
+  ir::Builder& b = builder();
+  const std::span<Type> types = b.pool().make_array<Type>(arguments.size());
+  for (size_t i = 0; i < types.size(); ++i) types[i] = expression.arguments[i]->type;
+  const auto* site =
+      b.pool().add(runtime::CallSite{expression.function->implementation, types, type()});
+
+  const bool computes_string = type().physical() == Physical::String;
+  if (computes_string) scope.scratch();
+  const ir::Value out = b.stack(sizeof(Datum));
+  b.call<&runtime::call_function>(scope.worker(), site, spill_datums(b, arguments), out);
+  SqlValue result = load_datum(type(), expression.function->intrinsic == Intrinsic::None, out);
+  result.transient = computes_string;
+  return result;
+}
+
+SqlValue FunctionCall::with_fallback(FunctionRef<SqlValue(ir::Block)> fast) const {
+  ir::Builder& b = builder();
+  const ir::Block slow = b.block("slow");
+  const SqlValue quick = fast(slow);
+  if (!b.is_targeted(slow)) return quick;
+
+  const ir::Block done = b.block();
+  SqlPhi result;
+  result.add(quick);
+  b.jump(done);
+  b.enter(slow);
+  result.add(call_implementation());
+  b.enter(done);
+  return result.merge();
+}
+
+SqlValue evaluate_call(Scope& scope, const algebra::Expression& call) {
+  const std::vector<SqlValue> arguments = evaluate_all(scope, call.arguments);
+  if (!call.function->strict) return FunctionCall{scope, call, arguments}.call_implementation();
+
+  std::vector<SqlValue> present;
+  present.reserve(arguments.size());
+  for (const SqlValue& argument : arguments) present.push_back(argument.not_null());
+  return unless_null(arguments, call.type, [&] {
+    const FunctionCall function{scope, call, present};
+    const std::optional<SqlValue> inlined = inline_intrinsic(function);
+    return inlined ? *inlined : function.call_implementation();
+  });
+}
+
+SqlValue unless_null(std::span<const SqlValue> arguments, Type type,
+                     FunctionRef<SqlValue()> compute) {
+  ir::Value any_null;
+  for (const SqlValue& argument : arguments) {
+    if (argument.nullable())
+      any_null = any_null.exists() ? any_null | argument.null : argument.null;
+  }
+  if (!any_null.exists()) return compute();
+
+  ir::Builder& b = any_null.builder();
+  const ir::Block done = b.block();
+  SqlPhi result;
+  result.add(SqlValue::null_of(b, type));
+  b.jump_if(any_null, done, ir::Hint::Unlikely);
+  result.add(compute());
+  b.enter(done);
+  return result.merge();
+}
+
+ir::Value outside(ir::Value value, int64_t lowest, int64_t highest) {
+  return ir::unsigned_greater(value - lowest,
+                              static_cast<uint64_t>(highest) - static_cast<uint64_t>(lowest));
+}
+
+ir::Value narrow(const SqlValue& number, ir::Block too_wide) {
+  if (number.high.exists()) {
+    const ir::Value needs_both = number.high != (number.value >> 63);
+    if (!needs_both.is_constant(0))
+      number.builder().jump_if(needs_both, too_wide, ir::Hint::Unlikely);
+  }
+  return number.value;
+}
+
+SqlValue widen(Type type, ir::Value word) {
+  return {type, word, type.physical() == Physical::Int128 ? word >> 63 : ir::Value()};
+}
+
+}  // namespace tine::compiler

@@ -1,0 +1,57 @@
+#pragma once
+
+#include <optional>
+#include <span>
+
+#include "algebra/expression.hpp"
+#include "base/function_ref.hpp"
+#include "compiler/expressions/scope.hpp"
+#include "compiler/expressions/sql_value.hpp"
+
+namespace tine::compiler {
+
+/// A call of a function whose arguments have been evaluated; if it is strict, none is NULL.
+///
+/// The function's implementation defines its meaning. Inline forms cover the common values, and
+/// leave the rest, most errors included, to it.
+struct FunctionCall {
+  ir::Builder& builder() const { return scope.builder(); }
+  Type type() const { return expression.type; }
+  const SqlValue& operator[](size_t index) const { return arguments[index]; }
+  /// Null unless the argument is a constant other than NULL.
+  const Datum* constant(size_t index) const;
+
+  SqlValue call_implementation() const;
+  /// The result of `fast`, or of the implementation where that jumps to the block it is given.
+  SqlValue with_fallback(FunctionRef<SqlValue(ir::Block)> fast) const;
+
+  Scope& scope;
+  const algebra::Expression& expression;
+  std::span<const SqlValue> arguments;
+};
+
+SqlValue evaluate_call(Scope& scope, const algebra::Expression& call);
+
+/// NULL if one of `arguments` is, and else what `compute` gives, which only then runs.
+SqlValue unless_null(std::span<const SqlValue> arguments, Type type,
+                     FunctionRef<SqlValue()> compute);
+
+// Each emits nothing, and returns nothing, for types or arguments that it has no inline form for.
+std::optional<SqlValue> inline_arithmetic(const FunctionCall& call);
+std::optional<SqlValue> inline_cast(const FunctionCall& call);
+std::optional<SqlValue> inline_year(const FunctionCall& call);
+std::optional<SqlValue> inline_like(const FunctionCall& call);
+std::optional<SqlValue> inline_substring(const FunctionCall& call);
+std::optional<SqlValue> inline_ascii(const FunctionCall& call);
+
+/// Integers and Decimals: scaled integers.
+constexpr bool is_exact(Type type) { return type.is_integer() || type.id == TypeId::Decimal; }
+
+/// A Bool: whether `value` is outside [lowest, highest].
+ir::Value outside(ir::Value value, int64_t lowest, int64_t highest);
+/// The I64 of an exact number; jumps to `too_wide` if it needs more bits.
+ir::Value narrow(const SqlValue& number, ir::Block too_wide);
+/// An exact number of `type` from an I64.
+SqlValue widen(Type type, ir::Value word);
+
+}  // namespace tine::compiler

@@ -1,0 +1,106 @@
+#include <algorithm>
+#include <cstdint>
+#include <cstring>
+#include <optional>
+#include <string_view>
+
+#include "compiler/expressions/call.hpp"
+#include "runtime/functions.hpp"
+#include "types/like.hpp"
+
+// A string's first word holds its size and its first four bytes, padded with zeros, which no text
+// contains. Much can be decided there, without following a pointer.
+
+namespace tine::compiler {
+namespace {
+
+constexpr int kPrefixShift = 32;
+
+constexpr int64_t low_bytes_mask(size_t bytes) { return (int64_t{1} << (8 * bytes)) - 1; }
+
+ir::Value first_bytes(const SqlValue& string, size_t count) {
+  return ir::shift_right_unsigned(string.value, kPrefixShift) & low_bytes_mask(count);
+}
+
+ir::Value has_non_ascii(ir::Value bytes) { return (bytes & 0x80808080) != 0; }
+
+const std::string_view* pooled_text(ir::Builder& b, std::string_view text) {
+  return b.pool().add(b.pool().add_string(text));
+}
+
+/// Whether the first bytes of `text` agree with those of `literal`, as far as the header shows.
+ir::Value prefix_agrees(const SqlValue& text, std::string_view literal) {
+  const size_t count = std::min<size_t>(literal.size(), String::kPrefixSize);
+  uint32_t expected = 0;
+  std::memcpy(&expected, literal.data(), count);
+  return first_bytes(text, count) == expected;
+}
+
+ir::Value matches_pattern(const SqlValue& text, std::string_view pattern, const LikeShape& shape) {
+  ir::Builder& b = text.builder();
+  const auto if_prefix_agrees = [&](FunctionRef<ir::Value()> rest) {
+    if (shape.literal.empty()) return rest();
+    return b.choose(prefix_agrees(text, shape.literal), rest, [&] { return b.boolean(false); });
+  };
+  switch (shape.kind) {
+    case LikeShape::Kind::Exact:
+      return equal_values(text, SqlValue::constant(b, text.type, Datum::of_string(shape.literal)));
+    case LikeShape::Kind::Prefix:
+      if (shape.literal.size() <= String::kPrefixSize) return prefix_agrees(text, shape.literal);
+      return if_prefix_agrees([&] {
+        return b.call<&runtime::string_starts_with>(text.value, text.high,
+                                                    pooled_text(b, shape.literal));
+      });
+    case LikeShape::Kind::Suffix:
+      return b.call<&runtime::string_ends_with>(text.value, text.high,
+                                                pooled_text(b, shape.literal));
+    case LikeShape::Kind::Contains:
+      return b.call<&runtime::string_contains>(text.value, text.high,
+                                               pooled_text(b, shape.literal));
+    case LikeShape::Kind::General: break;
+  }
+  return if_prefix_agrees([&] {
+    return b.call<&runtime::string_is_like>(text.value, text.high, pooled_text(b, pattern));
+  });
+}
+
+}  // namespace
+
+std::optional<SqlValue> inline_like(const FunctionCall& call) {
+  const Datum* pattern = call.constant(1);
+  if (pattern == nullptr || !call[0].type.is_text()) return std::nullopt;
+  const LikeShape shape = analyze_like(pattern->string.view());
+  if (call[0].type.id == TypeId::Char) {
+    // It is matched with its padding, which only some patterns cannot tell.
+    const bool open_ended =
+        shape.kind == LikeShape::Kind::Prefix || shape.kind == LikeShape::Kind::Contains;
+    if (!open_ended || shape.literal.ends_with(' ')) return std::nullopt;
+  }
+  return SqlValue::boolean(matches_pattern(call[0], pattern->string.view(), shape));
+}
+
+std::optional<SqlValue> inline_substring(const FunctionCall& call) {
+  if (call.arguments.size() != 3 || !call[0].type.is_text()) return std::nullopt;
+  if (!call[1].type.is_integer() || !call.constant(1) || !call.constant(2)) return std::nullopt;
+  const int64_t skipped = call.constant(1)->integer - 1;
+  const int64_t count = call.constant(2)->integer;
+  if (skipped < 0 || count < 0 || skipped + count > String::kPrefixSize) return std::nullopt;
+
+  return call.with_fallback([&](ir::Block slow) {
+    ir::Builder& b = call.builder();
+    const ir::Value bytes = first_bytes(call[0], skipped + count);
+    b.jump_if(has_non_ascii(bytes), slow, ir::Hint::Unlikely);
+    b.jump_if(string_size(call[0]) < skipped + count, slow, ir::Hint::Unlikely);
+    return SqlValue{call.type(), ((bytes >> (8 * skipped)) << kPrefixShift) | count, b.i64(0)};
+  });
+}
+
+std::optional<SqlValue> inline_ascii(const FunctionCall& call) {
+  return call.with_fallback([&](ir::Block slow) {
+    const ir::Value byte = first_bytes(call[0], 1);
+    call.builder().jump_if(has_non_ascii(byte), slow, ir::Hint::Unlikely);
+    return SqlValue{call.type(), byte};
+  });
+}
+
+}  // namespace tine::compiler

@@ -1,0 +1,117 @@
+#include "compiler/jit/jit.hpp"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <pthread.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <csignal>
+#include <string>
+#include <utility>
+
+#include "base/error.hpp"
+
+namespace tine::compiler::jit {
+
+Jit::Jit(bool perf_map) {
+  if (!perf_map) return;
+  const std::string path = fmt::format("/tmp/perf-{}.map", ::getpid());
+  perf_map_.reset(
+      ::open(path.c_str(), O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC | O_NOFOLLOW, 0600));
+  if (!perf_map_) throw system_error("create " + path);
+}
+
+Jit::~Jit() { stop(); }
+
+runtime::CodeArena::Block Jit::install(ir::Module& module, bool optimizing) {
+  std::unique_ptr<Emitter> emitter = borrow_emitter(optimizing);
+  LinkedCode code = link(*arena_, emitter->emit(module), module.functions());
+  return_emitter(optimizing, std::move(emitter));
+
+  if (perf_map_) describe_for_perf(module, code, optimizing);
+  for (size_t i = 0; i < code.addresses.size(); ++i)
+    module.functions()[i].slot->address.store(code.addresses[i], std::memory_order_release);
+  return std::move(code.memory);
+}
+
+std::unique_ptr<Emitter> Jit::borrow_emitter(bool optimizing) {
+  std::unique_lock lock(mutex_);
+  auto& idle = idle_emitters_[optimizing];
+  if (idle.empty()) {
+    lock.unlock();
+    return std::make_unique<Emitter>(optimizing);
+  }
+  std::unique_ptr<Emitter> emitter = std::move(idle.back());
+  idle.pop_back();
+  return emitter;
+}
+
+void Jit::return_emitter(bool optimizing, std::unique_ptr<Emitter> emitter) {
+  constexpr size_t kMostIdleEmitters = 16;
+  const std::lock_guard lock(mutex_);
+  auto& idle = idle_emitters_[optimizing];
+  if (idle.size() < kMostIdleEmitters) idle.push_back(std::move(emitter));
+}
+
+void Jit::describe_for_perf(const ir::Module& module, const LinkedCode& code,
+                            bool optimizing) const {
+  std::string lines;
+  for (size_t i = 0; i < code.addresses.size(); ++i) {
+    const auto* begin = static_cast<const char*>(code.addresses[i]);
+    const char* end = code.memory.executable() + code.memory.size();
+    for (const void* other : code.addresses) {
+      if (other > begin) end = std::min(end, static_cast<const char*>(other));
+    }
+    lines += fmt::format("{:x} {:x} {}{}\n", reinterpret_cast<uintptr_t>(begin), end - begin,
+                         module.functions()[i].name, optimizing ? "" : " (fast tier)");
+  }
+  // A profile without some names is no reason to fail a statement.
+  std::ignore = ::write(perf_map_.get(), lines.data(), lines.size());
+}
+
+void Jit::enqueue(std::function<void()> job) {
+  const std::lock_guard lock(mutex_);
+  if (stopped_) return;
+  if (!background_.joinable()) background_ = std::thread([this] { work(); });
+  jobs_.push_back(std::move(job));
+  changed_.notify_all();
+}
+
+void Jit::wait_until_idle() {
+  std::unique_lock lock(mutex_);
+  changed_.wait(lock, [this] { return jobs_.empty() && !working_; });
+}
+
+void Jit::stop() {
+  {
+    const std::lock_guard lock(mutex_);
+    stopped_ = true;
+    jobs_.clear();
+    changed_.notify_all();
+  }
+  if (background_.joinable()) background_.join();
+}
+
+void Jit::work() {
+  sigset_t all_signals;
+  ::sigfillset(&all_signals);
+  ::pthread_sigmask(SIG_BLOCK, &all_signals, nullptr);
+  ::pthread_setname_np(::pthread_self(), "tine-optimizer");
+
+  std::unique_lock lock(mutex_);
+  while (true) {
+    changed_.wait(lock, [this] { return stopped_ || !jobs_.empty(); });
+    if (stopped_) return;
+    const std::function<void()> job = std::move(jobs_.front());
+    jobs_.pop_front();
+    working_ = true;
+    lock.unlock();
+    job();
+    lock.lock();
+    working_ = false;
+    changed_.notify_all();
+  }
+}
+
+}  // namespace tine::compiler::jit

@@ -1,0 +1,56 @@
+#pragma once
+
+#include <condition_variable>
+#include <deque>
+#include <functional>
+#include <memory>
+#include <mutex>
+#include <thread>
+#include <vector>
+
+#include "base/file_descriptor.hpp"
+#include "compiler/ir/module.hpp"
+#include "compiler/jit/emitter.hpp"
+#include "compiler/jit/linker.hpp"
+#include "runtime/code_arena.hpp"
+
+namespace tine::compiler::jit {
+
+/// Compiles modules into a code arena, on the caller's thread or in the background. Thread-safe.
+class Jit {
+ public:
+  explicit Jit(bool perf_map);
+  Jit(const Jit&) = delete;
+  Jit& operator=(const Jit&) = delete;
+  ~Jit();
+
+  const std::shared_ptr<runtime::CodeArena>& arena() const { return arena_; }
+
+  /// Points the slots of the module's functions at new code, which lasts as long as the result.
+  runtime::CodeArena::Block install(ir::Module& module, bool optimizing);
+
+  /// Runs `job`, which must not throw, on the background thread; after stop(), never.
+  void enqueue(std::function<void()> job);
+  void wait_until_idle();
+  /// Drops the queued jobs and waits for the running one.
+  void stop();
+
+ private:
+  std::unique_ptr<Emitter> borrow_emitter(bool optimizing);
+  void return_emitter(bool optimizing, std::unique_ptr<Emitter> emitter);
+  void describe_for_perf(const ir::Module& module, const LinkedCode& code, bool optimizing) const;
+  void work();
+
+  std::shared_ptr<runtime::CodeArena> arena_ = std::make_shared<runtime::CodeArena>();
+  FileDescriptor perf_map_;
+
+  std::mutex mutex_;
+  std::vector<std::unique_ptr<Emitter>> idle_emitters_[2];  ///< Fast, then optimising.
+  std::condition_variable changed_;
+  std::deque<std::function<void()>> jobs_;
+  bool working_ = false;
+  bool stopped_ = false;
+  std::thread background_;  ///< Started by the first job.
+};
+
+}  // namespace tine::compiler::jit

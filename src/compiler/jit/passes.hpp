@@ -1,0 +1,12 @@
+#pragma once
+
+#include "compiler/ir/module.hpp"
+
+struct LLVMOpaqueTargetMachine;
+
+namespace tine::compiler::jit {
+
+/// Runs the IR passes of the optimised tier.
+void optimize(ir::Module& module, LLVMOpaqueTargetMachine* machine);
+
+}  // namespace tine::compiler::jit

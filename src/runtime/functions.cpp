@@ -1,0 +1,91 @@
+#include "runtime/functions.hpp"
+
+#include <array>
+#include <bit>
+#include <cstring>
+
+#include "runtime/execution.hpp"
+#include "types/compare.hpp"
+#include "types/like.hpp"
+
+namespace tine::runtime {
+namespace {
+
+String string_from_words(int64_t head, int64_t tail) {
+  return std::bit_cast<String>(std::array{head, tail});
+}
+
+Datum datum_from_words(int64_t low, int64_t high) {
+  return Datum::of_wide(std::bit_cast<__int128>(std::array{low, high}));
+}
+
+uint32_t size_in_head(int64_t head) { return static_cast<uint32_t>(head); }
+
+/// Where `value` is, or else the empty place where it belongs.
+Datum& place_in_set(const ConstantSet& set, const Datum& value) {
+  for (uint64_t at = hash(set.physical, value);; ++at) {
+    Datum& place = set.places[at & (set.places.size() - 1)];
+    if (place.is_null || equal(set.physical, place, value)) return place;
+  }
+}
+
+}  // namespace
+
+void call_function(Worker& worker, const CallSite& site, const Datum* arguments, Datum& result) {
+  const Scratch::Mark before = worker.scratch.mark();
+  result = site.implementation({{arguments, site.types.size()},
+                                site.types,
+                                site.result,
+                                worker.scratch,
+                                *worker.execution->context.environment});
+  if (worker.scratch.mark().next != before.next && site.result.physical() != Physical::String)
+    worker.scratch.rewind(before);
+}
+
+int compare_words(Physical physical, int64_t left_low, int64_t left_high, int64_t right_low,
+                  int64_t right_high) noexcept {
+  return compare(physical, datum_from_words(left_low, left_high),
+                 datum_from_words(right_low, right_high));
+}
+
+uint64_t hash_words(Physical physical, int64_t low, int64_t high) noexcept {
+  return hash(physical, datum_from_words(low, high));
+}
+
+bool long_strings_equal(int64_t head, const char* left, const char* right) noexcept {
+  return std::memcmp(left, right, size_in_head(head)) == 0;
+}
+
+const char* copy_long_string(Scratch& scratch, int64_t head, const char* bytes) {
+  char* copy = scratch.allocate(size_in_head(head));
+  std::memcpy(copy, bytes, size_in_head(head));
+  return copy;
+}
+
+bool string_starts_with(int64_t head, int64_t tail, const std::string_view& literal) noexcept {
+  const String text = string_from_words(head, tail);
+  return text.view().starts_with(literal);
+}
+
+bool string_ends_with(int64_t head, int64_t tail, const std::string_view& literal) noexcept {
+  const String text = string_from_words(head, tail);
+  return text.view().ends_with(literal);
+}
+
+bool string_contains(int64_t head, int64_t tail, const std::string_view& literal) noexcept {
+  const String text = string_from_words(head, tail);
+  return text.view().find(literal) != std::string_view::npos;
+}
+
+bool string_is_like(int64_t head, int64_t tail, const std::string_view& pattern) {
+  const String text = string_from_words(head, tail);
+  return like(text.view(), pattern);
+}
+
+void ConstantSet::insert(const Datum& value) { place_in_set(*this, value) = value; }
+
+bool ConstantSet::contains(const Datum& value) const noexcept {
+  return !place_in_set(*this, value).is_null;
+}
+
+}  // namespace tine::runtime

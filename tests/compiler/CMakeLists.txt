@@ -1,0 +1,1 @@
+tine_test(compiler tine_compiler)
