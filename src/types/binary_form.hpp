@@ -16,4 +16,7 @@ Datum parse_binary(Type type, std::string_view bytes, Scratch& scratch);
 /// Appends PostgreSQL's binary form of a value that is not NULL.
 void append_binary(std::string& out, Type type, const Datum& value);
 
+/// The same after its length as a 32-bit word, which is -1 for NULL.
+void append_binary_field(std::string& out, Type type, const Datum& value);
+
 }  // namespace tine

@@ -44,6 +44,7 @@ struct TypePattern {
   constexpr TypePattern(Type type) : type(type) {}
   constexpr TypePattern(TypeId id) : type(id) {}
   constexpr TypePattern(Kind kind) : kind(kind) {}
+  constexpr bool operator==(const TypePattern&) const = default;
 
   Kind kind = Kind::Exact;
   Type type;

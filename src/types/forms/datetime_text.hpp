@@ -1,0 +1,29 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+#include "types/datum.hpp"
+#include "types/environment.hpp"
+#include "types/time_zone.hpp"
+#include "types/type.hpp"
+
+namespace tine {
+
+/// Reads a date, a time, a timestamp or a timestamptz as PostgreSQL does with DateStyle ISO, MDY.
+int64_t parse_datetime(TypeId type, std::string_view text, const Environment& environment);
+
+/// Reads PostgreSQL's, the SQL standard's and ISO 8601's spellings. `fields` gives the unit of a
+/// bare number.
+Interval parse_interval(std::string_view text, IntervalFields fields);
+
+void append_date(std::string& out, int64_t date);
+void append_time(std::string& out, int64_t time);
+void append_timestamp(std::string& out, int64_t timestamp);
+void append_timestamptz(std::string& out, int64_t instant, const TimeZone& zone);
+void append_interval(std::string& out, const Interval& value);
+/// "+01", "-03:30".
+void append_zone_offset(std::string& out, int32_t seconds_east);
+
+}  // namespace tine

@@ -1,0 +1,14 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+namespace tine {
+
+/// Throws 22P02 unless `text` is one JSON value.
+void validate_json(std::string_view text);
+
+/// Appends `text` as a JSON string, with its quotes.
+void append_json_string(std::string& out, std::string_view text);
+
+}  // namespace tine

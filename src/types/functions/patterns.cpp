@@ -1,0 +1,95 @@
+// LIKE and ILIKE, and the rewriting of patterns with an ESCAPE clause.
+
+#include "base/error.hpp"
+#include "types/ascii.hpp"
+#include "types/functions/library.hpp"
+#include "types/like.hpp"
+#include "types/text_form.hpp"
+#include "types/utf8.hpp"
+
+namespace tine::functions {
+namespace {
+
+template <bool kIgnoreCase, bool kNegated>
+Datum matches_like(const Call& call) {
+  // A pattern sees the blanks at the end of a char(n).
+  const bool is_padded = call.types[0].id == TypeId::Char;
+  const std::string padded = is_padded ? to_text(call.types[0], call[0]) : "";
+  const std::string_view text = is_padded ? padded : call.text(0);
+  const bool found = kIgnoreCase ? like(ascii::lowered(text), ascii::lowered(call.text(1)))
+                                 : like(text, call.text(1));
+  return Datum::of_bool(found != kNegated);
+}
+
+std::string_view escape_character(const Call& call) {
+  const std::string_view escape = call.size() == 2 ? call.text(1) : "\\";
+  if (utf8::length(escape) > 1) {
+    throw Error(sqlstate::kInvalidEscapeSequence, "invalid escape string")
+        .with_hint("Escape string must be empty or one character.");
+  }
+  return escape;
+}
+
+Datum like_escape(const Call& call) {
+  const std::string_view escape = escape_character(call);
+  std::string pattern;
+  bool escaped = false;
+  for (std::string_view rest = call.text(0); !rest.empty();) {
+    const std::string_view character = utf8::take_character(rest);
+    const bool is_escape = !escaped && character == escape;
+    if (is_escape || (!escaped && character == "\\")) pattern += '\\';
+    if (!is_escape) pattern += character;
+    escaped = is_escape;
+  }
+  return copy_string(pattern, call.scratch);
+}
+
+/// Turns a SIMILAR TO pattern into a regular expression. Escaped double quotes mark the part that
+/// SUBSTRING returns.
+Datum similar_to_escape(const Call& call) {
+  const std::string_view escape = escape_character(call);
+  std::string regex = "^(?:";
+  bool in_class = false;
+  int markers = 0;
+  for (std::string_view rest = call.text(0); !rest.empty();) {
+    const std::string_view character = utf8::take_character(rest);
+    if (character == escape) {
+      if (rest.empty()) break;
+      if (in_class || !ascii::take(rest, '"')) {
+        regex.append("\\").append(utf8::take_character(rest));
+      } else if (++markers > 2) {
+        throw Error(SqlState("2200C"),
+                    "SQL regular expression may not contain more than two escape-double-quote "
+                    "separators");
+      } else {
+        regex += markers == 1 ? "){1,1}?(" : "){1,1}(?:";
+      }
+    } else if (in_class || character == "[") {
+      in_class = character != "]";
+      regex += character == "\\" ? "\\\\" : character;
+    } else if (character == "%" || character == "_" || character == "(") {
+      regex += character == "%" ? ".*" : character == "_" ? "." : "(?:";
+    } else {
+      if (character.find_first_of("\\.^$") == 0) regex += '\\';
+      regex += character;
+    }
+  }
+  return copy_string(regex + ")$", call.scratch);
+}
+
+}  // namespace
+
+void add_patterns(Library& library) {
+  for (const Type type : {kText, kChar}) {
+    library.add("~~", {type, kText}, kBool, matches_like<false, false>)
+        .intrinsic(type == kText ? Intrinsic::Like : Intrinsic::None);
+    library.add("!~~", {type, kText}, kBool, matches_like<false, true>);
+    library.add("~~*", {type, kText}, kBool, matches_like<true, false>);
+    library.add("!~~*", {type, kText}, kBool, matches_like<true, true>);
+  }
+  library.add("like_escape", {kText, kText}, kText, like_escape);
+  library.add("similar_to_escape", {kText}, kText, similar_to_escape);
+  library.add("similar_to_escape", {kText, kText}, kText, similar_to_escape);
+}
+
+}  // namespace tine::functions
