@@ -1,14 +1,11 @@
 #include "index/node_pool.hpp"
 
-#include <sys/mman.h>
-
-#include <algorithm>
-#include <cstdint>
 #include <mutex>
 #include <new>
 #include <utility>
 
 #include "base/scope_exit.hpp"
+#include "memory/block.hpp"
 
 namespace tine::index {
 namespace {
@@ -16,7 +13,7 @@ namespace {
 constexpr size_t kSizeClasses = kMaxNodeSize / kNodeGranule + 1;
 /// Threads trade memory with the depot in batches of about this size.
 constexpr size_t kBatchBytes = size_t{16} << 10;
-constexpr size_t kRegionBytes = size_t{2} << 20;
+constexpr size_t kRegionBytes = size_t{256} << 10;
 
 struct FreeNode {
   FreeNode* next;
@@ -45,8 +42,8 @@ class Depot {
     size = (size + kCacheLine - 1) / kCacheLine * kCacheLine;
     const std::lock_guard lock(mutex_);
     if (size > left_) {
-      next_ = static_cast<char*>(::operator new(kRegionBytes, std::align_val_t{kRegionBytes}));
-      madvise(next_, kRegionBytes, MADV_HUGEPAGE);
+      regions_ = new Region{Block(Placement::Private, kRegionBytes), regions_};
+      next_ = regions_->block.data();
       left_ = kRegionBytes;
     }
     left_ -= size;
@@ -54,7 +51,14 @@ class Depot {
   }
 
  private:
+  /// Never released, so that trees with static lifetime stay valid to the end.
+  struct Region {
+    Block block;
+    Region* previous;
+  };
+
   std::mutex mutex_;
+  Region* regions_ = nullptr;
   FreeNode* batches_[kSizeClasses] = {};
   char* next_ = nullptr;
   size_t left_ = 0;
