@@ -1,0 +1,23 @@
+#include "bench/ch/load.hpp"
+
+#include "bench/ch/generator.hpp"
+#include "bench/common/embedded.hpp"
+#include "engine/session.hpp"
+
+namespace tine::bench::ch {
+
+void load(engine::Database& database, Scale scale, Progress& progress) {
+  engine::Session session(database);
+  session.query(embedded_text("ch/schema.sql"));
+  const Generator generator(scale);
+  for (const std::string_view table : Generator::tables()) {
+    progress.show(fmt::format("Loading {}", table));
+    session.append(table, [&](RowSink& sink) {
+      generator.generate(table, [&](Row row, std::span<const Type>) { sink.add_row(row); });
+    });
+  }
+  for (const EmbeddedFile& procedure : embedded_files("ch/procedures/"))
+    session.query(procedure.text);
+}
+
+}  // namespace tine::bench::ch

@@ -1,0 +1,20 @@
+#include "bench/common/progress.hpp"
+
+#include <unistd.h>
+
+#include <cstdio>
+
+namespace tine::bench {
+
+Progress::Progress() : on_terminal_(isatty(STDERR_FILENO) != 0) {}
+
+void Progress::show(const std::string& status) const {
+  clear();
+  std::fputs((on_terminal_ ? status : status + '\n').c_str(), stderr);
+}
+
+void Progress::clear() const {
+  if (on_terminal_) std::fputs("\r\x1b[K", stderr);
+}
+
+}  // namespace tine::bench
