@@ -11,6 +11,7 @@ inline constexpr size_t kMaxStatementTokens = 4'000'000;
 inline constexpr int kMaxStatementDepth = 1000;
 inline constexpr size_t kMaxProcedureBytes = size_t{1} << 20;
 inline constexpr int kMaxProcedureDepth = 200;
+inline constexpr size_t kMaxJoinedTables = 256;  ///< In one FROM clause.
 inline constexpr size_t kMaxResultColumns = 1664;
 inline constexpr size_t kMaxParameters = 65535;
 inline constexpr size_t kMaxGroupingSets = 4096;
