@@ -15,10 +15,11 @@ if(TINE_TESTS)
 endif()
 
 # In dependency order: tine_library() refuses a folder that uses one further down.
-foreach(folder
+set(TINE_FOLDERS
     src/base src/memory src/types src/index src/storage src/mvcc src/catalog src/observer
     src/durability src/algebra src/sql src/planner src/runtime src/compiler src/snapshot
     src/formats src/engine src/server bench src/cli)
+foreach(folder ${TINE_FOLDERS})
   file(GLOB present CONFIGURE_DEPENDS ${folder}/CMakeLists.txt)
   if(present)
     add_subdirectory(${folder})

@@ -49,10 +49,14 @@ class CatalogTransaction {
   /// Replaced by every function below that is not const.
   const CatalogPtr& catalog() const { return catalog_; }
 
+  /// The committed version under the changes.
+  const Catalog& base() const { return *base_; }
+  bool is_behind() const { return store_.version() != base_->version(); }
+
   /// Moves on to the latest committed version, and says whether there was a newer one. Throws if
   /// the changes no longer apply.
   bool refresh() {
-    if (store_.version() == base_->version()) [[likely]]
+    if (!is_behind()) [[likely]]
       return false;
     rebase();
     return true;

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <unistd.h>
+
 #include <chrono>
 #include <cstdint>
 #include <string>
@@ -11,6 +13,10 @@ struct DatabaseOptions {
   std::chrono::milliseconds snapshot_interval{0};
   /// Threads that work on one query in a snapshot process; zero for one per core.
   unsigned query_workers = 0;
+  /// Name generated functions for `perf report`.
+  bool perf_map = false;
+  /// For tests of what happens when it fails.
+  pid_t (*fork)() = ::fork;
 };
 
 struct SessionOptions {

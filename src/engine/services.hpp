@@ -26,6 +26,7 @@ struct Services {
   ~Services();
 
   const DatabaseOptions options;
+  const unsigned query_workers;
   mvcc::TransactionManager transactions;
   catalog::CatalogStore catalogs;
   std::unique_ptr<compiler::Compiler> compiler;

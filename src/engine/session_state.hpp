@@ -46,6 +46,14 @@ class SessionState : public SessionServices {
   void set(std::string_view name, std::optional<std::string_view> value,
            SessionSettings::Scope scope);
 
+  void forget_sequence_values() {
+    sequence_values.clear();
+    last_sequence = catalog::kNoObject;
+  }
+
+  /// Commits the transaction, after the ON COMMIT actions of temporary tables.
+  void commit();
+
   /// Brings all that is derived from the settings up to date.
   void apply_settings() {
     if (applied_ != settings.version()) [[unlikely]]
@@ -60,6 +68,7 @@ class SessionState : public SessionServices {
   const uint32_t id;  ///< Unique in the process; clients see it as the back end's process id.
   const std::string user;
   const catalog::ObjectId role;
+  bool statement_is_transaction = false;  ///< The running statement commits as it ends.
   Interrupt interrupt;
   Environment environment;
   SessionSettings settings;
@@ -68,6 +77,9 @@ class SessionState : public SessionServices {
 
   std::map<std::string, std::shared_ptr<PreparedStatement>, std::less<>> prepared;
   std::map<std::string, std::unique_ptr<Cursor>, std::less<>> cursors;
+  /// What nextval() last gave, by sequence, and which sequence that was last.
+  std::map<catalog::ObjectId, int64_t> sequence_values;
+  catalog::ObjectId last_sequence = catalog::kNoObject;
   SessionSettings::Version reported;  ///< What the client has been told of.
 
  private:

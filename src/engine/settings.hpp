@@ -20,8 +20,6 @@ enum class CompileMode : uint8_t { Adaptive, Fast, Optimized };
 struct Settings {
   /// Throws for an unknown name, a fixed setting or a bad value.
   void set(std::string_view name, std::string_view value);
-  /// Takes one setting's value from `source`.
-  void reset(std::string_view name, const Settings& source);
   /// Null if there is no such setting.
   const std::string* find(std::string_view name) const;
   /// Throws 42704 if there is no such setting.

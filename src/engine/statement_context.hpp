@@ -1,10 +1,11 @@
 #pragma once
 
 #include <cstdint>
-#include <functional>
 #include <span>
 #include <string_view>
+#include <vector>
 
+#include "base/function_ref.hpp"
 #include "engine/result_handler.hpp"
 #include "engine/session_state.hpp"
 
@@ -73,6 +74,8 @@ class StatementContext {
   const Row parameters;
 
  private:
+  void keep_catalog();
+
   std::vector<catalog::CatalogPtr> earlier_catalogs_;
 };
 

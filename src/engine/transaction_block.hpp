@@ -79,6 +79,7 @@ class TransactionBlock {
   SessionSettings& settings_;
   State state_ = State::Idle;
   uint64_t number_ = 0;
+  mvcc::Transaction::Mark start_;
   std::vector<Savepoint> savepoints_;
   std::vector<std::function<void()>> commit_actions_;
 };

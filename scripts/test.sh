@@ -1,0 +1,23 @@
+#!/usr/bin/env bash
+# Installs what is missing, builds, and runs the tests.
+#
+#   scripts/test.sh              components, SQL files, and real clients against the release build
+#   scripts/test.sh asan|tsan    components and SQL files under a sanitizer; ctest options may follow
+set -euo pipefail
+source "$(dirname "$0")/setup.sh"
+
+preset=${1:-release}
+shift || true
+install_packages build test
+build "$preset" ON
+
+if [[ $preset != release ]]; then
+  # Snapshot processes start threads, which ThreadSanitizer refuses unless told otherwise.
+  export TSAN_OPTIONS="die_after_fork=0 halt_on_error=1 ${TSAN_OPTIONS:-}"
+  exec ctest --test-dir "$root/build-$preset" --output-on-failure -j "$(nproc)" "$@"
+fi
+
+ctest --test-dir "$root/build" --output-on-failure -j "$(nproc)"
+install_python "$root/tests/requirements.txt"
+cd "$root"
+TINE=$root/build/tine "$venv/bin/python" -m pytest -q tests/acceptance

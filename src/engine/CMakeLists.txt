@@ -1,0 +1,1 @@
+tine_library(engine USES snapshot compiler planner sql)

@@ -1,0 +1,86 @@
+#include <algorithm>
+
+#include "catalog/table.hpp"
+#include "engine/commands/handlers.hpp"
+#include "engine/execution/plan_cache.hpp"
+#include "engine/execution/statistics.hpp"
+#include "engine/services.hpp"
+#include "sql/binder.hpp"
+
+namespace tine::engine::commands {
+namespace {
+
+struct VacuumOptions {
+  bool analyze = false;
+  bool freeze = false;
+};
+
+VacuumOptions read_vacuum_options(const pg::VacuumStmt& statement) {
+  // These tune work that Tine does not have to do.
+  constexpr std::string_view kWithoutEffect[] = {
+      "full",        "verbose",       "disable_page_skipping",
+      "skip_locked", "index_cleanup", "process_toast",
+      "truncate",    "parallel"};
+  VacuumOptions options{.analyze = !statement.is_vacuumcmd};
+  for (const pg::Node* node : PG_LIST(statement, options)) {
+    const pg::DefElem& option = *node->def_elem;
+    const std::string_view name = option.defname;
+    if (name == "analyze") {
+      options.analyze = pg::option_boolean(option);
+    } else if (name == "freeze") {
+      options.freeze = pg::option_boolean(option);
+    } else if (std::ranges::find(kWithoutEffect, name) == std::end(kWithoutEffect)) {
+      throw Error(sqlstate::kSyntaxError, "unrecognized VACUUM option \"{}\"", name)
+          .at(option.location);
+    }
+  }
+  return options;
+}
+
+/// Those named, or else all; but only those that the session's role owns.
+std::vector<catalog::ObjectId> tables_to_maintain(StatementContext& context,
+                                                  const pg::VacuumStmt& statement) {
+  std::vector<const catalog::Table*> tables;
+  for (const pg::Node* node : PG_LIST(statement, rels))
+    tables.push_back(&sql::resolve_table(*node->vacuum_relation->relation, context.bind_options()));
+  const bool named = !tables.empty();
+  if (!named) tables = context.catalog().all<catalog::Table>();
+
+  std::vector<catalog::ObjectId> owned;
+  for (const catalog::Table* table : tables) {
+    if (context.catalog().acts_as(context.session.role, table->owner)) {
+      owned.push_back(table->id);
+    } else if (named) {
+      context.notice(Severity::Warning,
+                     {sqlstate::kWarning, "skipping \"{}\": only its owner can", table->name});
+    }
+  }
+  return owned;
+}
+
+}  // namespace
+
+Completion vacuum(StatementContext& context, const pg::VacuumStmt& statement) {
+  const VacuumOptions options = read_vacuum_options(statement);
+  Services& services = context.session.services;
+  if (options.freeze) throw not_supported("VACUUM FREEZE");
+  if (statement.is_vacuumcmd) {
+    context.require_no_block("VACUUM");
+    services.transactions.collect_garbage();
+  }
+  for (const catalog::ObjectId id : tables_to_maintain(context, statement)) {
+    const auto* table = context.catalog().find<catalog::Table>(id);
+    if (table) table = context.lock(*table, LockMode::Shared);
+    if (table && options.analyze) analyze_table(context.session, *table);
+  }
+  if (options.analyze) services.plans->clear();
+  return {statement.is_vacuumcmd ? "VACUUM" : "ANALYZE"};
+}
+
+Completion checkpoint(StatementContext& context) {
+  context.notice(Severity::Notice, {sqlstate::kSuccessfulCompletion,
+                                    "this database is in memory only; nothing was written"});
+  return {"CHECKPOINT"};
+}
+
+}  // namespace tine::engine::commands

@@ -1,0 +1,106 @@
+#include "catalog/table.hpp"
+#include "engine/commands/handlers.hpp"
+#include "sql/binder.hpp"
+
+namespace tine::engine::commands {
+namespace {
+
+Error needs_block(std::string_view command) {
+  return {sqlstate::kNoActiveTransaction, "{} can only be used in transaction blocks", command};
+}
+
+void begin_block(StatementContext& context, const pg::TransactionStmt& statement) {
+  TransactionBlock& transaction = context.session.transaction;
+  if (transaction.in_block()) {
+    context.notice(Severity::Warning,
+                   {sqlstate::kActiveTransaction, "there is already a transaction in progress"});
+  }
+  transaction.make_explicit();
+  set_transaction_modes(context.session, PG_LIST(statement, options), "");
+}
+
+Completion end_block(StatementContext& context, bool commit, bool chain) {
+  TransactionBlock& transaction = context.session.transaction;
+  if (!transaction.in_block()) {
+    if (chain) throw needs_block(commit ? "COMMIT AND CHAIN" : "ROLLBACK AND CHAIN");
+    context.notice(Severity::Warning,
+                   {sqlstate::kNoActiveTransaction, "there is no transaction in progress"});
+  }
+  const mvcc::Isolation isolation = transaction.rows.isolation();
+  const bool read_only = transaction.read_only;
+  commit &= transaction.state() != TransactionBlock::State::Failed;
+  try {
+    commit ? context.session.commit() : transaction.rollback();
+  } catch (...) {
+    transaction.rollback();
+    throw;
+  }
+  if (chain) {
+    transaction.begin();
+    transaction.make_explicit();
+    transaction.rows.set_isolation(isolation);
+    transaction.read_only = read_only;
+    Environment& environment = context.session.environment;
+    environment.transaction_time = environment.statement_time;
+  }
+  return {commit ? "COMMIT" : "ROLLBACK"};
+}
+
+}  // namespace
+
+void set_transaction_modes(SessionState& session, pg::List modes, std::string_view prefix) {
+  for (const pg::Node* mode : modes) {
+    session.set(fmt::format("{}{}", prefix, mode->def_elem->defname),
+                pg::constant_text(*mode->def_elem->arg), SessionSettings::Scope::Session);
+  }
+}
+
+Completion control_transaction(StatementContext& context, const pg::TransactionStmt& statement) {
+  TransactionBlock& transaction = context.session.transaction;
+  switch (statement.kind) {
+    case PG_QUERY__TRANSACTION_STMT_KIND__TRANS_STMT_BEGIN:
+      begin_block(context, statement);
+      return {"BEGIN"};
+    case PG_QUERY__TRANSACTION_STMT_KIND__TRANS_STMT_START:
+      begin_block(context, statement);
+      return {"START TRANSACTION"};
+    case PG_QUERY__TRANSACTION_STMT_KIND__TRANS_STMT_COMMIT:
+      return end_block(context, true, statement.chain);
+    case PG_QUERY__TRANSACTION_STMT_KIND__TRANS_STMT_ROLLBACK:
+      return end_block(context, false, statement.chain);
+    case PG_QUERY__TRANSACTION_STMT_KIND__TRANS_STMT_SAVEPOINT:
+      if (!transaction.in_block()) throw needs_block("SAVEPOINT");
+      transaction.define_savepoint(statement.savepoint_name);
+      return {"SAVEPOINT"};
+    case PG_QUERY__TRANSACTION_STMT_KIND__TRANS_STMT_RELEASE:
+      if (!transaction.in_block()) throw needs_block("RELEASE SAVEPOINT");
+      transaction.release_savepoint(statement.savepoint_name);
+      return {"RELEASE"};
+    case PG_QUERY__TRANSACTION_STMT_KIND__TRANS_STMT_ROLLBACK_TO:
+      if (!transaction.in_block()) throw needs_block("ROLLBACK TO SAVEPOINT");
+      transaction.rollback_to_savepoint(statement.savepoint_name);
+      return {"ROLLBACK"};
+    default: throw not_supported("two-phase commit");
+  }
+}
+
+Completion lock_tables(StatementContext& context, const pg::LockStmt& statement) {
+  // Tine has two modes. Those of PostgreSQL's eight that keep writers out become exclusive.
+  constexpr int kRowExclusive = 3;
+  if (!context.session.transaction.in_block()) throw needs_block("LOCK TABLE");
+  const LockMode mode = statement.mode <= kRowExclusive ? LockMode::Shared : LockMode::Exclusive;
+  const auto policy = statement.nowait ? mvcc::WaitPolicy::NoWait : mvcc::WaitPolicy::Wait;
+  for (const pg::Node* name : PG_LIST(statement, relations)) {
+    const catalog::Table* table = nullptr;
+    while (!table) {
+      table = &sql::resolve_table(*name->range_var, context.bind_options());
+      context.catalog().require_privilege(
+          context.session.role, *table,
+          mode == LockMode::Shared ? catalog::Privilege::Select : catalog::Privilege::Update);
+      table = context.lock(*table, mode, policy);
+    }
+  }
+  return {"LOCK TABLE"};
+}
+
+}  // namespace tine::engine::commands

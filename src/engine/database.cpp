@@ -1,0 +1,46 @@
+#include "engine/database.hpp"
+
+#include <sched.h>
+
+#include "compiler/compiler.hpp"
+#include "engine/execution/plan_cache.hpp"
+#include "engine/housekeeper.hpp"
+#include "engine/services.hpp"
+#include "engine/system/system.hpp"
+#include "engine/watchdog.hpp"
+#include "snapshot/supervisor.hpp"
+
+namespace tine::engine {
+namespace {
+
+unsigned available_cores() {
+  cpu_set_t cores;
+  return sched_getaffinity(0, sizeof cores, &cores) == 0 ? CPU_COUNT(&cores) : 1;
+}
+
+}  // namespace
+
+Services::Services(const DatabaseOptions& options)
+    : options(options),
+      query_workers(options.query_workers > 0 ? options.query_workers : available_cores()),
+      compiler(
+          std::make_unique<compiler::Compiler>(compiler::Compiler::Settings{options.perf_map})),
+      plans(std::make_unique<PlanCache>()) {
+  system::install(*this);
+  snapshots = std::make_unique<snapshot::Supervisor>(
+      snapshot::Supervisor::Options{{query_workers, options.fork}, options.snapshot_interval},
+      [this] { return snapshot::Moment{transactions.last_commit(), catalogs.version()}; });
+  watchdog = std::make_unique<Watchdog>();
+  housekeeper = std::make_unique<Housekeeper>(*this);
+}
+
+Services::~Services() = default;
+
+Database::Database(const DatabaseOptions& options)
+    : services_(std::make_unique<Services>(options)) {}
+
+Database::~Database() = default;
+
+std::vector<double> Database::fork_pauses() const { return services_->snapshots->pauses(); }
+
+}  // namespace tine::engine

@@ -1,0 +1,184 @@
+#include "engine/execution/executor.hpp"
+
+#include <algorithm>
+#include <chrono>
+#include <thread>
+
+#include "catalog/table.hpp"
+#include "engine/services.hpp"
+#include "engine/session_state.hpp"
+#include "mvcc/relation.hpp"
+#include "snapshot/query.hpp"
+#include "snapshot/snapshot.hpp"
+
+namespace tine::engine {
+namespace {
+
+/// Tells whether a failed attempt has already sent something.
+class WatchedSink final : public RowSink {
+ public:
+  explicit WatchedSink(RowSink& target) : target_(target) {}
+
+  void add_row(Row row) override {
+    used = true;
+    target_.add_row(row);
+  }
+
+  bool used = false;
+
+ private:
+  RowSink& target_;
+};
+
+/// Transactions that keep aborting each other need to fall out of step.
+void back_off(unsigned attempt) {
+  constexpr unsigned kImmediateAttempts = 4;
+  constexpr unsigned kLongestMicroseconds = 2000;
+  if (attempt < kImmediateAttempts) return;
+  const auto noise = std::chrono::steady_clock::now().time_since_epoch().count();
+  std::this_thread::sleep_for(
+      std::chrono::microseconds(noise % std::min(10 * attempt, kLongestMicroseconds)));
+}
+
+}  // namespace
+
+Executor::Executor(SessionState& session)
+    : plans(session), router(session), session_(session), host_(session, plans) {
+  execution_.context = {.transaction = &session.transaction.rows,
+                        .environment = &session.environment,
+                        .interrupt = &session.interrupt,
+                        .host = &host_};
+}
+
+const ExecutionReport& Executor::execute(FunctionRef<Invocation()> resolve, ResultHandler& handler,
+                                         Ending ending) {
+  session_.statement_is_transaction = ending == Ending::Commit;
+  for (unsigned attempt = 0;; ++attempt) {
+    const Invocation invocation = resolve_and_lock(resolve);
+    const Plan& plan = *invocation.plan;
+    if (plan.modifies && session_.transaction.read_only) throw read_only_violation(plan.command);
+    session_.transaction.rows.begin_statement();
+    report_.command = plan.command;
+
+    if (!plan.local->summary.writes) {
+      if (plan.signature.returns_rows) handler.begin_rows(plan.signature.columns);
+      read(invocation, handler);
+      if (ending == Ending::Commit) session_.commit();
+      return report_;
+    }
+    if (try_write(invocation, handler, ending)) return report_;
+    session_.interrupt.check();
+    back_off(attempt);
+  }
+}
+
+Invocation Executor::resolve_and_lock(FunctionRef<Invocation()> resolve) {
+  TransactionBlock& transaction = session_.transaction;
+  while (true) {
+    const Invocation invocation = resolve();
+    for (const catalog::ObjectId table : invocation.plan->tables)
+      transaction.rows.lock_shared(table);
+    if (!transaction.catalog.refresh()) [[likely]]
+      return invocation;
+  }
+}
+
+void Executor::read(const Invocation& invocation, RowSink& sink) {
+  if (!invocation.plan->remote || !read_on_snapshot(invocation, sink)) run_here(invocation, sink);
+}
+
+bool Executor::read_on_snapshot(const Invocation& invocation, RowSink& sink) {
+  const Plan& plan = *invocation.plan;
+  WatchedSink watched(sink);
+  try {
+    const Router::Destination destination = router.choose(plan);
+    if (!destination.snapshot) return false;
+    for (const planner::TableRead& read : plan.remote->summary.tables) {
+      const std::vector<mvcc::ColumnId> columns(read.columns.begin(), read.columns.end());
+      session_.transaction.rows.record_read(*read.table->relation, columns);
+    }
+    const snapshot::Query query{
+        .program = plan.remote->program(*session_.services.compiler, *plan.catalog),
+        .view = destination.view,
+        .environment = session_.environment,
+        .parameter_types = plan.parameter_types,
+        .parameters = invocation.parameters,
+        .result_types = plan.result_types};
+    snapshot::QueryOutcome outcome =
+        snapshot::run_query(*destination.snapshot, query, session_.interrupt, watched);
+    report_ = {plan.command, outcome.rows, plan.remote.get(), destination.snapshot->number(),
+               std::move(outcome.counters)};
+    return true;
+  } catch (const snapshot::Unavailable&) {
+    if (watched.used || session_.settings->execution == ExecutionSite::Snapshot) throw;
+    return false;
+  }
+}
+
+/// Rows are held back until the statement can no longer be retried.
+bool Executor::try_write(const Invocation& invocation, ResultHandler& handler, Ending ending) {
+  const Signature& signature = invocation.plan->signature;
+  mvcc::Transaction& rows = session_.transaction.rows;
+  const mvcc::Transaction::Mark start = rows.mark();
+  bool rolled_back = false;
+  try {
+    held_rows_.reset(signature.columns);
+    rolled_back = run_here(invocation, held_rows_).rolled_back;
+    if (rolled_back) rows.rollback_to(start);
+    if (ending == Ending::Commit) session_.commit();
+  } catch (const Error& error) {
+    if (!prepare_retry(error, start, ending)) throw;
+    return false;
+  }
+
+  if (rolled_back && session_.settings->send_notices) {
+    handler.notice(Severity::Notice,
+                   Error(sqlstate::kSuccessfulCompletion, "the procedure rolled back its work"));
+  }
+  if (signature.returns_rows) {
+    handler.begin_rows(signature.columns);
+    for (size_t i = 0; i < held_rows_.size() && !rolled_back; ++i) handler.add_row(held_rows_[i]);
+  }
+  return true;
+}
+
+bool Executor::prepare_retry(const Error& error, mvcc::Transaction::Mark start, Ending ending) {
+  TransactionBlock& transaction = session_.transaction;
+  const bool conflict = error.state == sqlstate::kSerializationFailure;
+  if (conflict && transaction.rows.active() &&
+      transaction.rows.isolation() == mvcc::Isolation::ReadCommitted) {
+    transaction.rows.rollback_to(start, mvcc::Transaction::RowLocks::Keep);
+  } else if (ending == Ending::Commit && (conflict || error.state == sqlstate::kDeadlockDetected)) {
+    transaction.rollback();
+    transaction.begin();
+  } else {
+    return false;
+  }
+  transaction.catalog.refresh();
+  return true;
+}
+
+runtime::Outcome Executor::run_here(const Invocation& invocation, RowSink& sink) {
+  const Plan& plan = *invocation.plan;
+  host_.begin_statement(plan);
+  execution_.context.view = &session_.transaction.rows.view();
+  execution_.context.parameters = invocation.parameters.data();
+  execution_.context.sink = plan.signature.returns_rows ? &sink : nullptr;
+  runtime::Program& program = plan.local->program(*session_.services.compiler, *plan.catalog);
+  if (plan.local->options.parallel) program.request_optimization();
+  const runtime::Outcome outcome = execution_.run(program);
+  report_.rows = outcome.rows;
+  report_.variant = plan.local.get();
+  report_.snapshot = 0;
+  if (plan.local->options.count_rows) {
+    report_.counters = {{execution_.counters().begin(), execution_.counters().end()},
+                        {execution_.times().begin(), execution_.times().end()}};
+  }
+  return outcome;
+}
+
+Error read_only_violation(std::string_view command) {
+  return {sqlstate::kReadOnlyTransaction, "cannot execute {} in a read-only transaction", command};
+}
+
+}  // namespace tine::engine

@@ -1,0 +1,127 @@
+#include "engine/execution/plan_source.hpp"
+
+#include <algorithm>
+
+#include "base/bytes.hpp"
+#include "catalog/procedure.hpp"
+#include "engine/execution/plan_cache.hpp"
+#include "engine/services.hpp"
+#include "engine/session_state.hpp"
+#include "engine/setting_values.hpp"
+#include "sql/binder.hpp"
+#include "sql/lexer.hpp"
+#include "sql/parser.hpp"
+
+namespace tine::engine {
+namespace {
+
+/// Beyond this a statement is bulk data, which is cheaper as constants than as parameters.
+constexpr size_t kMaxLiftedLiterals = 128;
+constexpr size_t kMaxCachedTextBytes = size_t{64} << 10;
+
+/// Table sizes lie on cache lines that writers share, so they are read only now and then.
+constexpr int64_t kSizeCheckMicroseconds = 10'000;
+
+bool starts_plannable_statement(std::string_view text) {
+  constexpr std::string_view kWords[] = {"select", "update", "insert", "call",
+                                         "delete", "with",   "values", "table"};
+  const sql::Token first = sql::Lexer(text).next();
+  return first.is("(") ||
+         std::ranges::any_of(kWords, [&](std::string_view word) { return first.is_word(word); });
+}
+
+/// 'now' and its kin are read when a statement is bound, so its plan is good only once.
+bool names_the_present(const sql::Token& literal) {
+  constexpr std::string_view kWords[] = {"now", "today", "tomorrow", "yesterday"};
+  if (literal.kind != sql::TokenKind::String) return false;
+  const std::string text = lower_case(literal.text.substr(1));
+  return std::ranges::any_of(kWords, [&](std::string_view word) { return text.starts_with(word); });
+}
+
+}  // namespace
+
+const Plan* HeldPlan::get(const SessionState& session) {
+  if (!plan_ || context_version_ != session.plan_context_version() ||
+      !fits_session(*plan_, session))
+    return nullptr;
+  const int64_t now = session.environment.statement_time;
+  if (std::abs(now - sizes_checked_at_) > kSizeCheckMicroseconds) [[unlikely]] {
+    if (plan_->outgrown()) return nullptr;
+    sizes_checked_at_ = now;
+  }
+  return plan_.get();
+}
+
+const Plan& HeldPlan::hold(PlanPtr plan, const SessionState& session) {
+  plan_ = std::move(plan);
+  context_version_ = session.plan_context_version();
+  sizes_checked_at_ = session.environment.statement_time;
+  return *plan_;
+}
+
+PlanPtr PlanSource::for_text(std::string_view text) {
+  PlanPtr plan = find_or_make(text, {.lift_literals = true});
+  if (!plan) return nullptr;
+  scratch_.reset();
+  literal_values_.clear();
+  for (const algebra::LiftedLiteral& literal : plan->lifted())
+    literal_values_.push_back(shape_.value_of(literal, scratch_, session_.environment));
+  return plan;
+}
+
+PlanPtr PlanSource::for_prepared(std::string_view text, std::span<const Type> declared) {
+  return find_or_make(text, {.parameter_types = declared, .infer_parameters = true});
+}
+
+PlanPtr PlanSource::find_or_make(std::string_view text, PlanRequest request) {
+  if (!starts_plannable_statement(text)) return nullptr;
+  const bool cacheable = text.size() <= kMaxCachedTextBytes;
+  if (cacheable) {
+    shape_.assign(text);
+    key_ = session_.plan_context();
+    ByteWriter key(key_);
+    key.put(request.infer_parameters);
+    key.put(request.parameter_types.size());
+    for (const Type type : request.parameter_types) key.put(type);
+    key.put_bytes(shape_.key());
+    if (PlanPtr cached = session_.services.plans->find(key_, shape_, session_)) return cached;
+  }
+
+  const sql::ParsedStatement parsed = sql::parse(text);
+  if (!sql::is_bindable(*parsed.node)) return nullptr;
+  request.lift_literals &= cacheable && shape_.literals().size() <= kMaxLiftedLiterals;
+  PlanPtr plan = make_plan(
+      session_, [&](const sql::BindOptions& options) { return sql::bind(parsed, options); },
+      request);
+  if (cacheable && may_share(*plan) && std::ranges::none_of(shape_.literals(), names_the_present))
+    session_.services.plans->insert(key_, shape_, plan);
+  return plan;
+}
+
+PlanPtr PlanSource::for_procedure(const catalog::Procedure& procedure) {
+  const sql::Shape no_literals;
+  const std::string key = fmt::format("procedure {}\n{}", procedure.id, session_.plan_context());
+  if (PlanPtr cached = session_.services.plans->find(key, no_literals, session_)) return cached;
+  const auto bind = [&](const sql::BindOptions& options) {
+    return sql::bind_procedure(procedure.source, {options.catalog, procedure.path}).statement;
+  };
+  PlanPtr plan = make_plan(session_, bind, {});
+  if (may_share(*plan)) session_.services.plans->insert(key, no_literals, plan);
+  return plan;
+}
+
+sql::ParsedStatement PlanSource::parse_utility(std::string_view text) {
+  constexpr size_t kLongest = 64;
+  constexpr size_t kKept = 16;
+  if (text.size() > kLongest) return sql::parse(text);
+  const auto found = std::ranges::find(utilities_, text, &sql::ParsedStatement::text);
+  if (found != utilities_.end()) return *found;
+  if (utilities_.size() == kKept) utilities_.clear();
+  return utilities_.emplace_back(sql::parse(text));
+}
+
+bool PlanSource::may_share(const Plan& plan) const {
+  return plan.reusable && !session_.transaction.catalog.has_changes();
+}
+
+}  // namespace tine::engine

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+
+#include "mvcc/read_view.hpp"
+
+namespace tine::snapshot {
+class Snapshot;
+}
+
+namespace tine::engine {
+
+struct Plan;
+class SessionState;
+
+/// Whether a plan of this cost, in nanoseconds, could gain from a snapshot and its workers.
+bool is_expensive(double cost);
+
+/// Decides, for one session, whether a query runs in this process or on a snapshot.
+class Router {
+ public:
+  struct Destination {
+    std::shared_ptr<snapshot::Snapshot> snapshot;  ///< Null for this process.
+    mvcc::ReadView view;                           ///< Older than the statement's if it may be.
+  };
+
+  explicit Router(SessionState& session) : session_(session) {}
+
+  /// For the statement that has just begun. Throws snapshot::Unavailable.
+  Destination choose(const Plan& plan);
+  /// What choose() would probably say, without forking.
+  bool prefers_snapshot(const Plan& plan) const;
+
+ private:
+  /// What a transaction has done that no commit shows.
+  struct OwnWork {
+    bool operator==(const OwnWork&) const = default;
+
+    uint64_t transaction = 0;
+    uint64_t writes = 0;
+    uint64_t catalog_version = 0;
+  };
+
+  uint64_t first_snapshot_with_own_work();
+  double saving(const Plan& plan) const;
+
+  SessionState& session_;
+  OwnWork known_work_;
+  uint64_t first_snapshot_with_known_work_ = 0;
+};
+
+}  // namespace tine::engine

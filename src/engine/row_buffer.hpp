@@ -1,0 +1,30 @@
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "memory/scratch.hpp"
+#include "types/datum.hpp"
+#include "types/type.hpp"
+
+namespace tine::engine {
+
+/// Rows that cannot be sent yet: those of a statement that may be retried, or of a cursor.
+class RowBuffer final : public RowSink {
+ public:
+  /// Empties it, for rows of these columns.
+  void reset(std::span<const NamedType> columns);
+  void add_row(Row row) override;
+
+  size_t size() const { return rows_.size(); }
+  Row operator[](size_t index) const { return {rows_[index], width_}; }
+
+ private:
+  size_t width_ = 0;
+  std::vector<uint32_t> string_columns_;
+  std::vector<const Datum*> rows_;
+  Scratch memory_;
+};
+
+}  // namespace tine::engine

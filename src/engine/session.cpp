@@ -1,0 +1,260 @@
+#include "engine/session.hpp"
+
+#include <chrono>
+
+#include "engine/commands/commands.hpp"
+#include "engine/commands/cursor.hpp"
+#include "engine/copy/copy.hpp"
+#include "engine/database.hpp"
+#include "engine/ddl/ddl.hpp"
+#include "engine/execution/executor.hpp"
+#include "engine/prepared_statement.hpp"
+#include "engine/services.hpp"
+#include "engine/session_state.hpp"
+#include "engine/statement_context.hpp"
+#include "engine/watchdog.hpp"
+#include "sql/split.hpp"
+#include "types/utf8.hpp"
+
+namespace tine::engine {
+namespace {
+
+using State = TransactionBlock::State;
+
+int64_t current_timestamp() {
+  using namespace std::chrono;
+  constexpr sys_days kEpoch = year(2000) / 1 / 1;
+  return duration_cast<microseconds>(system_clock::now() - kEpoch).count();
+}
+
+/// Forgets a cancellation that came too late for the statement that it was meant for.
+void accept_request(SessionState& session) {
+  if (session.interrupt.raised()) [[unlikely]] {
+    if (session.interrupt.reason() == Interrupt::Reason::Shutdown) session.interrupt.check();
+    session.interrupt.clear();
+  }
+  session.environment.statement_time = current_timestamp();
+}
+
+/// Runs `body` as one statement: in a transaction, under the time-out, and failing that
+/// transaction if it throws. `body` is told whether the statement is all that there is to it.
+template <class Body>
+void as_statement(SessionState& session, Body body) {
+  TransactionBlock& transaction = session.transaction;
+  try {
+    session.apply_settings();
+    const Watchdog::Watch watch(*session.services.watchdog, session.interrupt,
+                                session.settings->statement_timeout);
+    const bool is_first = transaction.state() == State::Idle;
+    if (is_first) {
+      transaction.begin();
+      session.environment.transaction_time = session.environment.statement_time;
+    }
+    if (transaction.state() != State::Failed) transaction.catalog.refresh();
+    body(is_first);
+  } catch (...) {
+    transaction.fail();
+    session.apply_settings();
+    commands::close_ended_cursors(session);
+    throw current_error();
+  }
+  session.apply_settings();
+  if (!session.cursors.empty()) commands::close_ended_cursors(session);
+}
+
+void commit_if_implicit(SessionState& session) {
+  if (session.transaction.state() == State::Implicit) session.commit();
+}
+
+Completion run_planned(SessionState& session, FunctionRef<Invocation()> resolve,
+                       ResultHandler& handler, bool alone) {
+  return session.executor->execute(resolve, handler, alone ? Ending::Commit : Ending::LeaveOpen)
+      .completion();
+}
+
+Completion run_text(SessionState& session, std::string_view text, ResultHandler& handler,
+                    bool alone) {
+  PlanSource& plans = session.executor->plans;
+  PlanPtr plan = session.transaction.state() == State::Failed ? nullptr : plans.for_text(text);
+  if (!plan) {
+    StatementContext context(session, handler);
+    return commands::execute(context, plans.parse_utility(text));
+  }
+  bool first_use = true;
+  const auto resolve = [&] {
+    if (!std::exchange(first_use, false)) plan = plans.for_text(text);
+    return Invocation{plan.get(), plans.literals()};
+  };
+  return run_planned(session, resolve, handler, alone);
+}
+
+Completion run_prepared(SessionState& session, PreparedStatement& statement, Row parameters,
+                        ResultHandler& handler, bool alone) {
+  const std::vector<Type>& types = statement.signature().parameters;
+  if (parameters.size() != types.size()) {
+    throw Error(sqlstate::kProtocolViolation, "the statement takes {} parameters, but got {}",
+                types.size(), parameters.size());
+  }
+  if (const sql::ParsedStatement* utility = statement.utility()) {
+    StatementContext context(session, handler, types, parameters);
+    return commands::execute(context, *utility);
+  }
+  commands::refuse_in_failed_transaction(session);
+  return run_planned(
+      session, [&] { return Invocation{&statement.plan(session), parameters}; }, handler, alone);
+}
+
+sql::Script split_checked(SessionState& session, std::string_view sql) {
+  try {
+    utf8::validate(sql);
+    return sql::split_statements(sql);
+  } catch (...) {
+    session.transaction.fail();
+    throw current_error();
+  }
+}
+
+}  // namespace
+
+Session::Session(Database& database, const SessionOptions& options)
+    : state_(std::make_unique<SessionState>(database.services(), options)) {}
+
+Session::~Session() {
+  state_->transaction.rollback();
+  if (state_->search_path().temporary_schema.empty()) return;
+  try {
+    state_->interrupt.clear();
+    as_statement(*state_, [&](bool /*is_first*/) {
+      ResultHandler nobody;
+      StatementContext context(*state_, nobody);
+      state_->transaction.read_only = false;
+      ddl::drop_temporary_objects(context);
+      state_->transaction.commit();
+    });
+  } catch (const Error& error) {
+    fmt::print(stderr, "tine: temporary tables stay until the next start: {}\n", error.message);
+  }
+}
+
+void Session::execute(std::string_view sql, ResultHandler& handler) {
+  accept_request(*state_);
+  const sql::Script script = split_checked(*state_, sql);
+  if (script.statements.empty()) handler.complete({});
+  for (const sql::StatementText& statement : script.statements) {
+    const bool is_last = &statement == &script.statements.back();
+    try {
+      as_statement(*state_, [&](bool is_first) {
+        const Completion completion =
+            run_text(*state_, statement.text, handler, is_first && is_last);
+        if (is_last) commit_if_implicit(*state_);
+        handler.complete(completion);
+      });
+    } catch (Error& error) {
+      if (error.position != Error::kNoPosition)
+        error.position += static_cast<int>(statement.offset);
+      throw;
+    }
+  }
+}
+
+CollectedResult Session::query(std::string_view sql) {
+  CollectedResult result;
+  execute(sql, result);
+  return result;
+}
+
+PreparedPtr Session::prepare(std::string_view sql, std::span<const Type> declared) {
+  accept_request(*state_);
+  const sql::Script script = split_checked(*state_, sql);
+  const sql::StatementText statement =
+      script.statements.empty() ? sql::StatementText() : script.statements.front();
+  PreparedPtr prepared;
+  try {
+    as_statement(*state_, [&](bool is_first) {
+      if (script.statements.size() > 1) {
+        throw Error(sqlstate::kSyntaxError,
+                    "cannot insert multiple commands into a prepared statement");
+      }
+      if (state_->transaction.state() == State::Failed)
+        commands::refuse_in_failed_transaction(*state_, sql::parse(statement.text));
+      prepared = std::make_shared<PreparedStatement>(*state_, statement.text, declared);
+      if (is_first) state_->transaction.rollback();
+    });
+  } catch (Error& error) {
+    if (error.position != Error::kNoPosition) error.position += static_cast<int>(statement.offset);
+    throw;
+  }
+  return prepared;
+}
+
+const Signature& Session::signature(const PreparedStatement& statement) {
+  return statement.signature();
+}
+
+void Session::execute(PreparedStatement& statement, Row parameters, ResultHandler& handler,
+                      Autocommit autocommit) {
+  accept_request(*state_);
+  const bool at_once = autocommit == Autocommit::AtOnce;
+  as_statement(*state_, [&](bool is_first) {
+    const Completion completion =
+        run_prepared(*state_, statement, parameters, handler, is_first && at_once);
+    if (at_once) commit_if_implicit(*state_);
+    handler.complete(completion);
+  });
+}
+
+void Session::sync() {
+  if (state_->transaction.state() != State::Implicit) return;
+  as_statement(*state_, [&](bool /*is_first*/) { state_->commit(); });
+}
+
+void Session::append(std::string_view table, FunctionRef<void(RowSink&)> produce) {
+  accept_request(*state_);
+  as_statement(*state_, [&](bool /*is_first*/) {
+    commands::refuse_in_failed_transaction(*state_);
+    ResultHandler nobody;
+    StatementContext context(*state_, nobody);
+    copy::append(context, table, produce);
+    commit_if_implicit(*state_);
+  });
+}
+
+TransactionStatus Session::transaction_status() const {
+  switch (state_->transaction.state()) {
+    case State::Explicit: return TransactionStatus::InBlock;
+    case State::Failed: return TransactionStatus::Failed;
+    default: return TransactionStatus::Idle;
+  }
+}
+
+void Session::fail_transaction() {
+  state_->transaction.fail();
+  state_->apply_settings();
+}
+
+void Session::set(std::string_view name, std::string_view value) {
+  state_->settings.set_initial(name, value);
+  state_->apply_settings();
+}
+
+std::string Session::show(std::string_view name) const { return state_->show(name); }
+
+void Session::report_settings(FunctionRef<void(std::string_view, std::string_view)> report) {
+  if (state_->reported == state_->settings.version()) return;
+  const SessionSettings::Version told = std::exchange(state_->reported, state_->settings.version());
+  if (!told) {
+    for (const std::string_view name : {"is_superuser", "session_authorization"})
+      report(name, show(name));
+  }
+  for (const SettingDefinition& definition : setting_definitions()) {
+    if (!definition.reported) continue;
+    const std::string& value = state_->settings->get(definition.name);
+    if (!told || told->get(definition.name) != value) report(definition.name, value);
+  }
+}
+
+const Environment& Session::environment() const { return state_->environment; }
+
+Interrupt& Session::interrupt() { return state_->interrupt; }
+
+}  // namespace tine::engine

@@ -1,0 +1,45 @@
+#include "engine/session_settings.hpp"
+
+namespace tine::engine {
+namespace {
+
+SessionSettings::Version with_value(const Settings& settings, std::string_view name,
+                                    std::string_view value) {
+  auto changed = std::make_shared<Settings>(settings);
+  changed->set(name, value);
+  return changed;
+}
+
+}  // namespace
+
+SessionSettings::SessionSettings()
+    : initial_(std::make_shared<const Settings>(initial_settings())),
+      committed_(initial_),
+      lasting_(initial_),
+      current_(initial_) {}
+
+void SessionSettings::set(std::string_view name, std::optional<std::string_view> value,
+                          Scope scope) {
+  if (!value) {
+    const std::string* initial = initial_->find(name);
+    value = initial ? std::string_view(*initial) : std::string_view();
+  }
+  Version changed = with_value(*current_, name, *value);
+  if (scope == Scope::Session)
+    lasting_ = lasting_ == current_ ? changed : with_value(*lasting_, name, *value);
+  current_ = std::move(changed);
+}
+
+void SessionSettings::reset_all() { current_ = lasting_ = initial_; }
+
+void SessionSettings::set_initial(std::string_view name, std::string_view value) {
+  initial_ = with_value(*initial_, name, value);
+  current_ = lasting_ = committed_ = with_value(*committed_, name, value);
+}
+
+void SessionSettings::rollback_to(const Mark& mark) {
+  current_ = mark.current;
+  lasting_ = mark.lasting;
+}
+
+}  // namespace tine::engine

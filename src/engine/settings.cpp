@@ -1,0 +1,69 @@
+#include "engine/settings.hpp"
+
+#include "base/error.hpp"
+#include "engine/setting_values.hpp"
+
+namespace tine::engine {
+namespace {
+
+Error unknown_setting(std::string_view name) {
+  return {sqlstate::kUndefinedObject, "unrecognized configuration parameter \"{}\"", name};
+}
+
+/// Applications may keep their own values under any qualified name that is not Tine's.
+bool is_custom_setting(std::string_view lower_name) {
+  return lower_name.find('.') != std::string_view::npos && !lower_name.starts_with("tine.");
+}
+
+}  // namespace
+
+void Settings::set(std::string_view name, std::string_view value) {
+  const std::string key = lower_case(name);
+  const SettingDefinition* definition = find_setting_definition(name);
+  if (!definition) {
+    if (!is_custom_setting(key)) throw unknown_setting(name);
+    texts[key] = value;
+    return;
+  }
+  if (!definition->apply)
+    throw Error(sqlstate::kCannotChangeParameter, "parameter \"{}\" cannot be changed", name);
+  try {
+    texts[key] = definition->apply(*this, value);
+  } catch (Error& error) {
+    if (error.state == sqlstate::kFeatureNotSupported) error.detail = error.message;
+    error.message =
+        fmt::format("invalid value for parameter \"{}\": \"{}\"", definition->name, value);
+    throw;
+  }
+}
+
+const std::string* Settings::find(std::string_view name) const {
+  const auto found = texts.find(lower_case(name));
+  return found == texts.end() ? nullptr : &found->second;
+}
+
+const std::string& Settings::get(std::string_view name) const {
+  const std::string* value = find(name);
+  if (!value) throw unknown_setting(name);
+  return *value;
+}
+
+const SettingDefinition* find_setting_definition(std::string_view name) {
+  const std::string key = lower_case(name);
+  for (const SettingDefinition& definition : setting_definitions()) {
+    if (definition.name.size() == key.size() && lower_case(definition.name) == key)
+      return &definition;
+  }
+  return nullptr;
+}
+
+Settings initial_settings() {
+  Settings settings;
+  for (const SettingDefinition& definition : setting_definitions()) {
+    settings.texts[lower_case(definition.name)] =
+        definition.apply ? definition.apply(settings, definition.initial) : definition.initial;
+  }
+  return settings;
+}
+
+}  // namespace tine::engine

@@ -1,0 +1,115 @@
+#include "engine/transaction_block.hpp"
+
+#include <algorithm>
+
+#include "base/error.hpp"
+#include "engine/execution/plan_cache.hpp"
+#include "engine/services.hpp"
+
+namespace tine::engine {
+
+TransactionBlock::TransactionBlock(Services& services, SessionSettings& settings,
+                                   const Interrupt& interrupt)
+    : rows(services.transactions, &interrupt),
+      catalog(services.catalogs),
+      services_(services),
+      settings_(settings) {}
+
+TransactionBlock::~TransactionBlock() { rollback(); }
+
+void TransactionBlock::begin() {
+  rows.begin(settings_->default_isolation);
+  read_only = settings_->default_read_only;
+  state_ = State::Implicit;
+  start_ = rows.mark();
+  ++number_;
+}
+
+void TransactionBlock::commit() {
+  try {
+    if (catalog.has_changes() || !commit_actions_.empty()) [[unlikely]] {
+      commit_with_catalog();
+    } else {
+      rows.commit();
+    }
+  } catch (...) {
+    rollback();
+    throw;
+  }
+  settings_.commit();
+  savepoints_.clear();
+  state_ = State::Idle;
+}
+
+void TransactionBlock::commit_with_catalog() {
+  const bool changes_catalog = catalog.has_changes();
+  rows.commit([&](mvcc::Timestamp /*timestamp*/) {
+    catalog.commit([&] {
+      for (const std::function<void()>& action : commit_actions_) action();
+    });
+  });
+  commit_actions_.clear();
+  // No plan can be used again, and each would keep dropped tables alive.
+  if (changes_catalog) services_.plans->clear();
+}
+
+void TransactionBlock::rollback() noexcept {
+  undo_everything();
+  savepoints_.clear();
+  state_ = State::Idle;
+}
+
+void TransactionBlock::undo_everything() noexcept {
+  if (catalog.has_changes()) {
+    // The catalog goes back after the rows, and before the locks are released.
+    if (rows.active()) rows.rollback_to(start_);
+    catalog.rollback();
+  }
+  if (rows.active()) rows.rollback();
+  commit_actions_.clear();
+  settings_.rollback();
+}
+
+void TransactionBlock::fail() noexcept {
+  if (state_ == State::Implicit) rollback();
+  if (state_ != State::Explicit) return;
+  savepoints_.empty() ? undo_everything() : rollback_to(savepoints_.back().mark);
+  state_ = State::Failed;
+}
+
+void TransactionBlock::define_savepoint(std::string_view name) {
+  savepoints_.push_back({std::string(name), mark()});
+}
+
+void TransactionBlock::release_savepoint(std::string_view name) {
+  savepoints_.erase(find_savepoint(name), savepoints_.end());
+}
+
+void TransactionBlock::rollback_to_savepoint(std::string_view name) {
+  savepoints_.erase(find_savepoint(name) + 1, savepoints_.end());
+  rollback_to(savepoints_.back().mark);
+  state_ = State::Explicit;
+}
+
+std::vector<TransactionBlock::Savepoint>::iterator TransactionBlock::find_savepoint(
+    std::string_view name) {
+  const auto newest =
+      std::ranges::find(savepoints_.rbegin(), savepoints_.rend(), name, &Savepoint::name);
+  if (newest == savepoints_.rend())
+    throw Error(sqlstate::kInvalidSavepoint, "savepoint \"{}\" does not exist", name);
+  return newest.base() - 1;
+}
+
+TransactionBlock::Mark TransactionBlock::mark() const {
+  return {rows.mark(), catalog.mark(), commit_actions_.size(), settings_.mark(), read_only};
+}
+
+void TransactionBlock::rollback_to(const Mark& mark) noexcept {
+  rows.rollback_to(mark.rows);
+  catalog.rollback_to(mark.catalog);
+  commit_actions_.resize(mark.commit_actions);
+  settings_.rollback_to(mark.settings);
+  read_only = mark.read_only;
+}
+
+}  // namespace tine::engine

@@ -1,0 +1,1 @@
+tine_library(snapshot USES runtime mvcc)

@@ -1,0 +1,111 @@
+#pragma once
+
+#include <sys/types.h>
+
+#include <atomic>
+#include <chrono>
+#include <cstdint>
+#include <memory>
+#include <mutex>
+#include <string_view>
+#include <vector>
+
+#include "base/error.hpp"
+#include "base/file_descriptor.hpp"
+#include "base/function_ref.hpp"
+#include "base/interrupt.hpp"
+#include "snapshot/task.hpp"
+
+namespace tine {
+struct ForkImage;
+}
+
+namespace tine::snapshot {
+
+using Clock = std::chrono::steady_clock;
+
+/// A state of the database.
+struct Moment {
+  bool operator==(const Moment&) const = default;
+
+  uint64_t timestamp = 0;  ///< Of the last commit.
+  uint64_t catalog_version = 0;
+};
+
+/// There is no snapshot process to do the work, through no fault of the work itself.
+class Unavailable : public Error {
+ public:
+  explicit Unavailable(Error cause) : Error(std::move(cause)) {}
+};
+
+/// The parent's end of one forked process. Any number of threads may run tasks on it.
+class Snapshot {
+ public:
+  struct Options {
+    unsigned workers = 1;
+    pid_t (*fork)() = ::fork;
+  };
+
+  /// Closes the fork gate, asks `under_gate` for the state that the child will hold, and forks.
+  /// The child dies with the calling thread. Throws Unavailable.
+  Snapshot(uint64_t number, const Options& options, FunctionRef<Moment()> under_gate);
+  Snapshot(const Snapshot&) = delete;
+  Snapshot& operator=(const Snapshot&) = delete;
+  /// Kills the child and waits for it.
+  ~Snapshot();
+
+  struct Listener {
+    FunctionRef<void(std::string_view)> on_data;
+    /// Called every few milliseconds while the task runs.
+    FunctionRef<void()> on_waiting;
+  };
+
+  /// Runs `task` in the child and throws what it threw, or Unavailable if the child is gone.
+  /// However this ends, the task has ended too, so its code may be freed.
+  void run(Task task, std::string_view arguments, const Interrupt& interrupt, Listener listener);
+
+  /// Ends the child without waiting for it.
+  void kill();
+  /// Whether the child has exited, and its memory is free again.
+  bool reap();
+  /// False once the child is known to be dead or dying.
+  bool usable() const { return usable_.load(); }
+
+  uint64_t number() const { return number_; }
+  pid_t pid() const { return pid_; }
+  const Moment& moment() const { return moment_; }
+  Clock::time_point taken_at() const { return taken_at_; }
+  Clock::duration pause() const { return pause_; }
+  size_t copied_bytes() const { return copied_bytes_; }
+  uint64_t tasks_started() const { return tasks_started_.load(); }
+
+ private:
+  struct Connection;
+  struct Unmap {
+    void operator()(Interrupt* interrupts) const;
+  };
+
+  void fork_child(const Options& options, FunctionRef<Moment()> under_gate);
+  std::unique_ptr<Connection> connect();
+  bool wait_for_child(int flags);
+  [[noreturn]] void report_death();
+
+  const uint64_t number_;
+  pid_t pid_ = 0;
+  Moment moment_;
+  Clock::time_point taken_at_;
+  Clock::duration pause_{};
+  size_t copied_bytes_ = 0;
+  ForkImage* image_ = nullptr;
+  std::unique_ptr<Interrupt[], Unmap> interrupts_;
+  FileDescriptor control_;
+  std::atomic<bool> usable_{true};
+  std::atomic<uint64_t> tasks_started_{0};
+
+  std::mutex mutex_;
+  bool reaped_ = false;
+  uint32_t connections_ = 0;
+  std::vector<std::unique_ptr<Connection>> idle_;
+};
+
+}  // namespace tine::snapshot

@@ -1,0 +1,182 @@
+#include "snapshot/supervisor.hpp"
+
+#include <pthread.h>
+
+#include <algorithm>
+#include <ranges>
+
+namespace tine::snapshot {
+namespace {
+
+using std::chrono::milliseconds;
+
+/// After a pause, transactions run undisturbed for this many times as long.
+constexpr int kRunPerPause = 4;
+/// How long the newest snapshot is kept unused: one that is out of date pins old pages, and costs
+/// writers a fault for each page that they touch.
+constexpr milliseconds kKeepStale{200};
+constexpr milliseconds kKeepCurrent{60'000};
+constexpr milliseconds kCheckInterval{20};
+constexpr size_t kPausesKept = 65536;
+
+double in_milliseconds(Clock::duration duration) {
+  return std::chrono::duration<double, std::milli>(duration).count();
+}
+
+bool satisfies(const Snapshot& snapshot, const Need& need, Clock::time_point now) {
+  return snapshot.usable() && snapshot.number() >= need.min_number &&
+         snapshot.moment().catalog_version >= need.moment.catalog_version &&
+         (snapshot.moment().timestamp >= need.moment.timestamp ||
+          now - snapshot.taken_at() < need.max_staleness);
+}
+
+}  // namespace
+
+Supervisor::Supervisor(const Options& options, std::function<Moment()> now)
+    : options_(options), now_(std::move(now)), thread_([this] { supervise(); }) {}
+
+Supervisor::~Supervisor() {
+  {
+    const std::lock_guard lock(mutex_);
+    stopping_ = true;
+  }
+  work_.notify_one();
+  thread_.join();
+}
+
+std::shared_ptr<Snapshot> Supervisor::find(const Need& need) {
+  const std::lock_guard lock(mutex_);
+  return find_locked(need);
+}
+
+std::shared_ptr<Snapshot> Supervisor::find_locked(const Need& need) {
+  const Clock::time_point now = Clock::now();
+  for (Entry& entry : std::views::reverse(alive_)) {
+    if (!satisfies(*entry.snapshot, need, now)) continue;
+    entry.wanted_until = std::max(
+        {entry.wanted_until, now + kKeepStale, entry.snapshot->taken_at() + need.max_staleness});
+    return entry.snapshot;
+  }
+  return nullptr;
+}
+
+std::shared_ptr<Snapshot> Supervisor::acquire(const Need& need, const Interrupt& interrupt) {
+  std::unique_lock lock(mutex_);
+  const uint64_t awaited = next_number();
+  while (true) {
+    if (std::shared_ptr<Snapshot> found = find_locked(need)) return found;
+    if (forks_ended_ >= awaited) {
+      throw Unavailable(last_failure_.value_or(
+          Error(sqlstate::kSystemError, "a new snapshot process ended unexpectedly")));
+    }
+    interrupt.check();
+    // A fork that is under way may do; ask for another only once it has not.
+    if (forks_ended_ + 1 == awaited && wanted_ < awaited) {
+      wanted_ = awaited;
+      work_.notify_one();
+    }
+    forked_.wait_for(lock, kCheckInterval);
+  }
+}
+
+Clock::duration Supervisor::expected_pause() const {
+  const std::lock_guard lock(mutex_);
+  return last_pause_;
+}
+
+std::vector<SnapshotInfo> Supervisor::list() const {
+  const std::lock_guard lock(mutex_);
+  std::vector<SnapshotInfo> infos;
+  for (const Entry& entry : alive_) {
+    const Snapshot& snapshot = *entry.snapshot;
+    if (!snapshot.usable()) continue;
+    infos.push_back({.number = snapshot.number(),
+                     .pid = snapshot.pid(),
+                     .timestamp = snapshot.moment().timestamp,
+                     .age_ms = in_milliseconds(Clock::now() - snapshot.taken_at()),
+                     .pause_ms = in_milliseconds(snapshot.pause()),
+                     .copied_bytes = snapshot.copied_bytes(),
+                     .running = static_cast<uint32_t>(entry.snapshot.use_count() - 1),
+                     .queries = snapshot.tasks_started()});
+  }
+  return infos;
+}
+
+std::vector<double> Supervisor::pauses() const {
+  const std::lock_guard lock(mutex_);
+  return {pauses_.begin(), pauses_.end()};
+}
+
+void Supervisor::supervise() {
+  pthread_setname_np(pthread_self(), "tine-forker");
+  std::unique_lock lock(mutex_);
+  while (!stopping_) {
+    retire_unused();
+    const Clock::time_point now = Clock::now();
+    const Clock::time_point due = next_fork_time();
+    if (due <= now) {
+      fork_one(lock);
+    } else if (alive_.empty() && dying_.empty() && due == Clock::time_point::max() &&
+               options_.interval == milliseconds::zero()) {
+      work_.wait(lock);
+    } else {
+      work_.wait_until(lock, std::min(due, now + kCheckInterval));
+    }
+  }
+  alive_.clear();
+  dying_.clear();
+}
+
+Clock::time_point Supervisor::next_fork_time() const {
+  const Clock::time_point rationed = last_fork_ + (1 + kRunPerPause) * last_pause_;
+  if (wanted_ > forks_ended_) return rationed;
+  const bool up_to_date = !alive_.empty() && alive_.back().snapshot->moment() == now_();
+  if (options_.interval == milliseconds::zero() || up_to_date) return Clock::time_point::max();
+  return std::max(rationed, last_fork_ + options_.interval);
+}
+
+void Supervisor::fork_one(std::unique_lock<std::mutex>& lock) {
+  const uint64_t number = ++forks_begun_;
+  const bool full = alive_.size() >= kMaxAlive;
+  std::shared_ptr<Snapshot> snapshot;
+  std::optional<Error> failure;
+  lock.unlock();
+  try {
+    if (full)
+      throw Error(sqlstate::kInsufficientResources, "all {} snapshots are in use", kMaxAlive);
+    snapshot = std::make_shared<Snapshot>(number, options_.process, now_);
+  } catch (...) {
+    failure = current_error();
+  }
+  lock.lock();
+
+  last_failure_ = std::move(failure);
+  last_fork_ = snapshot ? snapshot->taken_at() : Clock::now();
+  if (snapshot) {
+    last_pause_ = snapshot->pause();
+    if (pauses_.size() == kPausesKept) pauses_.pop_front();
+    pauses_.push_back(in_milliseconds(last_pause_));
+    alive_.push_back({std::move(snapshot), Clock::now() + kKeepStale});
+  }
+  forks_ended_ = number;
+  forked_.notify_all();
+}
+
+void Supervisor::retire_unused() {
+  const Clock::time_point now = Clock::now();
+  // A newer snapshot serves whatever an older one does, so only the newest is worth keeping.
+  const auto worth_keeping = [&](const Entry& entry) {
+    if (entry.snapshot->reap() || &entry != &alive_.back()) return false;
+    if (options_.interval > milliseconds::zero() || now < entry.wanted_until) return true;
+    return entry.snapshot->moment() == now_() && now < entry.wanted_until + kKeepCurrent;
+  };
+  for (Entry& entry : alive_) {
+    if (entry.in_use() || worth_keeping(entry)) continue;
+    entry.snapshot->kill();
+    dying_.push_back(std::move(entry.snapshot));
+  }
+  std::erase_if(alive_, [](const Entry& entry) { return !entry.snapshot; });
+  std::erase_if(dying_, [](const auto& snapshot) { return snapshot->reap(); });
+}
+
+}  // namespace tine::snapshot

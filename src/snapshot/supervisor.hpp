@@ -1,0 +1,102 @@
+#pragma once
+
+#include <atomic>
+#include <chrono>
+#include <condition_variable>
+#include <cstdint>
+#include <deque>
+#include <functional>
+#include <memory>
+#include <mutex>
+#include <optional>
+#include <thread>
+#include <vector>
+
+#include "snapshot/snapshot.hpp"
+
+namespace tine::snapshot {
+
+/// Which snapshots will do.
+struct Need {
+  Moment moment;            ///< One that holds at least this,
+  uint64_t min_number = 0;  ///< and was forked no earlier than this one.
+  /// Or else, one that lacks recent commits but is no older than this.
+  std::chrono::milliseconds max_staleness{0};
+};
+
+/// A row of the view tine_snapshots.
+struct SnapshotInfo {
+  uint64_t number = 0;
+  int32_t pid = 0;
+  uint64_t timestamp = 0;
+  double age_ms = 0;
+  double pause_ms = 0;
+  uint64_t copied_bytes = 0;
+  uint32_t running = 0;
+  uint64_t queries = 0;
+};
+
+/// Forks snapshots, on demand and periodically, shares them, and reaps those that nobody uses.
+/// All forks happen on its own thread, since a child dies with the thread that forked it.
+class Supervisor {
+ public:
+  static constexpr size_t kMaxAlive = 8;
+
+  struct Options {
+    Snapshot::Options process;
+    std::chrono::milliseconds interval{0};  ///< Zero for on demand only.
+  };
+
+  /// `now` is called from any thread, and under the closed fork gate.
+  Supervisor(const Options& options, std::function<Moment()> now);
+  /// Nobody may still hold a snapshot.
+  ~Supervisor();
+
+  /// Null if none of those alive will do.
+  std::shared_ptr<Snapshot> find(const Need& need);
+  /// Waits for a new one if necessary; requests that arrive together share it. Throws Unavailable.
+  std::shared_ptr<Snapshot> acquire(const Need& need, const Interrupt& interrupt);
+
+  /// The first snapshot that is sure to hold everything written so far.
+  uint64_t next_number() const { return forks_begun_.load() + 1; }
+  /// What the next fork will probably cost transactions.
+  Clock::duration expected_pause() const;
+
+  std::vector<SnapshotInfo> list() const;
+  /// In milliseconds, oldest first.
+  std::vector<double> pauses() const;
+
+ private:
+  struct Entry {
+    bool in_use() const { return snapshot.use_count() > 1; }
+
+    std::shared_ptr<Snapshot> snapshot;
+    Clock::time_point wanted_until;
+  };
+
+  std::shared_ptr<Snapshot> find_locked(const Need& need);
+  void supervise();
+  Clock::time_point next_fork_time() const;
+  void fork_one(std::unique_lock<std::mutex>& lock);
+  void retire_unused();
+
+  const Options options_;
+  const std::function<Moment()> now_;
+  std::atomic<uint64_t> forks_begun_{0};
+
+  mutable std::mutex mutex_;
+  std::condition_variable work_;
+  std::condition_variable forked_;
+  std::vector<Entry> alive_;  ///< Oldest first.
+  std::vector<std::shared_ptr<Snapshot>> dying_;
+  uint64_t wanted_ = 0;  ///< The highest number that a request waits for.
+  uint64_t forks_ended_ = 0;
+  std::optional<Error> last_failure_;
+  Clock::time_point last_fork_ = Clock::now();
+  Clock::duration last_pause_{};
+  std::deque<double> pauses_;
+  bool stopping_ = false;
+  std::thread thread_;
+};
+
+}  // namespace tine::snapshot

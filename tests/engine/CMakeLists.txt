@@ -1,0 +1,1 @@
+tine_test(engine tine_engine)

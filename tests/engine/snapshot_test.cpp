@@ -1,0 +1,180 @@
+#include <gtest/gtest.h>
+#include <sys/prctl.h>
+#include <sys/wait.h>
+
+#include <atomic>
+#include <cerrno>
+#include <csignal>
+#include <mutex>
+#include <set>
+
+#include "engine/services.hpp"
+#include "runtime/dispatcher.hpp"
+#include "snapshot/supervisor.hpp"
+#include "tests/engine/support.hpp"
+
+namespace tine::engine {
+namespace {
+
+constexpr std::string_view kEndlessQuery =
+    "SELECT count(*) FROM generate_series(1, 1000000000000) g WHERE g % 7 = 9";
+
+void create_numbers(Session& session, int rows) {
+  session.query(fmt::format(
+      "CREATE TABLE numbers (n integer); INSERT INTO numbers SELECT generate_series(1, {})", rows));
+}
+
+bool some_snapshot_is_busy(Database& database) {
+  const auto infos = database.services().snapshots->list();
+  return !infos.empty() && infos.back().queries > 0 && infos.back().running > 0;
+}
+
+TEST(Snapshots, AreSharedUntilDataChangesAndThenReaped) {
+  Database database;
+  Session session(database);
+  create_numbers(session, 10);
+  session.set("tine.execution", "snapshot");
+  EXPECT_EQ(scalar(session, "SELECT sum(n) FROM numbers"), "55");
+  EXPECT_EQ(scalar(session, "SELECT max(n) FROM numbers"), "10");
+  EXPECT_EQ(scalar(session, "SELECT queries FROM tine_snapshots"), "2");
+  const pid_t child = std::stoi(scalar(session, "SELECT pid FROM tine_snapshots"));
+
+  session.query("DELETE FROM numbers WHERE n = 10");
+  EXPECT_EQ(scalar(session, "SELECT sum(n) FROM numbers"), "45");
+  EXPECT_EQ(database.fork_pauses().size(), 2);
+  EXPECT_TRUE(eventually([&] { return kill(child, 0) != 0; }));
+}
+
+TEST(Snapshots, AreStaleOnlyIfTheSessionAllows) {
+  Database database;
+  Session session(database);
+  create_numbers(session, 10);
+  session.set("tine.execution", "snapshot");
+  session.set("tine.max_staleness", "1h");
+  EXPECT_EQ(scalar(session, "SELECT count(*) FROM numbers"), "10");
+  session.query("DELETE FROM numbers WHERE n > 5");
+  EXPECT_EQ(scalar(session, "SELECT count(*) FROM numbers"), "10");
+  EXPECT_EQ(scalar(session, "BEGIN; DELETE FROM numbers WHERE n = 1; SELECT count(*) FROM numbers"),
+            "4");
+  session.query("ROLLBACK; SET tine.max_staleness = 0");
+  EXPECT_EQ(scalar(session, "SELECT count(*) FROM numbers"), "5");
+}
+
+TEST(Snapshots, AreTakenPeriodicallyWhileDataChanges) {
+  Database database({.snapshot_interval = std::chrono::milliseconds(5)});
+  Session session(database);
+  create_numbers(session, 1);
+  EXPECT_TRUE(eventually([&] {
+    session.query("UPDATE numbers SET n = n + 1");
+    return database.fork_pauses().size() >= 3;
+  }));
+}
+
+TEST(Snapshots, SeveralLiveAtOnceAndQueriesOnThemCanBeCanceled) {
+  Database database;
+  Session writer(database);
+  Session slow(database);
+  create_numbers(writer, 10);
+  for (Session* session : {&writer, &slow}) session->set("tine.execution", "snapshot");
+  std::string ending;
+  std::thread runner([&] { ending = outcome(slow, kEndlessQuery); });
+  EXPECT_TRUE(eventually([&] { return some_snapshot_is_busy(database); }));
+
+  writer.query("INSERT INTO numbers VALUES (11)");
+  EXPECT_EQ(scalar(writer, "SELECT count(*) FROM numbers"), "11");
+  EXPECT_EQ(scalar(writer, "SELECT count(*) FROM tine_snapshots"), "2");
+  slow.interrupt().raise(Interrupt::Reason::Canceled);
+  runner.join();
+  EXPECT_EQ(ending, "57014");
+  EXPECT_EQ(scalar(slow, "SELECT 1"), "1");
+}
+
+TEST(Snapshots, AKilledChildCostsOnlyItsQuery) {
+  Database database;
+  Session session(database);
+  create_numbers(session, 10);
+  session.set("tine.execution", "snapshot");
+  std::string ending;
+  std::thread runner([&] { ending = outcome(session, kEndlessQuery); });
+  ASSERT_TRUE(eventually([&] { return some_snapshot_is_busy(database); }));
+  kill(database.services().snapshots->list().back().pid, SIGKILL);
+  runner.join();
+  EXPECT_EQ(ending, "58000");
+  EXPECT_EQ(scalar(session, "SELECT sum(n) FROM numbers"), "55");
+}
+
+std::atomic<int> refused_forks{0};
+
+TEST(Snapshots, AQueryRunsInProcessIfTheForkFails) {
+  Database database({.fork = []() -> pid_t {
+    ++refused_forks;
+    errno = EAGAIN;
+    return -1;
+  }});
+  Session session(database);
+  create_numbers(session, 200'000);
+  EXPECT_EQ(scalar(session, "SELECT count(DISTINCT n % 1000) FROM numbers"), "1000");
+  EXPECT_GT(refused_forks, 0);
+  session.set("tine.execution", "snapshot");
+  EXPECT_EQ(outcome(session, "SELECT count(*) FROM numbers"), "53000");
+  EXPECT_EQ(outcome(session, "INSERT INTO numbers VALUES (0)"), "ok");
+}
+
+/// Each morsel waits for the other's thread, so a serial dispatcher reports one.
+void count_threads(snapshot::TaskContext& context) {
+  std::mutex mutex;
+  std::set<std::thread::id> threads;
+  context.dispatcher.run({.count = 2}, [&](uint32_t /*worker*/, uint32_t /*morsel*/) {
+    return eventually([&] {
+      const std::lock_guard lock(mutex);
+      threads.insert(std::this_thread::get_id());
+      return threads.size() == 2;
+    });
+  });
+  context.send(std::to_string(threads.size()));
+}
+
+TEST(Snapshots, EveryChildReallyUsesTwoThreads) {
+  Database database({.query_workers = 2});
+  Session session(database);
+  create_numbers(session, 200'000);
+  snapshot::Supervisor& snapshots = *database.services().snapshots;
+  for (const char* site : {"process", "snapshot"}) {
+    session.set("tine.execution", site);
+    session.query("SELECT count(DISTINCT n) FROM numbers");
+    const Interrupt none;
+    std::string threads;
+    snapshots.acquire({.min_number = snapshots.next_number()}, none)
+        ->run(count_threads, {}, none, {[&](std::string_view data) { threads = data; }, [] {}});
+    EXPECT_EQ(threads, "2");
+  }
+}
+
+[[noreturn]] void die_beside_a_snapshot(int report) {
+  Database database;
+  Session session(database);
+  session.set("tine.execution", "snapshot");
+  session.query("SELECT 1");
+  const pid_t child = database.services().snapshots->list().back().pid;
+  // Stopped, it cannot notice by itself that its socket has closed.
+  kill(child, SIGSTOP);
+  if (write(report, &child, sizeof child) == sizeof child) raise(SIGKILL);
+  _exit(1);
+}
+
+TEST(Snapshots, NoOrphanSurvivesItsParent) {
+  ASSERT_EQ(prctl(PR_SET_CHILD_SUBREAPER, 1), 0);
+  int ends[2];
+  ASSERT_EQ(pipe(ends), 0);
+  const pid_t parent = fork();
+  if (parent == 0) die_beside_a_snapshot(ends[1]);
+  close(ends[1]);
+  pid_t child = 0;
+  ASSERT_EQ(read(ends[0], &child, sizeof child), sizeof child);
+  close(ends[0]);
+  ASSERT_EQ(waitpid(parent, nullptr, 0), parent);
+  EXPECT_TRUE(eventually([&] { return waitpid(child, nullptr, WNOHANG) == child; }));
+}
+
+}  // namespace
+}  // namespace tine::engine
