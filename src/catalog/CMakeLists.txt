@@ -1,1 +1,3 @@
-tine_library(catalog USES base types)
+find_package(OpenSSL REQUIRED)
+
+tine_library(catalog USES base memory types PRIVATE OpenSSL::Crypto)

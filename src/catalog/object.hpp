@@ -2,6 +2,8 @@
 
 #include <cstdint>
 #include <memory>
+#include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -10,6 +12,8 @@ namespace tine::catalog {
 
 /// Unique among all objects, never reused, and shown to clients as the OID.
 using ObjectId = uint32_t;
+
+inline constexpr std::string_view kDatabaseName = "tine";
 
 inline constexpr ObjectId kNoObject = 0;
 inline constexpr ObjectId kEveryRole = 0;  ///< The grantee PUBLIC.
@@ -53,6 +57,18 @@ enum class Privilege : uint16_t {
 using Privileges = uint16_t;
 
 constexpr Privileges bit_of(Privilege privilege) { return static_cast<Privileges>(privilege); }
+
+struct PrivilegeName {
+  Privilege privilege;
+  std::string_view name;  ///< "SELECT".
+  char letter;            ///< In an access control list.
+};
+
+std::span<const PrivilegeName> privilege_names();
+/// Ignores case.
+std::optional<Privilege> find_privilege(std::string_view name);
+/// What GRANT ALL gives.
+Privileges applicable_privileges(ObjectKind kind);
 
 struct Grant {
   bool operator==(const Grant&) const = default;

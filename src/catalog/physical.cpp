@@ -4,12 +4,18 @@
 
 namespace tine::catalog {
 
-std::vector<storage::ColumnSpec> column_specs(const Table& table) {
+std::shared_ptr<mvcc::Relation> create_relation(mvcc::TransactionManager& manager,
+                                                const Table& table, uint64_t id) {
   std::vector<storage::ColumnSpec> specs;
   specs.reserve(table.columns.size());
   for (const Column& column : table.columns)
     specs.push_back({column.name, column.type, column.stores_nulls});
-  return specs;
+  auto relation = manager.create_relation(table.name, std::move(specs), id);
+  for (size_t position = 0; position < table.columns.size(); ++position) {
+    if (table.columns[position].not_null && table.columns[position].stores_nulls)
+      relation->set_not_null(static_cast<storage::ColumnId>(position), true);
+  }
+  return relation;
 }
 
 mvcc::IndexSpec index_spec(const Index& index) {

@@ -1,16 +1,19 @@
 #pragma once
 
-#include <vector>
+#include <cstdint>
+#include <memory>
 
 #include "catalog/catalog.hpp"
 #include "mvcc/index.hpp"
-#include "storage/schema.hpp"
+#include "mvcc/transaction_manager.hpp"
 
 // Keeps a Table's relation and trees in step with its definition.
 
 namespace tine::catalog {
 
-std::vector<storage::ColumnSpec> column_specs(const Table& table);
+/// An empty relation for the table's columns, without indexes. `id` is for recovery.
+std::shared_ptr<mvcc::Relation> create_relation(mvcc::TransactionManager& manager,
+                                                const Table& table, uint64_t id = 0);
 mvcc::IndexSpec index_spec(const Index& index);
 
 /// Takes a relation that matches `from` to the names, NOT NULL checks and enforced indexes of `to`,

@@ -1,5 +1,3 @@
-// Catalog's answers to who may do what.
-
 #include <algorithm>
 
 #include "base/error.hpp"
@@ -24,6 +22,39 @@ bool reaches_group(const Catalog& catalog, ObjectId role, ObjectId group, bool b
 }
 
 }  // namespace
+
+std::span<const PrivilegeName> privilege_names() {
+  static constexpr PrivilegeName kNames[] = {
+      {Privilege::Insert, "INSERT", 'a'},     {Privilege::Select, "SELECT", 'r'},
+      {Privilege::Update, "UPDATE", 'w'},     {Privilege::Delete, "DELETE", 'd'},
+      {Privilege::Truncate, "TRUNCATE", 'D'}, {Privilege::References, "REFERENCES", 'x'},
+      {Privilege::Trigger, "TRIGGER", 't'},   {Privilege::Execute, "EXECUTE", 'X'},
+      {Privilege::Usage, "USAGE", 'U'},       {Privilege::Create, "CREATE", 'C'},
+  };
+  return kNames;
+}
+
+std::optional<Privilege> find_privilege(std::string_view name) {
+  const auto upper = [](char c) { return c >= 'a' && c <= 'z' ? c - 'a' + 'A' : c; };
+  for (const PrivilegeName& known : privilege_names()) {
+    if (std::ranges::equal(name, known.name, {}, upper)) return known.privilege;
+  }
+  return std::nullopt;
+}
+
+Privileges applicable_privileges(ObjectKind kind) {
+  using enum Privilege;
+  switch (kind) {
+    case ObjectKind::Role:
+    case ObjectKind::Index: return 0;
+    case ObjectKind::Schema: return bit_of(Usage) | bit_of(Create);
+    case ObjectKind::Sequence: return bit_of(Usage) | bit_of(Select) | bit_of(Update);
+    case ObjectKind::Procedure: return bit_of(Execute);
+    default:
+      return bit_of(Insert) | bit_of(Select) | bit_of(Update) | bit_of(Delete) | bit_of(Truncate) |
+             bit_of(References) | bit_of(Trigger);
+  }
+}
 
 bool Catalog::is_superuser(ObjectId role) const {
   const auto* found = find<Role>(role);

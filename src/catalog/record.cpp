@@ -129,6 +129,7 @@ void fields(auto& field, ViewSource& source) {
   field(2, source.schema);
   field(3, source.name);
   field(4, source.columns);
+  field(5, source.used);
 }
 
 void fields(auto& field, Stored<View>& stored) {
@@ -175,6 +176,7 @@ void fields(auto& field, Stored<Role>& stored) {
   field(19, stored.object.inherits);
   field(20, stored.object.verifier);
   field(21, stored.object.member_of);
+  field(22, stored.object.can_create_schemas);
 }
 
 void fields(auto& field, Stored<Schema>& stored) { object_fields(field, stored.object); }

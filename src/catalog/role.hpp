@@ -11,7 +11,8 @@ struct Role : ObjectOf<ObjectKind::Role> {
   bool superuser = false;
   bool can_login = false;
   bool can_create_roles = false;
-  bool inherits = true;  ///< Has the privileges of the roles that it is a member of.
+  bool can_create_schemas = false;  ///< The CREATE privilege on the database.
+  bool inherits = true;             ///< Has the privileges of the roles that it is a member of.
   /// "SCRAM-SHA-256$iterations:salt$stored key:server key" (RFC 5803); empty for no password.
   std::string verifier;
   std::vector<ObjectId> member_of;

@@ -17,8 +17,9 @@ struct ViewSource {
   std::string schema;  ///< As the text spells it, so perhaps empty.
   std::string name;
   /// By the table's present positions. The view cannot see a column that is past the end or has
-  /// an empty name. Unused if the source is not a table.
+  /// an empty name. Empty if the source is built in.
   std::vector<std::string> columns;
+  std::vector<uint32_t> used;  ///< The positions that the view needs, sorted.
 };
 
 struct View : ObjectOf<ObjectKind::View> {

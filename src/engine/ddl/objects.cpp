@@ -1,0 +1,159 @@
+#include "engine/ddl/objects.hpp"
+
+#include "engine/ddl/statements.hpp"
+
+namespace tine::engine::ddl {
+namespace {
+
+/// Calls `change` for an object and, if it is a table, for the sequences that its columns own.
+void edit_with_sequences(Editor& editor, const Object& object, FunctionRef<void(Object&)> change) {
+  editor.edit(object, change);
+  const auto* table = editor.catalog().find<Table>(object.id);
+  if (table == nullptr) return;
+  for (const catalog::Column& column : table->columns) {
+    if (const Object* sequence = editor.catalog().find(column.sequence))
+      editor.edit(*sequence, change);
+  }
+}
+
+void comment_on_column(Editor& editor, pg::List parts, std::string_view text) {
+  if (parts.size() < 2) throw Error(sqlstate::kSyntaxError, "column name must be qualified");
+  const Object& relation = *editor.open(name_of(parts.first(parts.size() - 1)));
+  if (relation.kind != ObjectKind::Table) throw not_supported("a comment on a column of a view");
+  Table table = *relation.as<Table>();
+  table.columns[column_position(table, pg::string(*parts.back()))].comment = text;
+  editor.put(std::move(table));
+}
+
+}  // namespace
+
+catalog::QualifiedName object_name(const pg::Node& name) {
+  if (const auto* routine = PG_AS(name, OBJECT_WITH_ARGS, object_with_args))
+    return name_of(PG_LIST(*routine, objname));
+  if (const auto* relation = PG_AS(name, RANGE_VAR, range_var)) return name_of(*relation);
+  if (PG_AS(name, LIST, list)) return name_of(pg::items(name));
+  return {{}, std::string(pg::string(name))};
+}
+
+const Object* open_object(Editor& editor, ObjectKind kind, const catalog::QualifiedName& name,
+                          bool missing_ok) {
+  const catalog::Catalog& catalog = editor.catalog();
+  const Object* object = nullptr;
+  if (kind == ObjectKind::Schema) {
+    object = missing_ok ? catalog.find_schema(name.name) : &catalog.schema(name.name);
+  } else if (kind == ObjectKind::Procedure) {
+    object = missing_ok ? catalog.find_procedure(name, editor.path())
+                        : &catalog.procedure(name, editor.path());
+  } else if (catalog.find_relation(name, editor.path())) {
+    object = editor.open(name, missing_ok);
+    if (object == nullptr) return nullptr;
+  } else if (!missing_ok) {
+    if (!name.schema.empty()) catalog.schema(name.schema, editor.path());
+    throw Error(kind == ObjectKind::Index ? sqlstate::kUndefinedObject : sqlstate::kUndefinedTable,
+                "{} \"{}\" does not exist", to_string(kind), name.name);
+  }
+  if (object == nullptr) {
+    editor.notice("{} \"{}\" does not exist, skipping", to_string(kind), name.name);
+    return nullptr;
+  }
+  require_kind(*object, kind);
+  editor.require_alterable(*object);
+  return object;
+}
+
+const Object* open_object(Editor& editor, ObjectKind kind, const pg::Node& name, bool missing_ok) {
+  return open_object(editor, kind, object_name(name), missing_ok);
+}
+
+const catalog::Role& resolve_role(Editor& editor, const pg::RoleSpec& role) {
+  switch (role.roletype) {
+    case PG_QUERY__ROLE_SPEC_TYPE__ROLESPEC_CSTRING: return editor.catalog().role(role.rolename);
+    case PG_QUERY__ROLE_SPEC_TYPE__ROLESPEC_PUBLIC: return editor.catalog().role("public");
+    default:
+      if (const auto* own = editor.catalog().find<catalog::Role>(editor.role())) return *own;
+      throw Error(sqlstate::kUndefinedObject, "the session's role has been dropped");
+  }
+}
+
+void change_owner(Editor& editor, const Object& object, ObjectId owner) {
+  if (!editor.catalog().is_superuser(editor.role()) &&
+      !editor.catalog().is_member(editor.role(), owner)) {
+    throw Error(sqlstate::kInsufficientPrivilege, "must be member of role \"{}\"",
+                editor.catalog().find(owner)->name);
+  }
+  if (object.kind == ObjectKind::Index)
+    throw Error(sqlstate::kWrongObjectType, "cannot change owner of index \"{}\"", object.name);
+  edit_with_sequences(editor, object, [&](Object& copy) { copy.owner = owner; });
+}
+
+void check_not_reserved(ObjectKind kind, std::string_view name) {
+  if (name.starts_with("pg_") || (kind == ObjectKind::Role && (name == "public" || name == "none")))
+    throw Error(sqlstate::kReservedName, "{} name \"{}\" is reserved", to_string(kind), name);
+}
+
+void create_procedure(Editor& editor, const sql::ParsedStatement& parsed) {
+  const pg::QualifiedName& name = parsed.procedure->name;
+  const catalog::Schema& schema = editor.target_schema(name.schema, false);
+  const catalog::Procedure* old = editor.catalog().find_procedure(schema.id, name.name);
+  if (old && !parsed.procedure->or_replace)
+    throw Error(sqlstate::kDuplicateFunction, "procedure \"{}\" already exists", name.name);
+  if (old) editor.require_alterable(*old);
+
+  sql::BoundProcedure bound = sql::bind_procedure(parsed.text, editor.bind_options());
+  catalog::Procedure procedure = old ? *old : editor.make<catalog::Procedure>(schema, name.name);
+  if (!old) procedure.grants = {{catalog::kEveryRole, bit_of(catalog::Privilege::Execute)}};
+  procedure.source = parsed.text;
+  procedure.path = editor.path();
+  procedure.parameters = std::move(bound.parameters);
+  procedure.result = std::move(bound.statement.result);
+  editor.put(std::move(procedure));
+  for (const Error& warning : bound.warnings) editor.context.notice(Severity::Warning, warning);
+}
+
+void create_schema(Editor& editor, const pg::CreateSchemaStmt& statement) {
+  if (statement.n_schema_elts != 0) throw not_supported("CREATE SCHEMA with objects");
+  const auto* creator = editor.catalog().find<catalog::Role>(editor.role());
+  if (creator == nullptr || !(creator->superuser || creator->can_create_schemas))
+    throw Error(sqlstate::kInsufficientPrivilege, "permission denied for database tine");
+  const catalog::Role& owner =
+      statement.authrole ? resolve_role(editor, *statement.authrole) : *creator;
+
+  catalog::Schema schema;
+  schema.name = statement.schemaname[0] != '\0' ? statement.schemaname : owner.name;
+  check_not_reserved(ObjectKind::Schema, schema.name);
+  if (statement.if_not_exists && editor.catalog().find_schema(schema.name))
+    return editor.notice("schema \"{}\" already exists, skipping", schema.name);
+  schema.id = editor.new_id();
+  schema.owner = creator->id;
+  editor.put(schema);
+  if (owner.id != creator->id) change_owner(editor, schema, owner.id);
+}
+
+void comment(Editor& editor, const pg::CommentStmt& statement) {
+  if (statement.objtype == PG_QUERY__OBJECT_TYPE__OBJECT_COLUMN)
+    return comment_on_column(editor, pg::items(*statement.object), statement.comment);
+  const ObjectKind kind = kind_of(statement.objtype);
+  if (kind == ObjectKind::Role) throw not_supported("COMMENT ON ROLE");
+  editor.edit(*open_object(editor, kind, *statement.object),
+              [&](Object& copy) { copy.comment = statement.comment; });
+}
+
+void alter_owner(Editor& editor, const pg::AlterOwnerStmt& statement) {
+  const Object& object = *open_object(editor, kind_of(statement.object_type), *statement.object);
+  change_owner(editor, object, resolve_role(editor, *statement.newowner).id);
+}
+
+void set_schema(Editor& editor, const pg::AlterObjectSchemaStmt& statement) {
+  const ObjectKind kind = kind_of(statement.object_type);
+  const Object* object = statement.relation
+                             ? editor.open(name_of(*statement.relation), statement.missing_ok)
+                             : open_object(editor, kind, *statement.object);
+  if (object == nullptr) return;
+  if (kind != ObjectKind::Table || object->kind == ObjectKind::Index) require_kind(*object, kind);
+  const catalog::Schema& schema = editor.target_schema(statement.newschema, false);
+  if (object->temporary || schema.temporary)
+    throw not_supported("moving an object into or out of a temporary schema");
+  edit_with_sequences(editor, *object, [&](Object& copy) { copy.schema = schema.id; });
+}
+
+}  // namespace tine::engine::ddl

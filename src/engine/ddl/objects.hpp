@@ -1,0 +1,27 @@
+#pragma once
+
+#include <string_view>
+
+#include "engine/ddl/editor.hpp"
+
+namespace tine::engine::ddl {
+
+/// The name in a statement's list of objects, in whichever form the parser gives it.
+catalog::QualifiedName object_name(const pg::Node& name);
+
+/// As Editor::open(), for any kind of object but roles; the object must be of that kind.
+const Object* open_object(Editor& editor, ObjectKind kind, const catalog::QualifiedName& name,
+                          bool missing_ok = false);
+const Object* open_object(Editor& editor, ObjectKind kind, const pg::Node& name,
+                          bool missing_ok = false);
+
+/// PUBLIC is error 42704 here.
+const catalog::Role& resolve_role(Editor& editor, const pg::RoleSpec& role);
+
+/// A table takes its own sequences along.
+void change_owner(Editor& editor, const Object& object, ObjectId owner);
+
+/// Throws 42939 for the names that are kept for the system.
+void check_not_reserved(ObjectKind kind, std::string_view name);
+
+}  // namespace tine::engine::ddl
