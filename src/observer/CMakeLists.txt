@@ -1,0 +1,3 @@
+tine_library(observer USES base memory)
+# For the kernel module's interface.
+target_include_directories(tine_observer PRIVATE ${PROJECT_SOURCE_DIR})

@@ -1,0 +1,1 @@
+tine_test(observer tine_observer)
