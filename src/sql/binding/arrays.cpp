@@ -51,7 +51,7 @@ ExpressionPtr test_by_function(Context& context, const Quantified& quantified,
                                Comparison comparison, ExpressionPtr array) {
   if (quantified.is_all) comparison = opposite(comparison);
   const Type element = array->type.element();
-  const Type type = comparison_type(comparison, quantified.value->type, element);
+  const Type type = operand_type(comparison, quantified.value->type, element);
   if (!is_relabeling(element, type) || element.physical() != type.physical()) {
     array = coerce(context, std::move(array), array_type(type), CastContext::Explicit);
   }
@@ -141,8 +141,7 @@ ExpressionPtr bind_quantified(Scope& scope, const pg::AExpr& node, bool filter) 
 
   ExpressionPtr array = bind_with_literals_kept(scope, *node.rexpr);
   if (array->type.id == TypeId::Unknown) {
-    const Type element =
-        comparison_type(Comparison::Equal, quantified.value->type, TypeId::Unknown);
+    const Type element = operand_type(Comparison::Equal, quantified.value->type, TypeId::Unknown);
     array = coerce(context, std::move(array), array_type(element));
   }
   if (!array->type.is_array()) {

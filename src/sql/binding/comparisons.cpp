@@ -15,23 +15,14 @@ constexpr std::array<std::string_view, 7> kComparisonSymbols = {
     "=", "<>", "<", "<=", ">", ">=", "="};
 
 std::optional<Type> find_comparison_type(Type left, Type right) {
-  if (left.id == TypeId::Json || right.id == TypeId::Json) return std::nullopt;
   if (left.id == TypeId::Unknown) std::swap(left, right);
   if (left.id == TypeId::Unknown) return TypeId::Text;
   if (right.id == TypeId::Unknown) {
-    if (left.is_object_id()) return TypeId::Oid;
-    return left.id == TypeId::Varchar ? TypeId::Text : left.unmodified();
+    // What is compared with a column need not fit it.
+    right = left.id == TypeId::Varchar ? TypeId::Text : left.unmodified();
+    if (left.is_object_id()) right = TypeId::Oid;
   }
-  if (left.is_number() && right.is_number() && left.is_float() != right.is_float()) {
-    return TypeId::Double;
-  }
-  const auto is_pair = [&](TypeId a, TypeId b) {
-    return (left.id == a && right.id == b) || (left.id == b && right.id == a);
-  };
-  if (is_pair(TypeId::Char, TypeId::Varchar)) return TypeId::Char;
-  if (is_pair(TypeId::Char, TypeId::Text)) return TypeId::Text;
-  if (left.is_object_id() && right.is_object_id()) return TypeId::Oid;
-  return common_type(left, right);
+  return comparison_type(left, right);
 }
 
 /// Whether a value of `from` can be compared as one of `to` as it is.
@@ -120,7 +111,7 @@ Comparison opposite(Comparison comparison) {
   }
 }
 
-Type comparison_type(Comparison comparison, Type left, Type right) {
+Type operand_type(Comparison comparison, Type left, Type right) {
   if (const std::optional<Type> type = find_comparison_type(left, right)) return *type;
   throw Error(sqlstate::kUndefinedFunction, "operator does not exist: {} {} {}", type_name(left),
               kComparisonSymbols[static_cast<size_t>(comparison)], type_name(right))
@@ -131,7 +122,7 @@ Type comparison_type(Comparison comparison, Type left, Type right) {
 
 ExpressionPtr compare_values(Context& context, Comparison comparison, ExpressionPtr left,
                              ExpressionPtr right) {
-  const Type type = comparison_type(comparison, left->type, right->type);
+  const Type type = operand_type(comparison, left->type, right->type);
   const bool left_yields = left->type.id == TypeId::Unknown || is_constant(fold(left));
   ExpressionPtr& kept = left_yields ? right : left;
   ExpressionPtr& yielding = left_yields ? left : right;

@@ -23,7 +23,7 @@ ExpressionPtr compare_rows(Context& context, Comparison comparison, const Expres
 ExpressionPtr is_among(Context& context, ExpressionPtr value, Expressions candidates);
 
 /// The type in which two values are compared; throws 42883.
-Type comparison_type(Comparison comparison, Type left, Type right);
+Type operand_type(Comparison comparison, Type left, Type right);
 /// Gives a key of sorting, grouping or partitioning a type, and refuses one that has no order.
 ExpressionPtr sortable(Context& context, ExpressionPtr key);
 

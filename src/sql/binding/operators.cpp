@@ -95,7 +95,7 @@ ExpressionPtr bind_nullif(Scope& scope, const pg::AExpr& node) {
   ExpressionPtr value = bind_expression(scope, *node.lexpr);
   ExpressionPtr other = bind_expression(scope, *node.rexpr);
   // The result has the type that PostgreSQL's equality operator takes on its left.
-  const Type compared = comparison_type(Comparison::Equal, value->type, other->type);
+  const Type compared = operand_type(Comparison::Equal, value->type, other->type);
   if (value->type.id == TypeId::Unknown || (compared.is_float() && !value->type.is_float())) {
     value = coerce(context, std::move(value), compared);
   } else if (value->type.is_integer() && !compared.is_integer() && compared.is_number()) {

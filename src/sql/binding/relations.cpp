@@ -39,6 +39,7 @@ BoundQuery expand_view(Context& context, const catalog::View& view) {
   try {
     const ParsedStatement parsed = parse(view.sql);
     const Override with(context.outermost_with, nullptr);
+    const Override unnoticed(context.named_columns, {});
     BoundQuery query = bind_statement(context, nullptr, *parsed.node);
     if (!view.columns.empty() && view.columns.size() < query.fields.size()) {
       query.fields.resize(view.columns.size());
@@ -86,7 +87,8 @@ FromItem bind_catalog_relation(Context& context, const pg::RangeVar& name) {
   Range& range = item.ranges.front();
   context.note_relation(*relation, columns_of(range.fields));
   range.name = name.relname;
-  if (source != nullptr && relation->kind == catalog::ObjectKind::Table) {
+  if (source != nullptr &&
+      (!source->columns.empty() || relation->kind == catalog::ObjectKind::Table)) {
     for (size_t i = 0; i < range.fields.size(); ++i) {
       range.fields[i].name = i < source->columns.size() ? source->columns[i] : "";
     }

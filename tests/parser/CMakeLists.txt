@@ -1,0 +1,1 @@
+tine_test(parser tine_sql)
