@@ -66,7 +66,7 @@ int64_t StatementContext::run(Bind bind, ResultHandler& result, Privileges privi
     plan = make_plan(
         session, bind,
         {.parameter_types = parameter_types, .check_privileges = privileges == Privileges::Check});
-    return Invocation{plan.get(), parameters};
+    return Invocation{plan.get(), parameters, reads_latest};
   };
   return session.executor->execute(resolve, result, Ending::LeaveOpen).rows;
 }

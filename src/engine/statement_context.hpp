@@ -72,6 +72,9 @@ class StatementContext {
   ResultHandler& handler;
   const std::span<const Type> parameter_types;
   const Row parameters;
+  /// Makes run() see every commit, whatever the transaction's snapshot: for rewriting or checking
+  /// tables under their exclusive locks.
+  bool reads_latest = false;
 
  private:
   void keep_catalog();

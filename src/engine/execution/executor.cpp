@@ -84,7 +84,8 @@ Invocation Executor::resolve_and_lock(FunctionRef<Invocation()> resolve) {
 }
 
 void Executor::read(const Invocation& invocation, RowSink& sink) {
-  if (!invocation.plan->remote || !read_on_snapshot(invocation, sink)) run_here(invocation, sink);
+  const bool may_leave = invocation.plan->remote && !invocation.reads_latest;
+  if (!may_leave || !read_on_snapshot(invocation, sink)) run_here(invocation, sink);
 }
 
 bool Executor::read_on_snapshot(const Invocation& invocation, RowSink& sink) {
@@ -162,6 +163,11 @@ runtime::Outcome Executor::run_here(const Invocation& invocation, RowSink& sink)
   const Plan& plan = *invocation.plan;
   host_.begin_statement(plan);
   execution_.context.view = &session_.transaction.rows.view();
+  if (invocation.reads_latest) [[unlikely]] {
+    latest_view_ = session_.transaction.rows.view();
+    latest_view_.snapshot = session_.services.transactions.last_commit();
+    execution_.context.view = &latest_view_;
+  }
   execution_.context.parameters = invocation.parameters.data();
   execution_.context.sink = plan.signature.returns_rows ? &sink : nullptr;
   runtime::Program& program = plan.local->program(*session_.services.compiler, *plan.catalog);

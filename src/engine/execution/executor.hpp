@@ -20,6 +20,7 @@ namespace tine::engine {
 struct Invocation {
   const Plan* plan = nullptr;
   Row parameters;
+  bool reads_latest = false;  ///< See StatementContext.
 };
 
 enum class Ending : uint8_t {
@@ -64,6 +65,7 @@ class Executor {
   SessionState& session_;
   StatementHost host_;
   runtime::Execution execution_;
+  mvcc::ReadView latest_view_;
   RowBuffer held_rows_;
   ExecutionReport report_;
 };
