@@ -15,6 +15,10 @@ class Catalog;
 
 namespace tine::compiler {
 
+namespace jit {
+class Jit;
+}
+
 enum class Tier : uint8_t {
   Adaptive,   ///< Fast first; optimised in the background once it is hot or asked for.
   Fast,       ///< Never optimised.
@@ -38,6 +42,8 @@ class Compiler {
 
   Compiler();
   explicit Compiler(Settings settings);
+  Compiler(const Compiler&) = delete;
+  Compiler& operator=(const Compiler&) = delete;
   ~Compiler();
 
   /// Thread-safe. The program refers to the relations and indexes of `catalog`,
@@ -51,8 +57,7 @@ class Compiler {
   size_t bytes_in_use() const;
 
  private:
-  struct Parts;
-  std::unique_ptr<Parts> parts_;
+  std::shared_ptr<jit::Jit> jit_;
 };
 
 }  // namespace tine::compiler

@@ -3,10 +3,11 @@
 #include <atomic>
 
 #include "base/scope_exit.hpp"
+#include "runtime/foreign_keys.hpp"
 
 namespace tine::runtime {
 
-Execution::Execution() = default;
+Execution::Execution() : foreign_keys_(std::make_unique<ForeignKeyChecks>()) {}
 Execution::~Execution() = default;
 
 Outcome Execution::run(ProgramHandle program) {
@@ -46,6 +47,8 @@ size_t Execution::context_offset() {
 
 void Execution::finish() noexcept {
   for (const auto& each : workers_) each->reset();
+  variables.reset();
+  if (!foreign_keys_->empty()) foreign_keys_->clear();
 }
 
 }  // namespace tine::runtime

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "base/interrupt.hpp"
+#include "memory/scratch.hpp"
 #include "runtime/dispatcher.hpp"
 #include "runtime/program.hpp"
 #include "runtime/worker.hpp"
@@ -91,11 +92,13 @@ class Execution {
   void count_rows(uint32_t number, uint64_t rows) noexcept;
   void add_time(uint32_t number, uint64_t nanoseconds) noexcept;
   static size_t context_offset();
-  ForeignKeyChecks& foreign_keys();
+  ForeignKeyChecks& foreign_keys() { return *foreign_keys_; }
 
   Context context;   ///< Set it before run(), which leaves it as it was.
   int64_t rows = 0;  ///< The program adds to it: Outcome::rows.
   uint32_t call_depth = 0;
+  uintptr_t outermost_call = 0;  ///< Where on the stack it began.
+  Scratch variables;             ///< The long strings in procedures' variables.
 
  private:
   void finish() noexcept;
@@ -103,7 +106,7 @@ class Execution {
   std::vector<std::unique_ptr<Worker>> workers_;
   std::vector<uint64_t> counters_;
   std::vector<uint64_t> times_;
-  std::shared_ptr<ForeignKeyChecks> foreign_keys_;
+  std::unique_ptr<ForeignKeyChecks> foreign_keys_;
 };
 
 }  // namespace tine::runtime

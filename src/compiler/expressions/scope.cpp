@@ -29,8 +29,10 @@ ir::Value Scope::execution() const {
   return builder_.load_fixed(ir::Kind::Ptr, worker_, offsetof(runtime::Worker, execution));
 }
 
+ir::Value Scope::context() const { return execution() + runtime::Execution::context_offset(); }
+
 ir::Value Scope::context(size_t offset) const {
-  return builder_.load(ir::Kind::Ptr, execution(), runtime::Execution::context_offset() + offset);
+  return builder_.load(ir::Kind::Ptr, context(), offset);
 }
 
 ir::Value Scope::retained() const { return worker_ + offsetof(runtime::Worker, retained); }

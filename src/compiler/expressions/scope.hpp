@@ -25,6 +25,8 @@ class Scope {
   ir::Builder& builder() const { return builder_; }
   ir::Value worker() const { return worker_; }
   ir::Value execution() const;
+  /// The address of the runtime::Context.
+  ir::Value context() const;
   /// The pointer at `offset` in runtime::Context.
   ir::Value context(size_t offset) const;
   /// Worker::retained, for persist().

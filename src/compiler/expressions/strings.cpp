@@ -36,7 +36,8 @@ ir::Value prefix_agrees(const SqlValue& text, std::string_view literal) {
   return first_bytes(text, count) == expected;
 }
 
-ir::Value matches_pattern(const SqlValue& text, std::string_view pattern, const LikeShape& shape) {
+ir::Value matches_pattern(const SqlValue& text, std::string_view pattern) {
+  const LikeShape shape = analyze_like(pattern);
   ir::Builder& b = text.builder();
   const auto if_prefix_agrees = [&](FunctionRef<ir::Value()> rest) {
     if (shape.literal.empty()) return rest();
@@ -68,19 +69,12 @@ ir::Value matches_pattern(const SqlValue& text, std::string_view pattern, const 
 
 std::optional<SqlValue> inline_like(const FunctionCall& call) {
   const Datum* pattern = call.constant(1);
-  if (pattern == nullptr || !call[0].type.is_text()) return std::nullopt;
-  const LikeShape shape = analyze_like(pattern->string.view());
-  if (call[0].type.id == TypeId::Char) {
-    // It is matched with its padding, which only some patterns cannot tell.
-    const bool open_ended =
-        shape.kind == LikeShape::Kind::Prefix || shape.kind == LikeShape::Kind::Contains;
-    if (!open_ended || shape.literal.ends_with(' ')) return std::nullopt;
-  }
-  return SqlValue::boolean(matches_pattern(call[0], pattern->string.view(), shape));
+  if (pattern == nullptr) return std::nullopt;
+  return SqlValue::boolean(matches_pattern(call[0], pattern->string.view()));
 }
 
 std::optional<SqlValue> inline_substring(const FunctionCall& call) {
-  if (call.arguments.size() != 3 || !call[0].type.is_text()) return std::nullopt;
+  if (call.arguments.size() != 3) return std::nullopt;
   if (!call[1].type.is_integer() || !call.constant(1) || !call.constant(2)) return std::nullopt;
   const int64_t skipped = call.constant(1)->integer - 1;
   const int64_t count = call.constant(2)->integer;

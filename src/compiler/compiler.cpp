@@ -1,0 +1,92 @@
+#include "compiler/compiler.hpp"
+
+#include <algorithm>
+
+#include "algebra/statement.hpp"
+#include "algebra/traversal.hpp"
+#include "compiler/expressions/scope.hpp"
+#include "compiler/ir/builder.hpp"
+#include "compiler/jit/jit.hpp"
+#include "compiler/jit/tiered_program.hpp"
+#include "compiler/operators/producer.hpp"
+#include "compiler/transactional/changes.hpp"
+#include "compiler/transactional/procedure.hpp"
+
+namespace tine::compiler {
+namespace {
+
+void add_affected_rows(runtime::Execution& execution, int64_t rows) noexcept {
+  execution.rows += rows;
+}
+
+void translate_statement(Producer& producer, Scope& scope, const algebra::Statement& statement) {
+  if (statement.procedure) return translate_procedure(producer, scope, *statement.procedure);
+
+  ir::Builder& b = scope.builder();
+  const algebra::Operator& plan = *statement.query.root;
+  if (statement.returns_rows) {
+    producer.send_rows(scope, statement.query);
+  } else {
+    const ir::Variable rows(b.i64(0));
+    producer.produce(scope, plan, {}, [&](Scope&) { rows.set(rows.get() + 1); });
+    b.call<&add_affected_rows>(scope.execution(), rows.get());
+  }
+  if (changes_rows(plan)) b.call<&runtime::finish_changes>(scope.execution());
+}
+
+struct PlanSize {
+  uint32_t operators = 0;
+  double rows = 0;
+};
+
+PlanSize measure_plans(const algebra::Statement& statement) {
+  PlanSize size;
+  algebra::for_each_query(statement, [&](const algebra::Query& query) {
+    algebra::for_each_operator(*query.root, [&](const algebra::Operator& op) {
+      size.operators = std::max(size.operators, op.number + 1);
+      size.rows += op.estimated_rows;
+    });
+  });
+  return size;
+}
+
+/// A serial program is one function, which cannot change tiers while it runs. If it looks long
+/// enough to repay the optimiser, it starts optimised.
+Tier starting_tier(const algebra::Statement& statement, const Options& options, PlanSize size) {
+  constexpr double kRowsPerOperator = 500'000;
+  const bool long_and_serial =
+      !options.parallel && !statement.procedure && size.rows > kRowsPerOperator * size.operators;
+  return options.tier == Tier::Adaptive && long_and_serial ? Tier::Optimized : options.tier;
+}
+
+}  // namespace
+
+Compiler::Compiler() : Compiler(Settings{}) {}
+Compiler::Compiler(Settings settings) : jit_(std::make_shared<jit::Jit>(settings.perf_map)) {}
+Compiler::~Compiler() { jit_->stop(); }
+
+std::shared_ptr<runtime::Program> Compiler::compile(const algebra::Statement& statement,
+                                                    const catalog::Catalog& catalog,
+                                                    Options options) {
+  const PlanSize size = measure_plans(statement);
+  auto program = std::make_shared<jit::TieredProgram>(jit_);
+  runtime::ProgramHandle handle{.counters = options.count_rows ? size.operators : 0};
+  {
+    const bool named = statement.procedure && !statement.procedure->name.empty();
+    ir::Builder b(program->module(), named ? statement.procedure->name : "statement",
+                  {ir::Kind::Ptr, ir::Kind::Ptr});
+    handle.entry = b.slot();
+    Scope scope(b, b.parameter(0));
+    Producer producer(catalog, options);
+    producer.arguments = b.parameter(1);
+    translate_statement(producer, scope, statement);
+  }
+  program->finish(handle, starting_tier(statement, options, size), options.keep_ir);
+  return program;
+}
+
+void Compiler::wait_until_idle() { jit_->wait_until_idle(); }
+
+size_t Compiler::bytes_in_use() const { return jit_->arena()->bytes_in_use(); }
+
+}  // namespace tine::compiler

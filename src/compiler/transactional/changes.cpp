@@ -1,0 +1,129 @@
+#include "compiler/transactional/changes.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <numeric>
+#include <vector>
+
+#include "algebra/traversal.hpp"
+#include "compiler/expressions/evaluate.hpp"
+#include "compiler/operators/translators.hpp"
+
+namespace tine::compiler {
+namespace {
+
+runtime::ChangeTarget* plain_target(Scope& scope, const catalog::Table& table) {
+  return scope.builder().pool().add(runtime::ChangeTarget{&table, table.relation.get()});
+}
+
+runtime::ChangeTarget* referenced_target(Producer& producer, Scope& scope,
+                                         const catalog::Table& table) {
+  runtime::ChangeTarget* target = plain_target(scope, table);
+  target->references = scope.builder().pool().add_array(producer.catalog().references_to(table));
+  return target;
+}
+
+mvcc::WaitPolicy wait_policy(algebra::LockRows::IfLocked if_locked) {
+  switch (if_locked) {
+    case algebra::LockRows::IfLocked::Fail: return mvcc::WaitPolicy::NoWait;
+    case algebra::LockRows::IfLocked::Skip: return mvcc::WaitPolicy::Skip;
+    default: return mvcc::WaitPolicy::Wait;
+  }
+}
+
+}  // namespace
+
+const runtime::ChangeTarget* insert_target(Scope& scope, const catalog::Table& table) {
+  const std::span<mvcc::ColumnId> columns =
+      scope.builder().pool().make_array<mvcc::ColumnId>(table.columns.size());
+  std::iota(columns.begin(), columns.end(), 0);
+  runtime::ChangeTarget* target = plain_target(scope, table);
+  target->columns = columns;
+  target->concerns_foreign_keys = !table.foreign_keys.empty();
+  return target;
+}
+
+const runtime::ChangeTarget* update_target(Producer& producer, Scope& scope,
+                                           const catalog::Table& table,
+                                           std::span<const mvcc::ColumnId> columns) {
+  runtime::ChangeTarget* target = referenced_target(producer, scope, table);
+  target->columns = scope.builder().pool().add_array(columns);
+  const auto note = [&](const std::vector<uint32_t>& key) {
+    target->concerns_foreign_keys |= std::ranges::find_first_of(key, columns) != key.end();
+  };
+  for (const catalog::ForeignKey& key : table.foreign_keys) note(key.columns);
+  for (const catalog::Reference& each : target->references) note(each.key->referenced_columns);
+  return target;
+}
+
+void apply_checks(Scope& scope, const catalog::Table& table,
+                  std::span<const algebra::Check> checks) {
+  for (const algebra::Check& check : checks) {
+    const SqlValue result = evaluate(scope, *check.condition);
+    scope.builder().fail_if(
+        !(result.value.to(ir::Kind::Bool) | result.is_null()), sqlstate::kCheckViolation,
+        fmt::format(R"(new row for relation "{}" violates check constraint "{}")", table.name,
+                    check.name));
+  }
+}
+
+void produce_changed_rows(Producer& producer, Scope& scope, const algebra::Operator& op,
+                          const Demand& demand, Consumer consume) {
+  producer.produce(scope, op.input(), {demand.through(op).columns}, consume);
+}
+
+bool changes_rows(const algebra::Operator& plan) {
+  return algebra::any_operator(plan, [](const algebra::Operator& op) {
+    return op.as<algebra::Insert>() || op.as<algebra::Update>() || op.as<algebra::Delete>();
+  });
+}
+
+void translate(Producer& producer, Scope& scope, const algebra::Update& update,
+               const Demand& demand, Consumer consume) {
+  ir::Builder& b = scope.builder();
+  std::vector<mvcc::ColumnId> columns;
+  for (const algebra::TableColumn& each : update.values) columns.push_back(each.position);
+  const runtime::ChangeTarget* target = update_target(producer, scope, *update.table, columns);
+
+  produce_changed_rows(producer, scope, update, demand, [&](Scope& row) {
+    std::vector<SqlValue> values;
+    for (const algebra::TableColumn& each : update.values)
+      values.push_back(row.column(each.column.id));
+    apply_checks(row, *update.table, update.checks);
+    const ir::Value row_id = row.column(update.row_id.id).value;
+    const ir::Value done =
+        b.call<&runtime::update_row>(row.execution(), target, row_id, spill_datums(b, values));
+    b.if_then(done, [&] { consume(row); }, ir::Hint::Likely);
+  });
+}
+
+void translate(Producer& producer, Scope& scope, const algebra::Delete& remove,
+               const Demand& demand, Consumer consume) {
+  ir::Builder& b = scope.builder();
+  runtime::ChangeTarget* target = referenced_target(producer, scope, *remove.table);
+  target->concerns_foreign_keys = !target->references.empty();
+
+  produce_changed_rows(producer, scope, remove, demand, [&](Scope& row) {
+    const ir::Value row_id = row.column(remove.row_id.id).value;
+    const ir::Value done = b.call<&runtime::delete_row>(row.execution(), target, row_id);
+    b.if_then(done, [&] { consume(row); }, ir::Hint::Likely);
+  });
+}
+
+void translate(Producer& producer, Scope& scope, const algebra::LockRows& lock,
+               const Demand& demand, Consumer consume) {
+  ir::Builder& b = scope.builder();
+  produce_changed_rows(producer, scope, lock, demand, [&](Scope& row) {
+    const SqlValue row_id = row.column(lock.row_id.id);
+    const ir::Value keep = b.choose(
+        row_id.is_null(), [&] { return b.boolean(true); },
+        [&] {
+          return b.call<&runtime::lock_row>(row.execution(), lock.table->relation.get(),
+                                            row_id.value, wait_policy(lock.if_locked));
+        });
+    b.if_then(keep, [&] { consume(row); });
+  });
+}
+
+}  // namespace tine::compiler

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <span>
+
+#include "algebra/modification.hpp"
+#include "compiler/expressions/scope.hpp"
+#include "compiler/operators/producer.hpp"
+#include "runtime/row_changes.hpp"
+
+// What the translators of Insert, Update and Delete share.
+
+namespace tine::compiler {
+
+const runtime::ChangeTarget* insert_target(Scope& scope, const catalog::Table& table);
+const runtime::ChangeTarget* update_target(Producer& producer, Scope& scope,
+                                           const catalog::Table& table,
+                                           std::span<const mvcc::ColumnId> columns);
+
+/// Fails with 23514 unless the row that `scope` defines passes all `checks`.
+void apply_checks(Scope& scope, const catalog::Table& table,
+                  std::span<const algebra::Check> checks);
+
+/// Produces the input of `op`, in order and on the transaction's thread.
+void produce_changed_rows(Producer& producer, Scope& scope, const algebra::Operator& op,
+                          const Demand& demand, Consumer consume);
+
+/// Whether the plan inserts, updates or deletes.
+bool changes_rows(const algebra::Operator& plan);
+
+}  // namespace tine::compiler

@@ -1,0 +1,129 @@
+#include <vector>
+
+#include "algebra/traversal.hpp"
+#include "compiler/expressions/evaluate.hpp"
+#include "compiler/operators/translators.hpp"
+#include "compiler/transactional/changes.hpp"
+
+namespace tine::compiler {
+namespace {
+
+/// One translation of an Insert.
+class InsertWriter {
+ public:
+  InsertWriter(Producer& producer, Scope& scope, const algebra::Insert& insert)
+      : producer_(producer),
+        b_(scope.builder()),
+        insert_(insert),
+        target_(insert_target(scope, *insert.table)) {}
+
+  const runtime::ChangeTarget* target() const { return target_; }
+
+  /// Defines the stored row as the proposed one, checks it, and gives its Datums.
+  ir::Value propose(Scope& row) {
+    std::vector<SqlValue> values;
+    for (size_t i = 0; i < insert_.values.size(); ++i)
+      row.define(insert_.stored[i].id, values.emplace_back(row.column(insert_.values[i].id)));
+    apply_checks(row, *insert_.table, insert_.checks);
+    return spill_datums(b_, values);
+  }
+
+  /// Jumps to `skip` if it leaves the table as it was.
+  void insert_on_conflict(Scope& row, ir::Value datums, ir::Block skip) {
+    const algebra::OnConflict& conflict = *insert_.on_conflict;
+    const mvcc::Index* arbiter = conflict.arbiter ? conflict.arbiter->tree.get() : nullptr;
+    if (conflict.assignments.empty()) {
+      b_.jump_if(
+          !b_.call<&runtime::insert_unless_conflict>(row.execution(), target_, arbiter, datums),
+          skip);
+      return;
+    }
+    const ir::Value existing = b_.stack(insert_.stored.size() * sizeof(Datum));
+    const ir::Value row_id =
+        b_.call<&runtime::insert_or_fetch>(row.execution(), target_, arbiter, datums, existing);
+    const ir::Value stored = b_.choose(
+        row_id == mvcc::kNoRow, [&] { return datums; },
+        [&] {
+          update_existing(row, row_id, existing, skip);
+          return existing;
+        });
+    define_row(row, insert_.stored, stored);
+  }
+
+ private:
+  /// Leaves the new row in `existing`.
+  void update_existing(Scope& proposed, ir::Value row_id, ir::Value existing, ir::Block skip) {
+    const algebra::OnConflict& conflict = *insert_.on_conflict;
+    Scope row(&proposed);
+    define_row(row, conflict.existing, existing);
+    if (conflict.condition) require(row, *conflict.condition, skip);
+
+    std::vector<mvcc::ColumnId> columns;
+    std::vector<SqlValue> values;
+    for (const algebra::Assignment& assignment : conflict.assignments) {
+      columns.push_back(assignment.position);
+      values.push_back(evaluate(row, *assignment.value));
+    }
+    for (size_t i = 0; i < values.size(); ++i) store_datum(values[i], existing, columns[i]);
+    define_row(row, insert_.stored, existing);
+    apply_checks(row, *insert_.table, insert_.checks);
+    b_.call<&runtime::update_row>(row.execution(),
+                                  update_target(producer_, row, *insert_.table, columns), row_id,
+                                  spill_datums(b_, values));
+  }
+
+  static void define_row(Scope& row, const algebra::Columns& columns, ir::Value datums) {
+    for (size_t i = 0; i < columns.size(); ++i) {
+      row.define_lazily(columns[i].id, [type = columns[i].type, datums, i] {
+        SqlValue value = load_datum(type, true, datums, i);
+        value.transient = true;
+        return value;
+      });
+    }
+  }
+
+  Producer& producer_;
+  ir::Builder& b_;
+  const algebra::Insert& insert_;
+  const runtime::ChangeTarget* target_;
+};
+
+/// The bulk path costs an allocation, which only inputs that are known to be small do not repay.
+bool may_have_many_rows(const algebra::Operator& input) {
+  constexpr double kManyRows = 1000;
+  return input.estimated_rows >= kManyRows ||
+         algebra::any_operator(input, [](const algebra::Operator& op) {
+           return op.as<algebra::TableScan>() || op.as<algebra::Recursion>();
+         });
+}
+
+}  // namespace
+
+void translate(Producer& producer, Scope& scope, const algebra::Insert& insert,
+               const Demand& demand, Consumer consume) {
+  ir::Builder& b = scope.builder();
+  InsertWriter writer(producer, scope, insert);
+  ir::Value bulk;
+  if (!insert.on_conflict && may_have_many_rows(insert.input()))
+    bulk = producer.open<&runtime::BulkInsert::open>(scope, writer.target());
+
+  produce_changed_rows(producer, scope, insert, demand, [&](Scope& input) {
+    Scope row(&input);
+    const ir::Value datums = writer.propose(row);
+    const ir::Block done = b.block();
+    if (insert.on_conflict)
+      writer.insert_on_conflict(row, datums, done);
+    else if (bulk.exists())
+      b.call<&runtime::BulkInsert::add>(bulk, datums);
+    else
+      b.call<&runtime::insert_row>(row.execution(), writer.target(), datums);
+    consume(row);
+    b.enter(done);
+  });
+
+  if (!bulk.exists()) return;
+  b.call<&runtime::BulkInsert::finish>(bulk);
+  producer.close(scope, bulk);
+}
+
+}  // namespace tine::compiler
