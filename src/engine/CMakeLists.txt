@@ -1,1 +1,1 @@
-tine_library(engine USES snapshot compiler planner sql)
+tine_library(engine USES snapshot compiler planner sql formats)

@@ -1,0 +1,218 @@
+#include "engine/copy/copy.hpp"
+
+#include <algorithm>
+#include <memory>
+#include <numeric>
+#include <optional>
+#include <utility>
+
+#include "catalog/identifier.hpp"
+#include "engine/copy/loader.hpp"
+#include "engine/copy/options.hpp"
+#include "formats/file.hpp"
+#include "formats/reader.hpp"
+#include "formats/writer.hpp"
+#include "sql/binder.hpp"
+
+namespace tine::engine::copy {
+namespace {
+
+bool uses_file(const sql::pg::CopyStmt& statement) { return statement.filename[0] != '\0'; }
+
+const catalog::Table& lock_for_loading(StatementContext& context,
+                                       FunctionRef<const catalog::Table&()> find) {
+  const auto find_permitted = [&] {
+    const catalog::Table& table = find();
+    context.catalog().require_privilege(context.session.role, table, catalog::Privilege::Insert);
+    return &table;
+  };
+  const catalog::Table& table = *context.find_and_lock(find_permitted, LockMode::Shared);
+  if (!table.temporary) context.require_writable("COPY FROM");
+  return table;
+}
+
+/// The positions of the named columns, or of all if none is named.
+std::vector<uint32_t> find_positions(const catalog::Table& table, sql::pg::List names) {
+  std::vector<uint32_t> positions(names.empty() ? table.columns.size() : 0);
+  std::iota(positions.begin(), positions.end(), 0);
+  for (const std::string& name : sql::pg::strings(names)) {
+    const std::optional<uint32_t> position = table.find_column(name);
+    if (!position) {
+      throw Error(sqlstate::kUndefinedColumn, "column \"{}\" of relation \"{}\" does not exist",
+                  name, table.name);
+    }
+    if (std::ranges::count(positions, *position) > 0) {
+      throw Error(sqlstate::kDuplicateColumn, "column \"{}\" specified more than once", name);
+    }
+    positions.push_back(*position);
+  }
+  return positions;
+}
+
+std::vector<NamedType> columns_at(const catalog::Table& table,
+                                  std::span<const uint32_t> positions) {
+  std::vector<NamedType> columns;
+  for (const uint32_t position : positions) {
+    columns.push_back({table.columns[position].name, table.columns[position].type});
+  }
+  return columns;
+}
+
+/// The bytes of COPY FROM: a file's, or the client's.
+class CopyInput {
+ public:
+  CopyInput(StatementContext& context, const sql::pg::CopyStmt& statement, bool binary,
+            size_t columns)
+      : context_(context) {
+    if (uses_file(statement)) {
+      file_.emplace(statement.filename);
+    } else {
+      context.handler.begin_copy_in(binary, columns);
+    }
+  }
+
+  std::string_view read() {
+    context_.session.interrupt.check();
+    const std::string_view piece = file_ ? file_->read() : context_.handler.read_copy_data();
+    at_end_ = piece.empty();
+    return piece;
+  }
+
+  /// The client may still cancel the copy after an end-of-data marker.
+  void finish() {
+    while (!file_ && !at_end_) read();
+  }
+
+ private:
+  StatementContext& context_;
+  std::optional<formats::InputFile> file_;
+  bool at_end_ = false;
+};
+
+int64_t copy_from(StatementContext& context, const sql::pg::CopyStmt& statement) {
+  const catalog::Table& table = lock_for_loading(context, [&]() -> const catalog::Table& {
+    return sql::resolve_table(*statement.relation, context.bind_options());
+  });
+  const std::vector<uint32_t> positions = find_positions(table, PG_LIST(statement, attlist));
+  const std::vector<NamedType> columns = columns_at(table, positions);
+  const formats::Options options = read_options(statement, columns);
+
+  uint64_t line = 0;  // Of the row being stored.
+  const auto produce = [&](RowSink& sink) {
+    CopyInput input(context, statement, !is_delimited(options.format), columns.size());
+    const auto reader = formats::make_reader(options, columns, context.session.environment,
+                                             [&input] { return input.read(); });
+    while (const formats::RowBatch* batch = reader->next()) {
+      context.session.interrupt.check();
+      for (size_t i = 0; i < batch->size(); ++i) {
+        line = batch->lines[i];
+        sink.add_row(batch->row(i));
+      }
+      line = 0;
+    }
+    input.finish();
+  };
+  const bool filters = sql::pg::is_set(statement.where_clause);
+  try {
+    return load_rows(
+        context, {table, positions, filters ? sql::deparse_expression(*statement.where_clause) : "",
+                  produce});
+  } catch (Error& error) {
+    // Keys are checked in batches, so a duplicate may lie on an earlier line; its detail names it.
+    const bool is_on_line = line != 0 && error.state != sqlstate::kUniqueViolation;
+    if (error.context.empty() && is_on_line) error.context = fmt::format("line {}", line);
+    error.context =
+        fmt::format("COPY {}{}{}", table.name, error.context.empty() ? "" : ", ", error.context);
+    throw;
+  }
+}
+
+/// Takes a query's rows, and writes them to a file or to the client.
+class CopyOutput final : public ResultHandler {
+ public:
+  CopyOutput(StatementContext& context, const sql::pg::CopyStmt& statement)
+      : context_(context), statement_(statement) {}
+
+  void begin_rows(std::span<const NamedType> columns) override {
+    const formats::Options options = read_options(statement_, columns);
+    if (uses_file(statement_)) {
+      file_.emplace(statement_.filename);
+    } else {
+      context_.handler.begin_copy_out(!is_delimited(options.format), columns.size());
+    }
+    writer_ = formats::make_writer(
+        options, columns, context_.session.environment, [this](std::string_view bytes) {
+          file_ ? file_->write(bytes) : context_.handler.write_copy_data(bytes);
+        });
+  }
+  void add_row(Row row) override { writer_->add_row(row); }
+  void notice(Severity severity, const Error& notice) override {
+    context_.handler.notice(severity, notice);
+  }
+
+  void finish() {
+    writer_->finish();
+    file_ ? file_->close() : context_.handler.end_copy_out();
+  }
+
+ private:
+  StatementContext& context_;
+  const sql::pg::CopyStmt& statement_;
+  std::optional<formats::OutputFile> file_;
+  std::unique_ptr<formats::Writer> writer_;
+};
+
+/// The query that COPY table TO stands for.
+std::string table_query(const sql::pg::CopyStmt& statement, const sql::BindOptions& options) {
+  const catalog::Table& table = sql::resolve_table(*statement.relation, options);
+  std::string list;
+  for (const uint32_t position : find_positions(table, PG_LIST(statement, attlist))) {
+    list += (list.empty() ? "" : ", ") + catalog::quote_identifier(table.columns[position].name);
+  }
+  const sql::pg::QualifiedName name = sql::pg::qualified_name(*statement.relation);
+  const std::string schema =
+      name.schema.empty() ? "" : catalog::quote_identifier(name.schema) + ".";
+  return fmt::format("SELECT {} FROM {}{}", list, schema, catalog::quote_identifier(name.name));
+}
+
+int64_t copy_to(StatementContext& context, const sql::ParsedStatement& parsed,
+                const sql::pg::CopyStmt& statement) {
+  const auto bind = [&](const sql::BindOptions& options) {
+    if (statement.relation) return sql::bind(sql::parse(table_query(statement, options)), options);
+    const sql::pg::SelectStmt* select = PG_AS(*statement.query, SELECT_STMT, select_stmt);
+    if (select && select->into_clause) throw not_supported("COPY (SELECT INTO)");
+    algebra::Statement query = sql::bind(parsed, *statement.query, options);
+    if (!query.returns_rows) {
+      throw Error(sqlstate::kFeatureNotSupported, "COPY query must have a RETURNING clause");
+    }
+    return query;
+  };
+  CopyOutput output(context, statement);
+  const int64_t rows = context.run(bind, output);
+  output.finish();
+  return rows;
+}
+
+}  // namespace
+
+Completion execute(StatementContext& context, const sql::ParsedStatement& parsed) {
+  const sql::pg::CopyStmt& statement = *parsed.node->copy_stmt;
+  if (statement.is_program) throw not_supported("COPY with PROGRAM");
+  if (uses_file(statement) && !context.catalog().is_superuser(context.session.role)) {
+    throw Error(sqlstate::kInsufficientPrivilege, "must be superuser to COPY to or from a file")
+        .with_hint("Anyone can COPY to stdout or from stdin, as psql's \\copy command does.");
+  }
+  return {"COPY",
+          statement.is_from ? copy_from(context, statement) : copy_to(context, parsed, statement)};
+}
+
+void append(StatementContext& context, std::string_view table,
+            FunctionRef<void(RowSink&)> produce) {
+  const catalog::Table& target = lock_for_loading(context, [&]() -> const catalog::Table& {
+    return context.catalog().table(catalog::parse_qualified_name(table),
+                                   context.session.search_path());
+  });
+  load_rows(context, {target, find_positions(target, {}), "", produce});
+}
+
+}  // namespace tine::engine::copy

@@ -1,0 +1,15 @@
+#pragma once
+
+#include <span>
+
+#include "formats/options.hpp"
+#include "sql/tree.hpp"
+#include "types/type.hpp"
+
+namespace tine::engine::copy {
+
+/// Reads and checks the statement's options, for the columns that it copies.
+formats::Options read_options(const sql::pg::CopyStmt& statement,
+                              std::span<const NamedType> columns);
+
+}  // namespace tine::engine::copy
