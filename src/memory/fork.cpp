@@ -15,6 +15,7 @@
 #include "base/error.hpp"
 #include "base/scope_exit.hpp"
 #include "memory/accounting.hpp"
+#include "memory/fork_gate.hpp"
 #include "memory/pools.hpp"
 
 namespace tine {
@@ -160,6 +161,7 @@ void in_child(ForkImage* image) noexcept {
       _exit(EXIT_FAILURE);
   }
   detail::forked_child = true;
+  ForkGate::open_for_good();
   unlock_staged_arenas();
   for (int node = 0; const auto& pools : node_pools()) {
     pools->private_arena = new Arena(Placement::Private, node);

@@ -41,6 +41,8 @@ class ForkGate {
   /// Returns once no thread is inside. Closers take turns; the same thread must open() again.
   static void close();
   static void open();
+  /// For in_child(): a child has no writers, so its gate stays open.
+  static void open_for_good() { closed_.store(false); }
 
   /// Returns once every Pass held at the time of the call has ended. Call it from outside.
   static void synchronize();

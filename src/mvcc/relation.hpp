@@ -43,7 +43,7 @@ struct InsertResult {
 /// A versioned table and its indexes. Values are copied in. A write to a row that another
 /// transaction holds waits for it; one to a row changed since the snapshot throws 40001. After any
 /// throw the caller must roll back, at least to a mark taken before the call.
-class Relation {
+class Relation : public std::enable_shared_from_this<Relation> {
  public:
   Relation(SharedState& shared, uint64_t id, std::string name, std::vector<ColumnSpec> columns);
   ~Relation();
@@ -93,7 +93,8 @@ class Relation {
   /// Roughly how many rows were ever inserted, updated or deleted. It only grows.
   uint64_t change_count() const;
   /// Gives `sink` about `count` whole rows, evenly spread, or all if there are no more.
-  void sample(const ReadView& view, uint64_t count, RowSink& sink) const;
+  /// Each pick gives `run` adjacent rows, or none of them.
+  void sample(const ReadView& view, uint64_t count, RowSink& sink, uint32_t run = 1) const;
 
   /// For this folder, the freezer and recovery.
   storage::Table& table() const { return *table_; }

@@ -46,6 +46,8 @@ class Transaction {
   /// Starts a statement that sees all writes so far, on the same snapshot: for the steps of a
   /// procedure. Earlier views stay good. Writes always belong to the newest statement.
   ReadView next_statement();
+  /// At READ COMMITTED, ends the views so far, so that an idle session holds back no collection.
+  void end_statement();
   const ReadView& view() const;
   bool has_snapshot() const;
   /// In place of the first snapshot: that of a view which stays good during this call.

@@ -1,0 +1,1 @@
+tine_library(mvcc USES index storage)

@@ -1,0 +1,119 @@
+#include <algorithm>
+#include <mutex>
+#include <vector>
+
+#include "base/scope_exit.hpp"
+#include "memory/accounting.hpp"
+#include "memory/fork_gate.hpp"
+#include "mvcc/log_sink.hpp"
+#include "mvcc/transaction_state.hpp"
+
+namespace tine::mvcc {
+namespace {
+
+/// A transaction's steps as changes. It holds its rows, so their newest values are its own.
+class StepChanges final : public ChangeList {
+ public:
+  explicit StepChanges(std::span<const Step> steps) : steps_(steps) {}
+
+  void for_each(FunctionRef<void(const Change&)> visit) const override {
+    for (const Step& step : steps_) {
+      if (step.kind == StepKind::Record) {
+        visit({.kind = Change::Kind::Record, .record = step.version->record()});
+      } else if (step.kind != StepKind::Lock && step.kind != StepKind::Action) {
+        visit(row_change(*step.version));
+      }
+    }
+  }
+
+ private:
+  static Change row_change(const Version& version) {
+    static thread_local std::vector<ColumnId> columns;
+    static thread_local std::vector<Datum> values;
+    const storage::Table& table = version.relation->table();
+    const storage::Chunk& chunk = *table.chunk(storage::chunk_of(version.row));
+    Change change{.kind = Change::Kind::Delete, .relation = version.relation, .row = version.row};
+    if (version.kind == StepKind::InsertChunk) {
+      change.kind = Change::Kind::InsertChunk;
+      change.row_count = chunk.size();
+    } else if (version.kind == StepKind::Insert) {
+      change.kind = Change::Kind::Insert;
+      change.columns = table.all_columns();
+    } else if (version.kind == StepKind::Update) {
+      change.kind = Change::Kind::Update;
+      columns.clear();
+      for (const BeforeImage& image : version.images()) columns.push_back(image.column);
+      change.columns = columns;
+    }
+    if (values.size() < change.columns.size()) values.resize(change.columns.size());
+    for (size_t i = 0; i < change.columns.size(); ++i)
+      chunk.vector(change.columns[i]).load(storage::slot_of(version.row), values[i]);
+    change.values = {values.data(), change.columns.size()};
+    return change;
+  }
+
+  std::span<const Step> steps_;
+};
+
+}  // namespace
+
+Timestamp TransactionState::commit(const FunctionRef<void(Timestamp)>* hook) {
+  const bool changes = std::ranges::any_of(steps, [](const Step& step) {
+    return step.kind != StepKind::Lock && step.kind != StepKind::Action;
+  });
+  if (!changes && !hook) {
+    // A reader takes its place in the serial order at its snapshot, and only has locks to undo.
+    const Timestamp seen = has_snapshot ? view.snapshot : 0;
+    std::erase_if(steps, [](const Step& step) { return step.kind == StepKind::Action; });
+    rollback();
+    return seen;
+  }
+  ScopeExit failure([&] { rollback(); });
+  const Timestamp timestamp = publish(hook);
+  failure.dismiss();
+  finish(writes);
+  return timestamp;
+}
+
+Timestamp TransactionState::publish(const FunctionRef<void(Timestamp)>* hook) {
+  {
+    // Deleting is how memory is won back, so a commit must not fail for a few bytes more.
+    const MemoryOverdraft overdraft;
+    prepare_write();
+    auto* const kept = reinterpret_cast<Step*>(undo.allocate(steps.size() * sizeof(Step)));
+    writes->steps = {kept, std::ranges::copy(steps, kept).out};
+  }
+  if (shared.log_sink) {
+    log_record_.clear();
+    shared.log_sink->encode(StepChanges(steps), log_record_);
+  }
+  // Most validation happens here, outside the critical section.
+  const Timestamp checked = validate(view.snapshot);
+
+  const ForkGate::Pass pass;
+  const std::lock_guard lock(shared.commit_lock);
+  validate(checked);
+  const Timestamp timestamp = shared.clock.load(std::memory_order_relaxed) + 1;
+  if (hook) (*hook)(timestamp);
+  if (shared.log_sink) shared.log_sink->append(timestamp, log_record_);
+  writes->previous_commit = shared.newest_commit.load(std::memory_order_relaxed);
+  writes->stamp.store(timestamp, std::memory_order_release);
+  shared.newest_commit.store(writes, std::memory_order_release);
+  shared.clock.store(timestamp, std::memory_order_release);
+  return timestamp;
+}
+
+Timestamp TransactionState::validate(Timestamp checked) {
+  if (isolation != Isolation::Serializable || shared.clock.load() <= checked) return checked;
+  const WriteSet* commit = shared.newest_commit.load();
+  const Timestamp newest = commit->stamp;
+  for (Timestamp stamp = newest; stamp > checked; --stamp, commit = commit->previous_commit) {
+    if (!reads.conflicts_with(*commit)) continue;
+    throw Error(sqlstate::kSerializationFailure,
+                "could not serialize access due to read/write dependencies among transactions")
+        .with_hint("The transaction might succeed if retried.");
+  }
+  return newest;
+}
+
+}  // namespace tine::mvcc

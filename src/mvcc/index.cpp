@@ -1,0 +1,101 @@
+#include "mvcc/index.hpp"
+
+#include <algorithm>
+#include <array>
+#include <utility>
+
+#include "index/cursor.hpp"
+#include "mvcc/index_state.hpp"
+#include "mvcc/transaction_state.hpp"
+#include "mvcc/version_chain.hpp"
+
+namespace tine::mvcc {
+namespace {
+
+RowId first_visible(const Index& index, index::Key key, const ReadView& view, Columns columns,
+                    Datum* out) {
+  index::Cursor cursor;
+  cursor.open(index.state().tree, key, index::Direction::Backward);
+  for (RowId row = 0; cursor.next(row);)
+    if (index.relation().read(view, row, columns, out)) return row;
+  return kNoRow;
+}
+
+}  // namespace
+
+IndexState::IndexState(const storage::Table& table, Columns columns) : table(table) {
+  for (const ColumnId column : columns)
+    parts.push_back({column, {table.physical(column), table.columns()[column].nullable}});
+}
+
+bool IndexState::encode_stored(const storage::Chunk& chunk, uint32_t slot,
+                               index::KeyBuffer& key) const {
+  bool complete = true;
+  for (const Part& part : parts) {
+    Datum value;
+    chunk.vector(part.column).load(slot, value);
+    key.append(part.encoding, value);
+    complete &= !value.is_null;
+  }
+  return complete;
+}
+
+Index::Index(Relation& relation, IndexSpec spec)
+    : relation_(relation),
+      spec_(std::move(spec)),
+      state_(std::make_unique<IndexState>(relation.table(), spec_.columns)) {}
+
+Index::~Index() = default;
+
+Timestamp Index::valid_from() const { return state_->valid_from; }
+void Index::rename(std::string name) { spec_.name = std::move(name); }
+void Index::set_enforced(bool enforced) { state_->enforced = enforced; }
+
+RowId Index::lookup(const ReadView& view, Transaction* transaction, const Datum* key_values,
+                    Columns columns, Datum* out) const {
+  const IndexState& state = *state_;
+  index::KeyBuffer key;
+  if (!state.encode_prefix(key_values, state.parts.size(), key)) return kNoRow;
+
+  RowId row = state.tree.find(key.key());
+  if (row == index::Art::kSeveral) [[unlikely]] {
+    row = first_visible(*this, key.key(), view, columns, out);
+  } else if (row == index::Art::kNone || !read_row(state.table, view, row, columns, out)) {
+    row = kNoRow;
+  }
+
+  if (ReadSet* const reads = TransactionState::reads_of(transaction)) {
+    if (row != kNoRow) {
+      reads->add_row(relation_, relation_.id(), row, column_mask(columns));
+    } else {
+      reads->extend_range(reads->add_range(*this, {key.key()}, {key.key()}, false, 0), kNoRow);
+    }
+  }
+  return row;
+}
+
+void Index::prefetch(const Datum* keys, uint32_t count, Columns columns) const {
+  constexpr uint32_t kBatch = 16;
+  const IndexState& state = *state_;
+  for (uint32_t done = 0; done < count;) {
+    // The keys lie end to end in one buffer; those that would overflow it go unfetched.
+    index::KeyBuffer buffer;
+    std::array<index::Key, kBatch> encoded;
+    size_t batch = 0;
+    for (; done < count && batch < kBatch; ++done) {
+      const size_t start = buffer.size();
+      if (state.encode_prefix(keys + done * state.parts.size(), state.parts.size(), buffer) &&
+          buffer.size() <= index::kMaxKeySize) {
+        encoded[batch++] = buffer.key().substr(start);
+      } else {
+        buffer.truncate(start);
+      }
+    }
+    std::array<RowId, kBatch> rows;
+    state.tree.find_batch({encoded.data(), batch}, rows.data());
+    for (const RowId row : std::span(rows.data(), batch))
+      if (row <= index::Art::kMaxValue) prefetch_row(state.table, row, columns);
+  }
+}
+
+}  // namespace tine::mvcc

@@ -1,0 +1,87 @@
+#include "mvcc/index_build.hpp"
+
+#include <algorithm>
+#include <utility>
+#include <vector>
+
+#include "index/bulk_loader.hpp"
+#include "mvcc/relation_state.hpp"
+#include "mvcc/transaction_state.hpp"
+#include "mvcc/version_chain.hpp"
+
+namespace tine::mvcc {
+namespace {
+
+/// The last commit that removed a row or changed these columns, of those that some snapshot lacks.
+Timestamp last_key_change(const storage::Chunk& chunk, ColumnMask columns) {
+  Timestamp last = 0;
+  if (!chunk.has_versions()) return last;
+  for (uint32_t slot = 0; slot < chunk.size(); ++slot) {
+    for_each_unseen(newest_version(chunk, slot), ReadView{},
+                    [&](const Version& version, StepKind kind) {
+                      if (kind != StepKind::Insert && (version.changed_columns() & columns) != 0 &&
+                          version.owner->committed())
+                        last = std::max<Timestamp>(last, version.owner->stamp);
+                    });
+  }
+  return last;
+}
+
+void check_distinct(const Index& index, RowId row) {
+  const storage::Table& table = index.relation().table();
+  const storage::Chunk& chunk = *table.chunk(storage::chunk_of(row));
+  index::KeyBuffer key;
+  if (!index.state().encode_stored(chunk, storage::slot_of(row), key)) return;
+  std::vector<Datum> values(table.columns().size());
+  for (const ColumnId column : index.columns())
+    chunk.vector(column).load(storage::slot_of(row), values[column]);
+  throw Error(sqlstate::kUniqueViolation, R"(could not create unique index "{}")", index.name())
+      .with_detail(fmt::format("Key {} is duplicated.",
+                               index.relation().state().describe_key(index, values.data())));
+}
+
+}  // namespace
+
+std::shared_ptr<Index> build_index(Relation& relation, IndexSpec spec) {
+  auto index = std::make_shared<Index>(relation, std::move(spec));
+  IndexState& state = index->state();
+  index::BulkLoader loader;
+  relation.table().for_each_chunk([&](const storage::Chunk& chunk) {
+    state.valid_from =
+        std::max(state.valid_from, last_key_change(chunk, column_mask(index->columns())));
+    for (uint32_t slot = 0, size = chunk.size(); slot < size; ++slot) {
+      if (chunk.is_deleted(slot)) continue;
+      index::KeyBuffer key;
+      state.encode_stored(chunk, slot, key);
+      loader.add(key.key(), storage::row_id(chunk.number(), slot));
+    }
+  });
+  const std::vector<RowId> sharing = loader.load_into(state.tree);
+  if (index->unique())
+    for (const RowId row : sharing) check_distinct(*index, row);
+  return index;
+}
+
+void attach_index(std::shared_ptr<Index> index) {
+  RelationState& state = index->relation().state();
+  std::vector<std::shared_ptr<Index>> indexes = state.index_list().indexes;
+  indexes.push_back(std::move(index));
+  state.set_indexes(std::move(indexes));
+}
+
+std::shared_ptr<Index> Relation::create_index(Transaction& transaction, IndexSpec spec) {
+  transaction.state().prepare_write();
+  std::shared_ptr<Index> index = build_index(*this, std::move(spec));
+  transaction.on_rollback(
+      [relation = shared_from_this(), index] { relation->detach_index(*index); });
+  attach_index(index);
+  return index;
+}
+
+void Relation::detach_index(const Index& index) {
+  std::vector<std::shared_ptr<Index>> indexes = state_->index_list().indexes;
+  std::erase_if(indexes, [&](const auto& each) { return each.get() == &index; });
+  state_->set_indexes(std::move(indexes));
+}
+
+}  // namespace tine::mvcc

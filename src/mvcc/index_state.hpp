@@ -1,0 +1,63 @@
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+#include <vector>
+
+#include "index/art.hpp"
+#include "index/key.hpp"
+#include "mvcc/index.hpp"
+#include "storage/table.hpp"
+
+namespace tine::mvcc {
+
+/// The inside of an Index. It has an entry for every row that some reader may see or that may yet
+/// be committed, so an entry alone proves nothing: the row's versions decide.
+struct IndexState {
+  struct Part {
+    ColumnId column;
+    index::KeyColumn encoding;
+  };
+
+  IndexState(const storage::Table& table, Columns columns);
+
+  /// The key of a whole row. Returns whether it has no NULL.
+  bool encode_row(const Datum* row, index::KeyBuffer& key) const {
+    bool complete = true;
+    for (const Part& part : parts) {
+      key.append(part.encoding, row[part.column]);
+      complete &= !row[part.column].is_null;
+    }
+    return complete;
+  }
+
+  /// The same from storage, where keys never change.
+  bool encode_stored(const storage::Chunk& chunk, uint32_t slot, index::KeyBuffer& key) const;
+  void encode_stored(RowId row, index::KeyBuffer& key) const {
+    encode_stored(*table.chunk(storage::chunk_of(row)), storage::slot_of(row), key);
+  }
+
+  /// The first `count` parts of a key to search for. Returns false if no row can have them.
+  bool encode_prefix(const Datum* values, size_t count, index::KeyBuffer& key) const {
+    for (size_t i = 0; i < count; ++i) {
+      if (values[i].is_null || overflow(parts[i].encoding.physical, values[i]) != 0) return false;
+      key.append(parts[i].encoding, values[i]);
+    }
+    return true;
+  }
+
+  /// -1 or 1 for an integer below or above all that the column can hold, else 0.
+  static int overflow(Physical physical, const Datum& value) {
+    if (physical >= Physical::Int64) return 0;
+    const int64_t limit = int64_t{1} << (8 * width_of(physical) - 1);
+    return (value.integer >= limit) - (value.integer < -limit);
+  }
+
+  index::Art tree;
+  const storage::Table& table;
+  std::vector<Part> parts;
+  Timestamp valid_from = 0;
+  std::atomic<bool> enforced{true};
+};
+
+}  // namespace tine::mvcc

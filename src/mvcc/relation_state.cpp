@@ -1,0 +1,74 @@
+#include "mvcc/relation_state.hpp"
+
+#include <utility>
+
+#include "memory/fork_gate.hpp"
+#include "mvcc/shared_state.hpp"
+#include "types/text_form.hpp"
+
+namespace tine::mvcc {
+namespace {
+
+template <class Describe>
+std::string parenthesised(Columns columns, Describe describe) {
+  std::string text = "(";
+  for (size_t i = 0; i < columns.size(); ++i) text += (i > 0 ? ", " : "") + describe(columns[i]);
+  return text + ")";
+}
+
+std::string value_text(const Relation& relation, ColumnId column, const Datum* row) {
+  return row[column].is_null ? "null" : to_text(relation.columns()[column].type, row[column]);
+}
+
+}  // namespace
+
+RelationState::RelationState(SharedState& shared, Relation& relation, std::string name)
+    : shared(shared), relation(relation), name(std::move(name)) {
+  for (const ColumnSpec& column : relation.columns()) {
+    not_null.push_back(!column.nullable);
+    column_names.push_back(column.name);
+  }
+  set_indexes({});
+}
+
+void RelationState::set_indexes(std::vector<std::shared_ptr<Index>> indexes) {
+  auto list = std::make_shared<IndexList>();
+  list->indexes = std::move(indexes);
+  list->is_key.resize(not_null.size());
+  for (const auto& index : list->indexes)
+    for (const ColumnId column : index->columns()) list->is_key[column] = true;
+  const ForkGate::Pass pass;
+  current_indexes = list.get();
+  if (auto old = std::exchange(owned_indexes, std::move(list))) shared.retire(std::move(old));
+}
+
+void RelationState::erase_index_entries(const storage::Chunk& chunk, uint32_t slot) const {
+  for (const auto& index : index_list().indexes) {
+    index::KeyBuffer key;
+    index->state().encode_stored(chunk, slot, key);
+    index->state().tree.erase(key.key(), storage::row_id(chunk.number(), slot));
+  }
+}
+
+Error RelationState::not_null_error(ColumnId column, Columns columns, const Datum* values) const {
+  const std::lock_guard lock(names_mutex);
+  Error error(sqlstate::kNotNullViolation,
+              R"(null value in column "{}" of relation "{}" violates not-null constraint)",
+              column_names[column], name);
+  if (columns.data() == relation.table().all_columns().data()) {
+    error.detail = fmt::format(
+        "Failing row contains {}.",
+        parenthesised(columns, [&](ColumnId each) { return value_text(relation, each, values); }));
+  }
+  return error;
+}
+
+std::string RelationState::describe_key(const Index& index, const Datum* row) const {
+  const std::lock_guard lock(names_mutex);
+  return parenthesised(index.columns(), [&](ColumnId column) { return column_names[column]; }) +
+         "=" + parenthesised(index.columns(), [&](ColumnId column) {
+           return value_text(relation, column, row);
+         });
+}
+
+}  // namespace tine::mvcc

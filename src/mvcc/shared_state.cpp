@@ -1,0 +1,73 @@
+#include "mvcc/shared_state.hpp"
+
+#include <algorithm>
+#include <iterator>
+
+#include "memory/fork_gate.hpp"
+#include "mvcc/relation.hpp"
+#include "mvcc/transaction_state.hpp"
+
+namespace tine::mvcc {
+namespace {
+
+bool relation_has_versions(const Relation& relation) {
+  bool found = false;
+  relation.table().for_each_chunk(
+      [&](const storage::Chunk& chunk) { found |= chunk.has_versions(); });
+  return found;
+}
+
+}  // namespace
+
+SharedState::~SharedState() {
+  for (TransactionState* state = first_transaction; state;)
+    delete std::exchange(state, state->next);
+}
+
+Horizon SharedState::horizon() const {
+  // Read before the pins: whoever pins unseen by this loop will read later values of both.
+  Horizon horizon{clock.load(), epoch.load()};
+  for (const TransactionState* state = first_transaction; state; state = state->next) {
+    horizon.snapshot = std::min(horizon.snapshot, state->pinned_snapshot.load());
+    horizon.epoch = std::min(horizon.epoch, state->pinned_epoch.load());
+  }
+  return horizon;
+}
+
+void SharedState::retire(std::shared_ptr<const void> object) noexcept {
+  const std::lock_guard lock(retired_mutex);
+  retired.emplace_back(epoch++, std::move(object));
+}
+
+void SharedState::free_retired() {
+  {
+    const ForkGate::Pass pass;
+    const std::lock_guard lock(registry_mutex);
+    for (std::unique_ptr<Relation>& relation : dropped)
+      if (!relation_has_versions(*relation)) retire(std::move(relation));
+    std::erase(dropped, nullptr);
+  }
+  decltype(retired) unused;
+  {
+    const uint64_t oldest = horizon().epoch;
+    const std::lock_guard lock(retired_mutex);
+    const auto end =
+        std::ranges::find_if(retired, [&](const auto& entry) { return entry.first >= oldest; });
+    std::move(retired.begin(), end, std::back_inserter(unused));
+    retired.erase(retired.begin(), end);
+  }
+  // Collectors pin no epoch, but read only inside the gate.
+  if (!unused.empty()) ForkGate::synchronize();
+}
+
+TransactionState& SharedState::take_transaction() {
+  for (TransactionState* state = first_transaction; state; state = state->next)
+    if (!state->taken.exchange(true)) return *state;
+  const ForkGate::Pass pass;
+  const std::lock_guard lock(registry_mutex);
+  auto* const state = new TransactionState(*this, first_transaction);
+  first_transaction = state;
+  return *state;
+}
+
+}  // namespace tine::mvcc

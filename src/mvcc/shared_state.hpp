@@ -1,0 +1,65 @@
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+#include <map>
+#include <memory>
+#include <mutex>
+#include <utility>
+#include <vector>
+
+#include "memory/spin_lock.hpp"
+#include "mvcc/version.hpp"
+#include "storage/table.hpp"
+
+namespace tine::mvcc {
+
+class LogSink;
+
+/// The oldest snapshot that anybody has, and the oldest epoch in which anybody began to read.
+struct Horizon {
+  Timestamp snapshot;
+  uint64_t epoch;
+};
+
+/// The inside of a TransactionManager.
+struct SharedState final : storage::TableHost {
+  SharedState() = default;
+  ~SharedState();
+
+  Horizon horizon() const;
+  void retire(std::shared_ptr<const void> object) noexcept override;
+  /// Frees what was retired, and the dropped relations, as far as that is safe.
+  void free_retired();
+
+  TransactionState& take_transaction();
+  /// They are reused but never freed, so the list is read without a lock.
+  std::atomic<TransactionState*> first_transaction{nullptr};
+  LogSink* log_sink = nullptr;
+  std::atomic<uint32_t> exclusive_lock_count{0};
+
+  // The one cache line that all committers write.
+  alignas(64) SpinLock commit_lock;
+  std::atomic<Timestamp> clock{0};
+  std::atomic<const WriteSet*> newest_commit{nullptr};
+  /// Grows whenever something is unlinked that a reader may still be on.
+  std::atomic<uint64_t> epoch{0};
+  std::atomic<size_t> undo_bytes{0};
+
+  /// Guards who waits for whom.
+  alignas(64) std::mutex wait_mutex;
+  std::mutex table_lock_mutex;
+  /// Held, or claimed and waiting for shared holders to finish.
+  std::map<uint64_t, TransactionState*> exclusive_locks;
+
+  /// Taken only inside the fork gate, so that a child finds it free.
+  std::mutex registry_mutex;
+  uint64_t last_relation_id = 0;
+  std::map<uint64_t, std::weak_ptr<Relation>> relations;
+  std::vector<std::unique_ptr<Relation>> dropped;
+
+  std::mutex retired_mutex;
+  std::vector<std::pair<uint64_t, std::shared_ptr<const void>>> retired;
+};
+
+}  // namespace tine::mvcc

@@ -1,0 +1,100 @@
+#include "mvcc/transaction.hpp"
+
+#include <utility>
+
+#include "mvcc/transaction_manager.hpp"
+#include "mvcc/transaction_state.hpp"
+
+namespace tine::mvcc {
+
+Transaction::Transaction(TransactionManager& manager, const Interrupt* interrupt)
+    : state_(&manager.state().take_transaction()) {
+  state_->waiter.interrupt = interrupt;
+  state_->waiter.timeout = {};
+  state_->waiter.is_system = false;
+}
+
+Transaction::~Transaction() {
+  state_->rollback();
+  state_->unpin();
+  state_->undo.close();
+  state_->taken = false;
+}
+
+void Transaction::begin(Isolation isolation) { state_->begin(isolation); }
+bool Transaction::active() const { return state_->active; }
+Isolation Transaction::isolation() const { return state_->isolation; }
+void Transaction::set_isolation(Isolation isolation) { state_->isolation = isolation; }
+
+void Transaction::set_lock_timeout(uint32_t milliseconds) {
+  state_->waiter.timeout = std::chrono::milliseconds(milliseconds);
+}
+
+ReadView Transaction::begin_statement() {
+  if (state_->isolation == Isolation::ReadCommitted) state_->take_snapshot();
+  return next_statement();
+}
+
+ReadView Transaction::next_statement() {
+  if (state_->pinned_snapshot.load(std::memory_order_relaxed) == TransactionState::kUnpinned)
+    state_->take_snapshot();
+  if (state_->view.statement == UINT32_MAX - 1) [[unlikely]]
+    throw Error(sqlstate::kProgramLimitExceeded,
+                "cannot have more than 2^32-2 commands in a transaction");
+  ++state_->view.statement;
+  return state_->view;
+}
+
+void Transaction::end_statement() {
+  if (state_->isolation == Isolation::ReadCommitted) state_->unpin();
+}
+
+const ReadView& Transaction::view() const { return state_->view; }
+bool Transaction::has_snapshot() const { return state_->has_snapshot; }
+
+void Transaction::import_snapshot(Timestamp snapshot) {
+  state_->pin_epoch();
+  state_->pinned_snapshot = snapshot;
+  state_->view.snapshot = snapshot;
+  state_->has_snapshot = true;
+  // A collector may have passed this pin before it was out, and find the exporter's gone.
+  for (TransactionState* other = state_->shared.first_transaction; other; other = other->next)
+    other->garbage.collect(0, true);
+}
+
+uint64_t Transaction::write_count() const { return state_->write_count; }
+Transaction::Mark Transaction::mark() const { return {state_->steps.size()}; }
+void Transaction::rollback_to(Mark mark, RowLocks locks) noexcept {
+  state_->rollback_to(mark.steps, locks);
+}
+void Transaction::rollback() noexcept { state_->rollback(); }
+Timestamp Transaction::commit() { return state_->commit(nullptr); }
+Timestamp Transaction::commit(FunctionRef<void(Timestamp)> hook) { return state_->commit(&hook); }
+
+void Transaction::on_rollback(std::function<void()> action) {
+  state_->steps.reserve(state_->steps.size() + 1);
+  state_->rollback_actions.push_back(std::move(action));
+  state_->steps.push_back({.kind = StepKind::Action});
+}
+
+void Transaction::add_log_record(std::string_view record) {
+  state_->prepare_write();
+  Version& version = state_->make_version(StepKind::Record, nullptr, record.size(), record.size());
+  record.copy(reinterpret_cast<char*>(&version + 1), record.size());
+  state_->add_step(version);
+}
+
+bool Transaction::lock_shared(uint64_t id, WaitPolicy policy) {
+  return state_->table_locks.lock_shared(id, policy);
+}
+
+bool Transaction::lock_exclusive(uint64_t id, WaitPolicy policy) {
+  return state_->table_locks.lock_exclusive(id, policy);
+}
+
+void Transaction::record_read(const Relation& relation, Columns columns) {
+  if (ReadSet* const reads = TransactionState::reads_of(this))
+    reads->add_whole(relation, column_mask(columns));
+}
+
+}  // namespace tine::mvcc

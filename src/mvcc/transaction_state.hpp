@@ -1,0 +1,108 @@
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+#include <functional>
+#include <mutex>
+#include <new>
+#include <string>
+#include <vector>
+
+#include "base/error.hpp"
+#include "mvcc/garbage.hpp"
+#include "mvcc/read_set.hpp"
+#include "mvcc/relation.hpp"
+#include "mvcc/shared_state.hpp"
+#include "mvcc/table_locks.hpp"
+#include "mvcc/transaction.hpp"
+#include "mvcc/undo_buffer.hpp"
+#include "mvcc/waiter.hpp"
+
+namespace tine::mvcc {
+
+/// The inside of a Transaction. It outlives its session, since versions point to it, and passes
+/// to a later one.
+class alignas(64) TransactionState {
+ public:
+  static constexpr uint64_t kUnpinned = UINT64_MAX;
+
+  TransactionState(SharedState& shared, TransactionState* next);
+
+  void begin(Isolation level);
+  void take_snapshot();
+  /// Keeps retired objects from being freed, but holds back no versions.
+  void pin_epoch() { pinned_epoch.store(shared.epoch.load()); }
+  void unpin();
+
+  /// Null unless reads must be noted.
+  static ReadSet* reads_of(Transaction* transaction) {
+    if (!transaction || transaction->state().isolation != Isolation::Serializable) return nullptr;
+    return &transaction->state().reads;
+  }
+  /// What is committed by now, and all of this transaction's own writes.
+  ReadView latest_view() const { return {shared.clock.load(), view.transaction, UINT32_MAX}; }
+
+  /// Comes before every write.
+  void prepare_write() {
+    if (!writes || pinned_snapshot.load(std::memory_order_relaxed) == kUnpinned) [[unlikely]]
+      start_writing();
+  }
+  /// A version of the current statement with `extra` bytes after it, not yet linked. Afterwards
+  /// add_step() cannot fail.
+  Version& make_version(StepKind kind, Relation* relation, RowId row, size_t extra = 0) {
+    if (steps.size() == steps.capacity()) [[unlikely]]
+      steps.reserve(2 * steps.size() + 64);
+    return *new (undo.allocate(sizeof(Version) + extra)) Version{.owner = writes,
+                                                                 .relation = relation,
+                                                                 .row = row,
+                                                                 .statement = view.statement,
+                                                                 .kind = kind};
+  }
+  void add_step(Version& version) {
+    const uint64_t id = version.relation ? version.relation->id() : 0;
+    const StepKind kind = version.kind.load(std::memory_order_relaxed);
+    steps.push_back({&version, hash_row(id, version.row), relation_bit(id), kind});
+    write_count += kind != StepKind::Lock;
+  }
+
+  Timestamp commit(const FunctionRef<void(Timestamp)>* hook);
+  /// Throws 40001 if a commit after `checked` changed what was read. Returns how far it looked.
+  Timestamp validate(Timestamp checked);
+  void rollback_to(size_t mark, Transaction::RowLocks locks) noexcept;
+  void rollback() noexcept;
+
+  // Read by other threads.
+  std::atomic<Timestamp> pinned_snapshot{kUnpinned};
+  std::atomic<uint64_t> pinned_epoch{kUnpinned};
+  std::atomic<bool> taken{true};
+  TransactionState* const next;
+
+  alignas(64) SharedState& shared;
+  ReadView view;
+  Isolation isolation = Isolation::ReadCommitted;
+  bool active = false;
+  bool has_snapshot = false;
+  WriteSet* writes = nullptr;
+  uint64_t write_count = 0;
+  std::vector<Step> steps;
+  std::vector<std::function<void()>> rollback_actions;
+  ReadSet reads;
+  Garbage garbage;
+  UndoBuffer undo;
+  TableLocks table_locks;
+  Waiter waiter;
+  /// Lets bulk inserters on several threads take turns with all of the above.
+  std::mutex bulk_mutex;
+
+ private:
+  void start_writing();
+  Timestamp publish(const FunctionRef<void(Timestamp)>* hook);
+  void finish(const WriteSet* committed) noexcept;
+
+  std::string log_record_;
+  size_t steps_since_collection_ = 0;
+};
+
+Error concurrent_update_error();
+
+}  // namespace tine::mvcc

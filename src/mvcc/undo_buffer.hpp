@@ -1,0 +1,59 @@
+#pragma once
+
+#include <cstddef>
+#include <utility>
+#include <vector>
+
+#include "memory/block.hpp"
+#include "memory/mapping.hpp"
+#include "mvcc/garbage.hpp"
+
+namespace tine::mvcc {
+
+/// Where a session's versions are made, one transaction after another. A rollback does not take
+/// memory back, since a reader may still be on an undone version.
+class UndoBuffer {
+ public:
+  explicit UndoBuffer(Garbage& garbage) : garbage_(garbage) {}
+
+  /// Aligned to 8 bytes.
+  char* allocate(size_t size) {
+    size = round_up(size, 8);
+    if (size > static_cast<size_t>(end_ - next_)) [[unlikely]]
+      return allocate_block(size);
+    return std::exchange(next_, next_ + size);
+  }
+
+  size_t full_blocks() const { return full_.size(); }
+  /// Ends a transaction, with `writes` if it committed.
+  void finish(const WriteSet* writes) {
+    if (writes || !full_.empty()) garbage_.add(writes, full_);
+  }
+  /// Gives up the current block too, between transactions.
+  void close() {
+    if (current_) full_.push_back(std::move(current_));
+    next_ = end_ = nullptr;
+    finish(nullptr);
+  }
+
+ private:
+  char* allocate_block(size_t size) {
+    Block block = garbage_.take_block(size);
+    char* const memory = block.data();
+    if (size <= kUndoBlockSize) {
+      next_ = memory + size;
+      end_ = memory + block.size();
+      std::swap(block, current_);
+    }
+    if (block) full_.push_back(std::move(block));
+    return memory;
+  }
+
+  char* next_ = nullptr;
+  char* end_ = nullptr;
+  Garbage& garbage_;
+  Block current_;
+  std::vector<Block> full_;
+};
+
+}  // namespace tine::mvcc

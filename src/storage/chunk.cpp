@@ -1,0 +1,130 @@
+#include "storage/chunk.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <cstring>
+#include <utility>
+
+#include "memory/fork_gate.hpp"
+
+namespace tine::storage {
+
+Chunk::Chunk(std::vector<std::unique_ptr<Vector>> vectors, uint32_t capacity, uint32_t size,
+             int node)
+    : vectors_(std::make_unique<std::atomic<Vector*>[]>(vectors.size())),
+      blocks_(std::make_unique<BlockVersions[]>((capacity + kBlockRows - 1) / kBlockRows)),
+      deleted_(std::make_unique<std::atomic<uint64_t>[]>((capacity + 63) / 64)),
+      size_(size),
+      capacity_(capacity),
+      column_count_(vectors.size()),
+      node_(node),
+      heat_(std::make_unique<Heat[]>(vectors.size())),
+      anchor_memory_(block_count()) {
+  for (ColumnId column = 0; column < column_count_; ++column)
+    exchange_vector(column, std::move(vectors[column]));
+}
+
+Chunk::~Chunk() {
+  for (ColumnId column = 0; column < column_count_; ++column) delete vectors_[column].load();
+}
+
+std::unique_ptr<Vector> Chunk::exchange_vector(ColumnId column, std::unique_ptr<Vector> vector) {
+  const bool frozen = vector->is_frozen();
+  std::unique_ptr<Vector> old(vectors_[column].exchange(vector.release()));
+  if (frozen != (old && old->is_frozen())) {
+    frozen_vectors_ += frozen ? 1 : -1;
+    heat_[column].temperature = frozen ? Temperature::Frozen : Temperature::Hot;
+  }
+  return old;
+}
+
+void Chunk::set_deleted(uint32_t slot, bool deleted) {
+  // In this order, so that the count is never 0 while a bit is set.
+  const uint64_t bit = uint64_t{1} << slot % 64;
+  if (deleted) {
+    ++deleted_count_;
+    deleted_[slot / 64] |= bit;
+  } else {
+    deleted_[slot / 64] &= ~bit;
+    --deleted_count_;
+  }
+}
+
+void Chunk::mask_live_rows(uint32_t begin, uint32_t count, BlockMask& mask) const {
+  const auto partial = std::fill_n(mask.begin(), count / 64, ~uint64_t{0});
+  std::fill(partial, mask.end(), 0);
+  if (count % 64 != 0) *partial = (uint64_t{1} << count % 64) - 1;
+  if (deleted_count() == 0) return;
+  for (uint32_t word = 0; word * 64 < count; ++word)
+    mask[word] &= ~deleted_[begin / 64 + word].load(std::memory_order_acquire);
+}
+
+uint32_t Chunk::next_vacant(uint32_t slot) const {
+  const uint32_t end = size();
+  while (slot < end) {
+    const uint64_t later = deleted_[slot / 64].load(std::memory_order_acquire) >> slot % 64;
+    if (later == 0) {
+      slot = (slot / 64 + 1) * 64;
+      continue;
+    }
+    slot += std::countr_zero(later);
+    const Anchor* const anchors = versions(slot).anchors.load();
+    // A deletion that is rolled back clears its bit before its anchor.
+    if ((!anchors || anchors[slot % kBlockRows].load() == 0) && is_deleted(slot)) return slot;
+    ++slot;
+  }
+  return end;
+}
+
+bool Chunk::has_versions() const {
+  return origin.load() != 0 ||
+         std::any_of(&blocks_[0], &blocks_[0] + block_count(),
+                     [](const BlockVersions& block) { return block.versioned_rows.load() > 0; });
+}
+
+uint64_t Chunk::write_count() const {
+  uint64_t count = 0;
+  for (uint32_t i = 0; i < block_count(); ++i)
+    count += blocks_[i].writes.load(std::memory_order_relaxed);
+  return count;
+}
+
+void Chunk::open_anchors(uint32_t slot, Placement placement) {
+  const std::lock_guard lock(mutex_);
+  BlockVersions& block = versions(slot);
+  Block& memory = anchor_memory_[slot / kBlockRows];
+  if (!memory) {
+    Block fresh(placement, std::min(capacity_, kBlockRows) * sizeof(Anchor), node_);
+    std::memset(fresh.data(), 0, fresh.size());
+    memory = std::move(fresh);
+  }
+  const ForkGate::Pass pass;
+  block.anchors = memory.as<Anchor>();
+  block.writable_anchors = memory.as<Anchor>();
+}
+
+std::vector<Block> Chunk::close_idle_anchors(bool all) {
+  const std::lock_guard lock(mutex_);
+  std::vector<uint32_t> idle;
+  for (uint32_t i = 0; i < block_count(); ++i) {
+    BlockVersions& block = blocks_[i];
+    const uint32_t writes = block.writes.load(std::memory_order_relaxed);
+    const bool written = std::exchange(block.writes_when_tended, writes) != writes;
+    if (!anchor_memory_[i] || block.versioned_rows > 0 || (written && !all)) continue;
+    block.writable_anchors = nullptr;
+    idle.push_back(i);
+  }
+  if (idle.empty()) return {};
+
+  ForkGate::synchronize();
+  std::vector<Block> closed;
+  const ForkGate::Pass pass;
+  for (const uint32_t i : idle) {
+    if (blocks_[i].versioned_rows > 0) continue;
+    blocks_[i].anchors = nullptr;
+    closed.push_back(std::move(anchor_memory_[i]));
+  }
+  return closed;
+}
+
+}  // namespace tine::storage

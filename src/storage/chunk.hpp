@@ -1,0 +1,132 @@
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+#include <memory>
+#include <mutex>
+#include <span>
+#include <vector>
+
+#include "memory/block.hpp"
+#include "storage/kernels.hpp"
+#include "storage/schema.hpp"
+#include "storage/vector.hpp"
+
+namespace tine::storage {
+
+/// Where a row's versions start. Its meaning is the transaction layer's, but 0 is "none".
+using Anchor = std::atomic<uintptr_t>;
+
+/// The version vector of one block, which exists only while the block is being written.
+struct BlockVersions {
+  std::atomic<Anchor*> anchors{nullptr};
+  /// The same, or null while writers must keep off. They check inside the fork gate.
+  std::atomic<Anchor*> writable_anchors{nullptr};
+  /// Rows with versions. Scans run straight through a block that has none.
+  std::atomic<uint32_t> versioned_rows{0};
+  /// Grows between restoring a row and unlinking its version, so that a reader who may have copied
+  /// the undone value starts over.
+  std::atomic<uint32_t> rollbacks{0};
+  /// Rows written; racing writers may miss one.
+  std::atomic<uint32_t> writes{0};
+  uint32_t writes_when_tended = 0;
+};
+
+enum class Temperature : uint8_t { Hot, Cooling, Cold, Frozen };
+
+/// What is known about the use of one vector. All of it is a hint.
+struct Heat {
+  std::atomic<uint32_t> updates{0};  ///< Counted as undo records are collected.
+  std::atomic<Temperature> temperature{Temperature::Hot};
+};
+
+/// Counts without a locked instruction, where a lost count does no harm.
+template <class T>
+void count_roughly(std::atomic<T>& counter) {
+  counter.store(counter.load(std::memory_order_relaxed) + 1, std::memory_order_relaxed);
+}
+
+/// Up to 65,536 rows, with a vector for each column. Every slot below size() holds valid values,
+/// whether or not it holds a row.
+class Chunk {
+ public:
+  Chunk(std::vector<std::unique_ptr<Vector>> vectors, uint32_t capacity, uint32_t size, int node);
+  Chunk(const Chunk&) = delete;
+  Chunk& operator=(const Chunk&) = delete;
+  ~Chunk();
+
+  uint32_t number() const { return number_; }
+  uint32_t capacity() const { return capacity_; }
+  uint32_t size() const { return size_.load(std::memory_order_acquire); }
+  void set_size(uint32_t size) { size_.store(size, std::memory_order_release); }
+  int node() const { return node_; }
+
+  uint32_t column_count() const { return column_count_; }
+  Vector& vector(ColumnId column) const {
+    return *vectors_[column].load(std::memory_order_acquire);
+  }
+  /// Inside the fork gate, with the mutex held. Readers may still be using the old vector.
+  std::unique_ptr<Vector> exchange_vector(ColumnId column, std::unique_ptr<Vector> vector);
+  uint32_t frozen_vectors() const { return frozen_vectors_.load(std::memory_order_relaxed); }
+  bool wholly_frozen() const { return column_count_ > 0 && frozen_vectors() == column_count_; }
+
+  /// Whether the slot holds no row in the newest state, committed or not.
+  bool is_deleted(uint32_t slot) const {
+    return deleted_count() > 0 &&
+           deleted_[slot / 64].load(std::memory_order_acquire) >> slot % 64 & 1;
+  }
+  void set_deleted(uint32_t slot, bool deleted);
+  uint32_t deleted_count() const { return deleted_count_.load(std::memory_order_acquire); }
+  /// Sets the bits of the rows that are not deleted, among `count` from the start of a block.
+  void mask_live_rows(uint32_t begin, uint32_t count, BlockMask& mask) const;
+  /// The first deleted slot from `slot` on that has no version, or size().
+  uint32_t next_vacant(uint32_t slot) const;
+
+  BlockVersions& versions(uint32_t slot) const { return blocks_[slot / kBlockRows]; }
+  bool has_versions() const;
+  /// About how many versions its rows ever had.
+  uint64_t write_count() const;
+  /// Outside the fork gate: gives the slot's block writable anchors.
+  void open_anchors(uint32_t slot, Placement placement);
+  /// Outside the fork gate: takes the anchors from blocks that have no versions and, unless `all`,
+  /// were not written since the last call. Readers may still be using them.
+  std::vector<Block> close_idle_anchors(bool all);
+
+  Heat& heat(ColumnId column) const { return heat_[column]; }
+
+  /// Held to replace vectors and anchors, and never taken inside the fork gate.
+  std::mutex& mutex() const { return mutex_; }
+
+ private:
+  friend class Table;
+
+  uint32_t block_count() const { return (capacity_ + kBlockRows - 1) / kBlockRows; }
+
+  const std::unique_ptr<std::atomic<Vector*>[]> vectors_;
+  const std::unique_ptr<BlockVersions[]> blocks_;
+  const std::unique_ptr<std::atomic<uint64_t>[]> deleted_;
+
+ public:
+  /// The one version of a bulk load that stands for the insertion of every row.
+  Anchor origin{0};
+
+ private:
+  std::atomic<uint32_t> deleted_count_{0};
+  std::atomic<uint32_t> size_;
+  std::atomic<uint32_t> frozen_vectors_{0};
+  uint32_t number_ = 0;
+  const uint32_t capacity_;
+  const uint32_t column_count_;
+  const int node_;
+  const std::unique_ptr<Heat[]> heat_;
+  std::vector<Block> anchor_memory_;
+  mutable std::mutex mutex_;
+
+ public:
+  std::atomic<bool> is_tail{false};      ///< Whether rows are being inserted here.
+  std::atomic<uint32_t> vacancies{0};    ///< About how many deleted slots can be reused.
+  std::atomic<uint32_t> insertions{0};   ///< A hint, like Heat.
+  std::atomic<uint32_t> relocations{0};  ///< Rows that updates have lately moved out.
+};
+
+}  // namespace tine::storage

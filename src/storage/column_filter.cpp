@@ -1,0 +1,108 @@
+#include "storage/column_filter.hpp"
+
+#include <algorithm>
+
+#include "storage/restriction.hpp"
+
+namespace tine::storage {
+
+bool ColumnFilter::covered(CodeSummary codes) const {
+  return std::ranges::any_of(ranges_, [&](CodeRange range) {
+    return range.low <= codes.low && codes.high <= range.low + range.span;
+  });
+}
+
+bool ColumnFilter::disjoint(CodeSummary codes) const {
+  return std::ranges::all_of(ranges_, [&](CodeRange range) {
+    return codes.high < range.low || range.low + range.span < codes.low;
+  });
+}
+
+bool ColumnFilter::rules_out(uint32_t begin) const {
+  if (method_ == Method::Nothing) return true;
+  if (method_ != Method::Ranges || !on_codes_) return false;
+  const CodeSummary codes = vector_->frozen().summary(begin);
+  return negated_ ? covered(codes) : disjoint(codes);
+}
+
+void ColumnFilter::narrow(ColumnReader& reader, BlockMask& mask) const {
+  const uint32_t count = reader.count();
+  if (reader.nulls()) {
+    const CodeRange not_null{0, 0};
+    keep_in_ranges(reinterpret_cast<const char*>(reader.nulls()), 1, count, {&not_null, 1},
+                   restriction_.comparison == Comparison::IsNull, mask);
+  }
+  if (method_ == Method::FloatRange) {
+    keep_in_float_range(reader.dense_cells(), width_of(physical_), count, float_low_, float_high_,
+                        negated_, mask);
+  } else if (method_ == Method::Ranges && !on_codes_) {
+    keep_in_ranges(reader.dense_cells(), width_of(physical_), count, ranges_, negated_, mask);
+  } else if (method_ == Method::Ranges) {
+    const FrozenVector& frozen = vector_->frozen();
+    const CodeSummary codes = frozen.summary(reader.begin());
+    if (negated_ ? disjoint(codes) : covered(codes)) return;
+    alignas(64) char spelled_out[kBlockRows * sizeof(uint64_t)];
+    keep_in_ranges(frozen.codes(reader.begin(), count, spelled_out), frozen.header().code_width,
+                   count, ranges_, negated_, mask);
+  }
+}
+
+uint32_t ColumnFilter::narrow(ColumnReader& reader, uint16_t* positions, uint32_t count) {
+  if (method_ == Method::Verdicts) return narrow_by_verdicts(reader, {positions, count});
+  if (method_ == Method::Values) return narrow_by_values(reader, {positions, count});
+  return count;
+}
+
+bool ColumnFilter::passes(const Datum& value) const {
+  if (restriction_.comparison != Comparison::In || operands_.size() <= kMostRanges)
+    return satisfies(restriction_, physical_, value);
+  return std::ranges::binary_search(operands_, value, [&](const Datum& a, const Datum& b) {
+    return compare_values(physical_, a, b) < 0;
+  });
+}
+
+uint32_t ColumnFilter::narrow_by_verdicts(const ColumnReader& reader,
+                                          std::span<uint16_t> positions) {
+  const FrozenVector& frozen = vector_->frozen();
+  alignas(64) char spelled_out[kBlockRows * sizeof(uint64_t)];
+  const char* const bytes = frozen.codes(reader.begin(), reader.count(), spelled_out);
+  return with_unsigned(frozen.header().code_width, [&]<class Code>(Code) {
+    const auto* const codes = reinterpret_cast<const Code*>(bytes);
+    Verdict* const verdicts = verdicts_.data();
+    uint32_t kept = 0;
+    for (const uint16_t position : positions) {
+      Verdict& verdict = verdicts[codes[position]];
+      if (verdict == Verdict::Unknown) [[unlikely]] {
+        Datum value;
+        frozen.load_code(codes[position], value);
+        verdict = passes(value) ? Verdict::Passes : Verdict::Fails;
+      }
+      positions[kept] = position;
+      kept += verdict == Verdict::Passes;
+    }
+    return kept;
+  });
+}
+
+uint32_t ColumnFilter::narrow_by_values(ColumnReader& reader, std::span<uint16_t> positions) const {
+  const ColumnData data = reader.values(positions);
+  const auto keep_if = [&, physical = physical_](auto test) {
+    uint32_t kept = 0;
+    Datum value;
+    for (const uint16_t position : positions) {
+      load_cell(physical, data.base + position * data.stride, value);
+      positions[kept] = position;
+      kept += test(value);
+    }
+    return kept;
+  };
+  if (restriction_.comparison == Comparison::Predicate)
+    return keep_if(
+        [&](const Datum& value) { return restriction_.predicate(restriction_.context, &value); });
+  if (restriction_.comparison == Comparison::Equal && physical_ == Physical::String)
+    return keep_if(
+        [wanted = operands_[0].string](const Datum& value) { return value.string == wanted; });
+  return keep_if([&](const Datum& value) { return passes(value); });
+}
+
+}  // namespace tine::storage

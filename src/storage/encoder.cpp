@@ -1,0 +1,245 @@
+#include "storage/encoder.hpp"
+
+#include <algorithm>
+#include <atomic>
+#include <bit>
+#include <numeric>
+#include <random>
+#include <span>
+
+#include "memory/mapping.hpp"
+#include "storage/schema.hpp"
+#include "types/numeric.hpp"
+
+namespace tine::storage {
+namespace {
+
+constexpr size_t kMostStringBytes = size_t{1} << 30;
+/// Scans spell runs out, which pays only if they are long.
+constexpr uint32_t kShortestMeanRun = 32;
+/// A dictionary of numbers must fit the first-level cache to compete with an addition.
+constexpr uint32_t kMostNumberEntries = 4096;
+
+uint64_t new_frozen_id() {
+  static std::atomic<uint64_t> next = [] {
+    std::random_device random;
+    return uint64_t{random()} << 32 | random();
+  }();
+  return next++;
+}
+
+uint8_t code_width_for(uint64_t max_code) {
+  return max_code == 0 ? 0 : std::bit_ceil((std::bit_width(max_code) + 7U) / 8);
+}
+
+String string_at(const ColumnCells& column, uint32_t row) {
+  return load_unaligned<String>(column.cells + row * sizeof(String));
+}
+
+size_t total_string_bytes(const ColumnCells& column) {
+  size_t bytes = 0;
+  if (column.physical == Physical::String)
+    for (uint32_t row = 0; row < column.rows; ++row) bytes += string_at(column, row).size();
+  return bytes;
+}
+
+/// Fills `out` with the values, if they are all 64-bit integers whose order is that of the values.
+bool read_integers(const ColumnCells& column, std::span<uint64_t> out) {
+  if (is_narrow_integer(column.physical)) {
+    with_unsigned(width_of(column.physical), [&]<class Cell>(Cell) {
+      for (uint32_t row = 0; row < column.rows; ++row)
+        out[row] =
+            int64_t{load_unaligned<std::make_signed_t<Cell>>(column.cells + row * sizeof(Cell))};
+    });
+    return true;
+  }
+  if (column.physical != Physical::Int128 && column.physical != Physical::Numeric) return false;
+  int scale = -1;
+  for (uint32_t row = 0; row < column.rows; ++row) {
+    const auto value = load_unaligned<__int128>(column.cell(row));
+    if (value != static_cast<int64_t>(value)) return false;
+    out[row] = static_cast<uint64_t>(value);
+    if (column.physical == Physical::Int128 || column.is_null(row)) continue;
+    const int previous = std::exchange(scale, Numeric::unpack(value).scale);
+    if (previous >= 0 && previous != scale) return false;
+  }
+  return true;
+}
+
+/// Gives each NULL a neighbour's code, so that it widens no range and breaks no run.
+void fill_null_codes(const ColumnCells& column, std::span<uint64_t> codes) {
+  if (!column.nulls) return;
+  const uint8_t* const first = std::find(column.nulls, column.nulls + column.rows, 0);
+  uint64_t last = first == column.nulls + column.rows ? 0 : codes[first - column.nulls];
+  for (uint32_t row = 0; row < column.rows; ++row)
+    codes[row] = last = column.nulls[row] ? last : codes[row];
+}
+
+}  // namespace
+
+std::string_view Encoder::encode(const ColumnCells& input, Access access) {
+  const size_t string_bytes = total_string_bytes(input);
+  if (string_bytes > kMostStringBytes) return {};
+  ColumnCells column = input;
+  header_ = {.rows = column.rows, .physical = column.physical, .id = new_frozen_id()};
+  blob_.assign(sizeof header_, '\0');
+  codes_.resize(column.rows);
+  write_nulls(column);
+  if (header_.null_count == 0) column.nulls = nullptr;
+
+  const bool is_string = column.physical == Physical::String;
+  const bool has_offsets = find_offsets(column);
+  const size_t width = has_offsets ? header_.code_width : is_string ? 4 : width_of(column.physical);
+  std::optional<Dictionary> dictionary;
+  if (width > 1) {
+    const uint32_t most = is_string ? column.rows / 2 + 1 : width == 2 ? 256 : kMostNumberEntries;
+    dictionary = Dictionary::build(column, most);
+  }
+  const size_t other_size = column.rows * width + string_bytes;
+  if (dictionary && dictionary_size(column, *dictionary) < other_size * 3 / 4) {
+    write_dictionary(column, *dictionary);
+    write_codes(column, access);
+  } else if (has_offsets) {
+    write_codes(column, access);
+  } else {
+    write_plain(column, string_bytes);
+  }
+  header_.size = blob_.size();
+  store_unaligned(blob_.data(), header_);
+  return blob_;
+}
+
+bool Encoder::find_offsets(const ColumnCells& column) {
+  if (!read_integers(column, codes_)) return false;
+  fill_null_codes(column, codes_);
+  int64_t low = INT64_MAX;
+  int64_t high = INT64_MIN;
+  for (const uint64_t value : codes_) {
+    low = std::min(low, static_cast<int64_t>(value));
+    high = std::max(high, static_cast<int64_t>(value));
+  }
+  header_.base = low;
+  for (uint64_t& code : codes_) code -= header_.base;
+  header_.max_code = high - header_.base;
+
+  uint64_t step = header_.max_code;
+  for (size_t row = 0; row < codes_.size() && step > 1; ++row)
+    if (codes_[row] % step != 0) step = std::gcd(step, codes_[row]);
+  // Between two numerics of one scale lie the bits of other scales, which no code may stand for.
+  const bool divide =
+      step > 1 && (column.physical == Physical::Numeric ||
+                   code_width_for(header_.max_code / step) < code_width_for(header_.max_code));
+  header_.step = divide ? step : 1;
+  if (divide) {
+    for (uint64_t& code : codes_) code /= step;
+    header_.max_code /= step;
+  }
+  header_.coding = Coding::Offset;
+  header_.code_width = code_width_for(header_.max_code);
+  return true;
+}
+
+size_t Encoder::dictionary_size(const ColumnCells& column, const Dictionary& dictionary) const {
+  size_t size = dictionary.entries.size() * width_of(column.physical) +
+                size_t{column.rows} * code_width_for(dictionary.entries.size() - 1);
+  if (column.physical == Physical::String) {
+    for (const uint16_t row : dictionary.entries)
+      if (const String entry = string_at(column, row); !entry.is_inline()) size += entry.size();
+  }
+  return size;
+}
+
+template <class T>
+T* Encoder::add_section(uint32_t& offset, size_t count) {
+  offset = round_up(blob_.size(), 64);
+  blob_.resize(offset + count * sizeof(T));
+  return reinterpret_cast<T*>(blob_.data() + offset);
+}
+
+void Encoder::write_nulls(const ColumnCells& column) {
+  if (!column.nulls) return;
+  header_.null_count = std::count(column.nulls, column.nulls + column.rows, 1);
+  if (header_.null_count == 0) return;
+  std::copy_n(column.nulls, column.rows,
+              add_section<uint8_t>(header_.nulls, round_up(column.rows, 64)));
+}
+
+void Encoder::write_codes(const ColumnCells& column, Access access) {
+  if (header_.code_width == 0) return;
+  const uint32_t blocks = (column.rows + kBlockRows - 1) / kBlockRows;
+  auto* summaries = add_section<CodeSummary>(header_.summaries, blocks);
+  for (uint32_t begin = 0; begin < column.rows; begin += kBlockRows) {
+    CodeSummary summary{UINT64_MAX, 0};
+    for (const uint64_t code :
+         std::span(codes_).subspan(begin, std::min(kBlockRows, column.rows - begin)))
+      summary = {std::min(summary.low, code), std::max(summary.high, code)};
+    summaries[begin / kBlockRows] = summary;
+  }
+
+  uint32_t runs = 1;
+  for (uint32_t row = 1; row < column.rows; ++row) runs += codes_[row] != codes_[row - 1];
+  with_unsigned(header_.code_width, [&]<class Code>(Code) {
+    if (access == Access::Scans && runs * kShortestMeanRun <= column.rows)
+      return write_runs<Code>(runs);
+    std::ranges::copy(codes_, add_section<Code>(header_.codes, round_up(column.rows, 64)));
+  });
+}
+
+template <class Code>
+void Encoder::write_runs(uint32_t run_count) {
+  std::vector<uint16_t> ends;
+  for (size_t row = 0; row < codes_.size(); ++row)
+    if (row + 1 == codes_.size() || codes_[row] != codes_[row + 1]) ends.push_back(row);
+  header_.run_count = run_count;
+  std::ranges::copy(ends, add_section<uint16_t>(header_.run_ends, run_count));
+  Code* codes = add_section<Code>(header_.codes, run_count);
+  for (const uint16_t end : ends) *codes++ = codes_[end];
+}
+
+void Encoder::write_dictionary(const ColumnCells& column, const Dictionary& dictionary) {
+  header_.coding = Coding::Dictionary;
+  header_.base = header_.step = 0;
+  header_.max_code = dictionary.entries.size() - 1;
+  header_.code_width = code_width_for(header_.max_code);
+  std::ranges::copy(dictionary.codes, codes_.begin());
+  fill_null_codes(column, codes_);
+
+  const uint32_t width = width_of(column.physical);
+  char* cell = add_section<char>(header_.values, dictionary.entries.size() * width);
+  for (const uint16_t row : dictionary.entries) cell = std::copy_n(column.cell(row), width, cell);
+  if (column.physical != Physical::String) return;
+  add_section<char>(header_.strings, 0);
+  for (size_t code = 0; code <= header_.max_code; ++code) {
+    const String entry = string_at(column, dictionary.entries[code]);
+    if (entry.is_inline()) continue;
+    const size_t pointer = header_.values + (code + 1) * sizeof(String) - sizeof(uint64_t);
+    store_unaligned<uint64_t>(blob_.data() + pointer, blob_.size() - header_.strings);
+    blob_.append(entry.view());
+  }
+}
+
+void Encoder::write_plain(const ColumnCells& column, size_t string_bytes) {
+  header_.coding = Coding::Plain;
+  if (column.physical != Physical::String) {
+    const size_t width = width_of(column.physical);
+    std::copy_n(column.cells, column.rows * width,
+                add_section<char>(header_.values, round_up(column.rows, 64) * width));
+    return;
+  }
+  header_.string_size = string_at(column, 0).size();
+  bool same_size = true;
+  for (uint32_t row = 0; row < column.rows; ++row)
+    same_size &= string_at(column, row).size() == header_.string_size;
+  if (!same_size) {
+    auto* starts = add_section<uint32_t>(header_.values, column.rows + 1);
+    for (uint32_t row = 0; row < column.rows; ++row)
+      starts[row + 1] = starts[row] + string_at(column, row).size();
+  }
+  char* bytes = add_section<char>(header_.strings, string_bytes);
+  for (uint32_t row = 0; row < column.rows; ++row) {
+    const String value = string_at(column, row);
+    bytes = std::copy_n(value.data(), value.size(), bytes);
+  }
+}
+
+}  // namespace tine::storage

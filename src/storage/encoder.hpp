@@ -1,0 +1,44 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "storage/dictionary.hpp"
+#include "storage/frozen_format.hpp"
+
+namespace tine::storage {
+
+enum class Access : uint8_t {
+  Scans,       ///< Any encoding will do.
+  PointReads,  ///< Transactions read single rows, so no runs, which need a search.
+};
+
+/// Compresses columns into frozen blobs, choosing each one's encoding by size. It keeps its
+/// buffers from one column to the next.
+class Encoder {
+ public:
+  /// The blob, valid until the next call. Empty if the strings are too long for 32-bit offsets.
+  std::string_view encode(const ColumnCells& column, Access access);
+
+ private:
+  bool find_offsets(const ColumnCells& column);
+  size_t dictionary_size(const ColumnCells& column, const Dictionary& dictionary) const;
+
+  void write_nulls(const ColumnCells& column);
+  void write_codes(const ColumnCells& column, Access access);
+  template <class Code>
+  void write_runs(uint32_t run_count);
+  void write_dictionary(const ColumnCells& column, const Dictionary& dictionary);
+  void write_plain(const ColumnCells& column, size_t string_bytes);
+
+  /// Appends an aligned, zeroed section and notes where it is.
+  template <class T>
+  T* add_section(uint32_t& offset, size_t count);
+
+  FrozenHeader header_{};
+  std::vector<uint64_t> codes_;
+  std::string blob_;
+};
+
+}  // namespace tine::storage

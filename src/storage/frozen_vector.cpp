@@ -1,0 +1,85 @@
+#include "storage/frozen_vector.hpp"
+
+#include "storage/kernels.hpp"
+
+namespace tine::storage {
+
+std::string_view FrozenVector::encoding_name() const {
+  if (header_.coding == Coding::Plain) return "plain";
+  if (header_.code_width == 0) return "constant";
+  if (header_.coding == Coding::Offset) return header_.run_count ? "truncated+rle" : "truncated";
+  return header_.run_count ? "dictionary+rle" : "dictionary";
+}
+
+const char* FrozenVector::codes(uint32_t begin, uint32_t count, char* buffer) const {
+  if (header_.run_count == 0) return blob_ + header_.codes + size_t{begin} * header_.code_width;
+  with_unsigned(header_.code_width, [&]<class Code>(Code) {
+    const auto* ends = section<uint16_t>(header_.run_ends);
+    auto* out = reinterpret_cast<Code*>(buffer);
+    for (uint32_t run = run_of(begin), row = 0; row < count; ++run) {
+      const uint32_t stop = std::min(ends[run] + 1 - begin, count);
+      std::fill(out + row, out + stop, section<Code>(header_.codes)[run]);
+      row = stop;
+    }
+  });
+  return buffer;
+}
+
+template <class Code>
+void FrozenVector::decode(const Code* codes, std::span<const uint16_t> positions, char* out) const {
+  // A copy that no store can alias, so that its fields stay in registers.
+  const FrozenVector self = *this;
+  if (self.header_.physical == Physical::String) {
+    auto* strings = reinterpret_cast<String*>(out);
+    for (const uint16_t p : positions) strings[p] = self.dictionary_string(codes[p]);
+    return;
+  }
+  with_cell_type(width_of(self.header_.physical), [&]<class Cell>(Cell) {
+    auto* cells = reinterpret_cast<Cell*>(out);
+    if (self.header_.coding == Coding::Dictionary) {
+      const Cell* values = self.section<Cell>(self.header_.values);
+      for (const uint16_t p : positions) cells[p] = values[codes[p]];
+    } else {
+      for (const uint16_t p : positions)
+        cells[p] = static_cast<int64_t>(self.header_.base + codes[p] * self.header_.step);
+    }
+  });
+}
+
+void FrozenVector::unpack(uint32_t begin, uint32_t count, std::span<const uint16_t> positions,
+                          char* buffer, ColumnData& out) const {
+  const uint32_t width = width_of(header_.physical);
+  out.base = buffer;
+  out.stride = width;
+  if (header_.coding == Coding::Plain) {
+    if (header_.physical != Physical::String) {
+      out.base = cells(begin);
+      return;
+    }
+    const FrozenVector self = *this;
+    auto* strings = reinterpret_cast<String*>(buffer);
+    for (const uint16_t p : positions) strings[p] = self.plain_string(begin + p);
+    return;
+  }
+
+  if (const CodeSummary range = summary(begin); range.low == range.high) {
+    Datum value;
+    load_code(range.low, value);
+    store_cell(width, buffer, value);
+    out.stride = 0;
+    return;
+  }
+
+  alignas(64) char spelled_out[kBlockRows * sizeof(uint64_t)];
+  const char* const row_codes = codes(begin, count, spelled_out);
+  // Widening every row with SIMD beats picking out more than a few.
+  const bool widen_all = positions.size() * (64 / width) >= count;
+  if (header_.coding == Coding::Offset && width <= 8 && widen_all)
+    return widen_codes(row_codes, header_.code_width, count, header_.base, header_.step, buffer,
+                       width);
+  with_unsigned(header_.code_width, [&]<class Code>(Code) {
+    decode(reinterpret_cast<const Code*>(row_codes), positions, buffer);
+  });
+}
+
+}  // namespace tine::storage

@@ -1,0 +1,138 @@
+#pragma once
+
+#include <algorithm>
+#include <bit>
+#include <cstdint>
+#include <span>
+#include <string_view>
+
+#include "storage/cell.hpp"
+#include "storage/frozen_format.hpp"
+#include "storage/scan_spec.hpp"
+
+namespace tine::storage {
+
+/// Reads a frozen blob, which it does not own.
+class FrozenVector {
+ public:
+  FrozenVector() = default;
+  explicit FrozenVector(const char* blob)
+      : blob_(blob), header_(load_unaligned<FrozenHeader>(blob)) {}
+
+  const FrozenHeader& header() const { return header_; }
+  std::string_view blob() const { return {blob_, header_.size}; }
+  /// "constant", "truncated", "dictionary" or "plain", with "+rle" if it has runs.
+  std::string_view encoding_name() const;
+
+  void load(uint32_t row, Datum& out) const {
+    out.is_null = header_.nulls != 0 && blob_[header_.nulls + row];
+    if (header_.coding == Coding::Plain) return load_plain(row, out);
+    load_code(code_at(row), out);
+  }
+  void prefetch(uint32_t row) const {
+    if (header_.coding != Coding::Plain)
+      __builtin_prefetch(blob_ + header_.codes + size_t{row} * header_.code_width);
+    else if (header_.values == 0)
+      __builtin_prefetch(blob_ + header_.strings + size_t{row} * header_.string_size);
+    else
+      __builtin_prefetch(blob_ + header_.values + size_t{row} * plain_entry_size());
+  }
+
+  /// The value that a code stands for.
+  void load_code(uint64_t code, Datum& out) const {
+    if (header_.coding == Coding::Offset) {
+      out.wide = static_cast<int64_t>(header_.base + code * header_.step);
+    } else if (header_.physical == Physical::String) {
+      out.string = dictionary_string(code);
+    } else {
+      load_cell(header_.physical, blob_ + header_.values + code * width_of(header_.physical), out);
+    }
+  }
+
+  // The rest work on `count` rows from `begin`, which lie in one block and start it.
+
+  /// Null if no row is NULL.
+  const uint8_t* nulls(uint32_t begin) const {
+    return header_.nulls ? section<uint8_t>(header_.nulls) + begin : nullptr;
+  }
+  CodeSummary summary(uint32_t begin) const {
+    return header_.summaries ? section<CodeSummary>(header_.summaries)[begin / kBlockRows]
+                             : CodeSummary{0, 0};
+  }
+  /// A code for each row: in place, or in `buffer` if runs must be spelled out.
+  const char* codes(uint32_t begin, uint32_t count, char* buffer) const;
+  /// The cells in place, for Plain coding of anything but strings.
+  const char* cells(uint32_t begin) const {
+    return blob_ + header_.values + size_t{begin} * width_of(header_.physical);
+  }
+  /// Makes the values at `positions` readable, in `buffer` if need be. Leaves `out.nulls` alone.
+  void unpack(uint32_t begin, uint32_t count, std::span<const uint16_t> positions, char* buffer,
+              ColumnData& out) const;
+
+ private:
+  struct StringWords {
+    uint64_t low;
+    uint64_t high;
+  };
+
+  template <class T>
+  const T* section(uint32_t offset) const {
+    return reinterpret_cast<const T*>(blob_ + offset);
+  }
+  uint32_t plain_entry_size() const {
+    return header_.physical == Physical::String ? sizeof(uint32_t) : width_of(header_.physical);
+  }
+
+  uint32_t run_of(uint32_t row) const {
+    const auto* ends = section<uint16_t>(header_.run_ends);
+    return std::lower_bound(ends, ends + header_.run_count, row) - ends;
+  }
+  uint64_t code_at(uint32_t row) const {
+    const uint32_t width = header_.code_width;
+    const size_t index = header_.run_count > 0 ? run_of(row) : row;
+    const auto word = load_unaligned<uint64_t>(blob_ + header_.codes + index * width);
+    return width == 8 ? word : word & ((uint64_t{1} << (8 * width)) - 1);
+  }
+
+  String dictionary_string(uint64_t code) const {
+    auto words = section<StringWords>(header_.values)[code];
+    const bool is_long = static_cast<uint32_t>(words.low) > String::kInlineSize;
+    words.high += is_long ? reinterpret_cast<uint64_t>(blob_ + header_.strings) : 0;
+    return std::bit_cast<String>(words);
+  }
+  String plain_string(uint32_t row) const {
+    uint32_t start = row * header_.string_size;
+    uint32_t size = header_.string_size;
+    if (header_.values != 0) {
+      const uint32_t* starts = section<uint32_t>(header_.values) + row;
+      start = starts[0];
+      size = starts[1] - start;
+    }
+    // What String's constructor does, but by whole words, which a blob's padding allows.
+    const char* bytes = blob_ + header_.strings + start;
+    if (size > String::kInlineSize) {
+      return std::bit_cast<String>(StringWords{size | load_unaligned<uint64_t>(bytes) << 32,
+                                               reinterpret_cast<uint64_t>(bytes)});
+    }
+    const __uint128_t text =
+        load_unaligned<__uint128_t>(bytes) & ((__uint128_t{1} << (8 * size)) - 1);
+    return std::bit_cast<String>(text << 32 | size);
+  }
+  void load_plain(uint32_t row, Datum& out) const {
+    if (header_.physical == Physical::String)
+      out.string = plain_string(row);
+    else
+      load_cell(header_.physical, cells(row), out);
+  }
+
+  template <class Code>
+  void decode(const Code* codes, std::span<const uint16_t> positions, char* out) const;
+
+  const char* blob_ = nullptr;
+  FrozenHeader header_{};
+};
+
+/// Throws XX001 unless `blob` is a well-formed frozen vector of this type.
+void check_frozen_blob(std::string_view blob, Physical physical);
+
+}  // namespace tine::storage

@@ -1,0 +1,192 @@
+#include "storage/kernels.hpp"
+
+#include <bit>
+#include <type_traits>
+
+#include "storage/cell.hpp"
+
+#define HWY_DISABLED_TARGETS (HWY_SSSE3 | HWY_SSE4 | HWY_AVX3_DL)
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "storage/kernels.cpp"
+#include <hwy/foreach_target.h>
+// foreach_target.h must come first.
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace tine::storage::HWY_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+template <class Tag, class Mask>
+HWY_INLINE uint64_t bits_of(Tag tag, Mask mask) {
+  uint8_t bytes[8] = {};
+  hn::StoreMaskBits(tag, mask, bytes);
+  return load_unaligned<uint64_t>(bytes);
+}
+
+template <class T>
+HWY_INLINE uint64_t word_in_range(const T* values, CodeRange range) {
+  // Shifted so that a signed comparison, which every instruction set has, orders them unsigned.
+  using Signed = std::make_signed_t<T>;
+  constexpr T kSign = T{1} << (8 * sizeof(T) - 1);
+  const hn::ScalableTag<Signed> tag;
+  const auto low = hn::Set(tag, static_cast<Signed>(range.low + kSign));
+  const auto span = hn::Set(tag, static_cast<Signed>(range.span + kSign));
+  uint64_t outside = 0;
+  for (size_t i = 0; i < 64; i += hn::Lanes(tag)) {
+    const auto loaded = hn::LoadU(tag, reinterpret_cast<const Signed*>(values) + i);
+    outside |= bits_of(tag, hn::Gt(hn::Sub(loaded, low), span)) << i;
+  }
+  return ~outside;
+}
+
+template <class T>
+void keep_typed(const char* bytes, uint32_t count, std::span<const CodeRange> ranges, bool negated,
+                uint64_t* HWY_RESTRICT mask) {
+  const auto* values = reinterpret_cast<const T*>(bytes);
+  const uint64_t flip = negated ? ~uint64_t{0} : 0;
+  if (ranges.size() == 1) {
+    const CodeRange range = ranges[0];
+    for (uint32_t i = 0; i < count; i += 64)
+      mask[i / 64] &= word_in_range(values + i, range) ^ flip;
+    return;
+  }
+  for (uint32_t i = 0; i < count; i += 64) {
+    uint64_t inside = 0;
+    for (const CodeRange range : ranges) inside |= word_in_range(values + i, range);
+    mask[i / 64] &= inside ^ flip;
+  }
+}
+
+void KeepInRanges(const char* values, uint32_t width, uint32_t count,
+                  std::span<const CodeRange> ranges, bool negated, uint64_t* mask) {
+  switch (width) {
+    case 1: return keep_typed<uint8_t>(values, count, ranges, negated, mask);
+    case 2: return keep_typed<uint16_t>(values, count, ranges, negated, mask);
+    case 4: return keep_typed<uint32_t>(values, count, ranges, negated, mask);
+    default: return keep_typed<uint64_t>(values, count, ranges, negated, mask);
+  }
+}
+
+template <class T>
+void keep_floats(const T* values, uint32_t count, T low, T high, bool negated, uint64_t* mask) {
+  const hn::ScalableTag<T> tag;
+  for (uint32_t word = 0; word * 64 < count; ++word) {
+    uint64_t inside = 0;
+    for (size_t i = 0; i < 64; i += hn::Lanes(tag)) {
+      const auto loaded = hn::LoadU(tag, values + word * 64 + i);
+      const auto within =
+          hn::And(hn::Ge(loaded, hn::Set(tag, low)), hn::Le(loaded, hn::Set(tag, high)));
+      inside |= bits_of(tag, within) << i;
+    }
+    mask[word] &= negated ? ~inside : inside;
+  }
+}
+
+void KeepInFloatRange(const char* values, uint32_t width, uint32_t count, double low, double high,
+                      bool negated, uint64_t* mask) {
+  if (width == sizeof(double))
+    return keep_floats(reinterpret_cast<const double*>(values), count, low, high, negated, mask);
+  keep_floats<float>(reinterpret_cast<const float*>(values), count, low, high, negated, mask);
+}
+
+using EightPositions [[gnu::vector_size(16)]] = uint16_t;
+
+/// The set bits of each byte.
+constexpr auto kBitPositions = [] {
+  std::array<std::array<uint16_t, 8>, 256> table{};
+  for (unsigned byte = 0; byte < 256; ++byte)
+    for (unsigned bit = 0, count = 0; bit < 8; ++bit)
+      if (byte >> bit & 1) table[byte][count++] = bit;
+  return table;
+}();
+
+uint32_t ListPositions(const uint64_t* mask, uint16_t* HWY_RESTRICT positions) {
+  constexpr int kSparse = 4;
+  uint16_t* out = positions;
+  for (uint16_t first = 0; first < kBlockRows; first += 64) {
+    uint64_t word = mask[first / 64];
+    const int count = __builtin_popcountll(word);
+    if (count <= kSparse) {
+      // Always four steps: a loop that ends with the bits would mispredict.
+      for (int i = 0; i < kSparse; ++i, word &= word - 1) out[i] = first + std::countr_zero(word);
+      out += count;
+      continue;
+    }
+    EightPositions base = EightPositions{} + first;
+    for (int i = 0; i < 8; ++i, word >>= 8, base += 8) {
+      store_unaligned(out, load_unaligned<EightPositions>(&kBitPositions[word & 255]) + base);
+      out += __builtin_popcountll(word & 255);
+    }
+  }
+  return out - positions;
+}
+
+template <class Code, class Out>
+void widen_typed(const char* bytes, uint32_t count, Out base, Out step, Out* HWY_RESTRICT out) {
+  if constexpr (sizeof(Code) <= sizeof(Out)) {
+    using Unpromoted = std::common_type_t<Out, unsigned>;
+    const auto* codes = reinterpret_cast<const Code*>(bytes);
+    const size_t padded = (size_t{count} + 63) / 64 * 64;
+    if (step == 1) {
+      for (size_t i = 0; i < padded; ++i) out[i] = base + codes[i];
+    } else {
+      for (size_t i = 0; i < padded; ++i) out[i] = base + Unpromoted{codes[i]} * step;
+    }
+  }
+}
+
+template <class Out>
+void widen_to(const char* codes, uint32_t code_width, uint32_t count, Out base, Out step,
+              char* bytes) {
+  auto* out = reinterpret_cast<Out*>(bytes);
+  switch (code_width) {
+    case 1: return widen_typed<uint8_t>(codes, count, base, step, out);
+    case 2: return widen_typed<uint16_t>(codes, count, base, step, out);
+    case 4: return widen_typed<uint32_t>(codes, count, base, step, out);
+    default: return widen_typed<uint64_t>(codes, count, base, step, out);
+  }
+}
+
+void WidenCodes(const char* codes, uint32_t code_width, uint32_t count, uint64_t base,
+                uint64_t step, char* out, uint32_t out_width) {
+  switch (out_width) {
+    case 1: return widen_to<uint8_t>(codes, code_width, count, base, step, out);
+    case 2: return widen_to<uint16_t>(codes, code_width, count, base, step, out);
+    case 4: return widen_to<uint32_t>(codes, code_width, count, base, step, out);
+    default: return widen_to<uint64_t>(codes, code_width, count, base, step, out);
+  }
+}
+
+}  // namespace tine::storage::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace tine::storage {
+
+HWY_EXPORT(KeepInRanges);
+HWY_EXPORT(KeepInFloatRange);
+HWY_EXPORT(ListPositions);
+HWY_EXPORT(WidenCodes);
+
+void keep_in_ranges(const char* values, uint32_t width, uint32_t count,
+                    std::span<const CodeRange> ranges, bool negated, BlockMask& mask) {
+  HWY_DYNAMIC_DISPATCH(KeepInRanges)(values, width, count, ranges, negated, mask.data());
+}
+
+void keep_in_float_range(const char* values, uint32_t width, uint32_t count, double low,
+                         double high, bool negated, BlockMask& mask) {
+  HWY_DYNAMIC_DISPATCH(KeepInFloatRange)(values, width, count, low, high, negated, mask.data());
+}
+
+uint32_t list_positions(const BlockMask& mask, uint16_t* positions) {
+  return HWY_DYNAMIC_DISPATCH(ListPositions)(mask.data(), positions);
+}
+
+void widen_codes(const char* codes, uint32_t code_width, uint32_t count, uint64_t base,
+                 uint64_t step, char* out, uint32_t out_width) {
+  HWY_DYNAMIC_DISPATCH(WidenCodes)(codes, code_width, count, base, step, out, out_width);
+}
+
+}  // namespace tine::storage
+#endif

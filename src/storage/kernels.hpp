@@ -1,0 +1,38 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <span>
+
+#include "storage/schema.hpp"
+
+// The SIMD loops of scans, dispatched at run time. They work on up to one block, and may read and
+// write as far as the next multiple of 64 elements.
+
+namespace tine::storage {
+
+/// A bit for each row of a block.
+using BlockMask = std::array<uint64_t, kBlockRows / 64>;
+
+/// From `low` to `low + span` in wrapping arithmetic, which serves signed values and codes alike.
+struct CodeRange {
+  uint64_t low;
+  uint64_t span;
+};
+
+/// Clears the bits of the values that lie in none of `ranges`, or if `negated` in one of them.
+void keep_in_ranges(const char* values, uint32_t width, uint32_t count,
+                    std::span<const CodeRange> ranges, bool negated, BlockMask& mask);
+
+/// The same for floats or doubles and one closed range, in which NaN never lies.
+void keep_in_float_range(const char* values, uint32_t width, uint32_t count, double low,
+                         double high, bool negated, BlockMask& mask);
+
+/// Lists the set bits. `positions` needs room for kBlockRows + 8.
+uint32_t list_positions(const BlockMask& mask, uint16_t* positions);
+
+/// out[i] = base + codes[i] * step, for an `out_width` of up to 8 bytes.
+void widen_codes(const char* codes, uint32_t code_width, uint32_t count, uint64_t base,
+                 uint64_t step, char* out, uint32_t out_width);
+
+}  // namespace tine::storage

@@ -1,0 +1,199 @@
+#include "storage/reorganise.hpp"
+
+#include <algorithm>
+#include <numeric>
+#include <string>
+#include <vector>
+
+#include "base/scope_exit.hpp"
+#include "memory/fork_gate.hpp"
+
+namespace tine::storage {
+namespace {
+
+using VectorList = std::vector<std::unique_ptr<Vector>>;
+
+/// Keeps writers off some hot vectors. The chunk's mutex must be held when it starts and ends.
+class Seal {
+ public:
+  Seal(const Chunk& chunk, Columns columns) : chunk_(chunk), columns_(columns) {
+    for (const ColumnId column : columns) chunk.vector(column).set_sealed(true);
+    ForkGate::synchronize();
+  }
+  Seal(const Seal&) = delete;
+  Seal& operator=(const Seal&) = delete;
+  ~Seal() {
+    for (const ColumnId column : columns_)
+      if (Vector& vector = chunk_.vector(column); !vector.is_frozen()) vector.set_sealed(false);
+  }
+
+ private:
+  const Chunk& chunk_;
+  Columns columns_;
+};
+
+/// A sealed vector's cells, to work on while writers go on. Long strings stay in its heap.
+struct CellCopy {
+  CellCopy(const Vector& vector, uint32_t rows)
+      : memory(Placement::Query, size_t{rows} * (width_of(vector.physical()) + 1)),
+        column{vector.physical(), rows, memory.data(), nullptr} {
+    vector.copy_cells(0, rows, memory.data());
+    if (!vector.nulls()) return;
+    uint8_t* const nulls = memory.as<uint8_t>() + size_t{rows} * width_of(vector.physical());
+    std::copy_n(vector.nulls(), rows, nulls);
+    column.nulls = nulls;
+  }
+
+  Block memory;
+  ColumnCells column;
+};
+
+void install(Table& table, Chunk& chunk, ColumnId column, std::unique_ptr<Vector> vector) {
+  const ForkGate::Pass pass;
+  table.host().retire(chunk.exchange_vector(column, std::move(vector)));
+}
+
+VectorList make_like(const Table& table, const Chunk& chunk, Columns group, Placement placement) {
+  return Vector::make_hot(table.columns(), group, chunk.capacity(), placement, chunk.node());
+}
+
+bool lies_in(const Block* block, const Datum& value) {
+  return block && value.string.data() >= block->data() &&
+         value.string.data() < block->data() + block->size();
+}
+
+/// Long strings that lie in frozen memory stay there.
+void copy_values(const Vector& from, uint32_t rows, Vector& to) {
+  const Physical physical = from.physical();
+  if (!from.is_frozen() && !to.heap() && to.stride() == width_of(physical)) {
+    from.copy_cells(0, rows, to.cell(0));
+    if (from.nulls()) std::copy_n(from.nulls(), rows, to.nulls());
+    return;
+  }
+  const std::shared_ptr<const Block> base = !to.heap()         ? nullptr
+                                            : from.is_frozen() ? from.memory()
+                                                               : from.heap()->base();
+  size_t bytes_in_base = 0;
+  for (uint32_t slot = 0; slot < rows; ++slot) {
+    Datum value;
+    from.load(slot, value);
+    if (is_long_string(physical, value) && lies_in(base.get(), value)) {
+      bytes_in_base += value.string.size();
+      to.store_as_is(slot, value);
+    } else {
+      to.store(slot, value);
+    }
+  }
+  if (bytes_in_base == 0) return;
+  to.heap()->set_base(base);
+  to.heap()->discard(base->size() - std::min(base->size(), bytes_in_base));
+}
+
+}  // namespace
+
+void make_writable(Table& table, Chunk& chunk, Columns columns) {
+  const std::lock_guard lock(chunk.mutex());
+  for (const ColumnId column : columns) {
+    Vector& vector = chunk.vector(column);
+    if (!vector.is_frozen()) {
+      vector.set_sealed(false);
+      continue;
+    }
+    VectorList thawed = make_like(table, chunk, {&column, 1}, table.host().hot_placement);
+    copy_values(vector, vector.frozen().header().rows, *thawed[0]);
+    install(table, chunk, column, std::move(thawed[0]));
+  }
+}
+
+bool freeze_vector(Table& table, Chunk& chunk, ColumnId column, Encoder& encoder, Access access,
+                   FunctionRef<bool()> is_settled) {
+  const std::lock_guard turn(table.reorganisation_mutex());
+  std::unique_lock lock(chunk.mutex());
+  const Vector& hot = chunk.vector(column);
+  if (hot.is_frozen() || chunk.size() == 0) return false;
+  const Seal seal(chunk, {&column, 1});
+  if (!is_settled()) return false;
+  const CellCopy copy(hot, chunk.size());
+
+  std::unique_ptr<Vector> frozen;
+  {
+    lock.unlock();
+    const ScopeExit relock([&] { lock.lock(); });
+    const std::string_view blob = encoder.encode(copy.column, access);
+    if (blob.empty() || !hot.sealed()) return false;
+    frozen = Vector::make_frozen(blob, chunk.node());
+  }
+  if (!hot.sealed()) return false;
+  install(table, chunk, column, std::move(frozen));
+  return true;
+}
+
+void move_vectors(Table& table, Chunk& chunk, Columns group, Placement placement) {
+  const std::lock_guard turn(table.reorganisation_mutex());
+  const std::lock_guard lock(chunk.mutex());
+  std::vector<ColumnId> hot(group.begin(), group.end());
+  std::erase_if(hot, [&](ColumnId column) { return chunk.vector(column).is_frozen(); });
+  if (hot.empty()) return;
+  VectorList moved = make_like(table, chunk, hot, placement);
+  const Seal seal(chunk, hot);
+  for (size_t i = 0; i < hot.size(); ++i)
+    copy_values(chunk.vector(hot[i]), chunk.size(), *moved[i]);
+  for (size_t i = 0; i < hot.size(); ++i) install(table, chunk, hot[i], std::move(moved[i]));
+}
+
+bool has_much_string_garbage(const Vector& vector) {
+  constexpr size_t kNegligible = size_t{64} << 10;
+  const StringHeap* const heap = vector.heap();
+  return heap && heap->garbage_bytes() > std::max(kNegligible, heap->bytes() / 4);
+}
+
+void compact_strings(Table& table, Chunk& chunk, ColumnId column) {
+  const std::lock_guard turn(table.reorganisation_mutex());
+  std::unique_lock lock(chunk.mutex());
+  const Vector& old = chunk.vector(column);
+  if (!old.heap()) return;
+  const CellCopy before = [&] {
+    const Seal seal(chunk, {&column, 1});
+    return CellCopy(old, chunk.size());
+  }();
+  lock.unlock();
+
+  const auto* const strings = before.memory.as<String>();
+  std::vector<size_t> starts(before.column.rows + 1);
+  for (uint32_t slot = 0; slot < before.column.rows; ++slot)
+    starts[slot + 1] = starts[slot] + (strings[slot].is_inline() ? 0 : strings[slot].size());
+  const Block packed(Placement::Query, starts.back());
+  for (uint32_t slot = 0; slot < before.column.rows; ++slot)
+    std::copy_n(strings[slot].data(), starts[slot + 1] - starts[slot],
+                packed.data() + starts[slot]);
+  const auto base = std::make_shared<const Block>(
+      Block::frozen_copy_of({packed.data(), packed.size()}, chunk.node()));
+  VectorList compacted = make_like(table, chunk, {&column, 1}, old.placement());
+  compacted[0]->heap()->set_base(base);
+
+  lock.lock();
+  const Seal seal(chunk, {&column, 1});
+  for (uint32_t slot = 0; slot < chunk.size(); ++slot) {
+    Datum value;
+    old.load(slot, value);
+    if (is_long_string(Physical::String, value) && slot < before.column.rows &&
+        value.string.data() == strings[slot].data()) {
+      // The header's first half stays; making a new one would read the bytes.
+      const char* const bytes = base->data() + starts[slot];
+      store_unaligned(reinterpret_cast<char*>(&value.string) + sizeof bytes, bytes);
+      compacted[0]->store_as_is(slot, value);
+    } else {
+      compacted[0]->store(slot, value);
+    }
+  }
+  install(table, chunk, column, std::move(compacted[0]));
+}
+
+void move_frozen_vector(Table& table, Chunk& chunk, ColumnId column) {
+  const std::lock_guard lock(chunk.mutex());
+  const Vector& old = chunk.vector(column);
+  if (old.is_frozen())
+    install(table, chunk, column, Vector::make_frozen(old.frozen().blob(), chunk.node()));
+}
+
+}  // namespace tine::storage

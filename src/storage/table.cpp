@@ -1,0 +1,194 @@
+#include "storage/table.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <utility>
+
+#include "base/scope_exit.hpp"
+#include "memory/numa.hpp"
+
+namespace tine::storage {
+namespace {
+
+constexpr uint64_t kSmallestChunk = 256;
+
+/// Threads share the first tail of every table until they get in each other's way.
+thread_local unsigned preferred_tail = 0;
+
+/// Thawing a large chunk for the sake of a free slot would cost more than the slot is worth.
+bool takes_insertions(const Chunk& chunk) {
+  return chunk.frozen_vectors() == 0 || chunk.capacity() < kBlockRows;
+}
+
+bool is_worth_refilling(const Chunk& chunk) {
+  const uint32_t room = chunk.vacancies + chunk.capacity() - chunk.size();
+  return !chunk.is_tail && chunk.origin == 0 && takes_insertions(chunk) &&
+         room > chunk.capacity() / 4;
+}
+
+}  // namespace
+
+Table::Insertion::Insertion(Table& table) : tail_(table.lock_tail()) {
+  const Chunk* const chunk = tail_.chunk;
+  if (chunk && tail_.next == chunk->size() && tail_.next < chunk->capacity() &&
+      takes_insertions(*chunk)) [[likely]]
+    return;
+  ScopeExit unlock([&] { tail_.lock.unlock(); });
+  table.find_free_slot(tail_);
+  unlock.dismiss();
+}
+
+void Table::Insertion::store(const Datum* values) const {
+  const Chunk& target = chunk();
+  const uint32_t row = slot();
+  const uint32_t columns = target.column_count();
+  if (row == target.size()) {
+    for (ColumnId column = 0; column < columns; ++column)
+      target.vector(column).store(row, values[column]);
+  } else {
+    for (ColumnId column = 0; column < columns; ++column)
+      target.vector(column).overwrite(row, values[column]);
+  }
+}
+
+void Table::Insertion::publish() const {
+  Chunk& target = chunk();
+  const uint32_t row = tail_.next++;
+  count_roughly(target.insertions);
+  if (row == target.size()) return target.set_size(row + 1);
+  target.set_deleted(row, false);
+  if (target.vacancies > 0) --target.vacancies;
+}
+
+Table::Table(TableHost& host, std::vector<ColumnSpec> columns)
+    : host_(host), columns_(std::move(columns)) {
+  for (const ColumnSpec& column : columns_) {
+    all_columns_.push_back(physicals_.size());
+    physicals_.push_back(column.type.physical());
+  }
+}
+
+Table::~Table() {
+  for_each_chunk([](Chunk& chunk) { delete &chunk; });
+}
+
+Table::Tail& Table::lock_tail() {
+  for (Backoff backoff;; backoff.pause()) {
+    Tail& tail = tails_[preferred_tail];
+    if (tail.lock.try_lock()) return tail;
+    preferred_tail = (preferred_tail + 1) % kTails;
+  }
+}
+
+void Table::find_free_slot(Tail& tail) {
+  while (true) {
+    if (Chunk* const chunk = tail.chunk) {
+      tail.next = chunk->next_vacant(tail.next);
+      if (tail.next < chunk->capacity() && takes_insertions(*chunk)) return;
+      tail.chunk = nullptr;
+      chunk->is_tail = false;
+    }
+    Chunk& chunk = open_tail_chunk();
+    tail.chunk = &chunk;
+    tail.next = chunk.next_vacant(0);
+    if (tail.next == chunk.size()) chunk.vacancies = 0;
+  }
+}
+
+Chunk& Table::open_tail_chunk() {
+  uint64_t slots = 0;
+  {
+    const std::lock_guard lock(mutex_);
+    for (uint32_t number = 0; number < chunk_count(); ++number) {
+      Chunk* const candidate = chunk(number);
+      if (!candidate) continue;
+      slots += candidate->size();
+      if (!is_worth_refilling(*candidate)) continue;
+      candidate->is_tail = true;
+      return *candidate;
+    }
+  }
+  const auto capacity =
+      std::clamp<uint64_t>(std::bit_ceil(2 * slots + 1), kSmallestChunk, kMaxChunkRows);
+  std::unique_ptr<Chunk> fresh = make_chunk(capacity, current_numa_node());
+  fresh->is_tail = true;
+  return add_chunk(std::move(fresh));
+}
+
+void Table::close_tail(Chunk& chunk) {
+  for (Tail& tail : tails_) {
+    const std::lock_guard lock(tail.lock);
+    if (tail.chunk != &chunk) continue;
+    tail.chunk = nullptr;
+    chunk.is_tail = false;
+  }
+}
+
+std::unique_ptr<Chunk> Table::make_chunk(uint32_t capacity, int node) const {
+  std::vector<std::unique_ptr<Vector>> vectors(columns_.size());
+  const auto add_group = [&](Columns group) {
+    auto made = Vector::make_hot(columns_, group, capacity, host_.hot_placement, node);
+    for (size_t i = 0; i < group.size(); ++i) vectors[group[i]] = std::move(made[i]);
+  };
+  for (const std::vector<ColumnId>& group : layout()) add_group(group);
+  for (const ColumnId column : all_columns_)
+    if (!vectors[column]) add_group({&column, 1});
+  return std::make_unique<Chunk>(std::move(vectors), capacity, 0, node);
+}
+
+Chunk& Table::add_chunk(std::unique_ptr<Chunk> chunk) {
+  const std::lock_guard lock(mutex_);
+  return put_locked(chunk_count(), std::move(chunk));
+}
+
+Chunk& Table::put_chunk(uint32_t number, std::unique_ptr<Chunk> chunk) {
+  const std::lock_guard lock(mutex_);
+  return put_locked(number, std::move(chunk));
+}
+
+Chunk& Table::put_locked(uint32_t number, std::unique_ptr<Chunk> added) {
+  if (number >= directory_capacity_) {
+    const uint32_t capacity = std::bit_ceil(number + 8);
+    Directory* const grown =
+        directories_.emplace_back(std::make_unique<Directory[]>(capacity)).get();
+    for (uint32_t i = 0; i < chunk_count(); ++i) grown[i] = chunk(i);
+    directory_ = grown;
+    directory_capacity_ = capacity;
+  }
+  added->number_ = number;
+  Chunk& result = *added;
+  if (Chunk* const old = directory_.load()[number].exchange(added.release()))
+    host_.retire(std::unique_ptr<Chunk>(old));
+  chunk_count_ = std::max(chunk_count(), number + 1);
+  return result;
+}
+
+void Table::drop_chunk(Chunk& chunk) {
+  {
+    const std::lock_guard lock(mutex_);
+    directory_.load()[chunk.number()] = nullptr;
+  }
+  close_tail(chunk);
+  host_.retire(std::unique_ptr<Chunk>(&chunk));
+}
+
+uint64_t Table::row_count() const {
+  uint64_t rows = 0;
+  for_each_chunk([&](const Chunk& chunk) {
+    const uint32_t deleted = chunk.deleted_count();
+    rows += std::max(chunk.size(), deleted) - deleted;
+  });
+  return rows;
+}
+
+Layout Table::layout() const {
+  const std::lock_guard lock(mutex_);
+  return layout_;
+}
+
+void Table::set_layout(Layout layout) {
+  const std::lock_guard lock(mutex_);
+  layout_ = std::move(layout);
+}
+
+}  // namespace tine::storage

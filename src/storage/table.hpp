@@ -1,0 +1,129 @@
+#pragma once
+
+#include <array>
+#include <atomic>
+#include <cstdint>
+#include <memory>
+#include <mutex>
+#include <span>
+#include <vector>
+
+#include "memory/spin_lock.hpp"
+#include "storage/chunk.hpp"
+#include "storage/schema.hpp"
+
+namespace tine::storage {
+
+/// What the tables of one database have in common.
+class TableHost {
+ public:
+  /// Keeps `object` until no reader that may have seen it is left.
+  virtual void retire(std::shared_ptr<const void> object) noexcept = 0;
+
+  /// Where written data starts out: Copied, or Paged for plain copy-on-write.
+  std::atomic<Placement> hot_placement{Placement::Copied};
+  std::atomic<bool> freeze_bulk_loads{true};
+
+ protected:
+  ~TableHost() = default;
+};
+
+/// Columns whose hot cells lie side by side. A column that is in no group is stored alone.
+using Layout = std::vector<std::vector<ColumnId>>;
+
+/// A list of chunks, and the places where new rows go. It knows nothing of transactions.
+class Table {
+ private:
+  /// A chunk being filled: first its vacant slots, then its end.
+  struct alignas(64) Tail {
+    SpinLock lock;
+    Chunk* chunk = nullptr;
+    uint32_t next = 0;
+  };
+
+ public:
+  /// The sole right to a free slot, inside the fork gate.
+  class Insertion {
+   public:
+    explicit Insertion(Table& table);
+    Insertion(const Insertion&) = delete;
+    Insertion& operator=(const Insertion&) = delete;
+    ~Insertion() { tail_.lock.unlock(); }
+
+    Chunk& chunk() const { return *tail_.chunk; }
+    uint32_t slot() const { return tail_.next; }
+    /// The vectors must not be sealed.
+    void store(const Datum* values) const;
+    void publish() const;
+
+   private:
+    Tail& tail_;
+  };
+
+  Table(TableHost& host, std::vector<ColumnSpec> columns);
+  Table(const Table&) = delete;
+  Table& operator=(const Table&) = delete;
+  ~Table();
+
+  TableHost& host() const { return host_; }
+  std::span<const ColumnSpec> columns() const { return columns_; }
+  Columns all_columns() const { return all_columns_; }
+  Physical physical(ColumnId column) const { return physicals_[column]; }
+
+  /// Chunk numbers are below this, and are not used twice.
+  uint32_t chunk_count() const { return chunk_count_.load(std::memory_order_acquire); }
+  /// Null if it has been dropped.
+  Chunk* chunk(uint32_t number) const {
+    return directory_.load(std::memory_order_acquire)[number].load(std::memory_order_acquire);
+  }
+  template <class Visit>
+  void for_each_chunk(Visit visit) const {
+    for (uint32_t number = 0, count = chunk_count(); number < count; ++number)
+      if (Chunk* const found = chunk(number)) visit(*found);
+  }
+
+  /// An empty hot chunk in the table's layout, not yet part of it.
+  std::unique_ptr<Chunk> make_chunk(uint32_t capacity, int node) const;
+  /// These three belong inside the fork gate. Recovery names the number.
+  Chunk& add_chunk(std::unique_ptr<Chunk> chunk);
+  Chunk& put_chunk(uint32_t number, std::unique_ptr<Chunk> chunk);
+  void drop_chunk(Chunk& chunk);
+  /// Makes insertions go elsewhere for now.
+  void close_tail(Chunk& chunk);
+
+  /// Slots that are not deleted.
+  uint64_t row_count() const;
+
+  Layout layout() const;
+  /// Applies to chunks made from now on.
+  void set_layout(Layout layout);
+
+  /// Held by whoever replaces hot vectors or drops chunks, so that they take turns.
+  std::mutex& reorganisation_mutex() const { return reorganisation_mutex_; }
+
+ private:
+  using Directory = std::atomic<Chunk*>;
+  static constexpr unsigned kTails = 8;
+
+  Tail& lock_tail();
+  void find_free_slot(Tail& tail);
+  Chunk& open_tail_chunk();
+  Chunk& put_locked(uint32_t number, std::unique_ptr<Chunk> chunk);
+
+  std::atomic<Directory*> directory_{nullptr};
+  std::atomic<uint32_t> chunk_count_{0};
+  TableHost& host_;
+  const std::vector<ColumnSpec> columns_;
+  std::vector<Physical> physicals_;
+  std::vector<ColumnId> all_columns_;
+  std::array<Tail, kTails> tails_;
+
+  mutable std::mutex mutex_;
+  /// Outgrown ones stay, for readers who still have them.
+  std::vector<std::unique_ptr<Directory[]>> directories_;
+  uint32_t directory_capacity_ = 0;
+  Layout layout_;
+  mutable std::mutex reorganisation_mutex_;
+};
+
+}  // namespace tine::storage

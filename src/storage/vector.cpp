@@ -1,0 +1,63 @@
+#include "storage/vector.hpp"
+
+#include "memory/mapping.hpp"
+
+namespace tine::storage {
+
+std::vector<std::unique_ptr<Vector>> Vector::make_hot(std::span<const ColumnSpec> columns,
+                                                      Columns group, uint32_t capacity,
+                                                      Placement placement, int node) {
+  const size_t rows = round_up(capacity, 64);
+  uint32_t stride = 0;
+  size_t nullable = 0;
+  for (const ColumnId column : group) {
+    stride += width_of(columns[column].type.physical());
+    nullable += columns[column].nullable;
+  }
+  // The odd cache line keeps the same row of neighbouring vectors out of the same cache set.
+  const size_t stagger = placement == Placement::Paged ? 0 : 64;
+  const auto memory =
+      std::make_shared<const Block>(placement, rows * (stride + nullable) + stagger, node);
+
+  std::vector<std::unique_ptr<Vector>> vectors;
+  char* cells = memory->data();
+  auto* nulls = memory->as<uint8_t>() + rows * stride;
+  for (const ColumnId column : group) {
+    Vector& vector = *vectors.emplace_back(std::make_unique<Vector>());
+    vector.physical_ = columns[column].type.physical();
+    vector.width_ = width_of(vector.physical_);
+    vector.cells_ = std::exchange(cells, cells + vector.width_);
+    vector.stride_ = stride;
+    vector.memory_ = memory;
+    vector.bytes_ = rows * (vector.width_ + columns[column].nullable);
+    if (columns[column].nullable) vector.nulls_ = std::exchange(nulls, nulls + rows);
+    if (vector.physical_ == Physical::String)
+      vector.heap_ = std::make_unique<StringHeap>(placement, node);
+  }
+  return vectors;
+}
+
+std::unique_ptr<Vector> Vector::make_frozen(std::string_view blob, int node) {
+  auto vector = std::make_unique<Vector>();
+  vector->memory_ = std::make_shared<const Block>(Block::frozen_copy_of(blob, node));
+  vector->frozen_ = FrozenVector(vector->memory_->data());
+  vector->physical_ = vector->frozen_.header().physical;
+  vector->width_ = width_of(vector->physical_);
+  vector->bytes_ = blob.size();
+  vector->sealed_ = true;
+  return vector;
+}
+
+void Vector::copy_cells(uint32_t begin, uint32_t count, char* out) const {
+  const char* const from = cell(begin);
+  if (stride_ == width_) {
+    std::memcpy(out, from, size_t{count} * width_);
+    return;
+  }
+  with_cell_type(width_, [&, stride = size_t{stride_}]<class Cell>(Cell) {
+    for (size_t i = 0; i < count; ++i)
+      store_unaligned(out + i * sizeof(Cell), load_unaligned<Cell>(from + i * stride));
+  });
+}
+
+}  // namespace tine::storage

@@ -1,0 +1,92 @@
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+#include <memory>
+#include <span>
+#include <string_view>
+#include <vector>
+
+#include "memory/block.hpp"
+#include "storage/cell.hpp"
+#include "storage/frozen_vector.hpp"
+#include "storage/schema.hpp"
+#include "storage/string_heap.hpp"
+
+namespace tine::storage {
+
+/// The values of one column in one chunk: plain cells that are written in place, or a frozen blob.
+/// Its shape never changes; a chunk replaces it with another instead.
+class alignas(64) Vector {
+ public:
+  /// Hot vectors for `group`, whose cells lie side by side, row after row. No cell is initialised.
+  static std::vector<std::unique_ptr<Vector>> make_hot(std::span<const ColumnSpec> columns,
+                                                       Columns group, uint32_t capacity,
+                                                       Placement placement, int node);
+  static std::unique_ptr<Vector> make_frozen(std::string_view blob, int node);
+
+  /// While a writer is at work on the row, this may give a torn value, which must not be used.
+  [[gnu::always_inline]] void load(uint32_t slot, Datum& out) const {
+    if (!cells_) return frozen_.load(slot, out);
+    load_cell(physical_, cell(slot), out);
+    out.is_null = nulls_ && nulls_[slot];
+  }
+  void prefetch(uint32_t slot) const {
+    if (!cells_) return frozen_.prefetch(slot);
+    __builtin_prefetch(cell(slot));
+  }
+
+  /// Copies a long string into the heap.
+  [[gnu::always_inline]] void store(uint32_t slot, const Datum& value) {
+    if (is_long_string(physical_, value)) [[unlikely]]
+      return store_as_is(slot, Datum::of_string(heap_->add(value.string.view())));
+    store_as_is(slot, value);
+  }
+  [[gnu::always_inline]] void store_as_is(uint32_t slot, const Datum& value) {
+    store_cell(width_, cell(slot), value);
+    if (nulls_) nulls_[slot] = value.is_null;
+  }
+  /// store() for a slot that already has a value.
+  void overwrite(uint32_t slot, const Datum& value) {
+    const uint32_t old_size = heap_ ? load_unaligned<String>(cell(slot)).size() : 0;
+    store(slot, value);
+    if (old_size > String::kInlineSize) heap_->discard(old_size);
+  }
+
+  /// Writers check this inside the fork gate, and keep off if it is set. Frozen vectors have it.
+  bool sealed() const { return sealed_.load(); }
+  void set_sealed(bool sealed) { sealed_.store(sealed); }
+
+  Physical physical() const { return physical_; }
+  Placement placement() const { return memory_->placement(); }
+  bool is_frozen() const { return !cells_; }
+  const FrozenVector& frozen() const { return frozen_; }
+  /// The blob, or the cells of the whole group and after them the NULL flags.
+  const std::shared_ptr<const Block>& memory() const { return memory_; }
+  /// This vector's share of memory, with its strings.
+  size_t bytes() const { return bytes_ + (heap_ ? heap_->bytes() : 0); }
+
+  // Of a hot vector:
+  char* cell(uint32_t slot) const { return cells_ + size_t{slot} * stride_; }
+  uint32_t stride() const { return stride_; }
+  /// Null for a NOT NULL column.
+  uint8_t* nulls() const { return nulls_; }
+  /// Null unless it holds strings.
+  StringHeap* heap() const { return heap_.get(); }
+  /// Packs `count` cells end to end.
+  void copy_cells(uint32_t begin, uint32_t count, char* out) const;
+
+ private:
+  char* cells_ = nullptr;
+  uint8_t* nulls_ = nullptr;
+  std::unique_ptr<StringHeap> heap_;
+  uint32_t stride_ = 0;
+  Physical physical_ = Physical::Int8;
+  uint8_t width_ = 0;
+  std::atomic<bool> sealed_{false};
+  FrozenVector frozen_;
+  std::shared_ptr<const Block> memory_;
+  size_t bytes_ = 0;
+};
+
+}  // namespace tine::storage
