@@ -52,6 +52,7 @@ void as_statement(SessionState& session, Body body) {
     }
     if (transaction.state() != State::Failed) transaction.catalog.refresh();
     body(is_first);
+    if (transaction.rows.active()) transaction.rows.end_statement();
   } catch (...) {
     transaction.fail();
     session.apply_settings();

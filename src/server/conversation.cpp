@@ -1,0 +1,182 @@
+#include "server/conversation.hpp"
+
+#include "engine/session_state.hpp"
+#include "server/backend.hpp"
+#include "types/type_info.hpp"
+
+namespace tine::server {
+namespace {
+
+using backend::Signal;
+using engine::TransactionStatus;
+
+Type declared_type(uint32_t oid) {
+  if (oid == 0) return TypeId::Unknown;
+  const std::optional<Type> type = type_from_oid(oid);
+  if (!type) throw not_supported(fmt::format("the parameter type with OID {}", oid));
+  return *type;
+}
+
+/// After an error in these the client waits for ReadyForQuery; in the others, it sends a Sync.
+bool is_answered_with_ready(const frontend::Message& message) {
+  return std::holds_alternative<frontend::Query>(message) ||
+         std::holds_alternative<frontend::Sync>(message) ||
+         std::holds_alternative<frontend::FunctionCall>(message);
+}
+
+}  // namespace
+
+Conversation::Conversation(Wire& wire, engine::Session& session)
+    : wire_(wire), session_(session), unnamed_portal_(wire, session) {}
+
+void Conversation::run() {
+  ready_for_query();
+  while (true) {
+    const frontend::Message message = next_message();
+    if (std::holds_alternative<frontend::Terminate>(message)) return;
+    if (skipping_to_sync_ && !std::holds_alternative<frontend::Sync>(message)) continue;
+    const bool ends_exchange = is_answered_with_ready(message);
+    skipping_to_sync_ = false;
+    text_.clear();
+    try {
+      std::visit([this](const auto& known) { handle(known); }, message);
+    } catch (...) {
+      handle_failure(current_error());
+      skipping_to_sync_ = !ends_exchange;
+    }
+    if (ends_exchange) ready_for_query();
+  }
+}
+
+frontend::Message Conversation::next_message() {
+  const auto limit = session_.state().settings->idle_in_transaction_timeout;
+  const bool limited =
+      limit.count() > 0 && session_.transaction_status() != TransactionStatus::Idle;
+  std::optional<frontend::Message> message =
+      wire_.read(limited ? Clock::now() + limit : kNoDeadline);
+  if (!message) {
+    throw Error(sqlstate::kIdleInTransactionTimeout,
+                "terminating connection due to idle-in-transaction timeout");
+  }
+  return *std::move(message);
+}
+
+void Conversation::handle_failure(const Error& error) {
+  session_.fail_transaction();
+  if (wire_.failed() || error.state == sqlstate::kAdminShutdown) throw Error(error);
+  backend::report(wire_.out, "ERROR", error, text_);
+}
+
+void Conversation::ready_for_query() {
+  session_.report_settings([&](std::string_view name, std::string_view value) {
+    backend::MessageWriter(wire_.out, 'S').string(name).string(value);
+  });
+  const TransactionStatus status = session_.transaction_status();
+  if (status == TransactionStatus::Idle) close_portals();
+  constexpr char kLetters[] = {'I', 'T', 'E'};
+  backend::MessageWriter(wire_.out, 'Z').byte(kLetters[static_cast<size_t>(status)]);
+  wire_.flush();
+}
+
+void Conversation::handle(const frontend::Query& query) {
+  // COPY reads further messages, which overwrite this one.
+  text_ = query.text;
+  unnamed_statement_.reset();
+  unnamed_portal_.close();
+  ResultWriter writer(wire_, session_);
+  session_.execute(text_, writer);
+  session_.sync();
+}
+
+void Conversation::handle(const frontend::Parse& parse) {
+  text_ = parse.text;
+  auto& named = session_.state().prepared;
+  if (parse.name.empty()) {
+    unnamed_statement_.reset();
+  } else if (named.contains(parse.name)) {
+    throw Error(sqlstate::kDuplicatePreparedStatement, "prepared statement \"{}\" already exists",
+                parse.name);
+  }
+  std::vector<Type> declared;
+  declared.reserve(parse.parameter_oids.size());
+  for (const uint32_t oid : parse.parameter_oids) declared.push_back(declared_type(oid));
+  engine::PreparedPtr statement = session_.prepare(text_, declared);
+  (parse.name.empty() ? unnamed_statement_ : named[std::string(parse.name)]) = std::move(statement);
+  backend::signal(wire_.out, Signal::ParseComplete);
+}
+
+void Conversation::handle(const frontend::Bind& bind) {
+  const engine::PreparedPtr& statement = find_statement(bind.statement);
+  Portal* portal = &unnamed_portal_;
+  if (!bind.portal.empty()) {
+    portal = &portals_.try_emplace(std::string(bind.portal), wire_, session_).first->second;
+    if (portal->is_open())
+      throw Error(sqlstate::kDuplicateCursor, "portal \"{}\" already exists", bind.portal);
+  }
+  portal->bind(statement, bind);
+  backend::signal(wire_.out, Signal::BindComplete);
+}
+
+void Conversation::handle(const frontend::Describe& describe) {
+  if (describe.target == frontend::Target::Portal) return find_portal(describe.name).describe();
+  const engine::Signature& signature = engine::Session::signature(*find_statement(describe.name));
+  backend::parameter_description(wire_.out, signature.parameters);
+  if (signature.returns_rows) {
+    backend::row_description(wire_.out, signature.columns, {});
+  } else {
+    backend::signal(wire_.out, Signal::NoData);
+  }
+}
+
+void Conversation::handle(const frontend::Execute& execute) {
+  // With a Sync right behind it, the statement is its whole transaction and can be retried.
+  const auto autocommit =
+      wire_.peek_type() == 'S' ? engine::Autocommit::AtOnce : engine::Autocommit::AtSync;
+  const bool was_in_block = session_.transaction_status() != TransactionStatus::Idle;
+  find_portal(execute.portal).execute(execute.row_limit, autocommit);
+  if (was_in_block && session_.transaction_status() == TransactionStatus::Idle) close_portals();
+}
+
+void Conversation::handle(const frontend::Close& close) {
+  const bool is_portal = close.target == frontend::Target::Portal;
+  if (close.name.empty()) {
+    is_portal ? unnamed_portal_.close() : unnamed_statement_.reset();
+  } else if (is_portal) {
+    portals_.erase(std::string(close.name));
+  } else {
+    session_.state().prepared.erase(std::string(close.name));
+  }
+  backend::signal(wire_.out, Signal::CloseComplete);
+}
+
+void Conversation::handle(const frontend::Sync& /*sync*/) { session_.sync(); }
+
+void Conversation::handle(const frontend::Flush& /*flush*/) { wire_.flush(); }
+
+void Conversation::handle(const frontend::FunctionCall& /*call*/) {
+  throw not_supported("the protocol's fast-path function call");
+}
+
+const engine::PreparedPtr& Conversation::find_statement(std::string_view name) const {
+  if (name.empty() && unnamed_statement_) return unnamed_statement_;
+  const auto& named = session_.state().prepared;
+  const auto found = named.find(name);
+  if (found == named.end())
+    throw Error(sqlstate::kInvalidStatementName, "prepared statement \"{}\" does not exist", name);
+  return found->second;
+}
+
+Portal& Conversation::find_portal(std::string_view name) {
+  if (name.empty() && unnamed_portal_.is_open()) return unnamed_portal_;
+  const auto found = portals_.find(name);
+  if (found == portals_.end() || !found->second.is_open())
+    throw Error(sqlstate::kInvalidCursorName, "portal \"{}\" does not exist", name);
+  return found->second;
+}
+
+void Conversation::close_portals() {
+  unnamed_portal_.close();
+  portals_.clear();
+}
+
+}  // namespace tine::server

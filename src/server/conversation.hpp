@@ -1,0 +1,51 @@
+#pragma once
+
+#include <map>
+#include <string>
+#include <string_view>
+
+#include "engine/session.hpp"
+#include "server/portal.hpp"
+#include "server/wire.hpp"
+
+namespace tine::server {
+
+/// Answers an authenticated client's messages.
+class Conversation {
+ public:
+  Conversation(Wire& wire, engine::Session& session);
+
+  /// Returns when the client says goodbye; throws whatever else ends the connection.
+  void run();
+
+ private:
+  frontend::Message next_message();
+  void handle_failure(const Error& error);
+  void ready_for_query();
+
+  void handle(const frontend::Query& query);
+  void handle(const frontend::Parse& parse);
+  void handle(const frontend::Bind& bind);
+  void handle(const frontend::Describe& describe);
+  void handle(const frontend::Execute& execute);
+  void handle(const frontend::Close& close);
+  void handle(const frontend::Sync& sync);
+  void handle(const frontend::Flush& flush);
+  void handle(const frontend::FunctionCall& call);
+  /// The rest of a COPY that has failed.
+  void handle(const auto& /*ignored*/) {}
+
+  const engine::PreparedPtr& find_statement(std::string_view name) const;
+  Portal& find_portal(std::string_view name);
+  void close_portals();
+
+  Wire& wire_;
+  engine::Session& session_;
+  std::string text_;  ///< What an error's position refers to.
+  engine::PreparedPtr unnamed_statement_;
+  Portal unnamed_portal_;
+  std::map<std::string, Portal, std::less<>> portals_;
+  bool skipping_to_sync_ = false;
+};
+
+}  // namespace tine::server

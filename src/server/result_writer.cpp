@@ -1,0 +1,65 @@
+#include "server/result_writer.hpp"
+
+#include "server/backend.hpp"
+
+namespace tine::server {
+
+void ResultWriter::begin_rows(std::span<const NamedType> columns) {
+  columns_.assign(columns.begin(), columns.end());
+  backend::row_description(wire_.out, columns, {});
+}
+
+void ResultWriter::send_row(std::span<const NamedType> columns, const frontend::Formats& formats,
+                            Row row) {
+  backend::data_row(wire_.out, columns, formats, row, session_.environment());
+  wire_.flush_if_full(session_.interrupt());
+}
+
+void ResultWriter::complete(const engine::Completion& completion) {
+  if (completion.command.empty()) {
+    backend::signal(wire_.out, backend::Signal::EmptyQuery);
+  } else {
+    backend::MessageWriter(wire_.out, 'C').string(completion.tag());
+  }
+}
+
+void ResultWriter::notice(engine::Severity severity, const Error& notice) {
+  backend::report(wire_.out, severity == engine::Severity::Notice ? "NOTICE" : "WARNING", notice);
+}
+
+void ResultWriter::begin_copy_in(bool binary, size_t columns) {
+  backend::copy_response(wire_.out, 'G', binary, columns);
+  copying_in_ = true;
+}
+
+std::string_view ResultWriter::read_copy_data() {
+  while (copying_in_) {
+    const frontend::Message message = *wire_.read();
+    session_.interrupt().check();
+    if (const auto* piece = std::get_if<frontend::CopyData>(&message)) {
+      if (!piece->data.empty()) return piece->data;
+    } else if (std::holds_alternative<frontend::CopyDone>(message)) {
+      copying_in_ = false;
+    } else if (const auto* failure = std::get_if<frontend::CopyFail>(&message)) {
+      throw Error(sqlstate::kQueryCanceled, "COPY from stdin failed: {}", failure->reason);
+    } else if (!std::holds_alternative<frontend::Sync>(message) &&
+               !std::holds_alternative<frontend::Flush>(message)) {
+      // Those two come from drivers that send them after any statement.
+      throw Error(sqlstate::kProtocolViolation, "unexpected message during COPY from stdin");
+    }
+  }
+  return {};
+}
+
+void ResultWriter::begin_copy_out(bool binary, size_t columns) {
+  backend::copy_response(wire_.out, 'H', binary, columns);
+}
+
+void ResultWriter::write_copy_data(std::string_view data) {
+  backend::MessageWriter(wire_.out, 'd').bytes(data);
+  wire_.flush_if_full(session_.interrupt());
+}
+
+void ResultWriter::end_copy_out() { backend::signal(wire_.out, backend::Signal::CopyDone); }
+
+}  // namespace tine::server

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "engine/result_handler.hpp"
+#include "engine/session.hpp"
+#include "server/wire.hpp"
+
+namespace tine::server {
+
+/// Sends statements' results as the simple query protocol has them, and carries COPY both ways.
+class ResultWriter : public engine::ResultHandler {
+ public:
+  ResultWriter(Wire& wire, engine::Session& session) : wire_(wire), session_(session) {}
+
+  void begin_rows(std::span<const NamedType> columns) override;
+  void add_row(Row row) override { send_row(columns_, {}, row); }
+  void complete(const engine::Completion& completion) override;
+  void notice(engine::Severity severity, const Error& notice) override;
+
+  void begin_copy_in(bool binary, size_t columns) override;
+  std::string_view read_copy_data() override;
+  void begin_copy_out(bool binary, size_t columns) override;
+  void write_copy_data(std::string_view data) override;
+  void end_copy_out() override;
+
+ protected:
+  void send_row(std::span<const NamedType> columns, const frontend::Formats& formats, Row row);
+
+  Wire& wire_;
+  engine::Session& session_;
+
+ private:
+  std::vector<NamedType> columns_;
+  bool copying_in_ = false;
+};
+
+}  // namespace tine::server

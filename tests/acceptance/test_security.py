@@ -1,0 +1,84 @@
+"""The server is closed by default."""
+
+import subprocess
+
+import psycopg
+import pytest
+from servers import TINE, run
+
+
+def current_user(dsn, **options):
+    with psycopg.connect(dsn, **options) as connection:
+        return connection.execute("SELECT current_user").fetchone()[0]
+
+
+def test_tcp_needs_a_password_and_the_owner_needs_none_on_the_socket(start_server):
+    server = start_server()
+    assert "\\password" in server.log
+    with pytest.raises(psycopg.OperationalError, match="password authentication failed"):
+        current_user(server.dsn, password="anything")
+    with psycopg.connect(server.socket_dsn, autocommit=True) as owner:
+        owner.execute("ALTER ROLE tine PASSWORD 'sesame'")
+        owner.execute("CREATE ROLE group_only PASSWORD 'sesame'")
+
+    assert current_user(server.dsn, password="sesame") == "tine"
+    for wrong in ({"password": "Sesame"}, {"user": "nobody", "password": "sesame"}):
+        with pytest.raises(psycopg.OperationalError, match="password authentication failed"):
+            current_user(server.dsn, **wrong)
+    with pytest.raises(psycopg.OperationalError, match="not permitted to log in"):
+        current_user(server.dsn, user="group_only", password="sesame")
+
+
+def test_trust_is_refused_off_loopback():
+    # The refusal comes before anything is bound.
+    command = [TINE, "serve", "--auth", "trust", "--host", "0.0.0.0", "--port", "0"]
+    refused = subprocess.run(command, capture_output=True, text=True, timeout=60)
+    assert refused.returncode == 1
+    assert "loopback" in refused.stderr
+
+
+def test_tls(start_server, tmp_path):
+    certificate, key = tmp_path / "server.crt", tmp_path / "server.key"
+    run(
+        *("openssl", "req", "-x509", "-nodes", "-newkey", "rsa:2048", "-subj", "/CN=127.0.0.1"),
+        *("-out", certificate, "-keyout", key),
+    )
+    server = start_server("--tls-cert", certificate, "--tls-key", key)
+    with psycopg.connect(server.socket_dsn, autocommit=True) as owner:
+        owner.execute("ALTER ROLE tine PASSWORD 'sesame'")
+    options = {"password": "sesame", "sslmode": "verify-full", "sslrootcert": str(certificate)}
+    with psycopg.connect(server.dsn, **options) as connection:
+        assert connection.pgconn.ssl_in_use
+        large = "x" * 3_000_000
+        assert connection.execute("SELECT %s::text", [large]).fetchone()[0] == large
+
+
+def test_without_a_certificate_there_is_no_tls(server):
+    with pytest.raises(psycopg.OperationalError, match="does not support SSL"):
+        psycopg.connect(server.dsn, sslmode="require")
+
+
+def test_privileges_take_effect_at_once_even_for_prepared_statements(server, connection, tmp_path):
+    connection.execute("CREATE TABLE secret (id integer); CREATE USER guest")
+    connection.execute(
+        "CREATE PROCEDURE peek() { select count(*) as n from secret; return n as n; }"
+    )
+    connection.execute("REVOKE EXECUTE ON PROCEDURE peek FROM PUBLIC")
+    connection.execute("GRANT SELECT, INSERT ON secret TO guest")
+    with psycopg.connect(server.dsn, user="guest", autocommit=True, prepare_threshold=0) as guest:
+        assert guest.execute("SELECT * FROM secret").fetchall() == []
+        for forbidden in (
+            "CALL peek()",
+            "DELETE FROM secret",
+            "DROP TABLE secret",
+            f"COPY secret TO '{tmp_path}/out'",
+            f"COPY secret FROM '{tmp_path}/in'",
+        ):
+            with pytest.raises(psycopg.errors.InsufficientPrivilege):
+                guest.execute(forbidden)
+        connection.execute("GRANT EXECUTE ON PROCEDURE peek TO guest")
+        assert guest.execute("CALL peek()").fetchone() == (0,)
+        connection.execute("REVOKE SELECT ON secret FROM guest")
+        for forbidden in ("SELECT * FROM secret", "CALL peek()"):
+            with pytest.raises(psycopg.errors.InsufficientPrivilege):
+                guest.execute(forbidden)
