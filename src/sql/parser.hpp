@@ -36,7 +36,8 @@ ParsedStatement parse(std::string_view text);
 /// Parses a scalar expression, which becomes `node`.
 ParsedStatement parse_expression(std::string_view text);
 
-/// SQL text that parses back to the same tree.
+/// SQL text that parses back to the same tree. Throws 0A000 for the rare tree that libpg_query
+/// cannot print faithfully.
 std::string deparse_statement(const pg::Node& statement);
 std::string deparse_expression(const pg::Node& expression);
 

@@ -105,6 +105,21 @@ class TreeArena::Excerpt {
   size_t end_ = 0;
 };
 
+PgQuery__ParseResult& TreeArena::unpack(std::string_view packed) {
+  const auto allocate = [](void* memory, size_t size) -> void* {
+    try {
+      return static_cast<Scratch*>(memory)->allocate(std::max<size_t>(size, 1));
+    } catch (...) {
+      return nullptr;
+    }
+  };
+  ProtobufCAllocator allocator{allocate, [](void*, void*) {}, &memory_};
+  PgQuery__ParseResult* tree = pg_query__parse_result__unpack(
+      &allocator, packed.size(), reinterpret_cast<const uint8_t*>(packed.data()));
+  if (tree == nullptr) throw std::bad_alloc();
+  return *tree;
+}
+
 const pg::Node* TreeArena::parse(const std::string& text) {
   utf8::validate(text);
   check_limits(text);
@@ -112,19 +127,7 @@ const pg::Node* TreeArena::parse(const std::string& text) {
   const ScopeExit release([&] { pg_query_free_protobuf_parse_result(result); });
   if (result.error != nullptr) throw parser_error(*result.error, text);
 
-  ProtobufCAllocator allocator{
-      .alloc = [](void* memory, size_t size) -> void* {
-        try {
-          return static_cast<Scratch*>(memory)->allocate(std::max<size_t>(size, 1));
-        } catch (...) {
-          return nullptr;
-        }
-      },
-      .free = [](void*, void*) {},
-      .allocator_data = &memory_};
-  const PgQuery__ParseResult* tree = pg_query__parse_result__unpack(
-      &allocator, result.parse_tree.len, reinterpret_cast<const uint8_t*>(result.parse_tree.data));
-  if (tree == nullptr) throw std::bad_alloc();
+  const PgQuery__ParseResult* tree = &unpack({result.parse_tree.data, result.parse_tree.len});
   if (tree->n_stmts > 1) {
     throw Error(sqlstate::kSyntaxError,
                 "cannot insert multiple commands into a prepared statement");
@@ -216,8 +219,7 @@ void TreeArena::restore_call(pg::Node& select, const Token& keyword) {
     throw Error(sqlstate::kSyntaxError, "syntax error: CALL takes a procedure and its arguments")
         .at(static_cast<int>(keyword.offset));
   }
-  pg::CallStmt& call = memory_.allocate_array<pg::CallStmt>(1).front();
-  pg_query__call_stmt__init(&call);
+  pg::CallStmt& call = add<pg::CallStmt>(PG_QUERY__CALL_STMT__INIT);
   call.funccall = function;
   select.node_case = PG_QUERY__NODE__NODE_CALL_STMT;
   select.call_stmt = &call;

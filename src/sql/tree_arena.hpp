@@ -23,6 +23,14 @@ class TreeArena {
   const pg::Node& parse_expression(std::span<const Token> tokens);
   const pg::TypeName& parse_type(std::span<const Token> tokens);
 
+  PgQuery__ParseResult& unpack(std::string_view packed);
+
+  /// Keeps a copy for as long as the trees.
+  template <class T>
+  T& add(const T& value) {
+    return memory_.allocate_array<T>(1).front() = value;
+  }
+
  private:
   class Excerpt;
 

@@ -80,6 +80,13 @@ TEST(Parse, DeparsesExpressions) {
             "((a + 1) * 2) > b AND c IS NULL");
 }
 
+TEST(Parse, DeparsingKeepsParenthesesThatMatter) {
+  for (const char* text : {"(a OR b)::int", "(a AND b) IS NULL", "(a + b) AT TIME ZONE 'UTC'",
+                           "(a > 1) IN (true)", "(a || b) COLLATE \"C\"", "(a LIKE b) LIKE c"}) {
+    EXPECT_EQ(deparse_expression(*parse_expression(text).node), text);
+  }
+}
+
 TEST(Limits, RefuseWhatNests) {
   for (const std::string& text :
        {"select 1" + repeated("+1", 100'000), "select 1" + repeated("::int", 2000),
