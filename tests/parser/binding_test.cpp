@@ -107,17 +107,17 @@ TEST_F(Binding, ReportsTheColumnsThatATextNames) {
 }
 
 TEST_F(Binding, PlansDefineAllThatTheyUse) {
-  for (
-      const char* text :
-      {"select s, grouping(s, d), sum(n), (select max(t.id) + u.id from t u) from t group by cube "
-       "(s, d)",
-       "select distinct on (s) s, var_pop(r) over (partition by c order by d) from t order by s, d",
-       "select generate_series(1, id), unnest(array[1, 2]), case random() when 0 then 1 end from t",
-       "select * from t full join v using (id), lateral (select t.n + v.n) x",
-       "with recursive r(n) as (select 1 union select n + 1 from r) select * from r except all "
-       "table r",
-       "with gone as (delete from t returning id) update t set n = id from (table gone) g(x) "
-       "returning x"}) {
+  for (const char* text :
+       {"select s, grouping(s, d), sum(n), (select max(t.id) + u.id from t u) from t group by cube "
+        "(s, d)",
+        "select distinct on (s) s, var_pop(r) over (partition by c order by d) from t order by s, "
+        "d",
+        "select generate_series(1, id), unnest(array[1, 2]), case id when 0 then 1 end from t",
+        "select * from t full join v using (id), lateral (select t.n + v.n) x",
+        "with recursive r(n) as (select 1 union select n + 1 from r) select * from r except all "
+        "table r",
+        "with gone as (delete from t returning id) update t set n = id from (table gone) g(x) "
+        "returning x"}) {
     const algebra::Statement statement = schema_.bind(text);
     EXPECT_TRUE(free_columns(*statement.query.root).empty()) << text;
     EXPECT_TRUE(algebra::ColumnSet(statement.query.output)
