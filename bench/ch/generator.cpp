@@ -145,7 +145,7 @@ void Generator::order_line(RowBuilder& row) const {
 void Generator::item(RowBuilder& row) const {
   for (int id = 1; id <= kItems; ++id) {
     const int64_t kind = row.random.between(1, 100);
-    const std::string_view start = kind == 1 ? "co" : kind <= 6 ? "PR" : "";
+    const std::string_view start = kind <= 5 ? "co" : kind <= 10 ? "PR" : "";
     row.integer(id).integer(row.random.between(1, 10'000)).random_text(14, 24);
     row.money(item_price(scale_, id)).text_with(26, 50, start, original_mark(row.random)).emit();
   }

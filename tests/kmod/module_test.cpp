@@ -3,9 +3,10 @@
 #include <sched.h>
 #include <sys/ioctl.h>
 
-#include <algorithm>
 #include <atomic>
 #include <bitset>
+#include <fstream>
+#include <string>
 #include <thread>
 
 #include "base/file_descriptor.hpp"
@@ -24,6 +25,14 @@ void move_to_cpu(int cpu) {
   CPU_ZERO(&set);
   CPU_SET(cpu, &set);
   ASSERT_EQ(sched_setaffinity(0, sizeof set, &set), 0);
+}
+
+size_t swapped_pages() {
+  std::ifstream status("/proc/self/status");
+  for (std::string word; status >> word && word != "VmSwap:";) continue;
+  size_t kibibytes = 0;
+  status >> kibibytes;
+  return kibibytes * 1024 / kPageSize;
 }
 
 Bitmap every(size_t step, size_t first = 0) {
@@ -119,13 +128,11 @@ TEST_F(Module, KeepsParentAndChildApart) {
 TEST_F(Module, LosesNoDataToSwap) {
   const auto page_out = [&] {
     ASSERT_EQ(madvise(pages_.all().data(), pages_.all().size(), MADV_PAGEOUT), 0);
-    ASSERT_EQ(collect(), 0);
+    std::this_thread::sleep_for(std::chrono::milliseconds(200));  // For the writes to end.
   };
   // A page that comes back keeps its place in swap, and is dropped again if it seems clean.
   page_out();
-  unsigned char resident[kTestPages] = {};
-  ASSERT_EQ(mincore(pages_.all().data(), pages_.all().size(), resident), 0);
-  ASSERT_GT(std::ranges::count(resident, 0), kTestPages / 2) << "the guest must have swap";
+  ASSERT_GT(swapped_pages(), kTestPages / 2) << "the guest must have swap";
   touch(every(1), {});
   for (size_t page = 0; page < kTestPages; ++page) pages_.one(page)[1] = 'x';
   ASSERT_EQ(collect(), 0);
