@@ -1,3 +1,3 @@
 find_package(OpenSSL REQUIRED)
 
-tine_library(catalog USES base memory types PRIVATE OpenSSL::Crypto)
+tine_library(catalog USES base memory types mvcc PRIVATE OpenSSL::Crypto)

@@ -23,6 +23,16 @@ ObjectPtr built_in_schema(ObjectId id, std::string_view name) {
   return schema;
 }
 
+std::vector<ObjectId> constraint_ids(const Table& table) {
+  std::vector<ObjectId> ids;
+  for (const Index& index : table.indexes) {
+    if (index.constraint != kNoObject) ids.push_back(index.constraint);
+  }
+  for (const Check& check : table.checks) ids.push_back(check.id);
+  for (const ForeignKey& key : table.foreign_keys) ids.push_back(key.id);
+  return ids;
+}
+
 Error name_taken(const Object& object) {
   switch (object.kind) {
     case ObjectKind::Role:
@@ -51,12 +61,18 @@ Catalog::Catalog() : version_(++last_version) {
 Catalog::Catalog(const Catalog& other)
     : version_(++last_version),
       by_id_(other.by_id_),
+      by_constraint_(other.by_constraint_),
       by_name_(other.by_name_),
       dependents_(other.dependents_) {}
 
 const Object* Catalog::find(ObjectId id) const {
   const ObjectPtr* found = by_id_.find(id);
   return found ? found->get() : nullptr;
+}
+
+const Table* Catalog::table_of_constraint(ObjectId id) const {
+  const Table* const* found = by_constraint_.find(id);
+  return found ? *found : nullptr;
 }
 
 ObjectPtr Catalog::share(ObjectId id) const {
@@ -199,12 +215,14 @@ void Catalog::link(const ObjectPtr& object) {
     dependents_.put({required, object->id}, object.get());
   if (const auto* table = object->as<Table>()) {
     for (const Index& index : table->indexes) link(ObjectPtr(object, &index));
+    for (const ObjectId id : constraint_ids(*table)) by_constraint_.put(id, table);
   }
 }
 
 void Catalog::unlink(const Object& object) {
   if (const auto* table = object.as<Table>()) {
     for (const Index& index : table->indexes) unlink(index);
+    for (const ObjectId id : constraint_ids(*table)) by_constraint_.erase(id);
   }
   for (const ObjectId required : requirements(object)) dependents_.erase({required, object.id});
   by_name_.erase(key_of(object));

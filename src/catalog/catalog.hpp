@@ -56,6 +56,7 @@ class Catalog {
     const Object* object = find(id);
     return object ? object->as<T>() : nullptr;
   }
+  const Table* table_of_constraint(ObjectId id) const;
   /// Keeps the object alive beyond this version.
   ObjectPtr share(ObjectId id) const;
 
@@ -119,6 +120,7 @@ class Catalog {
 
   uint64_t version_;
   PersistentMap<ObjectId, ObjectPtr> by_id_;
+  PersistentMap<ObjectId, const Table*> by_constraint_;
   PersistentMap<NameKey, const Object*> by_name_;
   /// Keyed by the required object, then the one that requires it.
   PersistentMap<std::pair<ObjectId, ObjectId>, const Object*> dependents_;

@@ -2,9 +2,11 @@
 
 #include <atomic>
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <mutex>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "base/function_ref.hpp"
@@ -25,6 +27,13 @@ class CatalogStore {
   /// For recovery: new_id() will stay above `id`.
   void reserve_id(ObjectId id);
 
+  /// Where sequences record how far they have come. Set it at start-up, if there is a log.
+  using SequenceLog = std::function<void(const Sequence&, SequencePosition)>;
+  void set_sequence_log(SequenceLog log) { sequence_log_ = std::move(log); }
+  void log_sequence(const Sequence& sequence, SequencePosition position) const {
+    if (sequence_log_ && !sequence.temporary) sequence_log_(sequence, position);
+  }
+
   /// Applies `changes` to the latest version, calls `before_publishing`, and makes the result the
   /// latest. Throws, with no effect, if a name has been taken, an object has changed or a
   /// requirement has vanished in the meantime, or if `before_publishing` throws.
@@ -37,6 +46,7 @@ class CatalogStore {
   CatalogPtr latest_;
   std::atomic<uint64_t> version_;
   std::atomic<ObjectId> next_id_{kFirstUserObject};
+  SequenceLog sequence_log_;
 };
 
 /// A session's view of the catalog: a committed version, with the DDL of its open transaction on

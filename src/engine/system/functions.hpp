@@ -1,0 +1,36 @@
+#pragma once
+
+#include <string_view>
+#include <vector>
+
+#include "catalog/catalog.hpp"
+#include "engine/session_state.hpp"
+#include "types/registry.hpp"
+
+// What the functions of the session and the catalog share.
+
+namespace tine::engine::system {
+
+/// Registers a strict function that runs in the session.
+void define_function(std::string_view name, std::vector<TypePattern> parameters, Type result,
+                     Datum (*implementation)(const Call&),
+                     Volatility volatility = Volatility::Stable);
+
+inline SessionState& session_of(const Call& call) { return SessionState::of(call.environment); }
+
+/// Copies the text.
+Datum text_result(const Call& call, std::string_view text);
+
+/// The object with the id in an argument, or null.
+const catalog::Object* object_at(const Call& call, size_t argument);
+/// The relation that an argument names as a regclass would.
+const catalog::Object& relation_named(const Call& call, size_t argument);
+
+// Each is in the file of its name.
+void register_object_names();
+void register_catalog_functions();
+void register_privilege_functions();
+void register_sequence_functions();
+void register_session_functions();
+
+}  // namespace tine::engine::system

@@ -1,0 +1,98 @@
+#include <algorithm>
+
+#include "base/error.hpp"
+#include "engine/services.hpp"
+#include "engine/system/functions.hpp"
+
+namespace tine::engine::system {
+namespace {
+
+using catalog::Privilege;
+using catalog::Sequence;
+
+const Sequence& sequence_argument(const Call& call) {
+  const catalog::Object* object = object_at(call, 0);
+  if (object == nullptr)
+    throw Error(sqlstate::kUndefinedTable, "relation with OID {} does not exist", call[0].integer);
+  if (const auto* sequence = object->as<Sequence>()) return *sequence;
+  throw Error(sqlstate::kWrongObjectType, "\"{}\" is not a sequence", object->name);
+}
+
+/// An identity column's sequence is part of the table, and goes by its privileges.
+bool may_fill_identity(const SessionState& session, const Sequence& sequence) {
+  const catalog::Catalog& catalog = session.catalog();
+  return std::ranges::any_of(catalog.dependents(sequence.id), [&](const catalog::Object* object) {
+    const auto* table = object->as<catalog::Table>();
+    return table && catalog.has_privilege(session.role, *table, Privilege::Insert) &&
+           std::ranges::any_of(table->columns, [&](const catalog::Column& column) {
+             return column.sequence == sequence.id && column.identity != catalog::Identity::None;
+           });
+  });
+}
+
+void require_writable_sequence(const SessionState& session, const Sequence& sequence,
+                               std::string_view function) {
+  if (!session.transaction.read_only || sequence.temporary) return;
+  throw Error(sqlstate::kReadOnlyTransaction, "cannot execute {}() in a read-only transaction",
+              function);
+}
+
+auto sequence_log(SessionState& session) {
+  return [&session](const Sequence& sequence, catalog::SequencePosition position) {
+    session.services.catalogs.log_sequence(sequence, position);
+  };
+}
+
+Datum next_value(const Call& call) {
+  SessionState& session = session_of(call);
+  const Sequence& sequence = sequence_argument(call);
+  if (!session.catalog().has_privilege(session.role, sequence, Privilege::Usage) &&
+      !may_fill_identity(session, sequence))
+    session.catalog().require_privilege(session.role, sequence, Privilege::Update);
+  require_writable_sequence(session, sequence, "nextval");
+  const int64_t value = sequence.next(sequence_log(session));
+  session.sequence_values[sequence.id] = value;
+  session.last_sequence = sequence.id;
+  return Datum::of_int(value);
+}
+
+Datum set_value(const Call& call) {
+  SessionState& session = session_of(call);
+  const Sequence& sequence = sequence_argument(call);
+  session.catalog().require_privilege(session.role, sequence, Privilege::Update);
+  require_writable_sequence(session, sequence, "setval");
+  const bool used = call.arguments.size() == 2 || call[2].integer != 0;
+  sequence.set({call[1].integer, used}, sequence_log(session));
+  if (used) session.sequence_values[sequence.id] = call[1].integer;
+  return call[1];
+}
+
+Datum current_value(const Call& call) {
+  const SessionState& session = session_of(call);
+  const Sequence& sequence = sequence_argument(call);
+  const auto found = session.sequence_values.find(sequence.id);
+  if (found != session.sequence_values.end()) return Datum::of_int(found->second);
+  throw Error(sqlstate::kObjectNotInPrerequisiteState,
+              "currval of sequence \"{}\" is not yet defined in this session", sequence.name);
+}
+
+Datum last_value(const Call& call) {
+  const SessionState& session = session_of(call);
+  const auto found = session.sequence_values.find(session.last_sequence);
+  if (found != session.sequence_values.end()) return Datum::of_int(found->second);
+  throw Error(sqlstate::kObjectNotInPrerequisiteState,
+              "lastval is not yet defined in this session");
+}
+
+}  // namespace
+
+void register_sequence_functions() {
+  using enum TypeId;
+  define_function("nextval", {RegClass}, BigInt, next_value, Volatility::Volatile);
+  define_function("currval", {RegClass}, BigInt, current_value, Volatility::Volatile);
+  define_function("lastval", {}, BigInt, last_value, Volatility::Volatile);
+  define_function("setval", {RegClass, BigInt}, BigInt, set_value, Volatility::Volatile);
+  define_function("setval", {RegClass, BigInt, Boolean}, BigInt, set_value, Volatility::Volatile);
+}
+
+}  // namespace tine::engine::system

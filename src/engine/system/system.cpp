@@ -1,0 +1,37 @@
+#include "engine/system/system.hpp"
+
+#include <vector>
+
+#include "engine/services.hpp"
+#include "engine/system/functions.hpp"
+#include "engine/system/system_table.hpp"
+
+namespace tine::engine::system {
+namespace {
+
+std::vector<catalog::Change> define_system() {
+  register_object_names();
+  register_catalog_functions();
+  register_privilege_functions();
+  register_sequence_functions();
+  register_session_functions();
+
+  SystemTables tables;
+  add_relation_catalogs(tables);
+  add_object_catalogs(tables);
+  add_empty_catalogs(tables);
+  add_catalog_views(tables);
+  add_tine_views(tables);
+  add_information_schema(tables);
+  return tables.changes();
+}
+
+}  // namespace
+
+void install(Services& services) {
+  // Immutable, so all databases of the process share them.
+  static const std::vector<catalog::Change> built_in = define_system();
+  services.catalogs.commit(built_in);
+}
+
+}  // namespace tine::engine::system

@@ -1,0 +1,25 @@
+// Views of Tine's own workings.
+
+#include "engine/services.hpp"
+#include "engine/system/system_table.hpp"
+#include "snapshot/supervisor.hpp"
+
+namespace tine::engine::system {
+namespace {
+
+void tine_snapshots(Rows& rows) {
+  for (const snapshot::SnapshotInfo& each : rows.session.services.snapshots->list()) {
+    rows.add({each.number, each.pid, each.timestamp, each.age_ms, each.pause_ms, each.copied_bytes,
+              each.running, each.queries});
+  }
+}
+
+}  // namespace
+
+void add_tine_views(SystemTables& tables) {
+  tables.add<tine_snapshots>("tine_snapshots",
+                             "number int8, pid int4, timestamp int8, age_ms float8, "
+                             "pause_ms float8, copied_bytes int8, running int4, queries int8");
+}
+
+}  // namespace tine::engine::system
