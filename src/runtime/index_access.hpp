@@ -4,6 +4,7 @@
 
 #include "mvcc/index.hpp"
 #include "runtime/execution.hpp"
+#include "runtime/lookahead.hpp"
 
 // What compiled index scans call.
 
@@ -19,6 +20,7 @@ struct IndexAccess {
   bool lower_inclusive = true;
   bool upper_inclusive = true;
   bool backward = false;
+  const Lookahead* lookahead = nullptr;
 };
 
 /// For a whole key of a unique index.
@@ -27,24 +29,38 @@ inline mvcc::RowId look_up_key(const Context& context, const IndexAccess& access
   return access.index->lookup(*context.view, context.transaction, key, access.columns, out);
 }
 
-/// `keys` holds the prefix, then the bounds that there are.
-inline void open_index_cursor(const Context& context, const IndexAccess& access, const Datum* keys,
-                              mvcc::IndexCursor& cursor) {
-  const Datum* bounds = keys + access.prefix_count;
-  const mvcc::KeyRange range{.prefix = keys,
-                             .lower = access.has_lower ? bounds : nullptr,
-                             .upper = access.has_upper ? bounds + access.has_lower : nullptr,
-                             .prefix_count = access.prefix_count,
-                             .lower_inclusive = access.lower_inclusive,
-                             .upper_inclusive = access.upper_inclusive,
-                             .backward = access.backward};
-  cursor.open(*access.index, *context.view, context.transaction, range, access.columns);
-}
+/// A scan of a key range. It lives in a generated frame and needs no construction.
+class IndexWalk {
+ public:
+  /// Rows of more columns than this are not read ahead.
+  static constexpr size_t kMostDatums = 64;
 
-inline mvcc::RowId advance_index_cursor(const Context& context, mvcc::IndexCursor& cursor,
-                                        Datum* out) {
-  context.interrupt->check();
-  return cursor.next(out);
-}
+  /// For IndexAccess::lookahead.
+  void set_fixed(const Datum* fixed) noexcept { fixed_ = fixed; }
+  /// `keys` holds the prefix, then the bounds that there are.
+  void open(const Context& context, const IndexAccess& access, const Datum* keys);
+
+  /// Fetches the next row's columns into `out`, or returns kNoRow.
+  mvcc::RowId next(const Context& context, const IndexAccess& access, Datum* out) {
+    context.interrupt->check();
+    if (access.lookahead == nullptr) return cursor_.next(out);
+    if (taken_ == held_) read_ahead(access);
+    if (held_ == 0) return mvcc::kNoRow;
+    const size_t width = access.columns.size();
+    for (size_t i = 0; i < width; ++i) out[i] = rows_[taken_ * width + i];
+    return row_ids_[taken_++];
+  }
+
+ private:
+  void read_ahead(const IndexAccess& access);
+
+  const Datum* fixed_;
+  size_t taken_;
+  size_t held_;
+  bool exhausted_;
+  mvcc::RowId row_ids_[Lookahead::kMostRows];
+  Datum rows_[kMostDatums];
+  mvcc::IndexCursor cursor_;
+};
 
 }  // namespace tine::runtime

@@ -1,9 +1,11 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 
 #include "memory/scratch.hpp"
 #include "runtime/execution.hpp"
+#include "runtime/lookahead.hpp"
 #include "runtime/worker.hpp"
 #include "types/datum.hpp"
 
@@ -20,6 +22,12 @@ struct DatumRows {
     return datums + count++ * width;
   }
   void grow(Scratch& memory);
+  /// At the start of each iteration of a loop over the rows.
+  void look_ahead(int64_t index, const Lookahead& lookahead, const Datum* fixed) const noexcept {
+    if (index % Lookahead::kMostRows != 0) return;
+    lookahead.prefetch(fixed, datums + index * width, width,
+                       std::min<int64_t>(count - index, Lookahead::kMostRows));
+  }
 
   Datum* datums;
   int64_t width;

@@ -23,7 +23,11 @@ void rewind_scratch(Scratch& scratch, const Scratch::Mark& mark) noexcept {
 Scope::Scope(ir::Builder& builder, ir::Value worker) : builder_(builder), worker_(worker) {}
 
 Scope::Scope(Scope* outer)
-    : outer_(outer), root_(outer->root_), builder_(outer->builder_), worker_(outer->worker_) {}
+    : lookahead(outer->lookahead),
+      outer_(outer),
+      root_(outer->root_),
+      builder_(outer->builder_),
+      worker_(outer->worker_) {}
 
 ir::Value Scope::execution() const {
   return builder_.load_fixed(ir::Kind::Ptr, worker_, offsetof(runtime::Worker, execution));

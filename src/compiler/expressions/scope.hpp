@@ -10,6 +10,8 @@
 
 namespace tine::compiler {
 
+class LookaheadPlanner;
+
 /// What expressions can refer to at some place of a generated function.
 class Scope {
  public:
@@ -46,6 +48,9 @@ class Scope {
   void define_variable(uint32_t index, Loader load);
   SqlValue variable(uint32_t index) const;
   SqlValue parameter(uint32_t index, Type type) const;
+
+  /// That of the innermost loop that can prefetch for index look-ups, if any.
+  LookaheadPlanner* lookahead = nullptr;
 
  private:
   friend class ScratchLoop;

@@ -14,8 +14,10 @@ void collect_rows(Producer& producer, Scope& scope, const algebra::Query& query,
 
 ir::Value count_of_rows(ir::Value rows);
 
-/// `body` gets the address of each row's first Datum.
-void for_each_row(ir::Value rows, FunctionRef<void(ir::Value, ir::Loop)> body);
+/// `body` gets the address of each row's first Datum. The look-ups that it offers to `lookahead`
+/// are prefetched.
+void for_each_row(Scope& scope, ir::Value rows, const LookaheadPlanner* lookahead,
+                  FunctionRef<void(ir::Value, ir::Loop)> body);
 
 /// The rows of a table parameter, from the address of the runtime::Arguments.
 ir::Value table_argument(ir::Value arguments, size_t index);

@@ -37,6 +37,12 @@ struct Effects {
 
 }  // namespace
 
+std::set<uint32_t> assigned_variables(const std::vector<algebra::Step>& steps) {
+  Effects effects;
+  effects.add(steps);
+  return effects.variables;
+}
+
 bool can_stream(const algebra::Step& loop) {
   Effects effects{{loop.targets.begin(), loop.targets.end()}};
   effects.add(loop.body);

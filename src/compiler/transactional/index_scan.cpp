@@ -3,6 +3,7 @@
 #include "catalog/table.hpp"
 #include "compiler/expressions/evaluate.hpp"
 #include "compiler/operators/translators.hpp"
+#include "compiler/transactional/lookahead.hpp"
 #include "runtime/index_access.hpp"
 
 namespace tine::compiler {
@@ -32,22 +33,37 @@ class IndexScanWriter {
   }
 
   void look_up(Consumer consume) {
+    if (scope_.lookahead != nullptr) scope_.lookahead->offer(scan_, access_->columns);
     const ir::Value keys = evaluate_keys();
     const ir::Value row_id = b_.call<&runtime::look_up_key>(scope_.context(), access_, keys, out_);
-    b_.if_then(row_id != mvcc::kNoRow, [&] { emit_row(row_id, consume); }, ir::Hint::Likely);
+    b_.if_then(
+        row_id != mvcc::kNoRow, [&] { emit_row(row_id, scope_.lookahead, consume); },
+        ir::Hint::Likely);
   }
 
   void walk(Consumer consume) {
     const ir::Value keys = evaluate_keys();
-    const ir::Value cursor = b_.stack(sizeof(mvcc::IndexCursor));
-    b_.call<&runtime::open_index_cursor>(scope_.context(), access_, keys, cursor);
+    const ir::Value walk = b_.stack(sizeof(runtime::IndexWalk));
+    const ir::Block before = b_.placeholder();
+    b_.call<&runtime::IndexWalk::open>(walk, scope_.context(), access_, keys);
+
+    LookaheadPlanner lookahead(b_);
+    if (fetched_.size() <= runtime::IndexWalk::kMostDatums) {
+      for (size_t i = 0; i < fetched_.size(); ++i) lookahead.column_at(fetched_[i].column.id, i);
+    }
     ScratchLoop strings(scope_);
     b_.loop([&](ir::Loop loop) {
       strings.begin_iteration();
       const ir::Value row_id =
-          b_.call<&runtime::advance_index_cursor>(scope_.context(), cursor, out_);
+          b_.call<&runtime::IndexWalk::next>(walk, scope_.context(), access_, out_);
       b_.jump_if(row_id == mvcc::kNoRow, loop.done);
-      emit_row(row_id, consume);
+      emit_row(row_id, &lookahead, consume);
+    });
+
+    access_->lookahead = lookahead.plan();
+    if (lookahead.plan() == nullptr) return;
+    b_.fill(before, [&] {
+      b_.call<&runtime::IndexWalk::set_fixed>(walk, lookahead.evaluate_fixed(scope_));
     });
   }
 
@@ -60,8 +76,9 @@ class IndexScanWriter {
     return spill_datums(b_, keys);
   }
 
-  void emit_row(ir::Value row_id, Consumer consume) {
+  void emit_row(ir::Value row_id, LookaheadPlanner* lookahead, Consumer consume) {
     Scope row(&scope_);
+    row.lookahead = lookahead;
     if (scan_.row_id) row.define(scan_.row_id->id, {scan_.row_id->type, row_id});
     for (size_t i = 0; i < fetched_.size(); ++i) {
       const algebra::Column column = fetched_[i].column;
@@ -76,7 +93,7 @@ class IndexScanWriter {
   ir::Builder& b_;
   const algebra::IndexScan& scan_;
   std::vector<algebra::TableColumn> fetched_;
-  const runtime::IndexAccess* access_;
+  runtime::IndexAccess* access_;
   ir::Value out_;
 };
 

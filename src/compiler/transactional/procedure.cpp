@@ -11,6 +11,7 @@
 #include "compiler/transactional/changes.hpp"
 #include "compiler/transactional/datum_rows.hpp"
 #include "compiler/transactional/effects.hpp"
+#include "compiler/transactional/lookahead.hpp"
 #include "compiler/transactional/variables.hpp"
 #include "runtime/procedures.hpp"
 
@@ -59,7 +60,7 @@ class ProcedureWriter {
 
   void check_table_argument(const algebra::TableParameter& table, ir::Value rows) {
     if (std::ranges::none_of(table.columns, &algebra::Variable::not_null)) return;
-    for_each_row(rows, [&](ir::Value datums, ir::Loop) {
+    for_each_row(scope_, rows, nullptr, [&](ir::Value datums, ir::Loop) {
       for (size_t i = 0; i < table.columns.size(); ++i) {
         if (!table.columns[i].not_null) continue;
         b_.fail_if(b_.load(ir::Kind::Bool, datums, i * sizeof(Datum) + offsetof(Datum, is_null)),
@@ -87,7 +88,8 @@ class ProcedureWriter {
         return can_stream(step) ? write_streaming_loop(step) : write_buffered_loop(step);
       case Step::Kind::If: return write_if(step);
       case Step::Kind::Loop:
-        return b_.loop([&](ir::Loop loop) { write_iteration(step, loop.done, [] {}); });
+        return b_.loop(
+            [&](ir::Loop loop) { write_iteration(step, loop.done, scope_.lookahead, [] {}); });
       case Step::Kind::Break: return b_.jump(loop_.done);
       case Step::Kind::Continue: return b_.jump(loop_.next);
       case Step::Kind::Return: return write_return(step);
@@ -150,14 +152,16 @@ class ProcedureWriter {
   void write_streaming_loop(const Step& step) {
     const algebra::Columns& output = step.query.output;
     const ir::Variable found(b_.boolean(false));
-    producer_.produce_until(scope_, *step.query.root, algebra::ColumnSet(output),
-                            [&](Scope& row, ir::Block stop) {
-                              found.set(true);
-                              write_iteration(step, stop, [&] {
-                                for (size_t i = 0; i < step.targets.size(); ++i)
-                                  bind(step.targets[i], row.column(output[i].id));
-                              });
-                            });
+    producer_.produce_until(
+        scope_, *step.query.root, algebra::ColumnSet(output), [&](Scope& row, ir::Block stop) {
+          found.set(true);
+          for (size_t i = 0; row.lookahead != nullptr && i < step.targets.size(); ++i)
+            row.lookahead->variable_from(step.targets[i], output[i].id);
+          write_iteration(step, stop, row.lookahead, [&] {
+            for (size_t i = 0; i < step.targets.size(); ++i)
+              bind(step.targets[i], row.column(output[i].id));
+          });
+        });
     b_.if_then(!found.get(), [&] { write_steps(step.otherwise); });
   }
 
@@ -165,8 +169,10 @@ class ProcedureWriter {
     const ir::Value rows = b_.stack(sizeof(runtime::DatumRows));
     collect_rows(producer_, scope_, step.query, rows);
     finish_query(step.query);
-    for_each_row(rows, [&](ir::Value datums, ir::Loop loop) {
-      write_iteration(step, loop.done, [&] {
+    LookaheadPlanner lookahead(b_);
+    for (size_t i = 0; i < step.targets.size(); ++i) lookahead.variable_at(step.targets[i], i);
+    for_each_row(scope_, rows, &lookahead, [&](ir::Value datums, ir::Loop loop) {
+      write_iteration(step, loop.done, &lookahead, [&] {
         for (size_t i = 0; i < step.targets.size(); ++i)
           bind(step.targets[i], load_datum(step.query.output[i].type, true, datums, i));
       });
@@ -175,7 +181,10 @@ class ProcedureWriter {
   }
 
   /// One run of a loop's body, after `bind_row`.
-  void write_iteration(const Step& step, ir::Block stop, ir::Builder::Body bind_row) {
+  void write_iteration(const Step& step, ir::Block stop, LookaheadPlanner* lookahead,
+                       ir::Builder::Body bind_row) {
+    if (lookahead != nullptr) lookahead->variables_change(assigned_variables(step.body));
+    LookaheadPlanner* const outer_lookahead = std::exchange(scope_.lookahead, lookahead);
     const ir::Loop outer = std::exchange(loop_, {b_.block("continue"), stop});
     bind_row();
     poll_interrupt(scope_);
@@ -186,6 +195,7 @@ class ProcedureWriter {
     b_.call<&runtime::IterationMark::rewind>(mark, scope_.worker());
     set_line(step.line);
     loop_ = outer;
+    scope_.lookahead = outer_lookahead;
   }
 
   void write_return(const Step& step) {
