@@ -1,0 +1,1 @@
+tine_test(memory tine_memory)

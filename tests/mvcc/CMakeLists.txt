@@ -1,0 +1,1 @@
+tine_test(mvcc tine_mvcc)

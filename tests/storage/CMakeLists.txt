@@ -1,0 +1,1 @@
+tine_test(storage tine_storage)
