@@ -5,13 +5,13 @@
 #include <vector>
 
 #include "catalog/search_path.hpp"
+#include "types/quoting.hpp"
 
 namespace tine::catalog {
 
 inline constexpr size_t kMaxNameLength = 63;
 
-/// In double quotes, unless SQL reads it as the same name without.
-std::string quote_identifier(std::string_view name);
+using tine::quote_identifier;
 
 /// Splits a list of SQL identifiers, unquoting those in quotes and folding the others.
 std::vector<std::string> split_identifiers(std::string_view text, char separator);
