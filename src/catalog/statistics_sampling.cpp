@@ -24,6 +24,15 @@ class SampleSink final : public RowSink {
   Statistics& statistics_;
 };
 
+class NeighbourSink final : public RowSink {
+ public:
+  explicit NeighbourSink(Statistics& statistics) : statistics_(statistics) {}
+  void add_row(Row row) override { statistics_.add_neighbour(row); }
+
+ private:
+  Statistics& statistics_;
+};
+
 }  // namespace
 
 double approximate_rows(const Table& table) {
@@ -49,6 +58,10 @@ void analyze(const Table& table, const mvcc::ReadView& view) {
                                                  table.relation->change_count());
   SampleSink rows(*statistics);
   table.relation->sample(view, Statistics::kSampleRows, rows);
+  if (statistics->rows() > Statistics::kSampleRows) {
+    NeighbourSink neighbours(*statistics);
+    table.relation->sample(view, Statistics::kSamplePairs, neighbours, /*run=*/2);
+  }
   table.statistics->set(std::move(statistics));
 }
 

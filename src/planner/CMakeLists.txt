@@ -1,0 +1,1 @@
+tine_library(planner USES algebra catalog)

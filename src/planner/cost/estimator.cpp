@@ -1,0 +1,123 @@
+#include "planner/cost/estimator.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "catalog/table.hpp"
+
+// Where columns come from. See selectivity.cpp and distinct_counts.cpp for the estimates.
+
+namespace tine::planner {
+
+double Estimator::assumed_rows(const catalog::Table& table) {
+  constexpr double kRowsOfEmptyTable = 1000;
+  const double rows = catalog::approximate_rows(table);
+  return rows > 0 ? rows : kRowsOfEmptyTable;
+}
+
+void Estimator::add_scan(const TableScan& scan, const Expressions& conditions) {
+  Source& source =
+      sources_.emplace_back(scan.table, assumed_rows(*scan.table), conditions, produced_set(scan));
+  for (const TableColumn& column : scan.columns) {
+    origins_[column.column.id] = {&source, column.position};
+  }
+  if (scan.row_id) add_opaque({*scan.row_id}, source.rows);
+}
+
+void Estimator::add_definitions(const std::vector<Definition>& definitions) {
+  constexpr int kLargestTraced = 100;
+  for (const Definition& definition : definitions) {
+    ExpressionPtr value = resolved(definition.value);
+    if (is_larger_than(*value, kLargestTraced)) {
+      origins_.erase(definition.column.id);
+    } else {
+      origins_[definition.column.id] = {.definition = std::move(value)};
+    }
+  }
+}
+
+void Estimator::add_opaque(const Columns& columns, double rows) {
+  Source& source = sources_.emplace_back(nullptr, std::max(rows, 1.0));
+  for (const Column& column : columns) origins_[column.id] = {&source};
+}
+
+void Estimator::add_share(uint32_t id, Columns columns, double rows) {
+  shares_[id] = {std::move(columns), rows};
+}
+
+double Estimator::add_shared_scan(const SharedScan& scan) {
+  constexpr double kRowsOfUnknownShare = 1000;
+  const auto shared = shares_.find(scan.id);
+  const double rows = shared == shares_.end() ? kRowsOfUnknownShare : shared->second.rows;
+  add_opaque(produced_columns(scan), rows);
+  if (shared == shares_.end()) return rows;
+
+  // Each reader gets sources of its own, since two readers do not see the same row at once.
+  std::unordered_map<const Source*, Source*> copies;
+  for (const TableColumn& read : scan.columns) {
+    if (read.position >= shared->second.columns.size()) continue;
+    const auto column = as_column(resolved(reference(shared->second.columns[read.position])));
+    const auto origin = column ? origins_.find(column->id) : origins_.end();
+    if (origin == origins_.end() || !origin->second.source->table) continue;
+    const Origin original = origin->second;
+    Source*& copy = copies[original.source];
+    if (!copy) copy = &sources_.emplace_back(original.source->table, original.source->rows);
+    origins_[read.column.id] = {copy, original.position};
+  }
+  return rows;
+}
+
+ExpressionPtr Estimator::resolved(const ExpressionPtr& value, const ColumnSet* local) const {
+  return rewrite(value, [&](const ExpressionPtr& part) {
+    if (part->kind != ExpressionKind::Column) return part;
+    if (local && !local->contains(part->index)) return variable(part->index, part->type);
+    const auto origin = origins_.find(part->index);
+    return origin != origins_.end() && origin->second.definition ? origin->second.definition : part;
+  });
+}
+
+Estimator::Source* Estimator::only_source(const Expression& value) const {
+  Source* source = nullptr;
+  const bool several = any_part(value, [&](const Expression& part) {
+    if (part.kind != ExpressionKind::Column) return false;
+    const auto origin = origins_.find(part.index);
+    if (origin == origins_.end() || (source && source != origin->second.source)) return true;
+    source = origin->second.source;
+    return source == nullptr;
+  });
+  return several ? nullptr : source;
+}
+
+Expressions Estimator::over_positions(const Expressions& values) const {
+  Expressions result;
+  for (const ExpressionPtr& value : values) {
+    result.push_back(rewrite(value, [&](const ExpressionPtr& part) {
+      if (part->kind != ExpressionKind::Column) return part;
+      return reference({origins_.at(part->index).position, part->type});
+    }));
+  }
+  return result;
+}
+
+const catalog::Statistics* Estimator::statistics_of(const Source& source) {
+  if (!source.table) return nullptr;
+  const auto [entry, is_new] = statistics_.try_emplace(source.table);
+  if (is_new) {
+    if (options_.analyze && catalog::needs_analysis(*source.table)) options_.analyze(*source.table);
+    entry->second = source.table->statistics->get();
+  }
+  return entry->second && entry->second->sample_size() > 0 ? entry->second.get() : nullptr;
+}
+
+std::optional<double> Estimator::recall(const std::vector<Trial>& trials, const Trial& wanted) {
+  const auto same = [](const ExpressionPtr& a, const ExpressionPtr& b) { return equal(*a, *b); };
+  for (const Trial& trial : trials) {
+    if (trial.table == wanted.table &&
+        std::ranges::equal(trial.expressions, wanted.expressions, same)) {
+      return trial.result;
+    }
+  }
+  return std::nullopt;
+}
+
+}  // namespace tine::planner

@@ -1,0 +1,127 @@
+#include <algorithm>
+#include <utility>
+
+#include "base/error.hpp"
+#include "planner/cost/estimator.hpp"
+#include "planner/logic/evaluator.hpp"
+
+namespace tine::planner {
+namespace {
+
+constexpr double kRangeSelectivity = 0.25;
+constexpr double kUnknownSelectivity = 0.3;
+constexpr double kNullSelectivity = 0.05;
+
+bool has_columns(const ExpressionPtr& value) { return !used_columns(*value).empty(); }
+
+/// What an equality compares with a value that is the same for all rows, or null.
+ExpressionPtr pinned_by(const Expression& condition) {
+  if (!is_equality(condition)) return nullptr;
+  const bool first_varies = has_columns(condition.arguments[0]);
+  if (first_varies == has_columns(condition.arguments[1])) return nullptr;
+  return condition.arguments[first_varies ? 0 : 1];
+}
+
+bool passes_all(Evaluator& evaluator, const Expressions& conditions, const Datum* row) {
+  return std::ranges::all_of(conditions, [&](const ExpressionPtr& condition) {
+    const Datum value = evaluator.evaluate(*condition, row);
+    return !value.is_null && value.integer != 0;
+  });
+}
+
+}  // namespace
+
+double Estimator::selectivity(const Expressions& conditions, const ColumnSet& local) {
+  Expressions restated;
+  for (const ExpressionPtr& condition : conditions) {
+    add_conjuncts(resolved(condition, &local), restated);
+  }
+  return resolved_selectivity(std::move(restated));
+}
+
+bool Estimator::can_sample(const Source* source, const Expression& condition) {
+  constexpr int kLargestSampled = 200;
+  return source && !is_larger_than(condition, kLargestSampled) &&
+         Evaluator::can_estimate(condition) && statistics_of(*source);
+}
+
+double Estimator::resolved_selectivity(Expressions conditions) {
+  double result = 1;
+  Expressions pinned;
+  while (!conditions.empty()) {
+    const ExpressionPtr first = conditions.front();
+    if (const Source* source = only_source(*first); can_sample(source, *first)) {
+      // All together, so that their correlation shows.
+      result *= sampled_selectivity(*source, extract_if(conditions, [&](const Expression& other) {
+        return only_source(other) == source && can_sample(source, other);
+      }));
+      continue;
+    }
+    conditions.erase(conditions.begin());
+    if (ExpressionPtr value = pinned_by(*first)) {
+      pinned.push_back(std::move(value));
+    } else {
+      result *= guessed_selectivity(*first);
+    }
+  }
+  return pinned.empty() ? result : result / distinct(pinned, Reduction::None);
+}
+
+double Estimator::sampled_selectivity(const Source& source, const Expressions& conditions) {
+  Trial trial{source.table, over_positions(conditions)};
+  if (const auto known = recall(selectivities_, trial)) return *known;
+
+  // Enough hits make the estimate good, however few rows it took to find them.
+  constexpr size_t kEnoughHits = 100;
+  const catalog::Statistics& statistics = *statistics_of(source);
+  Evaluator evaluator;
+  size_t tried = 0;
+  size_t hits = 0;
+  try {
+    for (; tried < statistics.sample_size() && hits < kEnoughHits; ++tried) {
+      hits += passes_all(evaluator, trial.expressions, statistics.sample_row(tried)) ? 1 : 0;
+    }
+  } catch (const Error&) {
+    return kUnknownSelectivity;
+  }
+  trial.result = std::max(static_cast<double>(hits), 0.5) / static_cast<double>(tried);
+  if (hits < 2) {
+    Expressions pinned;
+    for (const ExpressionPtr& condition : conditions) {
+      if (ExpressionPtr value = pinned_by(*condition)) pinned.push_back(std::move(value));
+    }
+    trial.result = std::min(trial.result, 1 / distinct(pinned, Reduction::None));
+  }
+  selectivities_.push_back(trial);
+  return trial.result;
+}
+
+double Estimator::guessed_selectivity(const Expression& condition) {
+  const Expressions& arguments = condition.arguments;
+  const auto of_part = [&](const auto& part) { return resolved_selectivity(conjuncts_of(part)); };
+  const auto values_of = [&](const auto& value) { return distinct({value}, Reduction::None); };
+  if (is_never_true(condition)) return 0;
+  if (used_columns(condition).empty()) return 1;
+  switch (condition.kind) {
+    case ExpressionKind::IsNull: return kNullSelectivity;
+    case ExpressionKind::Not: return std::max(1 - of_part(arguments[0]), kNullSelectivity);
+    case ExpressionKind::In:
+      return std::min(static_cast<double>(arguments.size() - 1) / values_of(arguments[0]), 1.0);
+    case ExpressionKind::Or: {
+      double none = 1;
+      for (const ExpressionPtr& branch : arguments) none *= 1 - of_part(branch);
+      return 1 - none;
+    }
+    case ExpressionKind::Compare: {
+      const bool tests_equality = is_equality(condition) ||
+                                  condition.comparison == Comparison::NotDistinct ||
+                                  condition.comparison == Comparison::NotEqual;
+      if (!tests_equality) return kRangeSelectivity;
+      const double equal = 1 / std::max(values_of(arguments[0]), values_of(arguments[1]));
+      return condition.comparison == Comparison::NotEqual ? std::max(1 - equal, 0.5) : equal;
+    }
+    default: return kUnknownSelectivity;
+  }
+}
+
+}  // namespace tine::planner

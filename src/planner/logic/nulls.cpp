@@ -1,0 +1,169 @@
+#include "planner/logic/nulls.hpp"
+
+#include <algorithm>
+
+#include "catalog/table.hpp"
+#include "planner/logic/plans.hpp"
+
+namespace tine::planner {
+namespace {
+
+void add_rejected(const Expressions& conditions, ColumnSet& non_null) {
+  for (const ExpressionPtr& condition : conditions) {
+    (used_columns(*condition) - non_null).for_each([&](ColumnId id) {
+      ColumnSet single;
+      single.insert(id);
+      if (rejects_nulls(*condition, single)) non_null.insert(id);
+    });
+  }
+}
+
+void add_never_null(const std::vector<Definition>& definitions, ColumnSet& non_null) {
+  for (const Definition& definition : definitions) {
+    if (is_never_null(*definition.value, non_null)) non_null.insert(definition.column.id);
+  }
+}
+
+ColumnSet non_null_of_join(const Join& join) {
+  if (join.join_kind == JoinKind::Full) return {};
+  ColumnSet non_null = non_null_columns(join.input(0));
+  if (join.join_kind == JoinKind::Inner) non_null |= non_null_columns(join.input(1));
+  if (join.join_kind == JoinKind::Inner || join.join_kind == JoinKind::Semi) {
+    add_rejected(join_conditions(join), non_null);
+  }
+  if (join.join_kind == JoinKind::Mark && !join.mark_test) non_null.insert(join.mark.id);
+  return non_null;
+}
+
+ColumnSet non_null_of_aggregate(const Aggregate& aggregate) {
+  ColumnSet non_null = non_null_columns(aggregate.input());
+  add_never_null(aggregate.keys, non_null);
+  for (const AggregateCall& call : aggregate.aggregates) {
+    const bool counts =
+        call.function == AggregateFunction::CountRows || call.function == AggregateFunction::Count;
+    if (counts ||
+        (!aggregate.keys.empty() && !call.filter && is_never_null(*call.argument, non_null))) {
+      non_null.insert(call.result.id);
+    }
+  }
+  return non_null;
+}
+
+ColumnSet non_null_of_union(const UnionAll& all) {
+  ColumnSet non_null(all.columns);
+  for (size_t input = 0; input < all.inputs.size(); ++input) {
+    const ColumnSet known = non_null_columns(all.input(input));
+    for (size_t i = 0; i < all.columns.size(); ++i) {
+      if (!known.contains(all.sources[input][i].id)) non_null.erase(all.columns[i].id);
+    }
+  }
+  return non_null;
+}
+
+ColumnSet non_null_of_values(const Values& values) {
+  ColumnSet non_null(values.columns);
+  for (const Expressions& row : values.rows) {
+    for (size_t i = 0; i < row.size(); ++i) {
+      if (!is_never_null(*row[i], {})) non_null.erase(values.columns[i].id);
+    }
+  }
+  return non_null;
+}
+
+/// May include columns that the plan does not produce.
+ColumnSet non_null_inside(const Operator& plan) {
+  ColumnSet non_null;
+  switch (plan.kind) {
+    case OperatorKind::TableScan:
+    case OperatorKind::IndexScan: {
+      const TableAccess& access = *table_access(plan);
+      for (const TableColumn& column : access.columns) {
+        if (access.table->columns[column.position].not_null) non_null.insert(column.column.id);
+      }
+      return non_null;
+    }
+    case OperatorKind::Filter:
+      non_null = non_null_inside(plan.input());
+      add_rejected(plan.as<Filter>()->conditions, non_null);
+      return non_null;
+    case OperatorKind::Map:
+      non_null = non_null_inside(plan.input());
+      add_never_null(plan.as<Map>()->definitions, non_null);
+      return non_null;
+    case OperatorKind::Values: return non_null_of_values(*plan.as<Values>());
+    case OperatorKind::Join: return non_null_of_join(*plan.as<Join>());
+    case OperatorKind::Aggregate: return non_null_of_aggregate(*plan.as<Aggregate>());
+    case OperatorKind::UnionAll: return non_null_of_union(*plan.as<UnionAll>());
+    case OperatorKind::Share: return non_null_inside(plan.input(1));
+    case OperatorKind::Sort:
+    case OperatorKind::Limit:
+    case OperatorKind::Window: return non_null_inside(plan.input());
+    default: return non_null;
+  }
+}
+
+}  // namespace
+
+bool propagates_nulls(const Expression& value, const ColumnSet& nulls) {
+  const Expressions& arguments = value.arguments;
+  const auto propagates = [&](const ExpressionPtr& part) { return propagates_nulls(*part, nulls); };
+  switch (value.kind) {
+    case ExpressionKind::Constant: return value.value.is_null();
+    case ExpressionKind::Column: return nulls.contains(value.index);
+    case ExpressionKind::Call:
+      return value.function->strict && std::ranges::any_of(arguments, propagates);
+    case ExpressionKind::Compare:
+      return value.comparison != Comparison::NotDistinct &&
+             std::ranges::any_of(arguments, propagates);
+    case ExpressionKind::Relabel:
+    case ExpressionKind::Not:
+    case ExpressionKind::In: return propagates(arguments[0]);
+    case ExpressionKind::And:
+    case ExpressionKind::Or:
+    case ExpressionKind::Coalesce:
+    case ExpressionKind::Greatest:
+    case ExpressionKind::Least: return std::ranges::all_of(arguments, propagates);
+    case ExpressionKind::Case:
+      for (size_t i = 0; i + 1 < arguments.size(); i += 2) {
+        if (!rejects_nulls(*arguments[i], nulls) && !propagates(arguments[i + 1])) return false;
+      }
+      return propagates(arguments.back());
+    default: return false;
+  }
+}
+
+bool rejects_nulls(const Expression& condition, const ColumnSet& nulls) {
+  const Expressions& arguments = condition.arguments;
+  const auto rejects = [&](const ExpressionPtr& part) { return rejects_nulls(*part, nulls); };
+  if (condition.kind == ExpressionKind::And) return std::ranges::any_of(arguments, rejects);
+  if (condition.kind == ExpressionKind::Or) return std::ranges::all_of(arguments, rejects);
+  if (condition.kind == ExpressionKind::Not && arguments[0]->kind == ExpressionKind::IsNull) {
+    return propagates_nulls(*arguments[0]->arguments[0], nulls);
+  }
+  return propagates_nulls(condition, nulls);
+}
+
+bool is_never_null(const Expression& value, const ColumnSet& non_null) {
+  const auto never = [&](const ExpressionPtr& part) { return is_never_null(*part, non_null); };
+  switch (value.kind) {
+    case ExpressionKind::Constant: return !value.value.is_null();
+    case ExpressionKind::Column: return non_null.contains(value.index);
+    case ExpressionKind::Parameter:
+    case ExpressionKind::Variable:
+    case ExpressionKind::Subquery: return false;
+    case ExpressionKind::IsNull: return true;
+    case ExpressionKind::Coalesce:
+    case ExpressionKind::Greatest:
+    case ExpressionKind::Least: return std::ranges::any_of(value.arguments, never);
+    case ExpressionKind::Call:
+      if (value.function->intrinsic == Intrinsic::None) return false;
+      [[fallthrough]];
+    default: return std::ranges::all_of(value.arguments, never);
+  }
+}
+
+ColumnSet non_null_columns(const Operator& plan) {
+  return non_null_inside(plan) & produced_set(plan);
+}
+
+}  // namespace tine::planner

@@ -1,0 +1,55 @@
+#pragma once
+
+#include "planner/context.hpp"
+#include "planner/logic/expressions.hpp"
+
+// Each pass rewrites one query into an equivalent one. planner.cpp says in which order they run.
+
+namespace tine::planner {
+
+/// Turns every subquery expression into a dependent (nested-loop) join.
+void flatten_subqueries(Context& context, Query& query);
+
+/// Puts a shared plan that is read only once where it is read, and drops one that is never read.
+void inline_shares(Context& context, Query& query);
+
+/// Replaces columns that merely rename others.
+void remove_aliases(Context& context, Query& query);
+
+/// Folds constants and brings conditions into the form that later passes look for.
+void simplify_expressions(Context& context, Query& query);
+
+/// Moves computations from between joins to above them, so that the joins can be reordered.
+void lift_maps(Context& context, Query& query);
+
+/// Weakens joins: outer to inner or anti, single to left, and semi to inner.
+void simplify_joins(Context& context, Query& query);
+
+/// Moves each condition as far down as it can go.
+void push_predicates(Context& context, Query& query);
+
+/// Turns dependent joins into ordinary ones, unless they are cheaper as they are.
+void unnest(Context& context, Query& query);
+
+/// Adds the conditions on single tables that follow from equalities and from ORs.
+void derive_predicates(Context& context, Query& query);
+
+/// Drops the group keys that others determine, and groupings of rows that are distinct already.
+void reduce_group_keys(Context& context, Query& query);
+
+/// Tells a Sort under a Limit how many rows are wanted.
+void limit_sorts(Context& context, Query& query);
+
+/// Drops the columns, computations and joins that nothing needs.
+void prune_columns(Context& context, Query& query);
+
+/// Chooses join orders, join methods and access paths by cost, and estimates every operator.
+void choose_operators(Context& context, Query& query);
+
+/// Notes which hash tables have no duplicate keys.
+void mark_unique_builds(Context& context, Query& query);
+
+/// What `plan` would cost after the passes that follow unnesting. It is left as it is.
+double trial_cost(Context& context, const Operator& plan, const Columns& output);
+
+}  // namespace tine::planner

@@ -1,0 +1,99 @@
+#pragma once
+
+#include <bit>
+#include <cstdint>
+#include <map>
+#include <memory>
+#include <vector>
+
+#include "planner/physical/operator_chooser.hpp"
+
+namespace tine::planner {
+
+/// Bit i stands for relation i of a JoinGraph, or for its class i.
+using RelationSet = uint64_t;
+using ClassSet = uint64_t;
+
+constexpr uint64_t only(size_t index) { return uint64_t{1} << index; }
+constexpr bool is_subset(uint64_t set, uint64_t of) { return (set & ~of) == 0; }
+
+template <class Visit>
+void for_each_bit(uint64_t set, Visit visit) {
+  for (; set != 0; set &= set - 1) visit(static_cast<size_t>(std::countr_zero(set)));
+}
+
+/// Whether `op` is a join that can be reordered with its neighbours.
+bool is_join_region(const Operator& op);
+
+/// A tree of joins, taken apart into its inputs and the conditions that tie them.
+///
+/// Inner joins may go in any order. The right side of any other join is an *attached* relation:
+/// it is joined alone, by its own kind of join, to any set that has the relations it requires.
+struct JoinGraph {
+  struct Relation {
+    OperatorPtr logical;     ///< Until it is planned.
+    Expressions conditions;  ///< On it alone.
+    Planned planned;
+    ColumnSet columns;  ///< With the mark of an attached one.
+    double rows = 0;
+    double width = 0;
+    RelationSet neighbours = 0;
+    ClassSet classes = 0;
+    bool sorted = false;
+
+    /// If it is a table that an index could look up: the scan, and what is computed from it.
+    std::unique_ptr<TableScan> table;
+    std::vector<Definition> definitions;
+
+    std::unique_ptr<Join> attachment;  ///< Without inputs.
+    RelationSet required = 0;
+  };
+
+  /// Values that equalities tie together, one for each relation at most.
+  struct Class {
+    std::map<size_t, ExpressionPtr> members;
+    RelationSet relations = 0;
+    bool nulls_equal = false;
+  };
+
+  /// Any other condition on several relations, or on what an attachment produces.
+  struct Predicate {
+    ExpressionPtr condition;
+    RelationSet relations = 0;
+    double selectivity = 1;
+  };
+
+  /// Plans each relation on its own.
+  JoinGraph(OperatorChooser& chooser, OperatorPtr root);
+
+  RelationSet all() const { return ~RelationSet{0} >> (64 - relations.size()); }
+  RelationSet neighbours(RelationSet set) const;
+  ClassSet classes_of(RelationSet set) const;
+  /// The relation, if the set is just one and that is attached.
+  const Relation* as_attached(RelationSet set) const;
+  /// Whether the predicate becomes testable by joining these two.
+  bool is_due(const Predicate& predicate, RelationSet left, RelationSet right) const;
+  /// The conditions for an inner join of the two sets, or those that follow an attachment.
+  Expressions conditions_between(RelationSet left, RelationSet right) const;
+
+  std::vector<Relation> relations;
+  std::vector<Class> classes;
+  std::vector<Predicate> predicates;
+  ColumnSet columns;
+
+ private:
+  RelationSet collect(OperatorPtr op, size_t room, Expressions& conditions);
+  RelationSet add_relation(OperatorPtr op);
+  RelationSet relations_of(const ColumnSet& used) const;
+  void add_condition(const ExpressionPtr& condition);
+  bool add_to_class(const Expression& condition);
+  void add_member(Class& to, size_t relation, const ExpressionPtr& value);
+  void connect(RelationSet set);
+  void plan_relation(OperatorChooser& chooser, Relation& relation);
+  void estimate_predicate(Context& context, Predicate& predicate) const;
+  const ExpressionPtr& best_member(const Class& of, RelationSet within) const;
+
+  RelationSet attached_ = 0;
+};
+
+}  // namespace tine::planner
