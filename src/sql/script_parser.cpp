@@ -94,7 +94,8 @@ class ScriptParser {
     for (int cases = 0; !at_end() && !at(";") && !at("{") && !at("}"); ++next_) {
       if (brackets == 0 && cases == 0 && (at(")") || at("else") || ends())) break;
       brackets += static_cast<int>(at("(") || at("[")) - static_cast<int>(at(")") || at("]"));
-      const bool is_label = tokens_[next_ - 1].is(".") || tokens_[next_ - 1].is_word("as");
+      const bool is_label =
+ next_ > start && (tokens_[next_ - 1].is(".") || tokens_[next_ - 1].is_word("as"));
       if (!is_label && at("case")) ++cases;
       if (!is_label && at("end") && cases > 0) --cases;
     }

@@ -128,19 +128,8 @@ Expressions bind_aggregate_arguments(Scope& scope, std::string_view name,
     throw Error(sqlstate::kWrongObjectType,
                 "count(*) must be used to call a parameterless aggregate function");
   }
-  const pg::Node& argument = *call.args[0];
-  if (argument.node_case == PG_QUERY__NODE__NODE_ROW_EXPR) {
-    return {record_text(scope.context, bind_row(scope, argument))};
-  }
-  if (const std::optional<Fields> row = bind_whole_row(scope, argument)) {
-    // The row of an outer join's missing partner is NULL, and shows by being NULL throughout.
-    Expressions present;
-    for (const Field& field : *row) present.push_back(is_not_null(field.value));
-    const bool may_be_missing = std::ranges::any_of(scope.ranges, &Range::is_nullable);
-    ExpressionPtr text = record_text(scope.context, values_of(*row));
-    return {may_be_missing ? if_then(any_of(present), std::move(text)) : text};
-  }
-  return {bind_expression(scope, argument)};
+  const std::optional<Field> row = bind_row_as_text(scope, *call.args[0]);
+  return {row ? row->value : bind_expression(scope, *call.args[0])};
 }
 
 ExpressionPtr bind_aggregate_filter(Scope& scope, const pg::FuncCall& call) {

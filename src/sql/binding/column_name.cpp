@@ -76,7 +76,7 @@ SuggestedName suggest_name(const pg::Node& node) {
 
 std::string column_name(const pg::Node& node) {
   std::string name = suggest_name(node).name;
-  return name.empty() ? "?column?" : name;
+  return name.empty() ? std::string(kNoColumnName) : name;
 }
 
 }  // namespace tine::sql

@@ -24,6 +24,8 @@ Expressions bind_row(Scope& scope, const pg::Node& node);
 /// Prepares `value` for being used `times` more often, though evaluated once.
 ExpressionPtr reusable(Scope& scope, ExpressionPtr value, size_t times = 1);
 
+inline constexpr std::string_view kNoColumnName = "?column?";
+
 /// What PostgreSQL calls the result column of an expression without an alias.
 std::string column_name(const pg::Node& node);
 

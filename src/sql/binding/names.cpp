@@ -70,6 +70,21 @@ Fields record_members(Scope& scope, const pg::Node& record) {
   return std::move(field.members);
 }
 
+/// Whether the row that `fields` are of exists; null if it always does.
+ExpressionPtr presence_of(const Scope& scope, const Fields& fields) {
+  for (const Scope* level = &scope; level != nullptr; level = level->parent) {
+    for (const Range& range : level->ranges) {
+      if (!range.is_nullable || values_of(range.fields) != values_of(fields)) continue;
+      const auto* table = range.relation ? range.relation->as<catalog::Table>() : nullptr;
+      for (size_t i = 0; table != nullptr && i < fields.size(); ++i) {
+        if (table->columns[i].not_null) return is_not_null(fields[i].value);
+      }
+      throw not_supported("a whole row without a NOT NULL column from the nullable side of a join");
+    }
+  }
+  return nullptr;
+}
+
 }  // namespace
 
 ExpressionPtr bind_name(Scope& scope, const pg::ColumnRef& name, bool deliberate) {
@@ -163,6 +178,23 @@ ExpressionPtr bind_indirection(Scope& scope, const pg::AIndirection& node) {
 ExpressionPtr record_text(Context& context, Expressions members) {
   for (ExpressionPtr& member : members) member = with_type(context, std::move(member));
   return algebra::call(&lowering::kRecordText, TypeId::Text, std::move(members));
+}
+
+std::optional<Field> bind_row_as_text(Scope& scope, const pg::Node& node) {
+  Expressions members;
+  ExpressionPtr exists;
+  if (node.node_case == PG_QUERY__NODE__NODE_ROW_EXPR) {
+    members = bind_row(scope, node);
+  } else if (const std::optional<Fields> whole = bind_whole_row(scope, node)) {
+    members = values_of(*whole);
+    exists = presence_of(scope, *whole);
+  } else {
+    return std::nullopt;
+  }
+  Field field{column_name(node), record_text(scope.context, std::move(members))};
+  for (const ExpressionPtr& member : field.value->arguments) field.members.push_back({{}, member});
+  if (exists) field.value = if_then(std::move(exists), field.value);
+  return field;
 }
 
 }  // namespace tine::sql

@@ -30,4 +30,7 @@ ExpressionPtr bind_indirection(Scope& scope, const pg::AIndirection& node);
 /// A record's text form, such as `(1,"a b")`.
 ExpressionPtr record_text(Context& context, Expressions members);
 
+/// If `node` is a row constructor or a whole row: its text form, and its members.
+std::optional<Field> bind_row_as_text(Scope& scope, const pg::Node& node);
+
 }  // namespace tine::sql

@@ -8,42 +8,16 @@
 #include "sql/binder.hpp"
 #include "sql/binding/calls.hpp"
 #include "sql/binding/expressions.hpp"
+#include "sql/binding/procedure_result.hpp"
 #include "sql/binding/query.hpp"
 #include "sql/binding/typing.hpp"
+#include "sql/line_index.hpp"
 #include "sql/script_parser.hpp"
-#include "types/utf8.hpp"
 
 namespace tine::sql {
 namespace {
 
 using algebra::Step;
-
-/// Turns byte offsets into lines and columns, both from 1.
-class LineIndex {
- public:
-  explicit LineIndex(std::string_view source) : source_(source) {
-    for (size_t i = 0; i < source.size(); ++i) {
-      if (source[i] == '\n') starts_.push_back(i + 1);
-    }
-  }
-
-  int line(int offset) const {
-    return static_cast<int>(std::ranges::upper_bound(starts_, static_cast<size_t>(offset)) -
-                            starts_.begin());
-  }
-
-  void locate(Error& error) const {
-    if (error.position == Error::kNoPosition) return;
-    const size_t start = starts_[line(error.position) - 1];
-    const size_t column = utf8::length(source_.substr(start, error.position - start)) + 1;
-    if (!error.context.empty()) error.context += '\n';
-    error.context += fmt::format("line {}, column {}", line(error.position), column);
-  }
-
- private:
-  std::string_view source_;
-  std::vector<size_t> starts_{0};
-};
 
 /// Types that later statements have a say in. The body is bound again until they stand still.
 struct InferredTypes {
@@ -52,7 +26,7 @@ struct InferredTypes {
   /// Variables without a declared type are as narrow as their first value, which is fast, unless
   /// they are given another that may not fit.
   std::set<std::string, std::less<>> widened;
-  std::optional<std::vector<NamedType>> result;
+  ProcedureResult result;
 };
 
 catalog::Parameter bind_parameter(const Declaration& declaration);
@@ -95,17 +69,14 @@ class ProcedureBinder {
     algebra::Statement statement = context_.finish();
     statement.command = algebra::Statement::Command::Call;
     statement.procedure = std::move(procedure_);
-    statement.returns_rows = inferred_.result.has_value();
-    statement.result = inferred_.result.value_or(std::vector<NamedType>());
-    for (NamedType& column : statement.result) column.type = settled(column.type);
+    statement.result = inferred_.result.columns();
+    statement.returns_rows = !statement.result.empty();
     return {std::move(statement), std::move(self_.parameters), std::move(variables_.warnings)};
   }
 
  private:
   using Kind = ScriptStatement::Kind;
   using Source = Variables::Source;
-
-  static Type settled(Type type) { return type.id == TypeId::Unknown ? TypeId::Text : type; }
 
   void add_parameter(const catalog::Parameter& parameter) {
     if (!parameter.is_table()) {
@@ -240,7 +211,7 @@ class ProcedureBinder {
     BoundQuery query = bind_embedded(
         *statement.node, {.groups_need_input = statement.has_otherwise && !statement.has_body});
     for (const Field& field : query.fields) {
-      if (field.name != "?column?" &&
+      if (field.name != kNoColumnName &&
           std::ranges::count(query.fields, field.name, &Field::name) > 1) {
         throw Error(sqlstate::kDuplicateColumn, "variable \"{}\" is bound more than once",
                     field.name)
@@ -278,7 +249,7 @@ class ProcedureBinder {
   /// of the same block bound is simply bound anew, with any type.
   std::optional<Variables::Binding> rebound_variable(const Field& field) const {
     auto binding = variables_.find(field.name);
-    if (!binding || field.name == "?column?") return std::nullopt;
+    if (!binding || field.name == kNoColumnName) return std::nullopt;
     if (binding->source != Source::Selected) return binding;
     const Type type = variables_[binding->index].type.unmodified();
     const bool fits = can_coerce(field.value->type, type, CastContext::Implicit);
@@ -350,37 +321,10 @@ class ProcedureBinder {
     Step step{.kind = Step::Kind::Return};
     if (statement.node != nullptr) {
       BoundQuery query = bind_embedded(*statement.node);
-      const std::vector<NamedType>& result = merge_result(query.fields);
-      for (size_t i = 0; i < result.size(); ++i) {
-        ExpressionPtr& value = query.fields[i].value;
-        value = coerce(context_, value, settled(result[i].type), CastContext::Assignment);
-      }
+      inferred_.result.adopt(context_, query.fields);
       step.query = to_query(context_, std::move(query));
     }
     steps.push_back(std::move(step));
-  }
-
-  const std::vector<NamedType>& merge_result(const Fields& fields) {
-    if (!inferred_.result) inferred_.result.emplace(fields.size(), NamedType{"?column?"});
-    std::vector<NamedType>& result = *inferred_.result;
-    const auto mismatch = [](std::string detail) {
-      return Error(sqlstate::kInvalidFunctionDefinition, "each return must give the same columns")
-          .with_detail(std::move(detail));
-    };
-    if (fields.size() != result.size()) {
-      throw mismatch(
-          fmt::format("This one has {}, and an earlier one {}.", fields.size(), result.size()));
-    }
-    for (size_t i = 0; i < fields.size(); ++i) {
-      if (result[i].name == "?column?") result[i].name = fields[i].name;
-      if (fields[i].name != result[i].name && fields[i].name != "?column?") {
-        throw mismatch(fmt::format("Column {} is \"{}\" here, and \"{}\" in an earlier one.", i + 1,
-                                   fields[i].name, result[i].name));
-      }
-      result[i].type =
-          unified_type({null_of(result[i].type), fields[i].value}, "RETURN", Scales::Keep);
-    }
-    return result;
   }
 
   void bind_nested_call(const pg::FuncCall& call, Steps& steps) {

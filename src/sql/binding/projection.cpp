@@ -17,21 +17,6 @@
 namespace tine::sql {
 namespace {
 
-/// A row is a value only on its way to the client, who gets its text.
-std::optional<Field> bind_shown_row(Scope& scope, const pg::Node& node) {
-  Expressions members;
-  if (node.node_case == PG_QUERY__NODE__NODE_ROW_EXPR) {
-    members = bind_row(scope, node);
-  } else if (const std::optional<Fields> whole = bind_whole_row(scope, node)) {
-    members = values_of(*whole);
-  } else {
-    return std::nullopt;
-  }
-  Field field{column_name(node), record_text(scope.context, std::move(members))};
-  for (const ExpressionPtr& member : field.value->arguments) field.members.push_back({{}, member});
-  return field;
-}
-
 Fields bind_select_list(Scope& scope, pg::List targets, bool is_outermost) {
   Fields fields;
   for (const pg::Node* node : targets) {
@@ -40,7 +25,8 @@ Fields bind_select_list(Scope& scope, pg::List targets, bool is_outermost) {
       std::ranges::move(*expanded, std::back_inserter(fields));
       continue;
     }
-    std::optional<Field> row = is_outermost ? bind_shown_row(scope, *target.val) : std::nullopt;
+    // A row is a value only on its way to the client, who gets its text.
+    std::optional<Field> row = is_outermost ? bind_row_as_text(scope, *target.val) : std::nullopt;
     fields.push_back(row ? *std::move(row) : bind_field(scope, *target.val));
     if (*target.name != '\0') fields.back().name = target.name;
   }
