@@ -23,26 +23,27 @@ void collect_step(const Step& step) {
     return;
   }
   if (step.kind == StepKind::Update) {
+    chunk.use().note_update(slot);
     for (const BeforeImage& image : version.images())
       storage::count_roughly(chunk.heat(image.column).updates);
   } else if (step.kind == StepKind::Delete) {
     // While the version is linked the slot is not reused, and so still has the keys.
     version.relation->state().erase_index_entries(chunk, slot);
-    ++chunk.vacancies;
+    ++chunk.use().vacancies;
   }
   RowLatch(chunk, slot).unlink(version);
 }
 
-void collect_commit(const WriteSet& writes) {
-  for (std::span<const Step> steps = writes.steps; !steps.empty();) {
+}  // namespace
+
+void collect_steps(std::span<const Step> steps) {
+  while (!steps.empty()) {
     const size_t count = std::min(steps.size(), kStepsPerPass);
     const ForkGate::Pass pass;
     for (const Step& step : steps.first(count)) collect_step(step);
     steps = steps.subspan(count);
   }
 }
-
-}  // namespace
 
 void Garbage::add(const WriteSet* writes, std::vector<Block>& blocks) {
   const std::lock_guard lock(lock_);
@@ -60,7 +61,7 @@ void Garbage::collect(size_t budget, bool wait) {
   recycle(horizon.epoch);
   take_ready(horizon.snapshot, budget);
   for (const Entry& entry : ready_)
-    if (entry.writes) collect_commit(*entry.writes);
+    if (entry.writes) collect_steps(entry.writes->steps);
   if (std::ranges::any_of(ready_, [](const Entry& entry) { return !entry.writes; })) {
     const uint64_t epoch = shared_.epoch++;
     for (Entry& entry : ready_)

@@ -46,6 +46,8 @@ void Relation::set_not_null(ColumnId column, bool not_null) {
   state_->not_null[column] = not_null;
 }
 
+bool Relation::has_indexes() const { return !state_->index_list().indexes.empty(); }
+
 uint64_t Relation::approximate_rows() const {
   const ForkGate::Pass keeps_chunks_alive;
   return table_->row_count();

@@ -88,6 +88,7 @@ class Relation : public std::enable_shared_from_this<Relation> {
   /// Turns the NOT NULL check on or off for a column that was created nullable.
   void set_not_null(ColumnId column, bool not_null);
 
+  bool has_indexes() const;
   /// Includes uncommitted changes.
   uint64_t approximate_rows() const;
   /// Roughly how many rows were ever inserted, updated or deleted. It only grows.

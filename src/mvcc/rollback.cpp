@@ -45,7 +45,7 @@ bool try_undo(storage::Chunk& chunk, Version& version, bool& keep_lock) {
     }
   } else if (kind != StepKind::Lock) {
     chunk.set_deleted(slot, kind == StepKind::Insert);
-    if (kind == StepKind::Insert) ++chunk.vacancies;
+    if (kind == StepKind::Insert) ++chunk.use().vacancies;
   }
   if (kind != StepKind::Lock) ++chunk.versions(slot).rollbacks;
   keep_lock = keep_lock && !is_own_insertion(chunk, version);

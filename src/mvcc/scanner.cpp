@@ -62,6 +62,7 @@ class Scanner::Impl {
     table_ = &relation.table();
     view_ = view;
     blocks_.open(*table_, spec);
+    if (!is_forked_child() && table_->chunk_count() > 1) storage::count_roughly(table_->scans());
     next_chunk_ = position_ = end_ = 0;
     // Chunks that appear later hold only rows that the view cannot see.
     chunk_count_ = whole ? table_->chunk_count() : 0;

@@ -12,7 +12,7 @@
 namespace tine::mvcc {
 namespace {
 
-/// A wholly frozen chunk sheds this many updated rows, and then counts as hot again and thaws.
+/// A cooling or frozen chunk sheds this many updated rows, and then counts as hot again.
 constexpr uint32_t kMostRelocations = 64;
 
 /// How a row stands towards a transaction that wants to write it.
@@ -176,7 +176,7 @@ bool same_representation(Physical physical, const Datum& a, const Datum& b) {
   return std::memcmp(&a.wide, &b.wide, width_of(physical)) == 0;
 }
 
-/// An update that names a key column, or that must leave a frozen chunk.
+/// An update that names a key column, or that must leave a cold chunk.
 WriteResult update_or_move(Transaction& transaction, Relation& relation, RowId& row,
                            Columns columns, const Datum* values, bool must_move) {
   const storage::Table& table = relation.table();
@@ -214,11 +214,11 @@ WriteResult Relation::update(Transaction& transaction, RowId row, Columns column
   const bool names_key =
       std::ranges::any_of(columns, [&](ColumnId column) { return is_key[column]; });
   storage::Chunk& chunk = *table_->chunk(storage::chunk_of(row));
-  const bool leaves_frozen = chunk.wholly_frozen() && chunk.capacity() >= storage::kBlockRows &&
-                             chunk.relocations++ < kMostRelocations;
+  const bool leaves_chunk = chunk.sheds_rows() && chunk.capacity() >= storage::kBlockRows &&
+                            chunk.use().relocations++ < kMostRelocations;
   const WriteResult result =
-      names_key || leaves_frozen
-          ? update_or_move(transaction, *this, row, columns, values, leaves_frozen)
+      names_key || leaves_chunk
+          ? update_or_move(transaction, *this, row, columns, values, leaves_chunk)
           : update_in_place(transaction, *this, row, columns, values);
   if (new_row) *new_row = row;
   return result;

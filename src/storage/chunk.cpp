@@ -33,7 +33,7 @@ std::unique_ptr<Vector> Chunk::exchange_vector(ColumnId column, std::unique_ptr<
   std::unique_ptr<Vector> old(vectors_[column].exchange(vector.release()));
   if (frozen != (old && old->is_frozen())) {
     frozen_vectors_ += frozen ? 1 : -1;
-    heat_[column].temperature = frozen ? Temperature::Frozen : Temperature::Hot;
+    heat_[column].temperature = Temperature::Hot;  // For when it thaws.
   }
   return old;
 }

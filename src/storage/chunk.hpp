@@ -40,6 +40,22 @@ struct Heat {
   std::atomic<Temperature> temperature{Temperature::Hot};
 };
 
+/// How a chunk is being used. It is written often, and so kept off the lines that readers need.
+struct alignas(64) ChunkUse {
+  void note_update(uint32_t slot) {
+    const uint64_t bit = uint64_t{1} << (slot * 0x9e3779b9U >> 26);
+    if ((updated_rows.load(std::memory_order_relaxed) & bit) == 0) updated_rows |= bit;
+  }
+
+  std::atomic<bool> is_tail{false};  ///< Whoever sets it has the sole right to insert here.
+  // The rest are hints.
+  std::atomic<uint32_t> vacancies{0};  ///< Deleted slots that can be reused.
+  std::atomic<uint32_t> insertions{0};
+  std::atomic<uint32_t> relocations{0};  ///< Rows that updates have lately moved out.
+  std::atomic<uint64_t> updated_rows{
+      0};  ///< A bit for each, by hash: enough to tell few from many.
+};
+
 /// Counts without a locked instruction, where a lost count does no harm.
 template <class T>
 void count_roughly(std::atomic<T>& counter) {
@@ -70,6 +86,10 @@ class Chunk {
   uint32_t frozen_vectors() const { return frozen_vectors_.load(std::memory_order_relaxed); }
   bool wholly_frozen() const { return column_count_ > 0 && frozen_vectors() == column_count_; }
 
+  /// Whether an update should move its row to a hot chunk, and leave this one cold.
+  bool sheds_rows() const { return wholly_frozen() || cooling_.load(std::memory_order_relaxed); }
+  void set_cooling(bool cooling) { cooling_.store(cooling, std::memory_order_relaxed); }
+
   /// Whether the slot holds no row in the newest state, committed or not.
   bool is_deleted(uint32_t slot) const {
     return deleted_count() > 0 &&
@@ -97,6 +117,11 @@ class Chunk {
   /// Held to replace vectors and anchors, and never taken inside the fork gate.
   std::mutex& mutex() const { return mutex_; }
 
+  ChunkUse& use() const { return use_; }
+
+  /// The one version of a bulk load that stands for the insertion of every row.
+  Anchor origin{0};
+
  private:
   friend class Table;
 
@@ -106,14 +131,10 @@ class Chunk {
   const std::unique_ptr<BlockVersions[]> blocks_;
   const std::unique_ptr<std::atomic<uint64_t>[]> deleted_;
 
- public:
-  /// The one version of a bulk load that stands for the insertion of every row.
-  Anchor origin{0};
-
- private:
   std::atomic<uint32_t> deleted_count_{0};
   std::atomic<uint32_t> size_;
   std::atomic<uint32_t> frozen_vectors_{0};
+  std::atomic<bool> cooling_{false};
   uint32_t number_ = 0;
   const uint32_t capacity_;
   const uint32_t column_count_;
@@ -122,11 +143,7 @@ class Chunk {
   std::vector<Block> anchor_memory_;
   mutable std::mutex mutex_;
 
- public:
-  std::atomic<bool> is_tail{false};      ///< Whether rows are being inserted here.
-  std::atomic<uint32_t> vacancies{0};    ///< About how many deleted slots can be reused.
-  std::atomic<uint32_t> insertions{0};   ///< A hint, like Heat.
-  std::atomic<uint32_t> relocations{0};  ///< Rows that updates have lately moved out.
+  mutable ChunkUse use_;
 };
 
 }  // namespace tine::storage

@@ -14,7 +14,8 @@
 namespace tine::storage {
 namespace {
 
-constexpr size_t kMostStringBytes = size_t{1} << 30;
+/// Leaves room below 2^32 for the other sections.
+constexpr size_t kMostStringBytes = size_t{4000} << 20;
 /// Scans spell runs out, which pays only if they are long.
 constexpr uint32_t kShortestMeanRun = 32;
 /// A dictionary of numbers must fit the first-level cache to compete with an addition.

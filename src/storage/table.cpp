@@ -21,9 +21,8 @@ bool takes_insertions(const Chunk& chunk) {
 }
 
 bool is_worth_refilling(const Chunk& chunk) {
-  const uint32_t room = chunk.vacancies + chunk.capacity() - chunk.size();
-  return !chunk.is_tail && chunk.origin == 0 && takes_insertions(chunk) &&
-         room > chunk.capacity() / 4;
+  const uint32_t room = chunk.use().vacancies + chunk.capacity() - chunk.size();
+  return chunk.origin == 0 && takes_insertions(chunk) && room > chunk.capacity() / 4;
 }
 
 }  // namespace
@@ -54,10 +53,10 @@ void Table::Insertion::store(const Datum* values) const {
 void Table::Insertion::publish() const {
   Chunk& target = chunk();
   const uint32_t row = tail_.next++;
-  count_roughly(target.insertions);
+  count_roughly(target.use().insertions);
   if (row == target.size()) return target.set_size(row + 1);
   target.set_deleted(row, false);
-  if (target.vacancies > 0) --target.vacancies;
+  if (target.use().vacancies > 0) --target.use().vacancies;
 }
 
 Table::Table(TableHost& host, std::vector<ColumnSpec> columns)
@@ -86,12 +85,12 @@ void Table::find_free_slot(Tail& tail) {
       tail.next = chunk->next_vacant(tail.next);
       if (tail.next < chunk->capacity() && takes_insertions(*chunk)) return;
       tail.chunk = nullptr;
-      chunk->is_tail = false;
+      chunk->use().is_tail = false;
     }
     Chunk& chunk = open_tail_chunk();
     tail.chunk = &chunk;
     tail.next = chunk.next_vacant(0);
-    if (tail.next == chunk.size()) chunk.vacancies = 0;
+    if (tail.next == chunk.size()) chunk.use().vacancies = 0;
   }
 }
 
@@ -103,15 +102,14 @@ Chunk& Table::open_tail_chunk() {
       Chunk* const candidate = chunk(number);
       if (!candidate) continue;
       slots += candidate->size();
-      if (!is_worth_refilling(*candidate)) continue;
-      candidate->is_tail = true;
-      return *candidate;
+      if (is_worth_refilling(*candidate) && !candidate->use().is_tail.exchange(true))
+        return *candidate;
     }
   }
   const auto capacity =
       std::clamp<uint64_t>(std::bit_ceil(2 * slots + 1), kSmallestChunk, kMaxChunkRows);
   std::unique_ptr<Chunk> fresh = make_chunk(capacity, current_numa_node());
-  fresh->is_tail = true;
+  fresh->use().is_tail = true;
   return add_chunk(std::move(fresh));
 }
 
@@ -120,7 +118,7 @@ void Table::close_tail(Chunk& chunk) {
     const std::lock_guard lock(tail.lock);
     if (tail.chunk != &chunk) continue;
     tail.chunk = nullptr;
-    chunk.is_tail = false;
+    chunk.use().is_tail = false;
   }
 }
 

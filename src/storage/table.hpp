@@ -98,6 +98,9 @@ class Table {
   /// Applies to chunks made from now on.
   void set_layout(Layout layout);
 
+  /// Scans in the OLTP process, whose reads must not count as a sign of heat.
+  std::atomic<uint32_t>& scans() const { return scans_; }
+
   /// Held by whoever replaces hot vectors or drops chunks, so that they take turns.
   std::mutex& reorganisation_mutex() const { return reorganisation_mutex_; }
 
@@ -118,6 +121,7 @@ class Table {
   std::vector<ColumnId> all_columns_;
   std::array<Tail, kTails> tails_;
 
+  mutable std::atomic<uint32_t> scans_{0};
   mutable std::mutex mutex_;
   /// Outgrown ones stay, for readers who still have them.
   std::vector<std::unique_ptr<Directory[]>> directories_;

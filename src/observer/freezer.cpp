@@ -1,0 +1,139 @@
+#include "observer/freezer.hpp"
+
+#include <pthread.h>
+
+#include <condition_variable>
+#include <exception>
+#include <map>
+#include <mutex>
+#include <thread>
+#include <utility>
+
+#include "memory/accounting.hpp"
+#include "memory/fork.hpp"
+#include "memory/fork_gate.hpp"
+#include "mvcc/shared_state.hpp"
+#include "mvcc/transaction_manager.hpp"
+#include "observer/chunk_tender.hpp"
+
+namespace tine::observer {
+
+class Freezer::Impl {
+ public:
+  Impl(mvcc::TransactionManager& manager, const FreezerOptions& options)
+      : manager_(manager),
+        tools_{mvcc::Maintenance(manager), AccessObserver(options.observer), PlacementPolicy(),
+               options.copy_on_write, options.patience} {
+    manager.state().hot_placement = options.copy_on_write ? Placement::Paged : Placement::Copied;
+    manager.state().freeze_bulk_loads = !tools_.observer.is_off();
+    if (options.cycle.count() > 0)
+      thread_ = std::jthread(
+          [this, cycle = options.cycle](const std::stop_token& stop) { run(stop, cycle); });
+  }
+
+  std::string_view observer_name() const { return tools_.observer.name(); }
+
+  void run_cycle(const std::stop_token& stop) {
+    const std::lock_guard lock(cycle_mutex_);
+    tools_.placement.note_forks(forks_so_far());
+    // What is not carried over belongs to relations that are gone.
+    std::map<uint64_t, RelationHistory> before = std::exchange(relations_, {});
+    for (const std::shared_ptr<mvcc::Relation>& relation : manager_.relations()) {
+      if (auto known = before.extract(relation->id())) relations_.insert(std::move(known));
+      tend(*relation, relations_[relation->id()], stop);
+    }
+    before.clear();
+    manager_.collect_garbage();
+    tend_memory_pools();
+  }
+
+  void freeze_now(mvcc::Relation& relation, const Interrupt* interrupt) {
+    mvcc::Maintenance maintenance(manager_);
+    const MemoryOverdraft overdraft;
+    const auto for_each_chunk = [&](auto action) {
+      manager_.collect_garbage();
+      for (uint32_t number = 0, count = relation.table().chunk_count(); number < count; ++number) {
+        if (interrupt) interrupt->check();
+        const mvcc::Maintenance::Pin pin(maintenance);
+        if (storage::Chunk* const chunk = relation.table().chunk(number)) action(*chunk);
+      }
+    };
+    for_each_chunk([&](storage::Chunk& chunk) {
+      const bool sparse =
+          chunk.capacity() >= storage::kBlockRows && chunk.deleted_count() > chunk.size() / 2;
+      if (!sparse) return;
+      close_tail(relation, chunk);
+      while (maintenance.evacuate(relation, chunk) > 0) {
+      }
+    });
+    for_each_chunk([&](storage::Chunk& chunk) {
+      if (maintenance.drop_if_empty(relation, chunk)) return;
+      for (const storage::ColumnId column : relation.table().all_columns())
+        maintenance.freeze(relation, chunk, column, storage::Access::Scans);
+      maintenance.free_anchors(relation, chunk, true);
+    });
+    manager_.collect_garbage();
+    trim_memory_pools();
+  }
+
+ private:
+  struct RelationHistory {
+    uint32_t scans = 0;
+    std::map<uint32_t, ChunkTender> chunks;
+  };
+
+  static void close_tail(mvcc::Relation& relation, storage::Chunk& chunk) {
+    const ForkGate::Pass pass;
+    relation.table().close_tail(chunk);
+  }
+
+  void run(const std::stop_token& stop, std::chrono::milliseconds cycle) {
+    pthread_setname_np(pthread_self(), "tine-freezer");
+    std::mutex mutex;
+    std::condition_variable_any stopped;
+    std::unique_lock lock(mutex);
+    while (!stopped.wait_for(lock, stop, cycle, [&] { return stop.stop_requested(); }))
+      run_cycle(stop);
+  }
+
+  void tend(mvcc::Relation& relation, RelationHistory& history, const std::stop_token& stop) {
+    const storage::Table& table = relation.table();
+    const uint32_t scans = table.scans();
+    const bool scanned = std::exchange(history.scans, scans) != scans;
+    // Freezing needs a little memory in order to free much.
+    const MemoryOverdraft overdraft;
+    for (uint32_t number = 0, count = table.chunk_count(); number < count && !stop.stop_requested();
+         ++number) {
+      const mvcc::Maintenance::Pin pin(tools_.maintenance);
+      storage::Chunk* const chunk = table.chunk(number);
+      if (!chunk) {
+        history.chunks.erase(number);
+        continue;
+      }
+      try {
+        history.chunks[number].tend(tools_, relation, *chunk, scanned || table.scans() != scans);
+      } catch (const std::exception&) {
+        // Every step is all or nothing, and none is needed: it is tried again in a later cycle.
+        history.chunks.erase(number);
+      }
+    }
+  }
+
+  mvcc::TransactionManager& manager_;
+  Tools tools_;
+  std::mutex cycle_mutex_;
+  std::map<uint64_t, RelationHistory> relations_;
+  std::jthread thread_;
+};
+
+Freezer::Freezer(mvcc::TransactionManager& manager, const FreezerOptions& options)
+    : impl_(std::make_unique<Impl>(manager, options)) {}
+Freezer::~Freezer() = default;
+
+std::string_view Freezer::observer_name() const { return impl_->observer_name(); }
+void Freezer::run_cycle() { impl_->run_cycle({}); }
+void Freezer::freeze_now(mvcc::Relation& relation, const Interrupt* interrupt) {
+  impl_->freeze_now(relation, interrupt);
+}
+
+}  // namespace tine::observer
