@@ -1,6 +1,6 @@
 find_package(TBB REQUIRED COMPONENTS tbb tbbmalloc)
 
-tine_library(runtime USES types mvcc catalog PRIVATE TBB::tbb)
+tine_library(runtime USES algebra catalog mvcc PRIVATE TBB::tbb)
 
 # TBB would load its allocator with dlopen(), which can hang a forked child.
 target_link_libraries(tine_runtime PRIVATE

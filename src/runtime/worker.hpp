@@ -1,10 +1,16 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <new>
 #include <utility>
+#include <vector>
 
 #include "memory/scratch.hpp"
+
+namespace tine::mvcc {
+class Scanner;
+}
 
 namespace tine::runtime {
 
@@ -57,12 +63,19 @@ class StateStack {
 
 /// One thread's share of an execution. Every generated function takes one.
 struct alignas(64) Worker {
+  Worker();
+  ~Worker();
+
   /// Ends the statement's use of it, whether that succeeded or not.
   void reset() {
     states.unwind_to(nullptr);
     scratch.reset();
     retained.reset();
   }
+
+  /// Scanners hold large buffers, so they are kept from one statement to the next.
+  std::unique_ptr<mvcc::Scanner> borrow_scanner();
+  void give_back(std::unique_ptr<mvcc::Scanner> scanner) noexcept;
 
   Execution* execution = nullptr;
   uint32_t index = 0;
@@ -71,6 +84,7 @@ struct alignas(64) Worker {
   Scratch scratch;
   /// Copies of computed strings that operators have materialised; lasts as long as the statement.
   Scratch retained;
+  std::vector<std::unique_ptr<mvcc::Scanner>> spare_scanners;
 };
 
 }  // namespace tine::runtime

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cstdint>
-#include <functional>
 #include <unordered_map>
 #include <vector>
 
@@ -68,6 +67,8 @@ class Producer {
 
   /// Whether code emitted now runs once, on the coordinating thread of a parallel program.
   bool can_fork() const { return options_.parallel && open_consumers_ == 0; }
+  /// Whether for_each_morsel() would run in parallel.
+  bool forks_for(const Demand& demand) const { return demand.concurrent && can_fork(); }
   /// The outlined function being written, or null.
   Pipeline* pipeline() const { return pipeline_; }
 

@@ -1,0 +1,181 @@
+#include "compiler/operators/accumulator.hpp"
+
+#include <array>
+
+#include "types/decimal.hpp"
+
+namespace tine::compiler {
+namespace {
+
+using algebra::AggregateFunction;
+
+void fail_if_out_of_range(ir::Value overflow, Type type) {
+  const Error error = out_of_range(type);
+  overflow.builder().fail_if(overflow, error.state, error.message);
+}
+
+}  // namespace
+
+Accumulator::Accumulator(Nullability& nullability, const algebra::Aggregate& aggregate,
+                         const algebra::AggregateCall& call, TupleLayout& layout)
+    : call_(&call) {
+  const bool nullable = call.argument && nullability.may_be_null(aggregate.input(), *call.argument);
+  may_be_empty_ = aggregate.keys.empty() || call.filter || nullable;
+  if (call.argument) inputs_.push_back(call.argument);
+
+  switch (call.function) {
+    case AggregateFunction::CountRows:
+    case AggregateFunction::Count: state_ = layout.add(TypeId::BigInt, false); break;
+    case AggregateFunction::Sum:
+      sum_ = {call.argument->type, call.result.type};
+      state_ = layout.add(sum_.total(), false);
+      if (may_be_empty_) has_value_offset_ = layout.reserve(1);
+      break;
+    case AggregateFunction::Collect:
+      state_.offset = layout.reserve(sizeof(runtime::CollectedRows));
+      lay_out_collected_rows();
+      break;
+    default:
+      state_ = layout.add(call.result.type, nullable && call.function == AggregateFunction::Any);
+      has_value_offset_ = layout.reserve(1);
+  }
+}
+
+void Accumulator::lay_out_collected_rows() {
+  for (const algebra::SortKey& key : call_->order) inputs_.push_back(key.value);
+  TupleLayout row;
+  row.reserve(sizeof(char*));
+  for (const auto& input : inputs_) collected_fields_.push_back(row.add(input->type, true));
+  collected_size_ = row.size();
+}
+
+bool Accumulator::needs_distinct_inputs() const {
+  const AggregateFunction function = call_->function;
+  return call_->distinct &&
+         (function == AggregateFunction::Count || function == AggregateFunction::Sum ||
+          function == AggregateFunction::Collect);
+}
+
+ir::Value Accumulator::has_value(ir::Value group) const {
+  ir::Builder& b = group.builder();
+  return has_value_offset_ ? b.load(ir::Kind::Bool, group, *has_value_offset_) : b.boolean(true);
+}
+
+void Accumulator::add(Scope& scope, ir::Value group, std::span<const SqlValue> inputs) const {
+  ir::Builder& b = scope.builder();
+  switch (call_->function) {
+    case AggregateFunction::CountRows: return fold(scope, group, {TypeId::BigInt, b.i64(1)});
+    case AggregateFunction::Count:
+      return fold(scope, group, {TypeId::BigInt, (!inputs[0].is_null()).zero_extend()});
+    case AggregateFunction::Any: return fold(scope, group, inputs[0]);
+    case AggregateFunction::Collect: {
+      const ir::Value row = b.call<&runtime::CollectedRows::append>(
+          group + state_.offset, scope.retained(), collected_size_);
+      return store_fields(scope, collected_fields_, inputs, row);
+    }
+    default:
+      if (!inputs[0].nullable()) return fold(scope, group, inputs[0]);
+      b.if_then(
+          !inputs[0].null, [&] { fold(scope, group, inputs[0].not_null()); }, ir::Hint::Likely);
+  }
+}
+
+void Accumulator::combine(Scope& scope, ir::Value into, ir::Value from) const {
+  ir::Builder& b = scope.builder();
+  if (call_->function == AggregateFunction::Collect) {
+    b.call<&runtime::CollectedRows::splice>(into + state_.offset, from + state_.offset);
+  } else if (has_value_offset_) {
+    b.if_then(has_value(from), [&] { fold(scope, into, load_field(state_, from)); });
+  } else {
+    fold(scope, into, load_field(state_, from));
+  }
+}
+
+void Accumulator::fold(Scope& scope, ir::Value group, const SqlValue& value) const {
+  ir::Builder& b = scope.builder();
+  const auto replace_with = [&](const SqlValue& state) {
+    store_field(scope, state_, state, group);
+    if (has_value_offset_) b.store(b.boolean(true), group, *has_value_offset_);
+  };
+  if (call_->function <= AggregateFunction::Count) {
+    return replace_with({TypeId::BigInt, load_field(state_, group).value + value.value});
+  }
+  if (call_->function == AggregateFunction::Sum) {
+    return replace_with(plus(load_field(state_, group), value));
+  }
+  ir::Value replaces = !has_value(group);
+  if (call_->function != AggregateFunction::Any) {
+    // The zeros of an empty state are a valid value of every type.
+    const auto comparison = call_->function == AggregateFunction::Min
+                                ? algebra::Comparison::Less
+                                : algebra::Comparison::Greater;
+    replaces = replaces | compare_values(comparison, value, load_field(state_, group));
+  }
+  b.if_then(replaces, [&] { replace_with(value); });
+}
+
+SqlValue Accumulator::plus(const SqlValue& total, const SqlValue& term) const {
+  ir::Builder& b = total.builder();
+  switch (total.type.physical()) {
+    case Physical::Float:
+    case Physical::Double: return {total.type, total.value + term.value.to(total.value.kind())};
+    case Physical::Int64: {
+      const auto [sum, overflow] = add_checked(total.value, term.value);
+      fail_if_out_of_range(overflow, sum_.result);
+      return {total.type, sum};
+    }
+    case Physical::Int128: {
+      // No number of rows takes 64-bit terms beyond 38 digits.
+      if (!term.high.exists()) {
+        const ir::Wide sum = total.wide() + term.wide();
+        return {total.type, sum.low, sum.high};
+      }
+      const auto [sum, overflow] = add_checked(total.wide(), term.wide());
+      fail_if_out_of_range(overflow, sum_.result);
+      return {total.type, sum.low, sum.high};
+    }
+    default: {
+      const ir::Value datums = spill_datums(b, std::array{total, term});
+      b.call<&runtime::add_to_sum>(b.pool().add(sum_), datums, datums + sizeof(Datum));
+      return load_datum(total.type, false, datums);
+    }
+  }
+}
+
+SqlValue Accumulator::result(Scope& scope, ir::Value group) const {
+  if (call_->function == AggregateFunction::Collect) return finish_collect(scope, group);
+  SqlValue value = load_field(state_, group);
+  if (call_->function == AggregateFunction::Sum) value = finish_sum(value);
+  value.type = call_->result.type;
+  return has_value_offset_ && may_be_empty_ ? value.null_if(!has_value(group)) : value;
+}
+
+SqlValue Accumulator::finish_sum(const SqlValue& total) const {
+  const bool is_exact = sum_.argument.physical() <= Physical::Int128;
+  const bool surely_fits =
+      total.type == sum_.result && sum_.argument.physical() != Physical::Int128;
+  if (!is_exact || surely_fits) return total;
+  ir::Builder& b = total.builder();
+  const ir::Value datum = spill_datums(b, std::array{total});
+  b.call<&runtime::finish_sum>(b.pool().add(sum_), datum);
+  return load_datum(sum_.result, false, datum);
+}
+
+SqlValue Accumulator::finish_collect(Scope& scope, ir::Value group) const {
+  ir::Builder& b = scope.builder();
+  std::vector<runtime::SortField> order;
+  for (const algebra::SortKey& key : call_->order) {
+    order.push_back({collected_fields_[order.size() + 1], key.descending, key.nulls_first});
+  }
+  // PostgreSQL finds distinct values by sorting, and people rely on that order.
+  if (call_->distinct) order.push_back({collected_fields_.front()});
+  const auto* spec =
+      b.pool().add(runtime::CollectSpec{collected_fields_.front(), b.pool().add_array(order)});
+  const ir::Value datum = b.stack(sizeof(Datum));
+  b.call<&runtime::finish_collect>(spec, group + state_.offset, scope.scratch(), datum);
+  SqlValue array = load_datum(call_->result.type, true, datum);
+  array.transient = true;
+  return array;
+}
+
+}  // namespace tine::compiler

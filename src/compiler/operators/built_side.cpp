@@ -1,0 +1,193 @@
+#include "compiler/operators/built_side.hpp"
+
+#include <cstddef>
+#include <utility>
+
+#include "compiler/expressions/evaluate.hpp"
+#include "compiler/operators/join_filters.hpp"
+#include "runtime/join_table.hpp"
+
+namespace tine::compiler {
+namespace {
+
+using runtime::JoinIndex;
+using runtime::JoinTable;
+using runtime::JoinTableSpec;
+
+/// A row with more candidates than this checks whether the statement has been cancelled.
+constexpr int64_t kCandidatesWorthPolling = 16;
+
+}  // namespace
+
+BuiltSide::BuiltSide(Producer& producer, Scope& scope, const algebra::Operator& input,
+                     std::vector<HashKey> keys, const algebra::ColumnSet& columns,
+                     bool tracks_matches)
+    : producer_(producer), keys_(std::move(keys)) {
+  layout_.add_columns(producer.nullability, input, columns);
+  for (HashKey& key : keys_) {
+    key_fields_.push_back(layout_.add_value(producer.nullability, input, *key.built));
+    key.nulls_equal &= key_fields_.back().nullable();
+  }
+  assign_digits();
+  if (tracks_matches) match_offset_ = layout_.reserve(1);
+
+  runtime::ConstantPool& pool = scope.builder().pool();
+  const JoinTableSpec* spec =
+      pool.add(JoinTableSpec{layout_.size(), pool.add_array(digit_fields_)});
+  const ir::Value state =
+      producer.open<&runtime::open_state<JoinTable, const JoinTableSpec*, bool>>(
+          scope, spec, producer.can_fork());
+  tuples_ = StoredTuples(producer, scope, state, layout_.size());
+}
+
+void BuiltSide::assign_digits() {
+  for (size_t i = 0; i < keys_.size(); ++i) {
+    const bool is_integer = runtime::is_word_integer(key_fields_[i].type.physical());
+    (is_integer ? digit_keys_ : hashed_keys_).push_back(i);
+  }
+  while (digit_keys_.size() + (hashed_keys_.empty() ? 0 : 1) > runtime::kMaxKeyDigits) {
+    hashed_keys_.push_back(digit_keys_.back());
+    digit_keys_.pop_back();
+  }
+  for (const size_t key : digit_keys_) digit_fields_.push_back(key_fields_[key]);
+  if (!hashed_keys_.empty()) digit_fields_.push_back(layout_.add(TypeId::BigInt, false));
+}
+
+std::vector<ir::Value> BuiltSide::digits_of(ir::Builder& b, std::span<const SqlValue> keys) const {
+  std::vector<ir::Value> digits;
+  for (const size_t index : digit_keys_) {
+    const SqlValue& key = keys[index];
+    digits.push_back(key.nullable() ? select(key.null, b.i64(0), key.value) : key.value);
+  }
+  if (hashed_keys_.empty()) return digits;
+  std::vector<SqlValue> hashed;
+  for (const size_t index : hashed_keys_) hashed.push_back(keys[index]);
+  digits.push_back(hash_values(b, hashed));
+  return digits;
+}
+
+void BuiltSide::skip_null_keys(std::span<const SqlValue> keys, ir::Block skip) const {
+  for (size_t i = 0; i < keys.size(); ++i) {
+    if (keys[i].nullable() && !keys_[i].nulls_equal) keys[i].builder().jump_if(keys[i].null, skip);
+  }
+}
+
+void BuiltSide::insert(Scope& row) const {
+  ir::Builder& b = row.builder();
+  std::vector<SqlValue> keys;
+  for (const HashKey& key : keys_) keys.push_back(evaluate(row, *key.built));
+  const ir::Block done = b.block("inserted");
+  if (!match_offset_) skip_null_keys(keys, done);
+
+  const ir::Value tuple = tuples_.append(row);
+  layout_.store_columns(row, tuple);
+  for (const size_t key : hashed_keys_)
+    layout_.store_value(row, key_fields_[key], keys[key], tuple);
+  const std::vector<ir::Value> digits = digits_of(b, keys);
+  for (size_t i = 0; i < digits.size(); ++i) {
+    const ir::Value null = i < digit_keys_.size() ? keys[digit_keys_[i]].null : ir::Value();
+    store_field(row, digit_fields_[i], {digit_fields_[i].type, digits[i], {}, null}, tuple);
+  }
+  if (match_offset_) b.store(b.boolean(false), match_flag(tuple));
+  b.enter(done);
+}
+
+void BuiltSide::build(Scope& scope) {
+  ir::Builder& b = scope.builder();
+  const ir::Value index = b.call<&JoinTable::build>(tuples_.state());
+  for (size_t digit = 0; digit < digit_fields_.size(); ++digit) {
+    const size_t offset = offsetof(JoinIndex, multipliers) + digit * sizeof(uint64_t);
+    index_.multipliers.push_back(b.load(ir::Kind::I64, index, offset));
+  }
+  index_.base = b.load(ir::Kind::I64, index, offsetof(JoinIndex, base));
+  index_.shift = b.load(ir::Kind::I64, index, offsetof(JoinIndex, shift));
+  index_.bits = b.load(ir::Kind::I64, index, offsetof(JoinIndex, bits));
+  index_.words = b.load(ir::Kind::Ptr, index, offsetof(JoinIndex, words));
+  index_.starts = b.load(ir::Kind::Ptr, index, offsetof(JoinIndex, starts));
+  index_.tuples = b.load(ir::Kind::Ptr, index, offsetof(JoinIndex, tuples));
+  index_.count = b.load(ir::Kind::I64, index, offsetof(JoinIndex, count));
+}
+
+std::optional<JoinFilter> BuiltSide::filter(bool drops_rows) const {
+  JoinFilter filter{tuples_.state(), std::vector<algebra::ColumnId>(digit_fields_.size()),
+                    drops_rows};
+  bool has_column = false;
+  for (size_t digit = 0; digit < digit_keys_.size(); ++digit) {
+    const HashKey& key = keys_[digit_keys_[digit]];
+    if (!key.nulls_equal) filter.columns[digit] = plain_column(*key.probed).value_or(0);
+    has_column |= filter.columns[digit] != 0;
+  }
+  return has_column ? std::optional(filter) : std::nullopt;
+}
+
+std::vector<SqlValue> BuiltSide::evaluate_probe_keys(Scope& row) const {
+  std::vector<SqlValue> keys;
+  for (const HashKey& key : keys_) keys.push_back(evaluate(row, *key.probed));
+  return keys;
+}
+
+ir::Value BuiltSide::find_slot(Scope& row, std::span<const SqlValue> keys, ir::Block none) const {
+  ir::Builder& b = row.builder();
+  const auto here = [&](ir::Value member) { return producer_.import(row, member); };
+  skip_null_keys(keys, none);
+  std::vector<SqlValue> present(keys.begin(), keys.end());
+  for (size_t i = 0; i < keys.size(); ++i) {
+    if (!keys_[i].nulls_equal) present[i] = keys[i].not_null();
+  }
+  const std::vector<ir::Value> digits = digits_of(b, present);
+  ir::Value code = digits[0] * here(index_.multipliers[0]) - here(index_.base);
+  for (size_t i = 1; i < digits.size(); ++i) code = code + digits[i] * here(index_.multipliers[i]);
+
+  const ir::Value bit = shift_right_unsigned(code, here(index_.shift));
+  b.jump_if(!unsigned_less(bit, here(index_.bits)), none);
+  const ir::Value word = here(index_.words) + shift_right_unsigned(bit, 5) * sizeof(uint64_t);
+  // The key's own bit becomes the sign, and the bits after it fall away.
+  const ir::Value up_to_own = b.load(ir::Kind::I32, word) << (~bit & 31).to(ir::Kind::I32);
+  b.jump_if(up_to_own >= 0, none);
+  return (b.load(ir::Kind::I32, word, sizeof(uint32_t)) + count_ones(up_to_own) - 1).zero_extend();
+}
+
+BuiltSide::Candidates BuiltSide::look_up(Scope& row, std::span<const SqlValue> keys,
+                                         ir::Block none) const {
+  ir::Builder& b = row.builder();
+  const ir::Value tuples = producer_.import(row, index_.tuples);
+  if (keys.empty()) {
+    const ir::Value count = producer_.import(row, index_.count);
+    b.jump_if(count == 0, none);
+    poll_interrupt(row);
+    return {tuples, tuples + count * layout_.size()};
+  }
+  const ir::Value slot = find_slot(row, keys, none);
+  const ir::Value starts = producer_.import(row, index_.starts);
+  const ir::Variable first(slot);
+  const ir::Variable end(slot + 1);
+  b.if_then(starts != 0, [&] {
+    const ir::Value start = starts + slot * sizeof(uint32_t);
+    first.set(b.load(ir::Kind::I32, start).zero_extend());
+    end.set(b.load(ir::Kind::I32, start, sizeof(uint32_t)).zero_extend());
+    b.if_then(
+        end.get() - first.get() > kCandidatesWorthPolling, [&] { poll_interrupt(row); },
+        ir::Hint::Unlikely);
+  });
+  return {tuples + first.get() * layout_.size(), tuples + end.get() * layout_.size()};
+}
+
+void BuiltSide::require_keys(ir::Value tuple, std::span<const SqlValue> keys,
+                             ir::Block otherwise) const {
+  ir::Builder& b = tuple.builder();
+  for (size_t i = 0; i < keys.size(); ++i) {
+    const SqlValue built = load_field(key_fields_[i], tuple);
+    if (keys_[i].nulls_equal) {
+      b.jump_if(!not_distinct(built, keys[i]), otherwise, ir::Hint::Unlikely);
+      continue;
+    }
+    if (built.nullable() && match_offset_) b.jump_if(built.null, otherwise, ir::Hint::Unlikely);
+    b.jump_if(!equal_values(built, keys[i]), otherwise, ir::Hint::Unlikely);
+  }
+}
+
+ir::Value BuiltSide::padding(ir::Builder& b) const {
+  return b.pointer(b.pool().make_array<char>(layout_.size()).data());
+}
+
+}  // namespace tine::compiler

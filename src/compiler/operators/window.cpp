@@ -1,0 +1,113 @@
+#include "runtime/window.hpp"
+
+#include <utility>
+#include <vector>
+
+#include "compiler/expressions/evaluate.hpp"
+#include "compiler/operators/materialized.hpp"
+#include "compiler/operators/translators.hpp"
+
+namespace tine::compiler {
+namespace {
+
+/// Materialises each row with everything that the window functions read, and room for their
+/// results, which runtime::Window fills in a partition at a time.
+class WindowTranslator {
+ public:
+  WindowTranslator(Producer& producer, Scope& scope, const algebra::Window& window,
+                   const Demand& demand)
+      : producer_(producer), scope_(scope), window_(window), demand_(demand) {
+    layout_.add_columns(producer.nullability, window.input(), demand.columns);
+  }
+
+  void produce(Consumer consume) {
+    using runtime::Window;
+    const runtime::WindowSpec* spec = make_spec();
+    const ir::Value state =
+        producer_.open<&runtime::open_state<Window, const runtime::WindowSpec*, bool>>(
+            scope_, spec, producer_.can_fork());
+    const StoredTuples tuples(producer_, scope_, state, layout_.size());
+    // With no keys at all, the rows are numbered in the order in which they come.
+    const Demand input{demand_.through(window_).columns, !spec->sort.keys.empty()};
+    producer_.produce(scope_, window_.input(), input, [&](Scope& row) {
+      const ir::Value tuple = tuples.append(row);
+      layout_.store_columns(row, tuple);
+      for (const auto& [value, field] : inputs_)
+        layout_.store_value(row, field, evaluate(row, *value), tuple);
+    });
+
+    scope_.builder().call<&Window::split>(state);
+    producer_.for_each_morsel(scope_, window_, demand_, state, [&](Scope& scope, ir::Value morsel) {
+      ir::Builder& b = scope.builder();
+      const ir::Value range =
+          b.call<&Window::evaluate>(producer_.import(scope, state), scope.worker(), morsel);
+      for_each_in_range(scope, range, sizeof(runtime::SortEntry), [&](Scope& row, ir::Value entry) {
+        const ir::Value tuple = b.load(ir::Kind::Ptr, entry);
+        layout_.define_columns(row, tuple);
+        for (const auto& [column, field] : results_) row.define(column, load_field(field, tuple));
+        consume(row);
+      });
+    });
+    producer_.close(scope_, state);
+  }
+
+ private:
+  Field add_input(const algebra::ExpressionPtr& value) {
+    const Field field = layout_.add_value(producer_.nullability, window_.input(), *value);
+    inputs_.emplace_back(value.get(), field);
+    return field;
+  }
+
+  runtime::FrameBoundSpec make_bound_spec(const algebra::Frame::Bound& bound) {
+    return {bound.edge, bound.offset ? add_input(bound.offset) : Field()};
+  }
+
+  runtime::WindowCallSpec make_call_spec(const algebra::WindowCall& call) {
+    std::vector<Field> arguments;
+    for (const algebra::ExpressionPtr& argument : call.arguments)
+      arguments.push_back(add_input(argument));
+    results_.emplace_back(call.result.id, layout_.add(call.result.type, true));
+    return {.function = call.function,
+            .aggregate = call.aggregate,
+            .arguments = scope_.builder().pool().add_array(arguments),
+            .filter = call.filter ? std::optional(add_input(call.filter)) : std::nullopt,
+            .result = results_.back().second,
+            .unit = call.frame.unit,
+            .exclusion = call.frame.exclusion,
+            .start = make_bound_spec(call.frame.start),
+            .end = make_bound_spec(call.frame.end)};
+  }
+
+  const runtime::WindowSpec* make_spec() {
+    std::vector<runtime::SortField> keys;
+    for (const algebra::ExpressionPtr& key : window_.partition) keys.push_back({add_input(key)});
+    for (const algebra::SortKey& key : window_.order) {
+      keys.push_back({add_input(key.value), key.descending, key.nulls_first});
+    }
+    std::vector<runtime::WindowCallSpec> calls;
+    for (const algebra::WindowCall& call : window_.calls) {
+      if (demand_.columns.contains(call.result.id)) calls.push_back(make_call_spec(call));
+    }
+    runtime::ConstantPool& pool = scope_.builder().pool();
+    return pool.add(runtime::WindowSpec{{layout_.size(), pool.add_array(keys)},
+                                        static_cast<uint32_t>(window_.partition.size()),
+                                        pool.add_array(calls)});
+  }
+
+  Producer& producer_;
+  Scope& scope_;
+  const algebra::Window& window_;
+  const Demand& demand_;
+  TupleLayout layout_;
+  std::vector<std::pair<const algebra::Expression*, Field>> inputs_;
+  std::vector<std::pair<algebra::ColumnId, Field>> results_;
+};
+
+}  // namespace
+
+void translate(Producer& producer, Scope& scope, const algebra::Window& window,
+               const Demand& demand, Consumer consume) {
+  WindowTranslator(producer, scope, window, demand).produce(consume);
+}
+
+}  // namespace tine::compiler

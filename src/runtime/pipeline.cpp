@@ -1,0 +1,34 @@
+#include "runtime/pipeline.hpp"
+
+#include "runtime/execution.hpp"
+
+namespace tine::runtime {
+
+Team::Team(Worker& leader, bool shared)
+    : leader_(&leader), size_(shared ? leader.execution->worker_count() : 1) {}
+
+void Team::for_each(size_t count, FunctionRef<void(uint32_t)> task) const {
+  Dispatcher& dispatcher =
+      size_ == 1 ? inline_dispatcher() : *leader_->execution->context.dispatcher;
+  dispatcher.run({static_cast<uint32_t>(count)}, [&](uint32_t, uint32_t index) {
+    check_interrupt(*leader_);
+    task(index);
+    return true;
+  });
+}
+
+void run_pipeline(Worker& leader, const FunctionSlot& function, const MorselSource& source,
+                  const void* captures) {
+  Execution& execution = *leader.execution;
+  execution.context.dispatcher->run(source.morsels(), [&](uint32_t index, uint32_t morsel) {
+    check_interrupt(leader);
+    throw_if_failed(function.call(&execution.worker(index), captures, int64_t{morsel}));
+    return true;
+  });
+}
+
+void check_interrupt(const Worker& worker) {
+  if (const Interrupt* interrupt = worker.execution->context.interrupt) interrupt->check();
+}
+
+}  // namespace tine::runtime

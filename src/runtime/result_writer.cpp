@@ -1,0 +1,62 @@
+#include "runtime/result_writer.hpp"
+
+#include <cstring>
+
+#include "runtime/execution.hpp"
+
+namespace tine::runtime {
+namespace {
+
+constexpr size_t kRowsPerSend = 1024;
+
+}  // namespace
+
+void send_row(Worker& worker, const Datum* row, size_t width) {
+  Execution& execution = *worker.execution;
+  ++execution.rows;
+  if (RowSink* sink = execution.context.sink) sink->add_row({row, width});
+}
+
+Datum copy_to(Scratch& strings, Type type, const Datum& value) {
+  if (value.is_null || type.physical() != Physical::String || value.string.is_inline())
+    return value;
+  char* bytes = strings.allocate(value.string.size());
+  std::memcpy(bytes, value.string.data(), value.string.size());
+  return Datum::of_string({bytes, value.string.size()});
+}
+
+ResultWriter::ResultWriter(Worker& worker, const Type* types, size_t width)
+    : types_(types, width), current_(worker.execution->worker_count()) {}
+
+void ResultWriter::add(Worker& worker, uint32_t morsel, const Datum* row) {
+  std::unique_ptr<Rows>& rows = current_[worker.index];
+  if (!rows) rows = std::make_unique<Rows>();
+  for (size_t i = 0; i < types_.size(); ++i) {
+    rows->values.push_back(copy_to(rows->strings, types_[i], row[i]));
+  }
+  if (++rows->count % kRowsPerSend != 0) return;
+  // Taking the lock even out of turn holds this worker back while the client is slow.
+  const std::lock_guard lock(mutex_);
+  if (morsel == turn_) send(worker, *rows);
+}
+
+void ResultWriter::finish_morsel(Worker& worker, uint32_t morsel, const MorselSource& source) {
+  const std::lock_guard lock(mutex_);
+  waiting_.emplace(morsel, std::move(current_[worker.index]));
+  while (const auto node = waiting_.extract(turn_)) {
+    if (node.mapped()) send(worker, *node.mapped());
+    ++turn_;
+  }
+  if (turn_ == source.morsel_count()) turn_ = 0;
+}
+
+void ResultWriter::send(Worker& worker, Rows& rows) const {
+  for (size_t i = 0; i < rows.count; ++i) {
+    send_row(worker, rows.values.data() + i * types_.size(), types_.size());
+  }
+  rows.values.clear();
+  rows.count = 0;
+  rows.strings.reset();
+}
+
+}  // namespace tine::runtime

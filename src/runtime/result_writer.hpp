@@ -1,0 +1,48 @@
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <memory>
+#include <mutex>
+#include <span>
+#include <vector>
+
+#include "memory/scratch.hpp"
+#include "runtime/pipeline.hpp"
+#include "types/datum.hpp"
+#include "types/type.hpp"
+
+namespace tine::runtime {
+
+/// Hands one row to the execution's sink, and counts it.
+void send_row(Worker& worker, const Datum* row, size_t width);
+
+/// Passes the rows of parallel pipelines to the sink, one thread at a time and in the order of
+/// their morsels, so that a table reads in the same order however many workers scan it.
+class ResultWriter : public OperatorState {
+ public:
+  ResultWriter(Worker& worker, const Type* types, size_t width);
+
+  void add(Worker& worker, uint32_t morsel, const Datum* row);
+  void finish_morsel(Worker& worker, uint32_t morsel, const MorselSource& source);
+
+ private:
+  struct alignas(64) Rows {
+    std::vector<Datum> values;
+    size_t count = 0;
+    Scratch strings;
+  };
+
+  void send(Worker& worker, Rows& rows) const;
+
+  std::span<const Type> types_;
+  std::vector<std::unique_ptr<Rows>> current_;  ///< By worker.
+  std::mutex mutex_;
+  uint32_t turn_ = 0;  ///< The morsel whose rows come next.
+  std::map<uint32_t, std::unique_ptr<Rows>> waiting_;
+};
+
+/// `value`, with the bytes of a long string copied to `strings`.
+Datum copy_to(Scratch& strings, Type type, const Datum& value);
+
+}  // namespace tine::runtime
