@@ -1,5 +1,7 @@
 #pragma once
 
+#include <string>
+
 #include "cli/command.hpp"
 #include "engine/options.hpp"
 
@@ -12,6 +14,8 @@ struct DatabaseFlags {
 
   unsigned snapshot_interval_ms = 0;
   unsigned query_workers = 0;
+  std::string observer = "auto";
+  bool copy_on_write = false;
 };
 
 }  // namespace tine::cli

@@ -10,6 +10,7 @@
 #include "cli/database_flags.hpp"
 #include "engine/database.hpp"
 #include "engine/services.hpp"
+#include "observer/freezer.hpp"
 #include "server/server.hpp"
 
 namespace tine::cli {
@@ -74,6 +75,8 @@ class ServeCommand : public Command {
 
   void announce(engine::Database& database, const server::Listeners& listeners) const {
     fmt::print(stderr, "tine: the database is in memory only, and ends with this process\n");
+    fmt::print(stderr, "tine: the access observer is {}\n",
+               database.services().freezer->observer_name());
     const catalog::CatalogPtr catalog = database.services().catalogs.latest();
     const auto* first_role = catalog->find<catalog::Role>(catalog::kFirstRole);
     if (options_.authentication == server::Authentication::Scram && first_role->verifier.empty()) {

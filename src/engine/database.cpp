@@ -4,10 +4,10 @@
 
 #include "compiler/compiler.hpp"
 #include "engine/execution/plan_cache.hpp"
-#include "engine/housekeeper.hpp"
 #include "engine/services.hpp"
 #include "engine/system/system.hpp"
 #include "engine/watchdog.hpp"
+#include "observer/freezer.hpp"
 #include "snapshot/supervisor.hpp"
 
 namespace tine::engine {
@@ -31,7 +31,8 @@ Services::Services(const DatabaseOptions& options)
       snapshot::Supervisor::Options{{query_workers, options.fork}, options.snapshot_interval},
       [this] { return snapshot::Moment{transactions.last_commit(), catalogs.version()}; });
   watchdog = std::make_unique<Watchdog>();
-  housekeeper = std::make_unique<Housekeeper>(*this);
+  freezer = std::make_unique<observer::Freezer>(
+      transactions, observer::FreezerOptions{options.observer, options.copy_on_write});
 }
 
 Services::~Services() = default;

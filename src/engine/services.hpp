@@ -10,13 +10,16 @@ namespace tine::compiler {
 class Compiler;
 }
 
+namespace tine::observer {
+class Freezer;
+}
+
 namespace tine::snapshot {
 class Supervisor;
 }
 
 namespace tine::engine {
 
-class Housekeeper;
 class PlanCache;
 class Watchdog;
 
@@ -33,7 +36,7 @@ struct Services {
   std::unique_ptr<PlanCache> plans;
   std::unique_ptr<snapshot::Supervisor> snapshots;
   std::unique_ptr<Watchdog> watchdog;
-  std::unique_ptr<Housekeeper> housekeeper;
+  std::unique_ptr<observer::Freezer> freezer;
 };
 
 }  // namespace tine::engine

@@ -37,6 +37,12 @@ void SessionSettings::set_initial(std::string_view name, std::string_view value)
   current_ = lasting_ = committed_ = with_value(*committed_, name, value);
 }
 
+void SessionSettings::fix(std::string_view name, std::string_view value) {
+  auto fixed = std::make_shared<Settings>(*initial_);
+  fixed->texts[std::string(name)] = value;
+  current_ = lasting_ = committed_ = initial_ = std::move(fixed);
+}
+
 void SessionSettings::rollback_to(const Mark& mark) {
   current_ = mark.current;
   lasting_ = mark.lasting;

@@ -33,6 +33,9 @@ class SessionSettings {
   /// Outside a transaction: sets a value that RESET also returns to.
   void set_initial(std::string_view name, std::string_view value);
 
+  /// Before any other change: gives a fixed setting its value in this database.
+  void fix(std::string_view name, std::string_view value);
+
   Mark mark() const { return {current_, lasting_}; }
   void rollback_to(const Mark& mark);
   void commit() {

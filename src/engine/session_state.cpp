@@ -10,6 +10,7 @@
 #include "engine/services.hpp"
 #include "engine/setting_values.hpp"
 #include "engine/statement_context.hpp"
+#include "observer/freezer.hpp"
 
 namespace tine::engine {
 namespace {
@@ -43,6 +44,7 @@ SessionState::SessionState(Services& services, const SessionOptions& options)
       transaction(services, settings, interrupt),
       executor(std::make_unique<Executor>(*this)) {
   environment.session = this;
+  settings.fix("tine.observer", services.freezer->observer_name());
   derive_from_settings();
 }
 

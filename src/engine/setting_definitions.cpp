@@ -158,6 +158,7 @@ constexpr SettingDefinition kDefinitions[] = {
      set_choice<&Settings::execution, kSiteNames>},
     {"tine.max_staleness", "0", "How old a snapshot may be that lacks recent commits.",
      set_duration<&Settings::max_staleness>},
+    {"tine.observer", "", "What tells hot data from cold."},
     {"work_mem", "4MB", "Accepted; queries share the server's memory limit.", set_text},
     {"xmloption", "content", "Accepted without effect.", set_text},
 };

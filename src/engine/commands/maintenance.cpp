@@ -5,6 +5,7 @@
 #include "engine/execution/plan_cache.hpp"
 #include "engine/execution/statistics.hpp"
 #include "engine/services.hpp"
+#include "observer/freezer.hpp"
 #include "sql/binder.hpp"
 
 namespace tine::engine::commands {
@@ -63,13 +64,16 @@ std::vector<catalog::ObjectId> tables_to_maintain(StatementContext& context,
 Completion vacuum(StatementContext& context, const pg::VacuumStmt& statement) {
   const VacuumOptions options = read_vacuum_options(statement);
   Services& services = context.session.services;
-  if (options.freeze) throw not_supported("VACUUM FREEZE");
+
   if (statement.is_vacuumcmd) {
     context.require_no_block("VACUUM");
     services.transactions.collect_garbage();
   }
   for (const catalog::ObjectId id : tables_to_maintain(context, statement)) {
     const auto* table = context.catalog().find<catalog::Table>(id);
+    // Before the lock, which would keep it from merging chunks.
+    if (table && options.freeze)
+      services.freezer->freeze_now(*table->relation, &context.session.interrupt);
     if (table) table = context.lock(*table, LockMode::Shared);
     if (table && options.analyze) analyze_table(context.session, *table);
   }

@@ -1,7 +1,9 @@
 // Views of Tine's own workings.
 
+#include "catalog/table.hpp"
 #include "engine/services.hpp"
 #include "engine/system/system_table.hpp"
+#include "observer/vector_report.hpp"
 #include "snapshot/supervisor.hpp"
 
 namespace tine::engine::system {
@@ -14,12 +16,24 @@ void tine_snapshots(Rows& rows) {
   }
 }
 
+void tine_vectors(Rows& rows) {
+  for (const Table* table : rows.catalog.all<Table>()) {
+    for (const observer::VectorReport& each : observer::report_vectors(*table->relation)) {
+      rows.add({table->name, each.chunk, table->columns[each.column].name, each.temperature,
+                each.placement, each.encoding, each.bytes});
+    }
+  }
+}
+
 }  // namespace
 
 void add_tine_views(SystemTables& tables) {
   tables.add<tine_snapshots>("tine_snapshots",
                              "number int8, pid int4, timestamp int8, age_ms float8, "
                              "pause_ms float8, copied_bytes int8, running int4, queries int8");
+  tables.add<tine_vectors>("tine_vectors",
+                           "table_name name, chunk int4, column_name name, temperature text, "
+                           "placement text, encoding text, bytes int8");
 }
 
 }  // namespace tine::engine::system
