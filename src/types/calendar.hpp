@@ -15,6 +15,7 @@ inline constexpr int64_t kMicrosPerDay = 24 * kMicrosPerHour;
 /// From 1970-01-01 to 2000-01-01, the day from which dates and timestamps count.
 inline constexpr int64_t kUnixEpochDays = 10'957;
 inline constexpr int64_t kUnixEpochMicros = kUnixEpochDays * kMicrosPerDay;
+inline constexpr int64_t kJulianDayOfEpoch = 2'451'545;
 
 // 'infinity' and '-infinity' are the ends of the physical type, so they sort without special cases.
 inline constexpr int64_t kDateInfinity = INT32_MAX;

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "types/decimal.hpp"
+#include "types/domain_errors.hpp"
 #include "types/numeric.hpp"
 
 namespace tine {
@@ -63,10 +64,7 @@ BigInt fixed_log_series(const BigInt& z) {
 }
 
 BigInt fixed_log(Numeric value) {
-  if (value.digits <= 0) {
-    throw Error(sqlstate::kInvalidArgumentForLogarithm, "cannot take logarithm of {}",
-                value.digits == 0 ? "zero" : "a negative number");
-  }
+  if (value.digits <= 0) throw logarithm_out_of_domain(value.digits == 0);
   BigInt top(value.digits);
   BigInt bottom = big_power_of_ten(value.scale);
   int doublings = 0;
@@ -162,9 +160,7 @@ Numeric modulo(Numeric a, Numeric b) {
 }
 
 Numeric square_root(Numeric value) {
-  if (value.digits < 0) {
-    throw Error(sqlstate::kInvalidArgumentForPower, "cannot take square root of a negative number");
-  }
+  if (value.digits < 0) throw negative_square_root();
   const int scale = std::max({kLeastSignificantDigits - 2 * value.weight() - 1, value.scale, 0});
   // Truncated one digit further than needed, the root still rounds correctly.
   return round_fraction(sqrt(big_digits_at(value, 2 * (scale + 1))), big_power_of_ten(scale + 1),
@@ -192,13 +188,8 @@ Numeric exponential(Numeric value) {
 
 Numeric power(Numeric base, Numeric exponent) {
   const Numeric whole = exponent.trimmed();
-  if (base.digits == 0 && exponent.digits < 0) {
-    throw Error(sqlstate::kInvalidArgumentForPower, "zero raised to a negative power is undefined");
-  }
-  if (base.digits < 0 && whole.scale > 0) {
-    throw Error(sqlstate::kInvalidArgumentForPower,
-                "a negative number raised to a non-integer power yields a complex result");
-  }
+  if (base.digits == 0 && exponent.digits < 0) throw power_out_of_domain(true);
+  if (base.digits < 0 && whole.scale > 0) throw power_out_of_domain(false);
   const bool is_integer = whole.scale == 0 && fits_integer(TypeId::Integer, whole.digits);
   int scale = std::max(kLeastSignificantDigits, base.scale);
   if (constexpr int kMaxExactPower = 128; is_integer && whole.abs().digits <= kMaxExactPower) {

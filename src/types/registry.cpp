@@ -8,42 +8,10 @@
 #include "types/overloads.hpp"
 
 namespace tine {
-namespace functions {
-
-Overload& Library::add(std::string_view name, std::vector<TypePattern> parameters,
-                       TypePattern result, Implementation implementation) {
-  return scalars[std::string(name)].emplace_back(Function{std::string(name), implementation},
-                                                 Signature{std::move(parameters), result});
-}
-
-void Library::add_table(TableFunction function, TableSignature signature) {
-  auto& overloads = tables[function.name];
-  overloads.emplace_back(std::move(function), std::move(signature));
-}
-
-void Library::alias(std::string_view alias, std::string_view name) {
-  for (const Overload& overload : scalars.at(std::string(name))) {
-    scalars[std::string(alias)].push_back(overload);
-  }
-}
-
-}  // namespace functions
-
 namespace {
 
-functions::Library built_in_functions() {
-  functions::Library library;
-  for (const auto add :
-       {functions::add_arithmetic, functions::add_decimal_arithmetic, functions::add_strings,
-        functions::add_patterns, functions::add_clock, functions::add_date_arithmetic,
-        functions::add_extract, functions::add_series, functions::add_arrays}) {
-    add(library);
-  }
-  return library;
-}
-
 functions::Library& the_library() {
-  static functions::Library library = built_in_functions();
+  static functions::Library library = functions::built_in_functions();
   return library;
 }
 

@@ -13,8 +13,6 @@
 namespace tine::functions {
 namespace {
 
-constexpr int64_t kJulianDayOfEpoch = 2'451'545;
-
 Numeric clock_field(TimeUnit unit, int64_t time) {
   switch (unit) {
     case TimeUnit::Microsecond: return {time % kMicrosPerMinute};

@@ -78,12 +78,22 @@ inline constexpr TypePattern kAnyArray = TypePattern::Kind::AnyArray;
 // One for each file of this folder.
 void add_arithmetic(Library& library);
 void add_decimal_arithmetic(Library& library);
+void add_math(Library& library);
 void add_strings(Library& library);
 void add_patterns(Library& library);
+void add_regexes(Library& library);
+void add_formatting(Library& library);
+void add_bytes(Library& library);
 void add_clock(Library& library);
 void add_date_arithmetic(Library& library);
+void add_dates(Library& library);
 void add_extract(Library& library);
-void add_series(Library& library);
+void add_date_templates(Library& library);
+void add_number_templates(Library& library);
 void add_arrays(Library& library);
+void add_series(Library& library);
+void add_introspection(Library& library);
+
+Library built_in_functions();
 
 }  // namespace tine::functions

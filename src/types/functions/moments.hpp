@@ -19,10 +19,14 @@ constexpr Volatility volatility_for(Type type) {
   return type.id == TypeId::TimestampTz ? Volatility::Stable : Volatility::Immutable;
 }
 
+inline Error unknown_unit(std::string_view name, Type type) {
+  return {sqlstate::kInvalidParameterValue, "unit \"{}\" not recognized for type {}", name,
+          to_string(type)};
+}
+
 inline TimeUnit unit_named(std::string_view name, Type type) {
   if (const std::optional<TimeUnit> unit = find_time_unit(name)) return *unit;
-  throw Error(sqlstate::kInvalidParameterValue, "unit \"{}\" not recognized for type {}", name,
-              to_string(type));
+  throw unknown_unit(name, type);
 }
 
 inline Error unsupported_unit(TimeUnit unit, Type type) {

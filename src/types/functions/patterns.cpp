@@ -51,6 +51,7 @@ Datum similar_to_escape(const Call& call) {
   std::string regex = "^(?:";
   bool in_class = false;
   int markers = 0;
+  const bool has_markers = call.text(0).find(std::string(escape) + '"') != std::string_view::npos;
   for (std::string_view rest = call.text(0); !rest.empty();) {
     const std::string_view character = utf8::take_character(rest);
     if (character == escape) {
@@ -67,8 +68,10 @@ Datum similar_to_escape(const Call& call) {
     } else if (in_class || character == "[") {
       in_class = character != "]";
       regex += character == "\\" ? "\\\\" : character;
-    } else if (character == "%" || character == "_" || character == "(") {
-      regex += character == "%" ? ".*" : character == "_" ? "." : "(?:";
+    } else if (character == "%") {
+      regex += has_markers && markers == 0 ? ".*?" : ".*";
+    } else if (character == "_" || character == "(") {
+      regex += character == "_" ? "." : "(?:";
     } else {
       if (character.find_first_of("\\.^$") == 0) regex += '\\';
       regex += character;

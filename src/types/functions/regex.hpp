@@ -1,0 +1,33 @@
+#pragma once
+
+#include <memory>
+#include <string_view>
+#include <vector>
+
+namespace re2 {
+class RE2;
+}
+
+namespace tine::functions {
+
+/// A PostgreSQL regular expression, run by RE2 in time linear in the text. Back references and
+/// look-around constraints, which that rules out, are refused.
+class Regex {
+ public:
+  /// The whole match, then each group; one that took no part has no data().
+  using Match = std::vector<std::string_view>;
+
+  /// `flags` are PostgreSQL's letters; "g" is left to the caller. Each thread keeps the patterns
+  /// that it compiled last.
+  Regex(std::string_view pattern, std::string_view flags);
+
+  bool occurs_in(std::string_view text) const;
+  /// Up to `limit` matches that do not overlap, from a byte offset on.
+  std::vector<Match> find(std::string_view text, size_t limit, size_t offset = 0) const;
+  size_t group_count() const;
+
+ private:
+  std::shared_ptr<const re2::RE2> compiled_;
+};
+
+}  // namespace tine::functions
