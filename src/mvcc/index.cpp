@@ -57,6 +57,7 @@ RowId Index::lookup(const ReadView& view, Transaction* transaction, const Datum*
   index::KeyBuffer key;
   if (!state.encode_prefix(key_values, state.parts.size(), key)) return kNoRow;
 
+  state.table.accesses().note_row(storage::AccessPattern::Kind::PointRead, columns);
   RowId row = state.tree.find(key.key());
   if (row == index::Art::kSeveral) [[unlikely]] {
     row = first_visible(*this, key.key(), view, columns, out);

@@ -68,6 +68,8 @@ void IndexCursor::open(const Index& index, const ReadView& view, Transaction* tr
     upper.prefix = upper_key.key();
   }
 
+  // Later rows tend to be neighbours of the first, and cost less.
+  keys.table.accesses().note_row(storage::AccessPattern::Kind::PointRead, columns);
   state.empty = false;
   state.cursor.open(keys.tree, lower, upper,
                     range.backward ? index::Direction::Backward : index::Direction::Forward);

@@ -18,6 +18,14 @@ constexpr uint32_t kMorselRows = 8 * kBlockRows;
 void note_scan(Transaction* transaction, const Relation& relation, const storage::ScanSpec& spec) {
   if (ReadSet* const reads = TransactionState::reads_of(transaction))
     reads->add_scan(relation, spec);
+  const storage::Table& table = relation.table();
+  // Scans of tiny tables are many, and matter to neither temperature nor layout.
+  if (is_forked_child() || (table.chunk_count() <= 2 && table.row_count() < kBlockRows)) return;
+  storage::count_roughly(table.scans());
+  std::vector<ColumnId> columns(spec.columns, spec.columns + spec.column_count);
+  for (uint32_t i = 0; i < spec.restriction_count; ++i)
+    columns.push_back(spec.restrictions[i].column);
+  table.accesses().note_scan(columns, table.row_count());
 }
 
 }  // namespace
@@ -62,7 +70,7 @@ class Scanner::Impl {
     table_ = &relation.table();
     view_ = view;
     blocks_.open(*table_, spec);
-    if (!is_forked_child() && table_->chunk_count() > 1) storage::count_roughly(table_->scans());
+
     next_chunk_ = position_ = end_ = 0;
     // Chunks that appear later hold only rows that the view cannot see.
     chunk_count_ = whole ? table_->chunk_count() : 0;

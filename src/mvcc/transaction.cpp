@@ -93,6 +93,7 @@ bool Transaction::lock_exclusive(uint64_t id, WaitPolicy policy) {
 }
 
 void Transaction::record_read(const Relation& relation, Columns columns) {
+  relation.table().accesses().note_scan(columns, relation.approximate_rows());
   if (ReadSet* const reads = TransactionState::reads_of(this))
     reads->add_whole(relation, column_mask(columns));
 }

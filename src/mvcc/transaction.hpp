@@ -81,8 +81,8 @@ class Transaction {
   bool lock_shared(uint64_t id, WaitPolicy policy = WaitPolicy::Wait);
   bool lock_exclusive(uint64_t id, WaitPolicy policy = WaitPolicy::Wait);
 
-  /// At SERIALIZABLE, notes that these columns of all rows were read: for queries sent to a
-  /// snapshot. Scans and index cursors note their own reads.
+  /// Notes that these columns of all rows were read, by a query sent to a snapshot: for validation
+  /// and for the choice of layouts. Scans and index cursors note their own reads.
   void record_read(const Relation& relation, Columns columns);
 
   /// For the other classes of this folder.

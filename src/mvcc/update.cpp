@@ -165,6 +165,7 @@ class RowWrite {
 [[gnu::always_inline]] inline WriteResult update_in_place(Transaction& transaction,
                                                           Relation& relation, RowId row,
                                                           Columns columns, const Datum* values) {
+  relation.table().accesses().note_row(storage::AccessPattern::Kind::PointWrite, columns);
   RowWrite write(transaction, relation, row);
   return write.perform(columns, WaitPolicy::Wait,
                        [&](RowLatch& latch, bool) { write.update(latch, columns, values); });

@@ -22,6 +22,17 @@ constexpr uint32_t kStrandedCheckCycles = 64;
 constexpr uint32_t kCyclesToLearnRate = 64;
 constexpr int kEvacuationsPerCycle = 8;
 
+/// Whether these hot vectors share their memory with each other, and with no other.
+bool lie_together(const storage::Chunk& chunk, storage::Columns group) {
+  const storage::Vector& first = chunk.vector(group[0]);
+  uint32_t stride = 0;
+  for (const ColumnId column : group) {
+    if (chunk.vector(column).memory() != first.memory()) return false;
+    stride += width_of(chunk.vector(column).physical());
+  }
+  return stride == first.stride();
+}
+
 }  // namespace
 
 struct ChunkTender::Cycle {
@@ -66,6 +77,26 @@ void ChunkTender::tend(Tools& tools, mvcc::Relation& relation, storage::Chunk& c
     }
   }
   merge_if_sparse(cycle);
+}
+
+size_t ChunkTender::arrange(storage::Table& table, storage::Chunk& chunk,
+                            const storage::Layout& layout) const {
+  if (chunk.wholly_frozen() || vectors_.empty()) return 0;
+  const auto stays = [&](ColumnId column) {
+    return chunk.vector(column).is_frozen() || vectors_[column].watch;
+  };
+  size_t moved = 0;
+  const auto arrange_group = [&](std::vector<ColumnId> group) {
+    std::erase_if(group, stays);
+    if (group.empty() || lie_together(chunk, group)) return;
+    storage::move_vectors(table, chunk, group, table.host().hot_placement);
+    moved += group.size() * chunk.size();
+  };
+  for (const storage::ColumnGroup& group : layout.groups) arrange_group(group.columns);
+  for (const ColumnId column : table.all_columns())
+    if (!stays(column) && chunk.vector(column).is_grouped() && !layout.group_of(column))
+      arrange_group({column});
+  return moved;
 }
 
 void ChunkTender::judge_cooling(const Cycle& cycle) {
@@ -143,7 +174,7 @@ bool ChunkTender::watch_before_freezing(const Cycle& cycle, ColumnId column) {
   if (history.watch || !observer.page_bits()) return true;
   const storage::Vector& vector = cycle.chunk.vector(column);
   // Page bits cannot tell the columns of a group apart.
-  if (vector.placement() != Placement::Paged || vector.stride() != width_of(vector.physical())) {
+  if (vector.placement() != Placement::Paged || vector.is_grouped()) {
     if (!observer.wants_small_pages()) return true;
     storage::move_vectors(cycle.relation.table(), cycle.chunk, {&column, 1}, Placement::Paged);
   }
@@ -162,7 +193,7 @@ void ChunkTender::place(const Cycle& cycle, ColumnId column) {
     return storage::compact_strings(table, cycle.chunk, column);
 
   const storage::Vector& vector = cycle.chunk.vector(column);
-  if (cycle.tools.copy_on_write || vector.stride() != width_of(vector.physical())) return;
+  if (cycle.tools.copy_on_write || vector.is_grouped()) return;
   // Small pages are for what will stay rarely written, not for what is about to freeze.
   const bool stays_hot = !cycle.may_freeze() || history.thaws >= kMostDoublings / 2;
   if (vector.placement() == Placement::Copied && (!stays_hot || cycles_ < kCyclesToLearnRate))

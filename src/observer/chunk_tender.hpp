@@ -28,6 +28,8 @@ class ChunkTender {
  public:
   /// `scanned` says that a scan has read the table since the last cycle. Needs a Maintenance::Pin.
   void tend(Tools& tools, mvcc::Relation& relation, storage::Chunk& chunk, bool scanned);
+  /// Rewrites the hot vectors that do not lie as `layout` says. Returns how many cells it moved.
+  size_t arrange(storage::Table& table, storage::Chunk& chunk, const storage::Layout& layout) const;
 
  private:
   struct History {

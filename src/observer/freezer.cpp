@@ -15,6 +15,7 @@
 #include "mvcc/shared_state.hpp"
 #include "mvcc/transaction_manager.hpp"
 #include "observer/chunk_tender.hpp"
+#include "observer/layout_advisor.hpp"
 
 namespace tine::observer {
 
@@ -43,6 +44,7 @@ class Freezer::Impl {
       tend(*relation, relations_[relation->id()], stop);
     }
     before.clear();
+    ++cycles_;
     manager_.collect_garbage();
     tend_memory_pools();
   }
@@ -77,8 +79,13 @@ class Freezer::Impl {
   }
 
  private:
+  static constexpr uint32_t kCyclesPerAdvice = 2;
+  /// For one relation in one cycle: some tens of milliseconds of work.
+  static constexpr size_t kMostArrangedCells = size_t{16} << 20;
+
   struct RelationHistory {
     uint32_t scans = 0;
+    LayoutAdvisor advisor;
     std::map<uint32_t, ChunkTender> chunks;
   };
 
@@ -96,8 +103,22 @@ class Freezer::Impl {
       run_cycle(stop);
   }
 
+  void learn_layout(mvcc::Relation& relation, LayoutAdvisor& advisor) const {
+    storage::Table& table = relation.table();
+    const storage::AccessCounts sample = table.accesses().take();
+    const std::shared_ptr<const storage::Layout> current = table.layout();
+    if (current->declared) return;
+    const LayoutAdvisor::Situation situation{table.columns(), relation.approximate_rows(),
+                                             !tools_.observer.is_off()};
+    if (auto better = advisor.advise(sample, situation, *current))
+      table.replace_layout(*current, std::move(*better));
+  }
+
   void tend(mvcc::Relation& relation, RelationHistory& history, const std::stop_token& stop) {
-    const storage::Table& table = relation.table();
+    if (cycles_ % kCyclesPerAdvice == 0) learn_layout(relation, history.advisor);
+    storage::Table& table = relation.table();
+    const std::shared_ptr<const storage::Layout> layout = table.layout();
+    size_t arranged = 0;
     const uint32_t scans = table.scans();
     const bool scanned = std::exchange(history.scans, scans) != scans;
     // Freezing needs a little memory in order to free much.
@@ -111,7 +132,9 @@ class Freezer::Impl {
         continue;
       }
       try {
-        history.chunks[number].tend(tools_, relation, *chunk, scanned || table.scans() != scans);
+        ChunkTender& tender = history.chunks[number];
+        tender.tend(tools_, relation, *chunk, scanned || table.scans() != scans);
+        if (arranged < kMostArrangedCells) arranged += tender.arrange(table, *chunk, *layout);
       } catch (const std::exception&) {
         // Every step is all or nothing, and none is needed: it is tried again in a later cycle.
         history.chunks.erase(number);
@@ -122,6 +145,7 @@ class Freezer::Impl {
   mvcc::TransactionManager& manager_;
   Tools tools_;
   std::mutex cycle_mutex_;
+  uint64_t cycles_ = 0;
   std::map<uint64_t, RelationHistory> relations_;
   std::jthread thread_;
 };

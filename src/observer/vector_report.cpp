@@ -11,14 +11,14 @@ VectorReport report_vector(const storage::Chunk& chunk, storage::ColumnId column
   const storage::Vector& vector = chunk.vector(column);
   const auto temperature =
       vector.is_frozen() ? storage::Temperature::Frozen : chunk.heat(column).temperature.load();
-  const bool grouped = vector.stride() != width_of(vector.physical());
+
   return {.chunk = chunk.number(),
           .column = column,
           .temperature = kTemperatures[static_cast<size_t>(temperature)],
           .placement = to_string(vector.placement()),
-          .encoding = vector.is_frozen() ? vector.frozen().encoding_name()
-                      : grouped          ? "grouped"
-                                         : "plain",
+          .encoding = vector.is_frozen()    ? vector.frozen().encoding_name()
+                      : vector.is_grouped() ? "grouped"
+                                            : "plain",
           .bytes = vector.bytes()};
 }
 

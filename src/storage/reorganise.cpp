@@ -62,14 +62,21 @@ bool lies_in(const Block* block, const Datum& value) {
          value.string.data() < block->data() + block->size();
 }
 
+/// Between hot vectors that hold no strings.
+void copy_plain_values(const Vector& from, uint32_t begin, uint32_t count, Vector& to) {
+  with_cell_type(width_of(from.physical()), [&]<class Cell>(Cell) {
+    const char* source = from.cell(begin);
+    char* target = to.cell(begin);
+    for (size_t left = count, source_stride = from.stride(), target_stride = to.stride(); left > 0;
+         --left, source += source_stride, target += target_stride)
+      store_unaligned(target, load_unaligned<Cell>(source));
+  });
+  if (from.nulls()) std::copy_n(from.nulls() + begin, count, to.nulls() + begin);
+}
+
 /// Long strings that lie in frozen memory stay there.
 void copy_values(const Vector& from, uint32_t rows, Vector& to) {
   const Physical physical = from.physical();
-  if (!from.is_frozen() && !to.heap() && to.stride() == width_of(physical)) {
-    from.copy_cells(0, rows, to.cell(0));
-    if (from.nulls()) std::copy_n(from.nulls(), rows, to.nulls());
-    return;
-  }
   const std::shared_ptr<const Block> base = !to.heap()         ? nullptr
                                             : from.is_frozen() ? from.memory()
                                                                : from.heap()->base();
@@ -136,8 +143,17 @@ void move_vectors(Table& table, Chunk& chunk, Columns group, Placement placement
   if (hot.empty()) return;
   VectorList moved = make_like(table, chunk, hot, placement);
   const Seal seal(chunk, hot);
+  const uint32_t rows = chunk.size();
+  // A few rows at a time, so that wide rows stay cached while their columns take turns.
+  constexpr uint32_t kTileRows = 128;
+  for (uint32_t begin = 0; begin < rows; begin += kTileRows) {
+    for (size_t i = 0; i < hot.size(); ++i)
+      if (!moved[i]->heap())
+        copy_plain_values(chunk.vector(hot[i]), begin, std::min(kTileRows, rows - begin),
+                          *moved[i]);
+  }
   for (size_t i = 0; i < hot.size(); ++i)
-    copy_values(chunk.vector(hot[i]), chunk.size(), *moved[i]);
+    if (moved[i]->heap()) copy_values(chunk.vector(hot[i]), rows, *moved[i]);
   for (size_t i = 0; i < hot.size(); ++i) install(table, chunk, hot[i], std::move(moved[i]));
 }
 

@@ -128,7 +128,8 @@ std::unique_ptr<Chunk> Table::make_chunk(uint32_t capacity, int node) const {
     auto made = Vector::make_hot(columns_, group, capacity, host_.hot_placement, node);
     for (size_t i = 0; i < group.size(); ++i) vectors[group[i]] = std::move(made[i]);
   };
-  for (const std::vector<ColumnId>& group : layout()) add_group(group);
+  const std::shared_ptr<const Layout> current = layout();
+  for (const ColumnGroup& group : current->groups) add_group(group.columns);
   for (const ColumnId column : all_columns_)
     if (!vectors[column]) add_group({&column, 1});
   return std::make_unique<Chunk>(std::move(vectors), capacity, 0, node);
@@ -179,14 +180,19 @@ uint64_t Table::row_count() const {
   return rows;
 }
 
-Layout Table::layout() const {
+std::shared_ptr<const Layout> Table::layout() const {
   const std::lock_guard lock(mutex_);
   return layout_;
 }
 
 void Table::set_layout(Layout layout) {
   const std::lock_guard lock(mutex_);
-  layout_ = std::move(layout);
+  layout_ = std::make_shared<Layout>(std::move(layout));
+}
+
+void Table::replace_layout(const Layout& seen, Layout layout) {
+  const std::lock_guard lock(mutex_);
+  if (layout_.get() == &seen) layout_ = std::make_shared<Layout>(std::move(layout));
 }
 
 }  // namespace tine::storage

@@ -9,7 +9,9 @@
 #include <vector>
 
 #include "memory/spin_lock.hpp"
+#include "storage/access_sample.hpp"
 #include "storage/chunk.hpp"
+#include "storage/layout.hpp"
 #include "storage/schema.hpp"
 
 namespace tine::storage {
@@ -27,9 +29,6 @@ class TableHost {
  protected:
   ~TableHost() = default;
 };
-
-/// Columns whose hot cells lie side by side. A column that is in no group is stored alone.
-using Layout = std::vector<std::vector<ColumnId>>;
 
 /// A list of chunks, and the places where new rows go. It knows nothing of transactions.
 class Table {
@@ -94,9 +93,12 @@ class Table {
   /// Slots that are not deleted.
   uint64_t row_count() const;
 
-  Layout layout() const;
-  /// Applies to chunks made from now on.
+  std::shared_ptr<const Layout> layout() const;
+  /// New chunks get it at once, and older ones from the freezer.
   void set_layout(Layout layout);
+  /// The same, unless the layout is no longer `seen`.
+  void replace_layout(const Layout& seen, Layout layout);
+  AccessSample& accesses() const { return accesses_; }
 
   /// Scans in the OLTP process, whose reads must not count as a sign of heat.
   std::atomic<uint32_t>& scans() const { return scans_; }
@@ -126,7 +128,8 @@ class Table {
   /// Outgrown ones stay, for readers who still have them.
   std::vector<std::unique_ptr<Directory[]>> directories_;
   uint32_t directory_capacity_ = 0;
-  Layout layout_;
+  std::shared_ptr<const Layout> layout_ = std::make_shared<Layout>();
+  mutable AccessSample accesses_;
   mutable std::mutex reorganisation_mutex_;
 };
 

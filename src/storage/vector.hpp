@@ -69,6 +69,7 @@ class alignas(64) Vector {
   // Of a hot vector:
   char* cell(uint32_t slot) const { return cells_ + size_t{slot} * stride_; }
   uint32_t stride() const { return stride_; }
+  bool is_grouped() const { return stride_ != width_; }
   /// Null for a NOT NULL column.
   uint8_t* nulls() const { return nulls_; }
   /// Null unless it holds strings.
