@@ -1,0 +1,71 @@
+"""The command line of bench/compare."""
+
+import argparse
+import json
+import re
+import sys
+from collections.abc import Callable
+from dataclasses import asdict
+from pathlib import Path
+
+from comparison import analytics, report, systems, workloads
+
+BUILD = workloads.BENCH.parent / "build"
+DEFAULT_PARTS = ["ch4", "ch12", "tpch1"]
+SYSTEMS = ["tine", "duckdb", "hyper"]
+
+
+def part(text: str) -> str:
+    if not re.fullmatch(r"ch[1-9]\d*|tpch\d+(\.\d+)?", text):
+        raise argparse.ArgumentTypeError(f"no such part: {text}")
+    return text
+
+
+def parse_arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(
+        prog="bench/compare",
+        description="Runs Tine and its peers on the same data, and checks that answers agree.",
+        formatter_class=argparse.ArgumentDefaultsHelpFormatter,
+    )
+    add = parser.add_argument
+    add("parts", nargs="*", type=part, default=DEFAULT_PARTS, help="chWAREHOUSES or tpchSCALE")
+    add("--systems", nargs="+", choices=SYSTEMS, default=SYSTEMS, help="who answers the queries")
+    add("--queries", nargs="+", type=int, default=[], metavar="N", help="only these queries")
+    add("--threads", type=int, default=2, help="threads for each query")
+    add("--repeats", type=int, default=7, help="warm runs, of which the median counts")
+    add("--hot", action="store_true", help="leave Tine's data unfrozen")
+    add("--tine", type=Path, default=BUILD / "tine", help="the binary")
+    add("--output", type=Path, default=BUILD / "compare", help="for the data, figures and chart")
+    return parser.parse_args()
+
+
+def workload_of(name: str, options: argparse.Namespace) -> workloads.Workload:
+    cache = options.output.resolve()
+    if name.startswith("ch"):
+        return workloads.ch(options.tine, cache, int(name.removeprefix("ch")))
+    return workloads.tpch(cache, float(name.removeprefix("tpch")))
+
+
+def main() -> int:
+    options = parse_arguments()
+    if "tine" in options.systems and not options.tine.exists():
+        sys.exit(f"{options.tine} does not exist: build it with scripts/run.sh --version")
+    starters: dict[str, Callable[[], systems.System]] = {
+        "tine": lambda: systems.Tine(options.tine, options.threads, freeze=not options.hot),
+        "duckdb": lambda: systems.DuckDb(options.threads),
+        "hyper": lambda: systems.Hyper(options.threads),
+    }
+    chosen = [starters[name] for name in options.systems]
+
+    results = []
+    for name in options.parts:
+        workload = workload_of(name, options)
+        results.append(analytics.compare(workload, chosen, options.queries, options.repeats))
+        print(report.markdown(results[-1]), flush=True)
+    (options.output / "queries.json").write_text(json.dumps([asdict(r) for r in results], indent=1))
+    (options.output / "queries.svg").write_text(report.Chart(results).svg())
+    return 1 if any(result.disagreements for result in results) else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

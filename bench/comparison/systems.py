@@ -1,0 +1,151 @@
+"""The systems that answer queries, each behind the same few calls."""
+
+import re
+import subprocess
+import tempfile
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from pathlib import Path
+
+import duckdb
+import psycopg
+import tableauhyperapi as hyper
+
+from comparison.workloads import Workload
+
+Rows = Sequence[Sequence[object]]
+
+
+class System(ABC):
+    name: str
+
+    @abstractmethod
+    def run(self, sql: str) -> None:
+        """Returns when the client has the whole result, and makes no Python objects of it."""
+
+    @abstractmethod
+    def rows(self, sql: str) -> Rows: ...
+
+    @abstractmethod
+    def close(self) -> None: ...
+
+    def create(self, workload: Workload) -> None:
+        for statement in workload.schema():
+            self.run(statement)
+
+    def load(self, workload: Workload) -> None:
+        for table, path in workload.files().items():
+            self.run(f"copy {table} from '{path}' (format csv, header {workload.has_header})")
+
+    def settle(self) -> None:
+        """Does what the system's manual advises after a load."""
+        self.run("analyze")
+
+    def memory(self) -> int | None:
+        """Bytes of tables and indexes, if the system can tell."""
+        return None
+
+
+class TineServer:
+    """`tine serve` on a Unix socket of its own."""
+
+    def __init__(self, binary: Path, *flags: object) -> None:
+        self._sockets = tempfile.TemporaryDirectory()
+        command = [binary, "serve", "--port", 0, "--socket-dir", self._sockets.name, *flags]
+        self._process = subprocess.Popen(
+            [str(part) for part in command], stderr=subprocess.PIPE, text=True
+        )
+        for line in self._process.stderr or ():
+            if ready := re.search(r"is ready on \S+:(\d+)", line):
+                self.dsn = f"host={self._sockets.name} port={ready[1]} user=tine dbname=tine"
+                return
+        raise RuntimeError(f"{binary} ended with status {self._process.wait()} before it was ready")
+
+    def stop(self) -> None:
+        self._process.terminate()
+        self._process.communicate()
+        self._sockets.cleanup()
+
+
+class Tine(System):
+    name = "Tine"
+
+    def __init__(self, binary: Path, threads: int, *, freeze: bool = True) -> None:
+        self._server = TineServer(binary, "--olap-workers", threads)
+        self._connection = psycopg.connect(
+            self._server.dsn, autocommit=True, prepare_threshold=None
+        )
+        self._freeze = freeze
+
+    def run(self, sql: str) -> None:
+        self._connection.execute(sql.encode())
+
+    def rows(self, sql: str) -> Rows:
+        return self._connection.execute(sql.encode()).fetchall()
+
+    def settle(self) -> None:
+        if self._freeze:
+            self.run("vacuum freeze")
+        super().settle()
+
+    def close(self) -> None:
+        self._connection.close()
+        self._server.stop()
+
+
+class DuckDb(System):
+    name = "DuckDB"
+
+    def __init__(self, threads: int) -> None:
+        self._connection = duckdb.connect(config={"threads": threads})
+        self.run("set enable_progress_bar = false")
+
+    def run(self, sql: str) -> None:
+        if (result := self._connection.sql(sql)) is not None:
+            result.to_arrow_table()
+
+    def rows(self, sql: str) -> Rows:
+        return self._connection.execute(sql).fetchall()
+
+    def memory(self) -> int:
+        return int(str(self.rows("select sum(memory_usage_bytes) from duckdb_memory()")[0][0]))
+
+    def close(self) -> None:
+        self._connection.close()
+
+
+class Hyper(System):
+    name = "Hyper"
+
+    def __init__(self, threads: int) -> None:
+        self._directory = tempfile.TemporaryDirectory()
+        self._process = hyper.HyperProcess(
+            hyper.Telemetry.DO_NOT_SEND_USAGE_DATA_TO_TABLEAU,
+            parameters={"log_config": "", "hard_concurrent_query_thread_limit": str(threads)},
+        )
+        self._connection = hyper.Connection(
+            self._process.endpoint,
+            Path(self._directory.name) / "data.hyper",
+            hyper.CreateMode.CREATE,
+        )
+
+    def create(self, workload: Workload) -> None:
+        # Hyper has no indexes, but its optimiser uses the keys that it is told to assume.
+        for statement in workload.schema():
+            if statement.startswith("create table"):
+                self.run(statement.replace("primary key", "assumed primary key"))
+
+    def settle(self) -> None:
+        """Hyper gathers its statistics unasked."""
+
+    def run(self, sql: str) -> None:
+        self._connection.execute_command(sql)
+
+    def rows(self, sql: str) -> Rows:
+        rows: Rows = self._connection.execute_list_query(sql)
+        return rows
+
+    def close(self) -> None:
+        self._connection.close()
+        self._process.close()
+        self._directory.cleanup()
