@@ -18,7 +18,7 @@ endif()
 set(TINE_FOLDERS
     src/base src/memory src/types src/index src/storage src/mvcc src/catalog src/observer
     src/durability src/algebra src/sql src/planner src/runtime src/compiler src/snapshot
-    src/formats src/engine src/server bench src/cli)
+    src/arrow_plugin src/formats src/engine src/server bench src/cli)
 foreach(folder ${TINE_FOLDERS})
   file(GLOB present CONFIGURE_DEPENDS ${folder}/CMakeLists.txt)
   if(present)

@@ -1,1 +1,1 @@
-tine_library(formats USES types)
+tine_library(formats USES types storage PRIVATE ${CMAKE_DL_LIBS})

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "base/error.hpp"
+#include "formats/columnar/columnar_writer.hpp"
 #include "formats/encoding.hpp"
 #include "types/utf8.hpp"
 
@@ -29,7 +30,8 @@ ByteSink encoding_sink(std::string_view encoding, ByteSink sink) {
 std::unique_ptr<Reader> make_reader(const Options& options, Columns columns,
                                     const Environment& environment, ByteSource source) {
   if (options.format == Format::Binary) return make_binary_reader(columns, std::move(source));
-  if (!is_delimited(options.format)) throw not_supported("Arrow or Parquet");
+  if (!is_delimited(options.format))
+    return make_columnar_reader(options.format, columns, environment, std::move(source));
   if (!options.encoding.empty()) source = decoding_source(options.encoding, std::move(source));
   return make_delimited_reader(options, columns, environment, std::move(source));
 }
@@ -37,7 +39,8 @@ std::unique_ptr<Reader> make_reader(const Options& options, Columns columns,
 std::unique_ptr<Writer> make_writer(const Options& options, Columns columns,
                                     const Environment& environment, ByteSink sink) {
   if (options.format == Format::Binary) return make_binary_writer(columns, std::move(sink));
-  if (!is_delimited(options.format)) throw not_supported("Arrow or Parquet");
+  if (!is_delimited(options.format))
+    return std::make_unique<ColumnarWriter>(options.format, columns, environment, std::move(sink));
   if (!options.encoding.empty()) sink = encoding_sink(options.encoding, std::move(sink));
   return make_delimited_writer(options, columns, environment, std::move(sink));
 }

@@ -9,6 +9,7 @@ namespace tine::formats {
 enum class Format : uint8_t { Text, Csv, Binary, Arrow, Parquet };
 
 constexpr bool is_delimited(Format format) { return format <= Format::Csv; }
+constexpr bool is_columnar(Format format) { return format >= Format::Arrow; }
 
 enum class Header : uint8_t {
   Absent,

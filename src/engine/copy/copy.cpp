@@ -9,6 +9,7 @@
 #include "catalog/identifier.hpp"
 #include "engine/copy/loader.hpp"
 #include "engine/copy/options.hpp"
+#include "engine/copy/vector_export.hpp"
 #include "formats/file.hpp"
 #include "formats/reader.hpp"
 #include "formats/writer.hpp"
@@ -150,6 +151,7 @@ class CopyOutput final : public ResultHandler {
     context_.handler.notice(severity, notice);
   }
 
+  formats::Writer& writer() const { return *writer_; }
   void finish() {
     writer_->finish();
     file_ ? file_->close() : context_.handler.end_copy_out();
@@ -188,7 +190,14 @@ int64_t copy_to(StatementContext& context, const sql::ParsedStatement& parsed,
     return query;
   };
   CopyOutput output(context, statement);
-  const int64_t rows = context.run(bind, output);
+  const formats::Format format = read_format(statement);
+  int64_t rows = 0;
+  if (const auto vectors = is_columnar(format) ? VectorExport::plan(context, bind) : std::nullopt) {
+    output.begin_rows(vectors->columns());
+    rows = vectors->run(format, static_cast<formats::ColumnarWriter&>(output.writer()));
+  } else {
+    rows = context.run(bind, output);
+  }
   output.finish();
   return rows;
 }

@@ -46,18 +46,6 @@ Error invalid_option(std::string_view problem) {
   return {sqlstate::kInvalidParameterValue, "{}", problem};
 }
 
-Format read_format(sql::pg::List options) {
-  for (const sql::pg::Node* node : options) {
-    if (std::string_view(node->def_elem->defname) != "format") continue;
-    const std::string name = sql::pg::option_text(*node->def_elem);
-    const auto* found = std::ranges::find(kFormatNames, name);
-    if (found != std::end(kFormatNames)) return static_cast<Format>(found - kFormatNames);
-    throw invalid_option(fmt::format("COPY format \"{}\" not recognized", name))
-        .at(node->def_elem->location);
-  }
-  return Format::Text;
-}
-
 void check_scope(const sql::pg::DefElem& option, Format format, bool is_from) {
   using Scope = OptionRule::Scope;
   const std::string_view name = option.defname;
@@ -142,9 +130,21 @@ void check_layout(const formats::Options& options) {
 
 }  // namespace
 
+Format read_format(const sql::pg::CopyStmt& statement) {
+  for (const sql::pg::Node* node : PG_LIST(statement, options)) {
+    if (std::string_view(node->def_elem->defname) != "format") continue;
+    const std::string name = sql::pg::option_text(*node->def_elem);
+    const auto* found = std::ranges::find(kFormatNames, name);
+    if (found != std::end(kFormatNames)) return static_cast<Format>(found - kFormatNames);
+    throw invalid_option(fmt::format("COPY format \"{}\" not recognized", name))
+        .at(node->def_elem->location);
+  }
+  return Format::Text;
+}
+
 formats::Options read_options(const sql::pg::CopyStmt& statement,
                               std::span<const NamedType> columns) {
-  const Format format = read_format(PG_LIST(statement, options));
+  const Format format = read_format(statement);
   const bool is_from = statement.is_from != 0;
   std::map<std::string_view, const sql::pg::DefElem*> given;
   for (const sql::pg::Node* node : PG_LIST(statement, options)) {

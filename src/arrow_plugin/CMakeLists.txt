@@ -1,0 +1,28 @@
+# Optional. Apache Arrow comes from a system install, or else from a pyarrow wheel.
+set(TINE_PYARROW_DIR "" CACHE PATH "The folder of an installed pyarrow package")
+
+find_package(Arrow CONFIG QUIET)
+find_package(Parquet CONFIG QUIET)
+if(Arrow_FOUND AND Parquet_FOUND)
+  set(libraries Arrow::arrow_shared Parquet::parquet_shared)
+else()
+  set(wheel ${TINE_PYARROW_DIR})
+  if(NOT wheel)
+    file(GLOB wheel CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/build/arrow/pyarrow)
+  endif()
+  if(NOT wheel)
+    message(STATUS "Apache Arrow was not found: COPY will lack the formats arrow and parquet")
+    return()
+  endif()
+  file(GLOB libraries ${wheel}/libarrow.so.* ${wheel}/libparquet.so.*)
+  set(headers ${wheel}/include)
+  install(FILES ${libraries} DESTINATION lib/tine)
+endif()
+
+add_library(tine_arrow MODULE plugin.cpp)
+target_include_directories(tine_arrow PRIVATE ${PROJECT_SOURCE_DIR}/src)
+target_include_directories(tine_arrow SYSTEM PRIVATE ${headers})
+target_link_libraries(tine_arrow PRIVATE ${libraries})
+set_target_properties(tine_arrow PROPERTIES
+  LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR} INSTALL_RPATH $ORIGIN)
+install(TARGETS tine_arrow LIBRARY DESTINATION lib/tine)

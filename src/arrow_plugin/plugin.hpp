@@ -1,0 +1,96 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <stdexcept>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace tine::arrow_plugin {
+
+/// The Arrow types that cross the boundary. Times are in microseconds.
+enum class Kind : uint8_t {
+  Bool,
+  Int16,
+  Int32,
+  Int64,
+  Float,
+  Double,
+  Decimal128,
+  Date32,
+  Time64,
+  Timestamp,
+  TimestampUtc,
+  Duration,  ///< Only ever read.
+  MonthDayNano,
+  Uuid,
+  Utf8,
+  Binary,
+};
+
+struct Field {
+  std::string name;
+  Kind kind = Kind::Utf8;
+  int precision = 0;
+  int scale = 0;
+  bool is_list = false;  ///< Of elements of `kind`.
+  std::string sql_type;  ///< Written as metadata, for types that travel as text.
+};
+
+/// The buffers of an Arrow array with no offset. One that the type does not use is empty.
+struct Array {
+  int64_t length = 0;
+  std::string_view validity;  ///< Also empty if no value is NULL.
+  std::string_view offsets;
+  std::string_view values;
+};
+
+/// An Array for each field; two for a list, the second holding the elements.
+struct Batch {
+  int64_t rows = 0;
+  std::vector<Array> arrays;
+};
+
+enum class Container : uint8_t { IpcStream, Parquet };
+
+/// What Arrow reports. An exception from a source or a sink passes through unchanged.
+class Failure : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+class BatchWriter {
+ public:
+  virtual ~BatchWriter() = default;
+  virtual void write(const Batch& batch) = 0;
+  virtual void finish() = 0;
+};
+
+class BatchReader {
+ public:
+  virtual ~BatchReader() = default;
+  virtual std::vector<std::string> names() const = 0;
+  /// Chooses the columns to read, once, and tells what they are. Fails for a type with no Kind.
+  virtual std::vector<Field> select(const std::vector<int>& positions) = 0;
+  /// Valid until the next call; null at the end.
+  virtual const Batch* next() = 0;
+};
+
+class Plugin {
+ public:
+  using Sink = std::function<void(std::string_view)>;
+  /// Gives as many bytes as asked for, valid until the next call; fewer only at the end.
+  using Source = std::function<std::string_view(size_t)>;
+
+  virtual ~Plugin() = default;
+  virtual std::unique_ptr<BatchWriter> open_writer(Container container,
+                                                   const std::vector<Field>& fields,
+                                                   Sink sink) const = 0;
+  virtual std::unique_ptr<BatchReader> open_reader(Container container, Source source) const = 0;
+};
+
+}  // namespace tine::arrow_plugin
+
+extern "C" const tine::arrow_plugin::Plugin* tine_arrow_plugin();

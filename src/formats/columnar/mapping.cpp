@@ -1,0 +1,97 @@
+#include "formats/columnar/mapping.hpp"
+
+#include <dlfcn.h>
+#include <unistd.h>
+
+#include <climits>
+#include <string>
+
+#include "base/error.hpp"
+
+namespace tine::formats {
+namespace {
+
+/// Looks beside the program, as in a build folder, and where `cmake --install` puts it.
+const arrow_plugin::Plugin* open_arrow_plugin() {
+  char program[PATH_MAX] = {};
+  if (readlink("/proc/self/exe", program, sizeof program - 1) < 0)
+    throw system_error("find the program's folder");
+  const std::string_view folder =
+      std::string_view(program).substr(0, std::string_view(program).rfind('/'));
+  std::string problem = "This build of Tine has no libtine_arrow.so.";
+  for (const std::string_view place : {".", "../lib/tine"}) {
+    const std::string path = fmt::format("{}/{}/libtine_arrow.so", folder, place);
+    if (access(path.c_str(), F_OK) != 0) continue;
+    void* library = dlopen(path.c_str(), RTLD_NOW);
+    if (void* entry = library ? dlsym(library, "tine_arrow_plugin") : nullptr) {
+      return reinterpret_cast<decltype(&tine_arrow_plugin)>(entry)();
+    }
+    problem = dlerror();
+  }
+  throw Error(sqlstate::kFeatureNotSupported, "the formats arrow and parquet need Apache Arrow")
+      .with_detail(problem)
+      .with_hint(
+          "Build with scripts/run.sh, or install Arrow C++ or pyarrow and set TINE_PYARROW_DIR.");
+}
+
+}  // namespace
+
+const arrow_plugin::Plugin& load_arrow() {
+  static const arrow_plugin::Plugin* const plugin = open_arrow_plugin();
+  return *plugin;
+}
+
+ArrowKind arrow_kind_of(Type type, Format format) {
+  if (type.is_object_id()) return ArrowKind::Int64;
+  switch (type.id) {
+    case TypeId::Boolean: return ArrowKind::Bool;
+    case TypeId::SmallInt: return ArrowKind::Int16;
+    case TypeId::Integer: return ArrowKind::Int32;
+    case TypeId::BigInt: return ArrowKind::Int64;
+    case TypeId::Decimal: return ArrowKind::Decimal128;
+    case TypeId::Real: return ArrowKind::Float;
+    case TypeId::Double: return ArrowKind::Double;
+    case TypeId::Date: return ArrowKind::Date32;
+    case TypeId::Time: return ArrowKind::Time64;
+    case TypeId::Timestamp: return ArrowKind::Timestamp;
+    case TypeId::TimestampTz: return ArrowKind::TimestampUtc;
+    case TypeId::Interval:
+      return format == Format::Parquet ? ArrowKind::Utf8 : ArrowKind::MonthDayNano;
+    case TypeId::Uuid: return ArrowKind::Uuid;
+    case TypeId::Bytea: return ArrowKind::Binary;
+    default: return ArrowKind::Utf8;
+  }
+}
+
+arrow_plugin::Field arrow_field_of(const NamedType& column, Format format) {
+  const bool is_list = column.type.is_array();
+  const Type type = is_list ? column.type.element() : column.type;
+  const ArrowKind kind = arrow_kind_of(type, format);
+  const bool is_disguised = kind == ArrowKind::Utf8 && !type.is_text();
+  return {column.name, kind,    type.precision,
+          type.scale,  is_list, is_disguised ? to_string(column.type) : ""};
+}
+
+Type sql_type_of(const arrow_plugin::Field& field) {
+  switch (field.kind) {
+    case ArrowKind::Bool: return TypeId::Boolean;
+    case ArrowKind::Int16: return TypeId::SmallInt;
+    case ArrowKind::Int32: return TypeId::Integer;
+    case ArrowKind::Int64: return TypeId::BigInt;
+    case ArrowKind::Float: return TypeId::Real;
+    case ArrowKind::Double: return TypeId::Double;
+    case ArrowKind::Decimal128: return Type::decimal(field.precision, field.scale);
+    case ArrowKind::Date32: return TypeId::Date;
+    case ArrowKind::Time64: return TypeId::Time;
+    case ArrowKind::Timestamp: return TypeId::Timestamp;
+    case ArrowKind::TimestampUtc: return TypeId::TimestampTz;
+    case ArrowKind::Duration:
+    case ArrowKind::MonthDayNano: return TypeId::Interval;
+    case ArrowKind::Uuid: return TypeId::Uuid;
+    case ArrowKind::Binary: return TypeId::Bytea;
+    case ArrowKind::Utf8: break;
+  }
+  return TypeId::Unknown;  // Text is read as whatever type its column has.
+}
+
+}  // namespace tine::formats

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+namespace tine::formats {
+
+/// A way to understand a cell. Some come in pairs of rivals, which may both fit one cell.
+enum class Reading : uint8_t {
+  DecimalPoint,  ///< 1,234.5
+  DecimalComma,  ///< 1.234,5
+  DayFirst,      ///< 31/01/2025, with or without a time.
+  MonthFirst,    ///< 01/31/2025
+  Time,
+  Boolean,
+  Uuid,
+  Text,
+};
+
+inline constexpr size_t kTypedReadings = static_cast<size_t>(Reading::Text);
+
+/// Sets `out` to PostgreSQL's spelling of the value, or returns false if the reading does not fit.
+/// Digits that are a code and no number, such as 007, fit none.
+bool respell(Reading reading, std::string_view text, std::string& out);
+
+/// Whether `text` is how some program writes a missing number: "N/A", "NULL".
+bool marks_missing_value(std::string_view text);
+
+}  // namespace tine::formats
