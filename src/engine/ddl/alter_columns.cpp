@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "catalog/layout.hpp"
 #include "engine/ddl/columns.hpp"
 #include "engine/ddl/constraints.hpp"
 #include "engine/ddl/drop.hpp"
@@ -138,6 +139,8 @@ void drop_column(Editor& editor, Table table, const pg::AlterTableCmd& command) 
   table = editor.lock(id);
   const ObjectId sequence = table.columns[position].sequence;
   erase_column(table, position);
+  catalog::respell_layout(table, command.name, "");
+
   const std::vector<std::string> values = unchanged_values(table);
   rewrite_table(editor, std::move(table), values);
   std::vector<ObjectId> referrers = {id};

@@ -1,5 +1,6 @@
 #include <algorithm>
 
+#include "catalog/layout.hpp"
 #include "engine/ddl/alter_columns.hpp"
 #include "engine/ddl/constraints.hpp"
 #include "engine/ddl/drop.hpp"
@@ -46,6 +47,7 @@ void validate_constraint(Editor& editor, Table table, const pg::AlterTableCmd& c
 
 void change_options(Editor& editor, Table table, const pg::AlterTableCmd& command, bool reset) {
   apply_storage_options(table.options, pg::items(*command.def), reset);
+  catalog::declared_layout(table);  // Refuses a bad one.
   editor.put(std::move(table));
 }
 

@@ -1,5 +1,6 @@
 #include <algorithm>
 
+#include "catalog/layout.hpp"
 #include "engine/ddl/names.hpp"
 #include "engine/ddl/objects.hpp"
 #include "engine/ddl/roles.hpp"
@@ -34,6 +35,7 @@ void rename_column(Editor& editor, const Object& relation, std::string_view from
     require_kind(relation, ObjectKind::Table);
     Table table = *relation.as<Table>();
     rename_among(table.columns, table, from, to);
+    catalog::respell_layout(table, from, to);
     for (catalog::Check& check : table.checks) check.sql = respell_columns(check.sql, from, to);
     editor.put(std::move(table));
   }

@@ -4,6 +4,7 @@
 #include <array>
 
 #include "catalog/identifier.hpp"
+#include "catalog/layout.hpp"
 #include "catalog/physical.hpp"
 #include "catalog/statistics.hpp"
 #include "engine/ddl/sql_text.hpp"
@@ -19,7 +20,7 @@ void check_storage_option(const pg::DefElem& option) {
       "deduplicate_items",  "log_autovacuum_min_duration", "parallel_workers", "toast_tuple_target",
       "user_catalog_table", "vacuum_index_cleanup",        "vacuum_truncate",  "fillfactor"};
   const std::string_view name = option.defname;
-  if (name == "oids" && !pg::option_boolean(option)) return;
+  if (name == catalog::kLayoutOption || (name == "oids" && !pg::option_boolean(option))) return;
   if (!name.starts_with("autovacuum_") && std::ranges::find(kHints, name) == kHints.end())
     throw Error(sqlstate::kInvalidParameterValue, "unrecognized parameter \"{}\"", name);
   if (name != "fillfactor") return;

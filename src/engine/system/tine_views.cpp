@@ -5,6 +5,7 @@
 #include "engine/system/system_table.hpp"
 #include "observer/vector_report.hpp"
 #include "snapshot/supervisor.hpp"
+#include "storage/table.hpp"
 
 namespace tine::engine::system {
 namespace {
@@ -25,6 +26,18 @@ void tine_vectors(Rows& rows) {
   }
 }
 
+void tine_layouts(Rows& rows) {
+  for (const Table* table : rows.catalog.all<Table>()) {
+    const std::shared_ptr<const storage::Layout> layout = table->relation->table().layout();
+    for (const storage::ColumnGroup& group : layout->groups) {
+      std::vector<std::string> names;
+      for (const storage::ColumnId column : group.columns)
+        names.push_back(table->columns[column].name);
+      rows.add({table->name, array_cell(names), group.reason});
+    }
+  }
+}
+
 }  // namespace
 
 void add_tine_views(SystemTables& tables) {
@@ -34,6 +47,7 @@ void add_tine_views(SystemTables& tables) {
   tables.add<tine_vectors>("tine_vectors",
                            "table_name name, chunk int4, column_name name, temperature text, "
                            "placement text, encoding text, bytes int8");
+  tables.add<tine_layouts>("tine_layouts", "table_name name, columns _text, reason text");
 }
 
 }  // namespace tine::engine::system
