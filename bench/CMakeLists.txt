@@ -1,7 +1,3 @@
-if(NOT TARGET tine_engine)
-  return()
-endif()
-
 tine_library(bench USES engine)
 target_include_directories(tine_bench PUBLIC ${PROJECT_SOURCE_DIR})
 

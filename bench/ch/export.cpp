@@ -4,37 +4,35 @@
 #include "bench/ch/generator.hpp"
 #include "bench/ch/load.hpp"
 #include "bench/common/embedded.hpp"
-#include "bench/common/files.hpp"
+#include "formats/file.hpp"
 #include "types/text_form.hpp"
 
 namespace tine::bench::ch {
 namespace {
 
-OutputFile create_with_folders(const std::filesystem::path& path) {
+formats::OutputFile create_with_folders(const std::filesystem::path& path) {
   std::error_code failure;
   std::filesystem::create_directories(path.parent_path(), failure);
   if (failure) {
     throw Error(sqlstate::kIoError, "could not create directory \"{}\": {}",
                 path.parent_path().string(), failure.message());
   }
-  return OutputFile(path);
+  return formats::OutputFile(path);
 }
 
 /// No generated value is empty or holds a comma or a quote, so none needs quoting.
-void export_table(const Generator& generator, std::string_view table, OutputFile file) {
-  constexpr size_t kPieceSize = size_t{1} << 20;
+void export_table(const Generator& generator, std::string_view table, formats::OutputFile file) {
   const Environment environment;
-  std::string piece;
+  std::string line;
   generator.generate(table, [&](Row row, std::span<const Type> types) {
     for (size_t i = 0; i < row.size(); ++i) {
-      if (!row[i].is_null) append_text(piece, types[i], row[i], environment);
-      piece += i + 1 < row.size() ? ',' : '\n';
+      if (!row[i].is_null) append_text(line, types[i], row[i], environment);
+      line += i + 1 < row.size() ? ',' : '\n';
     }
-    if (piece.size() < kPieceSize) return;
-    file.write(piece);
-    piece.clear();
+    file.write(line);
+    line.clear();
   });
-  file.write(piece);
+  file.close();
 }
 
 }  // namespace
@@ -43,8 +41,10 @@ void export_files(const std::string& directory, Scale scale, Progress& progress)
   const std::filesystem::path root(directory);
   constexpr std::string_view kFolder = "ch/";
   for (const EmbeddedFile& file : embedded_files(kFolder)) {
-    if (file.path.ends_with(".sql"))
-      create_with_folders(root / file.path.substr(kFolder.size())).write(file.text);
+    if (!file.path.ends_with(".sql")) continue;
+    formats::OutputFile copy = create_with_folders(root / file.path.substr(kFolder.size()));
+    copy.write(file.text);
+    copy.close();
   }
   const Generator generator(scale);
   for (const std::string_view table : Generator::tables()) {

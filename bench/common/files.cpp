@@ -2,28 +2,11 @@
 
 #include <fcntl.h>
 
-#include <cerrno>
 #include <cstdlib>
-#include <utility>
 
-#include "base/error.hpp"
+#include "base/file_descriptor.hpp"
 
 namespace tine::bench {
-
-OutputFile::OutputFile(std::string path)
-    : path_(std::move(path)),
-      file_(open(path_.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666)) {
-  if (!file_) throw system_error(fmt::format("create file \"{}\"", path_));
-}
-
-void OutputFile::write(std::string_view bytes) {
-  while (!bytes.empty()) {
-    const ssize_t written = ::write(file_.get(), bytes.data(), bytes.size());
-    if (written < 0 && errno == EINTR) continue;
-    if (written < 0) throw system_error(fmt::format("write file \"{}\"", path_));
-    bytes.remove_prefix(written);
-  }
-}
 
 std::string read_system_file(const std::string& path) {
   const FileDescriptor file(open(path.c_str(), O_RDONLY | O_CLOEXEC));

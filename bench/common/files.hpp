@@ -3,21 +3,7 @@
 #include <string>
 #include <string_view>
 
-#include "base/file_descriptor.hpp"
-
 namespace tine::bench {
-
-/// A file that is created, or emptied, and written in large pieces. Every failure throws.
-class OutputFile {
- public:
-  explicit OutputFile(std::string path);
-
-  void write(std::string_view bytes);
-
- private:
-  std::string path_;
-  FileDescriptor file_;
-};
 
 /// A small file such as those under /proc and /sys; empty if it cannot be read.
 std::string read_system_file(const std::string& path);

@@ -9,8 +9,14 @@ namespace tine::bench {
 Progress::Progress() : on_terminal_(isatty(STDERR_FILENO) != 0) {}
 
 void Progress::show(const std::string& status) const {
+  if (!on_terminal_) return note(status);
   clear();
-  std::fputs((on_terminal_ ? status : status + '\n').c_str(), stderr);
+  std::fputs(status.c_str(), stderr);
+}
+
+void Progress::note(const std::string& text) const {
+  clear();
+  std::fputs((text + '\n').c_str(), stderr);
 }
 
 void Progress::clear() const {

@@ -13,6 +13,8 @@ class Progress {
   ~Progress() { clear(); }
 
   void show(const std::string& status) const;
+  /// A line that stays.
+  void note(const std::string& text) const;
   /// Before printing anything else.
   void clear() const;
 

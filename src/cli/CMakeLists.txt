@@ -1,7 +1,3 @@
-if(NOT TARGET tine_engine)
-  return()
-endif()
-
 find_package(CLI11 REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(libedit REQUIRED IMPORTED_TARGET libedit)

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <optional>
 #include <string>
 
 #include "bench/ch/driver.hpp"
@@ -7,6 +8,7 @@
 #include "cli/command.hpp"
 #include "cli/database_flags.hpp"
 #include "engine/settings.hpp"
+#include "formats/file.hpp"
 
 namespace tine::cli {
 namespace {
@@ -22,6 +24,7 @@ class ChCommand : public Command {
                "serializable, repeatable-read or read-committed");
     flags.number("--seed", run_.scale.seed, 0, ~0U, "Chooses the data and the transactions");
     flags.toggle("--json", json_, "Print the results as one JSON object");
+    flags.text("--report", report_path_, "FILE", "Also write the results as a web page");
     flags.text("--export", export_directory_, "DIR", "Only write the data as CSV, and the SQL");
     database_flags_.snapshot_interval_ms = 1000;
     database_flags_.declare(flags);
@@ -36,6 +39,10 @@ class ChCommand : public Command {
     std::ranges::replace_if(run_.isolation, [](char c) { return c == '-' || c == '_'; }, ' ');
     run_.isolation = engine::to_string(engine::parse_isolation(run_.isolation));
 
+    // Opened first, so that a bad path does not cost a whole run.
+    std::optional<formats::OutputFile> page;
+    if (!report_path_.empty()) page.emplace(report_path_);
+
     engine::DatabaseOptions options = database_flags_.options();
     // A snapshot serves queries until the next is ready, which may be a little late.
     run_.max_staleness = options.snapshot_interval * 3 / 2;
@@ -46,12 +53,17 @@ class ChCommand : public Command {
 
     progress.clear();
     fmt::print("{}", json_ ? json_report(result) + '\n' : text_report(result));
+    if (page) {
+      page->write(html_report(result, database));
+      page->close();
+    }
     return result.audit.violations.empty() ? 0 : 1;
   }
 
  private:
   bench::ch::RunOptions run_;
   DatabaseFlags database_flags_;
+  std::string report_path_;
   std::string export_directory_;
   bool json_ = false;
 };

@@ -7,27 +7,23 @@
 #include <utility>
 
 #include "base/error.hpp"
+#include "formats/encoding.hpp"
+#include "formats/file.hpp"
 
 namespace tine::cli {
 namespace {
 
-class FileSource : public LineSource {
+/// Line by line, so that statements run as a pipe delivers them.
+class StandardInputSource : public LineSource {
  public:
-  explicit FileSource(std::string path)
-      : path_(std::move(path)), file_(path_ == "-" ? stdin : std::fopen(path_.c_str(), "re")) {
-    if (!file_) throw system_error(fmt::format("open file \"{}\"", path_));
-  }
-  ~FileSource() override {
-    std::free(buffer_);
-    if (file_ != stdin) std::fclose(file_);
-  }
+  ~StandardInputSource() override { std::free(buffer_); }
 
  private:
   Result read_line(std::string& line, std::string_view /*prompt*/) override {
-    const ssize_t size = getline(&buffer_, &capacity_, file_);
-    if (std::ferror(file_)) {
-      if (errno != EINTR) throw system_error(fmt::format("read file \"{}\"", path_));
-      std::clearerr(file_);
+    const ssize_t size = getline(&buffer_, &capacity_, stdin);
+    if (std::ferror(stdin)) {
+      if (errno != EINTR) throw system_error("read standard input");
+      std::clearerr(stdin);
       return Result::Interrupted;
     }
     if (size < 0) return Result::End;
@@ -36,8 +32,6 @@ class FileSource : public LineSource {
     return Result::Line;
   }
 
-  std::string path_;
-  FILE* file_;
   char* buffer_ = nullptr;
   size_t capacity_ = 0;
 };
@@ -62,7 +56,8 @@ class TextSource : public LineSource {
 }  // namespace
 
 std::unique_ptr<LineSource> open_script(const std::string& path) {
-  return std::make_unique<FileSource>(path);
+  if (path == "-") return std::make_unique<StandardInputSource>();
+  return open_text(formats::decode_script(formats::InputFile(path).read_all()));
 }
 
 std::unique_ptr<LineSource> open_text(std::string text) {

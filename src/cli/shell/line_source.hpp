@@ -31,7 +31,7 @@ class LineSource {
   size_t lines_read_ = 0;
 };
 
-/// "-" is standard input. Throws if the file cannot be read.
+/// "-" is standard input, in UTF-8; a file's encoding is recognised. Throws if it cannot be read.
 std::unique_ptr<LineSource> open_script(const std::string& path);
 std::unique_ptr<LineSource> open_text(std::string text);
 /// The terminal, with line editing and a history in ~/.tine_history.

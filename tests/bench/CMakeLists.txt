@@ -1,0 +1,1 @@
+tine_test(bench tine_bench)
