@@ -91,7 +91,10 @@ void check_key_types(const Table& table, const catalog::ForeignKey& key, const T
   for (size_t i = 0; i < key.columns.size(); ++i) {
     const catalog::Column& own = table.columns[key.columns[i]];
     const catalog::Column& other = referenced.columns[key.referenced_columns[i]];
-    // Keys are looked up by their bits, in both directions.
+    // Keys are looked up in both directions: by their bits, or after a cast between numbers.
+    if (own.type.is_number() && other.type.is_number() &&
+        resolve_cast(own.type.unmodified(), other.type.unmodified(), CastContext::Implicit))
+      continue;
     if ((own.type.is_integer() && other.type.is_integer()) ||
         (own.type.is_text() && other.type.is_text()) ||
         (own.type.id == other.type.id && own.type.element_id == other.type.element_id &&
