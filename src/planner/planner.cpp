@@ -32,20 +32,24 @@ constexpr Pass kPushAgain{"push_predicates", push_predicates, true, true};
 constexpr Pass kUnnest{"unnest", unnest, true, true};
 constexpr Pass kDerivePredicates{"derive_predicates", derive_predicates, true, true};
 constexpr Pass kReduceGroupKeys{"reduce_group_keys", reduce_group_keys};
+constexpr Pass kSimplifyAggregates{"simplify_aggregates", simplify_aggregates};
+constexpr Pass kShareCommonPlans{"share_common_plans", share_common_plans, true, true};
+constexpr Pass kAggregateEarly{"aggregate_early", aggregate_early, true, true};
 constexpr Pass kLimitSorts{"limit_sorts", limit_sorts};
 constexpr Pass kChooseOperators{"choose_operators", choose_operators, false};
 constexpr Pass kMarkUniqueBuilds{"mark_unique_builds", mark_unique_builds, true, true};
 
 /// From what the binder made to a plan without subqueries.
-constexpr Pass kNormalizing[] = {kFlattenSubqueries,   kInlineShares,   kRemoveAliases,
-                                 kSimplifyExpressions, kPruneColumns,   kLiftMaps,
-                                 kSimplifyJoins,       kPushPredicates, kUnnest};
+constexpr Pass kNormalizing[] = {
+    kFlattenSubqueries, kInlineShares, kSimplifyExpressions, kSimplifyAggregates, kRemoveAliases,
+    kPruneColumns,      kLiftMaps,     kSimplifyJoins,       kPushPredicates,     kUnnest};
 
 /// What readies a plan for the choice of its operators.
 constexpr Pass kRefining[] = {kRemoveAliases,    kLiftMaps,  kSimplifyJoins,   kPushAgain,
                               kDerivePredicates, kPushAgain, kReduceGroupKeys, kLimitSorts};
 
-constexpr Pass kFinishing[] = {kChooseOperators, kPruneColumns, kMarkUniqueBuilds};
+constexpr Pass kFinishing[] = {kShareCommonPlans, kAggregateEarly, kReduceGroupKeys,
+                               kChooseOperators,  kPruneColumns,   kMarkUniqueBuilds};
 
 /// Choices within choose_operators that can be switched off as a pass can.
 constexpr std::string_view kOptionalChoices[] = {"reorder_joins", "use_indexes"};
@@ -62,12 +66,12 @@ void run_passes(Context& context, Query& query, std::span<const Pass> passes, bo
 
 }  // namespace
 
-double trial_cost(Context& context, const Operator& plan, const Columns& output) {
+Trial try_out(Context& context, const Operator& plan, const Columns& output) {
   Context trial{context.statement, context.options, context.estimator};
   Query query{clone(plan), output};
   run_passes(trial, query, kRefining, false);
   choose_operators(trial, query);
-  return trial.cost;
+  return {trial.cost, query.root->estimated_rows};
 }
 
 Summary optimize(Statement& statement, const Options& options) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "catalog/statistics.hpp"
+#include "catalog/table.hpp"
 #include "planner/logic/expressions.hpp"
 
 namespace tine::planner {
@@ -36,6 +37,7 @@ class Summarizer {
   void add_operator(Operator& op) {
     op.number = summary_.operator_count++;
     summary_.writes |= is_modification(op);
+    has_join_ |= op.kind == OperatorKind::Join;
     summary_.uses_index |= op.kind == OperatorKind::IndexScan;
     if (const auto* scan = op.as<FunctionScan>()) needs_session_ |= scan->function->needs_session;
     for_each_expression(op, [&](const ExpressionPtr& value) {
@@ -49,6 +51,14 @@ class Summarizer {
   /// Text forms of these are looked up by name.
   static bool needs_catalog(Type type) {
     return type.id >= TypeId::RegClass && type.id <= TypeId::RegNamespace;
+  }
+
+  static bool uses_leading_key(const Expression& condition, const TableAccess& access) {
+    const ColumnSet used = used_columns(condition);
+    return std::ranges::any_of(access.columns, [&](const TableColumn& read) {
+      const auto leads = [&](const auto& index) { return index.keys[0].position == read.position; };
+      return used.contains(read.column.id) && std::ranges::any_of(access.table->indexes, leads);
+    });
   }
 
   void add_table(const Operator& scan) {
@@ -67,9 +77,14 @@ class Summarizer {
     const auto* by_index = scan.as<IndexScan>();
     read->scanned |= by_index == nullptr;
     if (read->rows < kRowsOfTinyTable) return;
-    const Expressions deciding = by_index
-                                     ? Expressions{by_index->lower.value, by_index->upper.value}
-                                     : scan.as<TableScan>()->filters;
+    Expressions deciding;
+    if (!by_index) {
+      deciding = scan.as<TableScan>()->filters;
+      if (!has_join_)
+        std::erase_if(deciding, [&](auto& c) { return !uses_leading_key(*c, access); });
+    } else if (by_index->prefix.empty()) {
+      deciding = {by_index->lower.value, by_index->upper.value};
+    }
     summary_.depends_on_literals |=
         std::ranges::any_of(deciding, [&](const auto& value) { return has_lifted_literal(value); });
   }
@@ -77,6 +92,7 @@ class Summarizer {
   Statement& statement_;
   Summary summary_;
   bool needs_session_ = false;
+  bool has_join_ = false;  ///< Among the operators so far; parents come first.
 };
 
 }  // namespace

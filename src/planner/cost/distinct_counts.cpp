@@ -105,27 +105,27 @@ double Estimator::distinct_in(const Source& source, const Expressions& values) {
 
 double Estimator::distinct_in_sample(const Source& source, const Expressions& values) {
   constexpr size_t kRowsToTry = 1024;
-  Trial trial{source.table, over_positions(values), source.rows / 2};
-  if (const auto known = recall(distinct_counts_, trial)) return *known;
+  Experiment experiment{source.table, over_positions(values), source.rows / 2};
+  if (const auto known = recall(distinct_counts_, experiment)) return *known;
   if (!std::ranges::all_of(values, [](const auto& v) { return Evaluator::can_estimate(*v); })) {
-    return trial.result;
+    return experiment.result;
   }
   Evaluator evaluator;
   const auto hash_of = [&](const Datum* row) {
     uint64_t combined = 0;
-    for (const ExpressionPtr& expression : trial.expressions) {
+    for (const ExpressionPtr& expression : experiment.expressions) {
       const Datum value = evaluator.evaluate(*expression, row);
       combined = combined * 31 + (value.is_null ? 1 : hash(expression->type.physical(), value));
     }
     return combined;
   };
   try {
-    trial.result = statistics_of(source)->distinct_values(hash_of, kRowsToTry);
+    experiment.result = statistics_of(source)->distinct_values(hash_of, kRowsToTry);
   } catch (const Error&) {
-    return trial.result;
+    return experiment.result;
   }
-  distinct_counts_.push_back(trial);
-  return trial.result;
+  distinct_counts_.push_back(experiment);
+  return experiment.result;
 }
 
 }  // namespace tine::planner

@@ -109,12 +109,13 @@ const catalog::Statistics* Estimator::statistics_of(const Source& source) {
   return entry->second && entry->second->sample_size() > 0 ? entry->second.get() : nullptr;
 }
 
-std::optional<double> Estimator::recall(const std::vector<Trial>& trials, const Trial& wanted) {
+std::optional<double> Estimator::recall(const std::vector<Experiment>& experiments,
+                                        const Experiment& wanted) {
   const auto same = [](const ExpressionPtr& a, const ExpressionPtr& b) { return equal(*a, *b); };
-  for (const Trial& trial : trials) {
-    if (trial.table == wanted.table &&
-        std::ranges::equal(trial.expressions, wanted.expressions, same)) {
-      return trial.result;
+  for (const Experiment& experiment : experiments) {
+    if (experiment.table == wanted.table &&
+        std::ranges::equal(experiment.expressions, wanted.expressions, same)) {
+      return experiment.result;
     }
   }
   return std::nullopt;

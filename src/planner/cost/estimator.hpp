@@ -56,7 +56,7 @@ class Estimator {
     Columns columns;
     double rows = 0;
   };
-  struct Trial {
+  struct Experiment {
     const catalog::Table* table;
     Expressions expressions;
     double result;
@@ -80,15 +80,16 @@ class Estimator {
   double guessed_selectivity(const Expression& condition);
   bool can_sample(const Source* source, const Expression& condition);
 
-  static std::optional<double> recall(const std::vector<Trial>& trials, const Trial& wanted);
+  static std::optional<double> recall(const std::vector<Experiment>& experiments,
+                                      const Experiment& wanted);
 
   const Options& options_;
   std::deque<Source> sources_;
   std::unordered_map<ColumnId, Origin> origins_;
   std::unordered_map<uint32_t, Shared> shares_;
   std::unordered_map<const catalog::Table*, std::shared_ptr<const catalog::Statistics>> statistics_;
-  std::vector<Trial> selectivities_;
-  std::vector<Trial> distinct_counts_;
+  std::vector<Experiment> selectivities_;
+  std::vector<Experiment> distinct_counts_;
 };
 
 }  // namespace tine::planner

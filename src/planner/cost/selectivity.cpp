@@ -9,6 +9,7 @@ namespace tine::planner {
 namespace {
 
 constexpr double kRangeSelectivity = 0.25;
+constexpr double kBetweenSelectivity = 0.005;
 constexpr double kUnknownSelectivity = 0.3;
 constexpr double kNullSelectivity = 0.05;
 
@@ -20,6 +21,28 @@ ExpressionPtr pinned_by(const Expression& condition) {
   const bool first_varies = has_columns(condition.arguments[0]);
   if (first_varies == has_columns(condition.arguments[1])) return nullptr;
   return condition.arguments[first_varies ? 0 : 1];
+}
+
+/// If `condition` sets a fixed bound: on what, and whether from above.
+std::optional<std::pair<ExpressionPtr, bool>> as_bound(const Expression& condition) {
+  if (condition.kind != ExpressionKind::Compare || condition.comparison < Comparison::Less ||
+      condition.comparison > Comparison::GreaterEqual) {
+    return std::nullopt;
+  }
+  const bool first_varies = has_columns(condition.arguments[0]);
+  if (first_varies == has_columns(condition.arguments[1])) return std::nullopt;
+  const bool is_upper = (condition.comparison <= Comparison::LessEqual) == first_varies;
+  return std::pair(condition.arguments[first_varies ? 0 : 1], is_upper);
+}
+
+/// Removes from `others` what bounds the same value as `condition` does, from the other end.
+bool take_other_bound(const Expression& condition, Expressions& others) {
+  const auto bound = as_bound(condition);
+  return bound && !extract_if(others, [&](const Expression& other) {
+                     const auto opposite = as_bound(other);
+                     return opposite && opposite->second != bound->second &&
+                            equal(*opposite->first, *bound->first);
+                   }).empty();
 }
 
 bool passes_all(Evaluator& evaluator, const Expressions& conditions, const Datum* row) {
@@ -60,6 +83,8 @@ double Estimator::resolved_selectivity(Expressions conditions) {
     conditions.erase(conditions.begin());
     if (ExpressionPtr value = pinned_by(*first)) {
       pinned.push_back(std::move(value));
+    } else if (take_other_bound(*first, conditions)) {
+      result *= kBetweenSelectivity;
     } else {
       result *= guessed_selectivity(*first);
     }
@@ -68,8 +93,8 @@ double Estimator::resolved_selectivity(Expressions conditions) {
 }
 
 double Estimator::sampled_selectivity(const Source& source, const Expressions& conditions) {
-  Trial trial{source.table, over_positions(conditions)};
-  if (const auto known = recall(selectivities_, trial)) return *known;
+  Experiment experiment{source.table, over_positions(conditions)};
+  if (const auto known = recall(selectivities_, experiment)) return *known;
 
   // Enough hits make the estimate good, however few rows it took to find them.
   constexpr size_t kEnoughHits = 100;
@@ -79,21 +104,21 @@ double Estimator::sampled_selectivity(const Source& source, const Expressions& c
   size_t hits = 0;
   try {
     for (; tried < statistics.sample_size() && hits < kEnoughHits; ++tried) {
-      hits += passes_all(evaluator, trial.expressions, statistics.sample_row(tried)) ? 1 : 0;
+      hits += passes_all(evaluator, experiment.expressions, statistics.sample_row(tried)) ? 1 : 0;
     }
   } catch (const Error&) {
     return kUnknownSelectivity;
   }
-  trial.result = std::max(static_cast<double>(hits), 0.5) / static_cast<double>(tried);
+  experiment.result = std::max(static_cast<double>(hits), 0.5) / static_cast<double>(tried);
   if (hits < 2) {
     Expressions pinned;
     for (const ExpressionPtr& condition : conditions) {
       if (ExpressionPtr value = pinned_by(*condition)) pinned.push_back(std::move(value));
     }
-    trial.result = std::min(trial.result, 1 / distinct(pinned, Reduction::None));
+    experiment.result = std::min(experiment.result, 1 / distinct(pinned, Reduction::None));
   }
-  selectivities_.push_back(trial);
-  return trial.result;
+  selectivities_.push_back(experiment);
+  return experiment.result;
 }
 
 double Estimator::guessed_selectivity(const Expression& condition) {

@@ -33,6 +33,11 @@ ExpressionPtr if_then_else(ExpressionPtr condition, ExpressionPtr then, Expressi
                  {std::move(condition), std::move(then), std::move(otherwise)});
 }
 
+ExpressionPtr coalesced(ExpressionPtr value, ExpressionPtr fallback) {
+  const Type type = value->type;
+  return compose(ExpressionKind::Coalesce, type, {std::move(value), std::move(fallback)});
+}
+
 ExpressionPtr disjunction(Expressions terms) {
   if (terms.empty()) return boolean(false);
   if (terms.size() == 1) return terms.front();

@@ -17,6 +17,7 @@ ExpressionPtr bigint(int64_t value);
 ExpressionPtr null_of(Type type);
 ExpressionPtr is_not_null(ExpressionPtr value);
 ExpressionPtr if_then_else(ExpressionPtr condition, ExpressionPtr then, ExpressionPtr otherwise);
+ExpressionPtr coalesced(ExpressionPtr value, ExpressionPtr fallback);
 /// FALSE for no terms.
 ExpressionPtr disjunction(Expressions terms);
 /// `value` under a type with the same representation.

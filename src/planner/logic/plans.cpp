@@ -118,6 +118,15 @@ size_t operator_count(const Operator& plan) {
   return count;
 }
 
+bool compute_alike(const AggregateCall& a, const AggregateCall& b) {
+  const auto same = [](const ExpressionPtr& x, const ExpressionPtr& y) {
+    return x && y ? equal(*x, *y) && !is_volatile(*x) : x == y;
+  };
+  return a.function == b.function && a.distinct == b.distinct && a.result.type == b.result.type &&
+         same(a.argument, b.argument) && same(a.filter, b.filter) && a.order.empty() &&
+         b.order.empty();
+}
+
 std::optional<Substitution> inlined_definitions(const Map& map) {
   constexpr int kLargestInlined = 64;
   Substitution inlined;

@@ -38,6 +38,9 @@ bool has_exactly_one_row(const Operator& plan);
 bool is_sorted(const Operator& plan);
 size_t operator_count(const Operator& plan);
 
+/// Whether two aggregates over the same rows give the same result.
+bool compute_alike(const AggregateCall& a, const AggregateCall& b);
+
 /// The definitions of a Map in terms of its input. Nothing if one is volatile or grows too large.
 std::optional<Substitution> inlined_definitions(const Map& map);
 

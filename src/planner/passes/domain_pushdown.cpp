@@ -171,8 +171,7 @@ DomainPushdown::Result DomainPushdown::push_into_ungrouped(OperatorPtr aggregate
       continue;
     }
     const Column count = std::exchange(call.result, context_.new_column(call.result.type));
-    defaults.push_back({count, compose(ExpressionKind::Coalesce, count.type,
-                                       {reference(call.result), bigint(0)})});
+    defaults.push_back({count, coalesced(reference(call.result), bigint(0))});
   }
   return push_through_unary(std::move(aggregate));
 }
@@ -238,8 +237,7 @@ DomainPushdown::Result DomainPushdown::push_through_join(OperatorPtr op) {
       Columns merged = new_keys();
       std::vector<Definition> either;
       for (size_t i = 0; i < keys.size(); ++i) {
-        either.push_back({merged[i], compose(ExpressionKind::Coalesce, merged[i].type,
-                                             {reference(keys[i]), reference(right_keys[i])})});
+        either.push_back({merged[i], coalesced(reference(keys[i]), reference(right_keys[i]))});
       }
       return {mapped(std::move(op), std::move(either)), std::move(merged)};
     }

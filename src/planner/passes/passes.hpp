@@ -37,6 +37,15 @@ void derive_predicates(Context& context, Query& query);
 /// Drops the group keys that others determine, and groupings of rows that are distinct already.
 void reduce_group_keys(Context& context, Query& query);
 
+/// Computes each aggregate once, and counts rows where no value can be NULL.
+void simplify_aggregates(Context& context, Query& query);
+
+/// Aggregates a table before it is joined, where that is cheaper.
+void aggregate_early(Context& context, Query& query);
+
+/// Computes a join or an aggregation that occurs twice only once, where that is cheaper.
+void share_common_plans(Context& context, Query& query);
+
 /// Tells a Sort under a Limit how many rows are wanted.
 void limit_sorts(Context& context, Query& query);
 
@@ -49,7 +58,15 @@ void choose_operators(Context& context, Query& query);
 /// Notes which hash tables have no duplicate keys.
 void mark_unique_builds(Context& context, Query& query);
 
-/// What `plan` would cost after the passes that follow unnesting. It is left as it is.
-double trial_cost(Context& context, const Operator& plan, const Columns& output);
+struct Trial {
+  double cost = 0;
+  double rows = 0;
+};
+
+/// Estimates are rough, so a rewrite for cost must leave no more than this share of it.
+inline constexpr double kClearGain = 0.9;
+
+/// What `plan` would come to after the passes that follow unnesting. It is left as it is.
+Trial try_out(Context& context, const Operator& plan, const Columns& output);
 
 }  // namespace tine::planner

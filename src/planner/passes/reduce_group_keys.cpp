@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <utility>
 
 #include "planner/logic/dependencies.hpp"
@@ -24,15 +25,27 @@ bool is_determined(const Expression& value, const ColumnSet& determined) {
   });
 }
 
+/// What the aggregate comes to in a group of one row; null if that is not plain.
+ExpressionPtr over_one_row(const AggregateCall& call) {
+  if (call.filter || call.function == AggregateFunction::Collect) return nullptr;
+  if (call.function == AggregateFunction::CountRows) return bigint(1);
+  if (call.function == AggregateFunction::Count) {
+    return if_then_else(is_null(call.argument), bigint(0), bigint(1));
+  }
+  return call.argument->type == call.result.type ? call.argument : nullptr;
+}
+
 void reduce_keys_in(Context& context, OperatorPtr& op) {
   for (OperatorPtr& input : op->inputs) reduce_keys_in(context, input);
   auto* aggregate = op->as<Aggregate>();
   if (!aggregate || aggregate->keys.empty()) return;
   std::vector<Definition>& keys = aggregate->keys;
-  if (keys.size() == 1 && !aggregate->aggregates.empty()) return;
-
   const Dependencies dependencies(context, aggregate->input());
-  if (aggregate->aggregates.empty() && dependencies.is_key(fixed_by_keys(keys, keys.size()))) {
+  if (std::ranges::all_of(aggregate->aggregates, [](const auto& c) { return !!over_one_row(c); }) &&
+      dependencies.is_key(fixed_by_keys(keys, keys.size()))) {
+    for (const AggregateCall& call : aggregate->aggregates) {
+      keys.push_back({call.result, over_one_row(call)});
+    }
     op = mapped(std::move(aggregate->inputs[0]), std::move(keys));
     return;
   }

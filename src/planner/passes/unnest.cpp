@@ -94,7 +94,7 @@ class Unnester {
       reader->columns.push_back({i, output.back()});
     }
     alone->inputs.push_back(std::move(reader));
-    trial_cost(context_, *alone, output);
+    try_out(context_, *alone, output);
   }
 
   /// Moves the right side's topmost computation out of the join, if it can.
@@ -190,7 +190,7 @@ class Unnester {
     size_t best = 0;
     double least = 0;
     for (size_t i = 0; i < alternatives.size() && by_cost; ++i) {
-      const double cost = trial_cost(context_, *alternatives[i], output);
+      const double cost = try_out(context_, *alternatives[i], output).cost;
       if (i == 0 || cost < least) std::tie(best, least) = std::pair(i, cost);
     }
     slot = std::move(alternatives[best]);

@@ -258,9 +258,11 @@ Planned plan_full_scan(Context& context, const TableScan& scan, const Expression
   const double rows = result->estimated_rows =
       std::max(table_rows * context.estimator.selectivity(conditions, produced_set(scan)), 1.0);
   const double share = wish.order.empty() ? std::min(2 * wish.rows / rows, 1.0) : 1;
-  return {std::move(result),
-          cost::scan(share * table_rows, share * rows, static_cast<double>(conditions.size()),
-                     static_cast<double>(scan.columns.size()))};
+  // A procedure runs often, beside writers, and a scan conflicts with more of them.
+  const double reluctance = context.statement.procedure ? 4 : 1;
+  return {std::move(result), reluctance * cost::scan(share * table_rows, share * rows,
+                                                     static_cast<double>(conditions.size()),
+                                                     static_cast<double>(scan.columns.size()))};
 }
 
 }  // namespace
