@@ -22,6 +22,8 @@ class CatalogStore {
   /// That of latest().
   uint64_t version() const { return version_.load(std::memory_order_acquire); }
   CatalogPtr latest() const;
+  /// Takes no lock: in a forked child it never changes, and the lock may be held for good.
+  const Catalog& latest_in_child() const { return *latest_; }
 
   ObjectId new_id();
   /// For recovery: new_id() will stay above `id`.

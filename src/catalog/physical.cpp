@@ -11,6 +11,7 @@ std::shared_ptr<mvcc::Relation> create_relation(mvcc::TransactionManager& manage
   for (const Column& column : table.columns)
     specs.push_back({column.name, column.type, column.stores_nulls});
   auto relation = manager.create_relation(table.name, std::move(specs), id);
+  relation->logged = !table.temporary;
   for (size_t position = 0; position < table.columns.size(); ++position) {
     if (table.columns[position].not_null && table.columns[position].stores_nulls)
       relation->set_not_null(static_cast<storage::ColumnId>(position), true);

@@ -10,8 +10,13 @@ namespace tine::cli {
 /// The options of every subcommand that opens a database.
 struct DatabaseFlags {
   void declare(Flags& flags);
+  /// Also sets the memory limit, which is the whole process's.
   engine::DatabaseOptions options() const;
 
+  std::string data_directory;
+  size_t memory_limit = 0;  ///< 0 for one that suits the machine.
+  size_t checkpoint_log_bytes = engine::DatabaseOptions().checkpoint_log_bytes;
+  bool perf_map = false;
   unsigned snapshot_interval_ms = 0;
   unsigned query_workers = 0;
   std::string observer = "auto";

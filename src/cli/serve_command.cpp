@@ -74,7 +74,8 @@ class ServeCommand : public Command {
   }
 
   void announce(engine::Database& database, const server::Listeners& listeners) const {
-    fmt::print(stderr, "tine: the database is in memory only, and ends with this process\n");
+    if (database_.data_directory.empty())
+      fmt::print(stderr, "tine: the database is in memory only; use --data DIR to keep it\n");
     fmt::print(stderr, "tine: the access observer is {}\n",
                database.services().freezer->observer_name());
     const catalog::CatalogPtr catalog = database.services().catalogs.latest();

@@ -1,1 +1,1 @@
-tine_library(engine USES observer snapshot compiler planner sql formats)
+tine_library(engine USES durability observer snapshot compiler planner sql formats)

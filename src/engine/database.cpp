@@ -4,7 +4,9 @@
 
 #include "compiler/compiler.hpp"
 #include "engine/execution/plan_cache.hpp"
+#include "engine/persistence.hpp"
 #include "engine/services.hpp"
+#include "engine/session_registry.hpp"
 #include "engine/system/system.hpp"
 #include "engine/watchdog.hpp"
 #include "observer/freezer.hpp"
@@ -27,20 +29,35 @@ Services::Services(const DatabaseOptions& options)
           std::make_unique<compiler::Compiler>(compiler::Compiler::Settings{options.perf_map})),
       plans(std::make_unique<PlanCache>()) {
   system::install(*this);
+  if (options.disk || !options.data_directory.empty())
+    persistence = std::make_unique<Persistence>(*this);
   snapshots = std::make_unique<snapshot::Supervisor>(
       snapshot::Supervisor::Options{{query_workers, options.fork}, options.snapshot_interval},
       [this] { return snapshot::Moment{transactions.last_commit(), catalogs.version()}; });
   watchdog = std::make_unique<Watchdog>();
+  sessions = std::make_unique<SessionRegistry>(transactions);
   freezer = std::make_unique<observer::Freezer>(
       transactions, observer::FreezerOptions{options.observer, options.copy_on_write});
+  if (persistence) persistence->start_checkpoints();
 }
 
-Services::~Services() = default;
+Services::~Services() {
+  freezer.reset();
+  if (persistence) persistence->stop_checkpoints();
+}
 
 Database::Database(const DatabaseOptions& options)
     : services_(std::make_unique<Services>(options)) {}
 
 Database::~Database() = default;
+
+uint64_t Database::durable_commit() const {
+  return services_->persistence ? services_->persistence->log().durable() : UINT64_MAX;
+}
+
+void Database::await_durable(uint64_t commit) const {
+  if (services_->persistence) services_->persistence->log().await(commit);
+}
 
 std::vector<double> Database::fork_pauses() const { return services_->snapshots->pauses(); }
 

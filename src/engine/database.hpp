@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <memory>
 #include <vector>
 
@@ -14,6 +15,11 @@ class Database {
  public:
   explicit Database(const DatabaseOptions& options = {});
   ~Database();
+
+  /// The last commit that is on disk. In memory, all are as durable as they will ever be.
+  uint64_t durable_commit() const;
+  /// Throws if the log has failed.
+  void await_durable(uint64_t commit) const;
 
   /// How long each fork so far stopped transactions, in milliseconds (the latest 65,536).
   std::vector<double> fork_pauses() const;

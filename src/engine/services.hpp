@@ -20,7 +20,9 @@ class Supervisor;
 
 namespace tine::engine {
 
+class Persistence;
 class PlanCache;
+class SessionRegistry;
 class Watchdog;
 
 /// What the sessions of a database share. Each part may use those declared before it.
@@ -32,10 +34,12 @@ struct Services {
   const unsigned query_workers;
   mvcc::TransactionManager transactions;
   catalog::CatalogStore catalogs;
+  std::unique_ptr<Persistence> persistence;  ///< Null for a database in memory only.
   std::unique_ptr<compiler::Compiler> compiler;
   std::unique_ptr<PlanCache> plans;
   std::unique_ptr<snapshot::Supervisor> snapshots;
   std::unique_ptr<Watchdog> watchdog;
+  std::unique_ptr<SessionRegistry> sessions;
   std::unique_ptr<observer::Freezer> freezer;
 };
 

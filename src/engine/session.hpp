@@ -60,6 +60,9 @@ class Session {
   /// Bulk-loads the rows that `produce` adds: all columns, in the table's order and types.
   void append(std::string_view table, FunctionRef<void(RowSink&)> produce);
 
+  /// With SessionOptions::acknowledges_later: what must be durable before results so far count.
+  uint64_t pending_commit() const;
+
   TransactionStatus transaction_status() const;
   /// Has the effect of a failed statement, for errors that arise outside the session.
   void fail_transaction();

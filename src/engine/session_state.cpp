@@ -41,7 +41,7 @@ SessionState::SessionState(Services& services, const SessionOptions& options)
       id(++last_session_id),
       user(options.user),
       role(services.catalogs.latest()->role(options.user).id),
-      transaction(services, settings, interrupt),
+      transaction(services, settings, interrupt, options.acknowledges_later),
       executor(std::make_unique<Executor>(*this)) {
   environment.session = this;
   settings.fix("tine.observer", services.freezer->observer_name());

@@ -3,17 +3,21 @@
 #include <algorithm>
 
 #include "base/error.hpp"
+#include "durability/redo_record.hpp"
 #include "engine/execution/plan_cache.hpp"
+#include "engine/persistence.hpp"
 #include "engine/services.hpp"
 
 namespace tine::engine {
 
 TransactionBlock::TransactionBlock(Services& services, SessionSettings& settings,
-                                   const Interrupt& interrupt)
+                                   const Interrupt& interrupt, bool acknowledges_later)
     : rows(services.transactions, &interrupt),
       catalog(services.catalogs),
       services_(services),
-      settings_(settings) {}
+      settings_(settings),
+      log_(services.persistence ? &services.persistence->log() : nullptr),
+      acknowledges_later_(acknowledges_later) {}
 
 TransactionBlock::~TransactionBlock() { rollback(); }
 
@@ -30,8 +34,9 @@ void TransactionBlock::commit() {
     if (catalog.has_changes() || !commit_actions_.empty()) [[unlikely]] {
       commit_with_catalog();
     } else {
-      rows.commit();
+      depend_on(rows.commit());
     }
+    await_durability();
   } catch (...) {
     rollback();
     throw;
@@ -43,11 +48,16 @@ void TransactionBlock::commit() {
 
 void TransactionBlock::commit_with_catalog() {
   const bool changes_catalog = catalog.has_changes();
-  rows.commit([&](mvcc::Timestamp /*timestamp*/) {
+  for (const catalog::Change& change : catalog.changes()) {
+    const std::string entry = log_ ? durability::catalog_entry(change) : std::string();
+    if (!entry.empty()) rows.add_log_record(entry);
+  }
+  const mvcc::Timestamp timestamp = rows.commit([&](mvcc::Timestamp /*timestamp*/) {
     catalog.commit([&] {
       for (const std::function<void()>& action : commit_actions_) action();
     });
   });
+  depend_on(timestamp);
   commit_actions_.clear();
   // No plan can be used again, and each would keep dropped tables alive.
   if (changes_catalog) services_.plans->clear();
@@ -59,7 +69,34 @@ void TransactionBlock::rollback() noexcept {
   state_ = State::Idle;
 }
 
+void TransactionBlock::await_log() {
+  if (settings_->synchronous_commit && !acknowledges_later_)
+    log_->await(std::exchange(pending_commit_, 0));
+}
+
+void TransactionBlock::require_working_log() const {
+  if (log_) log_->require_working();
+}
+
+void TransactionBlock::abandon() noexcept {
+  undo_work();
+  abandoned_ = true;
+}
+
+bool TransactionBlock::fail_abandoned() noexcept {
+  abandoned_ = false;
+  savepoints_.clear();
+  if (state_ == State::Failed) state_ = State::Explicit;
+  fail();
+  return true;
+}
+
 void TransactionBlock::undo_everything() noexcept {
+  undo_work();
+  settings_.rollback();
+}
+
+void TransactionBlock::undo_work() noexcept {
   if (catalog.has_changes()) {
     // The catalog goes back after the rows, and before the locks are released.
     if (rows.active()) rows.rollback_to(start_);
@@ -67,7 +104,6 @@ void TransactionBlock::undo_everything() noexcept {
   }
   if (rows.active()) rows.rollback();
   commit_actions_.clear();
-  settings_.rollback();
 }
 
 void TransactionBlock::fail() noexcept {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <functional>
 #include <string>
@@ -9,6 +10,10 @@
 #include "catalog/catalog_store.hpp"
 #include "engine/session_settings.hpp"
 #include "mvcc/transaction.hpp"
+
+namespace tine::durability {
+class Log;
+}
 
 namespace tine::engine {
 
@@ -33,7 +38,8 @@ class TransactionBlock {
     bool read_only = false;
   };
 
-  TransactionBlock(Services& services, SessionSettings& settings, const Interrupt& interrupt);
+  TransactionBlock(Services& services, SessionSettings& settings, const Interrupt& interrupt,
+                   bool acknowledges_later);
   ~TransactionBlock();
 
   State state() const { return state_; }
@@ -49,6 +55,22 @@ class TransactionBlock {
   void rollback() noexcept;
   /// After an error: releases what the innermost savepoint, or else the transaction, holds.
   void fail() noexcept;
+
+  /// From another thread, while the session is idle: gives up the transaction's snapshot and all
+  /// its work. The session learns of it through notice_abandonment().
+  void abandon() noexcept;
+  /// Before the session's own thread goes on: whether that has happened since the last call.
+  bool notice_abandonment() noexcept { return abandoned_ && fail_abandoned(); }
+
+  /// Notes a commit that must be durable before this session's next result leaves.
+  void depend_on(mvcc::Timestamp commit) { pending_commit_ = std::max(pending_commit_, commit); }
+  mvcc::Timestamp pending_commit() const { return pending_commit_; }
+  /// Waits for that, unless the session has asked not to.
+  void await_durability() {
+    if (log_) await_log();
+  }
+  /// Throws if commits cannot be logged any more.
+  void require_working_log() const;
 
   void define_savepoint(std::string_view name);
   void release_savepoint(std::string_view name);
@@ -73,10 +95,17 @@ class TransactionBlock {
 
   std::vector<Savepoint>::iterator find_savepoint(std::string_view name);
   void commit_with_catalog();
+  void undo_work() noexcept;
   void undo_everything() noexcept;
+  bool fail_abandoned() noexcept;
+  void await_log();
 
   Services& services_;
   SessionSettings& settings_;
+  durability::Log* const log_;
+  const bool acknowledges_later_;
+  mvcc::Timestamp pending_commit_ = 0;
+  bool abandoned_ = false;
   State state_ = State::Idle;
   uint64_t number_ = 0;
   mvcc::Transaction::Mark start_;

@@ -101,6 +101,8 @@ class Relation : public std::enable_shared_from_this<Relation> {
   storage::Table& table() const { return *table_; }
   RelationState& state() const { return *state_; }
 
+  bool logged = true;  ///< Whether its rows belong in the log. Set it before the first write.
+
  private:
   uint64_t id_;
   std::unique_ptr<storage::Table> table_;

@@ -26,7 +26,7 @@ SharedState::~SharedState() {
 
 Horizon SharedState::horizon() const {
   // Read before the pins: whoever pins unseen by this loop will read later values of both.
-  Horizon horizon{clock.load(), epoch.load()};
+  Horizon horizon{std::min(clock.load(), last_readable.load()), epoch.load()};
   for (const TransactionState* state = first_transaction; state; state = state->next) {
     horizon.snapshot = std::min(horizon.snapshot, state->pinned_snapshot.load());
     horizon.epoch = std::min(horizon.epoch, state->pinned_epoch.load());

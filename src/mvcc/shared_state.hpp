@@ -36,6 +36,8 @@ struct SharedState final : storage::TableHost {
   /// They are reused but never freed, so the list is read without a lock.
   std::atomic<TransactionState*> first_transaction{nullptr};
   LogSink* log_sink = nullptr;
+  std::atomic<Timestamp> last_visible{UINT64_MAX};   ///< No new snapshot is later than this.
+  std::atomic<Timestamp> last_readable{UINT64_MAX};  ///< Pinned as if by a snapshot.
   std::atomic<uint32_t> exclusive_lock_count{0};
 
   // The one cache line that all committers write.

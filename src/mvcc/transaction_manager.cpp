@@ -48,6 +48,12 @@ std::vector<std::shared_ptr<Relation>> TransactionManager::relations() const {
 Timestamp TransactionManager::last_commit() const { return state_->clock.load(); }
 void TransactionManager::set_last_commit(Timestamp timestamp) { state_->clock = timestamp; }
 void TransactionManager::set_log_sink(LogSink* sink) { state_->log_sink = sink; }
+void TransactionManager::keep_readable(Timestamp timestamp) { state_->last_readable = timestamp; }
+
+void TransactionManager::hide_commits_after(Timestamp timestamp) { state_->last_visible = timestamp; }
+
+Timestamp TransactionManager::oldest_snapshot() const { return state_->horizon().snapshot; }
+
 size_t TransactionManager::undo_bytes() const { return state_->undo_bytes; }
 
 void TransactionManager::collect_garbage() {

@@ -35,6 +35,12 @@ class TransactionManager {
   /// These two are for start-up, before any transaction runs.
   void set_last_commit(Timestamp timestamp);
   void set_log_sink(LogSink* sink);
+  /// Keeps the versions that a snapshot at `timestamp` needs, and so the way back to it open.
+  void keep_readable(Timestamp timestamp);
+  /// New snapshots are taken at `timestamp`, which is kept readable, for good: the log has failed.
+  void hide_commits_after(Timestamp timestamp);
+  /// The versions of all later commits are being kept.
+  Timestamp oldest_snapshot() const;
 
   /// Frees the versions, index entries and memory that nobody can need any more. Transactions do
   /// most of that as they end; a background thread calls this for what idle sessions left.

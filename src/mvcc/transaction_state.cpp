@@ -42,7 +42,7 @@ void TransactionState::take_snapshot() {
   // The clock is read again once the pin is out: a collector that missed the pin saw no later time.
   pinned_epoch.store(shared.epoch.load(), std::memory_order_relaxed);
   pinned_snapshot.store(shared.clock.load());
-  view.snapshot = shared.clock.load();
+  view.snapshot = std::min(shared.clock.load(), shared.last_visible.load());
   has_snapshot = true;
 }
 

@@ -4,6 +4,7 @@
 #include "engine/commands/handlers.hpp"
 #include "engine/execution/plan_cache.hpp"
 #include "engine/execution/statistics.hpp"
+#include "engine/persistence.hpp"
 #include "engine/services.hpp"
 #include "observer/freezer.hpp"
 #include "sql/binder.hpp"
@@ -82,8 +83,15 @@ Completion vacuum(StatementContext& context, const pg::VacuumStmt& statement) {
 }
 
 Completion checkpoint(StatementContext& context) {
-  context.notice(Severity::Notice, {sqlstate::kSuccessfulCompletion,
-                                    "this database is in memory only; nothing was written"});
+  SessionState& session = context.session;
+  if (!context.catalog().is_superuser(session.role))
+    throw Error(sqlstate::kInsufficientPrivilege, "must be superuser to do CHECKPOINT");
+  if (session.services.persistence) {
+    session.services.persistence->checkpoint(session.interrupt);
+  } else {
+    context.notice(Severity::Notice, {sqlstate::kSuccessfulCompletion,
+                                      "this database is in memory only; nothing was written"});
+  }
   return {"CHECKPOINT"};
 }
 

@@ -61,6 +61,7 @@ const ExecutionReport& Executor::execute(FunctionRef<Invocation()> resolve, Resu
     report_.command = plan.command;
 
     if (!plan.local->summary.writes) {
+      await_commits_seen();
       if (plan.signature.returns_rows) handler.begin_rows(plan.signature.columns);
       read(invocation, handler);
       if (ending == Ending::Commit) session_.commit();
@@ -81,6 +82,12 @@ Invocation Executor::resolve_and_lock(FunctionRef<Invocation()> resolve) {
     if (!transaction.catalog.refresh()) [[likely]]
       return invocation;
   }
+}
+
+/// No row leaves before the commits that it may show are durable.
+void Executor::await_commits_seen() {
+  session_.transaction.depend_on(session_.transaction.rows.view().snapshot);
+  session_.transaction.await_durability();
 }
 
 void Executor::read(const Invocation& invocation, RowSink& sink) {
@@ -137,6 +144,7 @@ bool Executor::try_write(const Invocation& invocation, ResultHandler& handler, E
                    Error(sqlstate::kSuccessfulCompletion, "the procedure rolled back its work"));
   }
   if (signature.returns_rows) {
+    if (ending != Ending::Commit) await_commits_seen();
     handler.begin_rows(signature.columns);
     for (size_t i = 0; i < held_rows_.size() && !rolled_back; ++i) handler.add_row(held_rows_[i]);
   }
@@ -155,6 +163,8 @@ bool Executor::prepare_retry(const Error& error, mvcc::Transaction::Mark start, 
   } else {
     return false;
   }
+  // Rows that a failed log has left changed would conflict for ever.
+  transaction.require_working_log();
   transaction.catalog.refresh();
   return true;
 }

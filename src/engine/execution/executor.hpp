@@ -56,6 +56,7 @@ class Executor {
 
  private:
   Invocation resolve_and_lock(FunctionRef<Invocation()> resolve);
+  void await_commits_seen();
   void read(const Invocation& invocation, RowSink& sink);
   bool read_on_snapshot(const Invocation& invocation, RowSink& sink);
   bool try_write(const Invocation& invocation, ResultHandler& handler, Ending ending);

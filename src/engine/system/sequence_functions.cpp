@@ -40,6 +40,7 @@ void require_writable_sequence(const SessionState& session, const Sequence& sequ
 auto sequence_log(SessionState& session) {
   return [&session](const Sequence& sequence, catalog::SequencePosition position) {
     session.services.catalogs.log_sequence(sequence, position);
+    session.transaction.depend_on(session.services.transactions.last_commit());
   };
 }
 

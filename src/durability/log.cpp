@@ -1,0 +1,203 @@
+#include "durability/log.hpp"
+
+#include <pthread.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "durability/redo_record.hpp"
+#include "durability/varint.hpp"
+
+namespace tine::durability {
+namespace {
+
+constexpr size_t kBatchBytes = size_t{4} << 20;
+/// With this much gathered the disk is behind, and committers help out instead of adding more.
+constexpr size_t kBackPressureBytes = kBatchBytes / 2;
+/// Larger records change hands instead of being copied inside the commits' critical section.
+constexpr size_t kLargestCopiedRecord = size_t{256} << 10;
+constexpr int kIdleRoundsBeforeSeal = 20;
+
+Error refusal(const Error& cause, std::string detail) {
+  return Error(cause.state, "the log cannot be written: {}", cause.message)
+      .with_detail(std::move(detail))
+      .with_hint("Reading still works. Remove the cause, then restart Tine.");
+}
+
+}  // namespace
+
+Log::Batch::Batch() : frame(Placement::Private, kBatchBytes) {}
+
+void Log::Batch::add(std::string& record) {
+  const size_t needed = SegmentWriter::frame_size(payload_size + kMaxVarintBytes + record.size());
+  if (!oversize.empty() || record.size() > kLargestCopiedRecord || needed > kBatchBytes) {
+    oversize.push_back(std::exchange(record, {}));
+    return;
+  }
+  char* const payload = frame.data() + sizeof(FrameHeader);
+  char* const start = put_varint(payload + payload_size, record.size());
+  payload_size = std::ranges::copy(record, start).out - payload;
+  ++commits_in_frame;
+}
+
+void Log::Batch::clear() {
+  payload_size = commits_in_frame = 0;
+  oversize.clear();
+}
+
+Log::Log(Directory& directory, SegmentWriter segment, uint64_t segment_bytes,
+         mvcc::TransactionManager& transactions)
+    : directory_(directory),
+      transactions_(transactions),
+      segment_bytes_(segment_bytes),
+      appended_(transactions.last_commit()),
+      durable_(transactions.last_commit()),
+      segment_(std::move(segment)),
+      thread_([this](const std::stop_token& stop) { write_in_background(stop); }) {
+  transactions_.keep_readable(durable());
+  transactions_.set_log_sink(this);
+}
+
+Log::~Log() {
+  thread_ = {};
+  transactions_.set_log_sink(nullptr);
+  transactions_.keep_readable(UINT64_MAX);
+}
+
+void Log::encode(const mvcc::ChangeList& changes, std::string& out) {
+  require_working();
+  if (gathered_bytes_.load(std::memory_order_relaxed) > kBackPressureBytes) await(appended_);
+  encode_commit(changes, out);
+}
+
+void Log::append(mvcc::Timestamp timestamp, std::string& record) noexcept {
+  const std::lock_guard lock(gathering_lock_);
+  gathered_bytes_.store(gathered_bytes_.load(std::memory_order_relaxed) + record.size() + 1,
+                        std::memory_order_relaxed);
+  gathering_.add(record);
+  gathering_.last = timestamp;
+  appended_.store(timestamp, std::memory_order_release);
+}
+
+void Log::require_working() const {
+  if (failed_.load(std::memory_order_acquire)) [[unlikely]]
+    throw refusal(*failure(), "The transaction was rolled back.");
+}
+
+std::optional<Error> Log::failure() const {
+  const std::lock_guard lock(mutex_);
+  return failure_;
+}
+
+template <class Work>
+void Log::take_turn(std::unique_lock<std::mutex>& lock, Work work) {
+  turn_ended_.wait(lock, [&] { return !turn_taken_; });
+  if (failure_) return;
+  turn_taken_ = true;
+  lock.unlock();
+  std::optional<Error> failure;
+  try {
+    work();
+  } catch (...) {
+    failure = current_error();
+  }
+  lock.lock();
+  if (failure) {
+    failure_ = std::move(failure);
+    failed_ = true;
+    // Nobody may see the commits that did not reach the disk.
+    transactions_.hide_commits_after(durable());
+  }
+  turn_taken_ = false;
+  turn_ended_.notify_all();
+}
+
+void Log::write_up_to(mvcc::Timestamp commit) {
+  std::unique_lock lock(mutex_);
+  while (commit > durable()) {
+    if (failure_) throw refusal(*failure_, "The latest commits may or may not survive a restart.");
+    if (turn_taken_) {
+      turn_ended_.wait(lock);
+    } else {
+      take_turn(lock, [this] { write_batch(); });
+    }
+  }
+}
+
+Log::Cut Log::start_new_segment() {
+  Cut cut{};
+  std::unique_lock lock(mutex_);
+  take_turn(lock, [&] {
+    write_batch();
+    if (segment_.end() > sizeof(SegmentHeader)) roll_over(durable() + 1);
+    cut = {segment_.number(), durable()};
+  });
+  if (failure_) throw refusal(*failure_, "No checkpoint was written.");
+  return cut;
+}
+
+void Log::write_batch() {
+  if (appended_.load(std::memory_order_acquire) == durable()) return;
+  {
+    const std::lock_guard lock(gathering_lock_);
+    std::swap(gathering_, writing_);
+    gathered_bytes_.store(0, std::memory_order_relaxed);
+  }
+  mvcc::Timestamp next = durable() + 1;
+  if (writing_.commits_in_frame > 0) write_frame(next, writing_.frame.data(), writing_.payload_size);
+  next += writing_.commits_in_frame;
+  for (std::string& record : writing_.oversize) {
+    char length[kMaxVarintBytes];
+    const std::string_view prefix(length, put_varint(length, record.size()));
+    const size_t payload_size = prefix.size() + record.size();
+    record.insert(0, std::string(sizeof(FrameHeader), '\0').append(prefix));
+    record.resize(SegmentWriter::frame_size(payload_size));
+    write_frame(next++, record.data(), payload_size);
+  }
+  writing_.clear();
+  sealed_ = false;
+  transactions_.keep_readable(writing_.last);
+  durable_.store(writing_.last, std::memory_order_release);
+}
+
+void Log::write_frame(mvcc::Timestamp first, char* frame, size_t payload_size) {
+  const size_t size = SegmentWriter::frame_size(payload_size);
+  if (segment_.end() + size > segment_bytes_ && segment_.end() > sizeof(SegmentHeader))
+    roll_over(first);
+  segment_.append(FrameKind::Commits, first, frame, payload_size);
+  bytes_written_.fetch_add(size, std::memory_order_relaxed);
+}
+
+void Log::roll_over(mvcc::Timestamp next_commit) {
+  SegmentWriter next =
+      SegmentWriter::create(directory_, segment_.number() + 1, segment_.end(), segment_bytes_);
+  segment_.append_empty(FrameKind::Continued, next_commit);
+  segment_ = std::move(next);
+  sealed_ = true;
+}
+
+/// Damage to the log's last frame looks like a torn write, so when things are quiet an empty frame
+/// takes that place.
+void Log::seal() {
+  if (!std::exchange(sealed_, true)) segment_.append_empty(FrameKind::Commits, durable() + 1);
+}
+
+void Log::write_in_background(const std::stop_token& stop) {
+  pthread_setname_np(pthread_self(), "tine-log");
+  mvcc::Timestamp seen = appended_;
+  for (int idle_rounds = 0; !stop.stop_requested();) {
+    std::this_thread::sleep_for(kWriteDelay);
+    const mvcc::Timestamp before = std::exchange(seen, appended_);
+    idle_rounds = seen == before ? std::min(idle_rounds + 1, kIdleRoundsBeforeSeal + 1) : 0;
+    std::unique_lock lock(mutex_);
+    if (seen > durable()) take_turn(lock, [this] { write_batch(); });
+    if (idle_rounds == kIdleRoundsBeforeSeal) take_turn(lock, [this] { seal(); });
+  }
+  std::unique_lock lock(mutex_);
+  take_turn(lock, [this] {
+    write_batch();
+    seal();
+  });
+}
+
+}  // namespace tine::durability

@@ -1,0 +1,110 @@
+#pragma once
+
+#include <atomic>
+#include <chrono>
+#include <condition_variable>
+#include <cstdint>
+#include <mutex>
+#include <optional>
+#include <string>
+#include <thread>
+#include <vector>
+
+#include "base/error.hpp"
+#include "durability/directory.hpp"
+#include "durability/segment.hpp"
+#include "memory/block.hpp"
+#include "memory/spin_lock.hpp"
+#include "mvcc/log_sink.hpp"
+#include "mvcc/transaction_manager.hpp"
+
+namespace tine::durability {
+
+/// The redo log, with group commit. Committers copy their records to a buffer and let go of their
+/// locks. The first who then needs durability writes and syncs all that has gathered, and the rest
+/// wait for that or take the next turn. A background thread does it for those who do not wait.
+///
+/// A failed write or sync is final: what the disk then holds is unknown, so there is no retry.
+class Log final : public mvcc::LogSink {
+ public:
+  /// The longest that a commit stays unwritten when nobody waits for it.
+  static constexpr std::chrono::milliseconds kWriteDelay{5};
+
+  /// Takes the commits of `transactions` from here on.
+  Log(Directory& directory, SegmentWriter segment, uint64_t segment_bytes,
+      mvcc::TransactionManager& transactions);
+  /// Writes what is left.
+  ~Log() override;
+
+  void encode(const mvcc::ChangeList& changes, std::string& out) override;
+  void append(mvcc::Timestamp timestamp, std::string& record) noexcept override;
+
+  mvcc::Timestamp durable() const { return durable_.load(std::memory_order_acquire); }
+  /// Returns once this commit and all before it are on disk, and throws if they never will be.
+  void await(mvcc::Timestamp commit) {
+    if (commit > durable()) write_up_to(commit);
+  }
+
+  struct Cut {
+    uint64_t segment;             ///< The new one.
+    mvcc::Timestamp last_before;  ///< The last commit in earlier segments.
+  };
+  Cut start_new_segment();
+
+  uint64_t bytes_written() const { return bytes_written_.load(std::memory_order_relaxed); }
+  /// Why the log takes no more commits, if it does not.
+  std::optional<Error> failure() const;
+  /// Throws if it does not.
+  void require_working() const;
+
+ private:
+  /// Commits that will be written together.
+  struct Batch {
+    Batch();
+    void add(std::string& record);
+    void clear();
+
+    Block frame;  ///< Starts with room for the frame's header.
+    size_t payload_size = 0;
+    uint64_t commits_in_frame = 0;
+    /// From the first record that did not fit on; each becomes a frame of its own.
+    std::vector<std::string> oversize;
+    mvcc::Timestamp last = 0;
+  };
+
+  void write_up_to(mvcc::Timestamp commit);
+  template <class Work>
+  void take_turn(std::unique_lock<std::mutex>& lock, Work work);
+  void write_batch();
+  void write_frame(mvcc::Timestamp first, char* frame, size_t payload_size);
+  void roll_over(mvcc::Timestamp next_commit);
+  void write_in_background(const std::stop_token& stop);
+  void seal();
+
+  Directory& directory_;
+  mvcc::TransactionManager& transactions_;
+  const uint64_t segment_bytes_;
+
+  alignas(64) SpinLock gathering_lock_;
+  Batch gathering_;
+  std::atomic<mvcc::Timestamp> appended_;
+  std::atomic<size_t> gathered_bytes_{0};
+
+  alignas(64) std::atomic<mvcc::Timestamp> durable_;
+  std::atomic<bool> failed_{false};
+  std::atomic<uint64_t> bytes_written_{0};
+
+  mutable std::mutex mutex_;
+  std::condition_variable turn_ended_;
+  bool turn_taken_ = false;
+  std::optional<Error> failure_;
+
+  // These belong to whoever has the turn.
+  Batch writing_;
+  SegmentWriter segment_;
+  bool sealed_ = true;
+
+  std::jthread thread_;
+};
+
+}  // namespace tine::durability

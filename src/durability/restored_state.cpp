@@ -1,0 +1,150 @@
+#include "durability/restored_state.hpp"
+
+#include <unordered_set>
+
+#include "catalog/physical.hpp"
+#include "catalog/record.hpp"
+#include "catalog/sequence.hpp"
+#include "catalog/statistics.hpp"
+#include "durability/redo_record.hpp"
+#include "durability/varint.hpp"
+#include "mvcc/recovery.hpp"
+#include "storage/cell.hpp"
+#include "storage/table.hpp"
+
+namespace tine::durability {
+namespace {
+
+catalog::Table without_indexes(catalog::Table table) {
+  table.indexes.clear();
+  return table;
+}
+
+}  // namespace
+
+void RestoredState::put_object(std::string_view record) {
+  catalog::DecodedObject decoded = catalog::decode_object(record);
+  catalogs_.reserve_id(decoded.highest_id);
+  if (decoded.object->kind == catalog::ObjectKind::Table) {
+    auto& table = static_cast<catalog::Table&>(*decoded.object);
+    KnownRelation& known = relations_[decoded.relation_id];
+    if (!known.relation)
+      known = {catalog::create_relation(transactions_, table, decoded.relation_id), table};
+    table.relation = known.relation;
+  }
+  objects_[decoded.object->id] = decoded.object;
+  objects_changed_ = true;
+}
+
+mvcc::Relation& RestoredState::relation(uint64_t id) const {
+  const auto found = relations_.find(id);
+  if (found == relations_.end()) throw Error(sqlstate::kDataCorrupted, "unknown relation {}", id);
+  return *found->second.relation;
+}
+
+void RestoredState::replay(std::string_view record) {
+  for (ByteReader in(record); !in.at_end();) replay_entry(in);
+  if (std::exchange(objects_changed_, false)) forget_dropped_relations();
+}
+
+void RestoredState::replay_entry(ByteReader& in) {
+  const auto kind = in.get<EntryKind>();
+  switch (kind) {
+    case EntryKind::PutObject: return put_object(in.get_string());
+    case EntryKind::SequencePosition: return replay_sequence(in);
+    case EntryKind::DropObject:
+      objects_.erase(in.get<catalog::ObjectId>());
+      objects_changed_ = true;
+      return;
+    case EntryKind::Insert:
+    case EntryKind::Update:
+    case EntryKind::Delete:
+    case EntryKind::Chunk: break;
+    default: throw Error(sqlstate::kDataCorrupted, "unknown entry {}", static_cast<int>(kind));
+  }
+  mvcc::Relation& target = relation(get_varint(in));
+  const mvcc::RowId row = get_varint(in);
+  if (kind == EntryKind::Chunk) return replay_chunk(in, target, row);
+  if (kind == EntryKind::Delete) return mvcc::restore_delete(target, row);
+  if (kind == EntryKind::Insert)
+    return mvcc::restore_insert(target, row, read_values(in, target, target.table().all_columns()));
+
+  columns_.clear();
+  for (uint64_t left = get_varint(in); left > 0; --left) {
+    const uint64_t column = get_varint(in);
+    if (column >= target.columns().size())
+      throw Error(sqlstate::kDataCorrupted, "unknown column {}", column);
+    columns_.push_back(static_cast<mvcc::ColumnId>(column));
+  }
+  mvcc::restore_update(target, row, columns_, read_values(in, target, columns_));
+}
+
+void RestoredState::replay_chunk(ByteReader& in, mvcc::Relation& relation, mvcc::RowId row) {
+  const auto rows = static_cast<uint32_t>(get_varint(in));
+  // Blobs are read in place, so each needs an aligned copy.
+  std::vector<std::string> copies(relation.columns().size());
+  for (std::string& copy : copies) copy = in.get_bytes(get_varint(in));
+  const std::vector<std::string_view> blobs(copies.begin(), copies.end());
+  mvcc::restore_chunk(relation, storage::chunk_of(row), rows, blobs, {});
+}
+
+void RestoredState::replay_sequence(ByteReader& in) {
+  const auto found = objects_.find(in.get<catalog::ObjectId>());
+  const catalog::SequencePosition position{in.get<int64_t>(), in.get<uint8_t>() != 0};
+  // One whose creation commits later has its position in that record.
+  if (found == objects_.end()) return;
+  if (const auto* sequence = found->second->as<catalog::Sequence>())
+    sequence->counter->current = sequence->counter->logged = position;
+}
+
+const Datum* RestoredState::read_values(ByteReader& in, const mvcc::Relation& relation,
+                                        mvcc::Columns columns) {
+  const storage::Table& table = relation.table();
+  values_.resize(columns.size());
+  for (size_t i = 0; i < columns.size(); ++i) {
+    const Physical physical = table.physical(columns[i]);
+    Datum& value = values_[i];
+    value.is_null = table.columns()[columns[i]].nullable && in.get<uint8_t>() != 0;
+    if (value.is_null) continue;
+    if (physical == Physical::String) {
+      value.string = String(in.get_bytes(get_varint(in)));
+    } else {
+      storage::load_cell(physical, in.get_bytes(width_of(physical)).data(), value);
+    }
+  }
+  return values_.data();
+}
+
+void RestoredState::forget_dropped_relations() {
+  std::unordered_set<uint64_t> used;
+  for (const catalog::Table* table : tables()) used.insert(table->relation->id());
+  if (std::erase_if(relations_, [&](const auto& entry) { return !used.contains(entry.first); }))
+    transactions_.collect_garbage();
+}
+
+std::vector<catalog::Table*> RestoredState::tables() const {
+  std::vector<catalog::Table*> found;
+  for (const auto& [id, object] : objects_) {
+    if (object->kind == catalog::ObjectKind::Table)
+      found.push_back(static_cast<catalog::Table*>(object.get()));
+  }
+  return found;
+}
+
+void RestoredState::publish() {
+  for (catalog::Table* table : tables()) {
+    catalog::synchronize(without_indexes(relations_.at(table->relation->id()).made_for),
+                         without_indexes(*table));
+    table->statistics = std::make_shared<catalog::StatisticsHolder>();
+  }
+  const catalog::CatalogPtr initial = catalogs_.latest();
+  std::vector<catalog::Change> changes;
+  initial->for_each([&](const catalog::Object& object) {
+    if (catalog::is_persistent(object) && !objects_.contains(object.id))
+      changes.push_back({initial->share(object.id), nullptr});
+  });
+  for (const auto& [id, object] : objects_) changes.push_back({initial->share(id), object});
+  catalogs_.commit(changes);
+}
+
+}  // namespace tine::durability
