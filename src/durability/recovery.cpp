@@ -64,7 +64,10 @@ void run_in_parallel(size_t count, FunctionRef<void(size_t)> job) {
 class CheckpointLoader {
  public:
   CheckpointLoader(const Directory& directory, const Manifest& manifest, RestoredState& state)
-      : directory_(directory), manifest_(manifest), state_(state), packs_(manifest.open_packs(directory)) {}
+      : directory_(directory),
+        manifest_(manifest),
+        state_(state),
+        packs_(manifest.open_packs(directory)) {}
 
   void load(Reporter& reporter) {
     blaming_manifest([&] {
@@ -121,7 +124,7 @@ void rebuild_indexes(const RestoredState& state, Reporter& reporter) {
     for (catalog::Index& index : table->indexes)
       jobs.push_back({table->relation->approximate_rows(), table->relation.get(), &index});
   }
-  std::ranges::stable_sort(jobs, std::greater(), &Job::rows);
+  std::ranges::sort(jobs, std::greater(), &Job::rows);
   run_in_parallel(jobs.size(), [&](size_t number) {
     catalog::Index& index = *jobs[number].index;
     reporter.report("building index {} of {}, \"{}\"", number + 1, jobs.size(), index.name);
