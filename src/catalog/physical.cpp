@@ -1,6 +1,8 @@
 #include "catalog/physical.hpp"
 
+#include "catalog/layout.hpp"
 #include "mvcc/relation.hpp"
+#include "storage/table.hpp"
 
 namespace tine::catalog {
 
@@ -12,6 +14,8 @@ std::shared_ptr<mvcc::Relation> create_relation(mvcc::TransactionManager& manage
     specs.push_back({column.name, column.type, column.stores_nulls});
   auto relation = manager.create_relation(table.name, std::move(specs), id);
   relation->logged = !table.temporary;
+  relation->lock_id = table.id;
+  relation->table().set_layout(declared_layout(table));
   for (size_t position = 0; position < table.columns.size(); ++position) {
     if (table.columns[position].not_null && table.columns[position].stores_nulls)
       relation->set_not_null(static_cast<storage::ColumnId>(position), true);
@@ -29,6 +33,8 @@ mvcc::IndexSpec index_spec(const Index& index) {
 void synchronize(const Table& from, const Table& to) {
   mvcc::Relation& relation = *to.relation;
   if (from.name != to.name) relation.rename(to.name);
+  if (from.option(kLayoutOption) != to.option(kLayoutOption))
+    relation.table().set_layout(declared_layout(to));
   for (size_t position = 0; position < to.columns.size(); ++position) {
     const Column& column = to.columns[position];
     const auto id = static_cast<storage::ColumnId>(position);

@@ -226,6 +226,7 @@ void search_latest(TransactionState& transaction, const Relation& relation, Colu
   if (std::any_of(values, values + columns.size(),
                   [](const Datum& value) { return value.is_null; }))
     return;
+  transaction.table_locks.lock_shared(relation.lock_id, WaitPolicy::Wait);
   transaction.prepare_write();
   // Both sides of a foreign key write first and look after, so at least one sees the other.
   std::atomic_thread_fence(std::memory_order_seq_cst);

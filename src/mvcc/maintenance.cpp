@@ -78,7 +78,7 @@ uint32_t Maintenance::evacuate(Relation& relation, const storage::Chunk& chunk) 
   });
   mover_.begin(Isolation::ReadCommitted);
   try {
-    mover_.lock_exclusive(relation.id());
+    mover_.lock_exclusive(relation.lock_id);
   } catch (const Error&) {
     return 0;
   }

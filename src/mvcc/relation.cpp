@@ -13,7 +13,8 @@ namespace tine::mvcc {
 
 Relation::Relation(SharedState& shared, uint64_t id, std::string name,
                    std::vector<ColumnSpec> columns)
-    : id_(id),
+    : lock_id(id),
+      id_(id),
       table_(std::make_unique<storage::Table>(shared, std::move(columns))),
       state_(std::make_unique<RelationState>(shared, *this, std::move(name))) {}
 

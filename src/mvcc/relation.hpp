@@ -102,6 +102,8 @@ class Relation : public std::enable_shared_from_this<Relation> {
   RelationState& state() const { return *state_; }
 
   bool logged = true;  ///< Whether its rows belong in the log. Set it before the first write.
+  /// The table lock that its readers and writers hold; id() unless it is changed.
+  std::atomic<uint64_t> lock_id;
 
  private:
   uint64_t id_;

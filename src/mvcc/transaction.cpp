@@ -36,6 +36,8 @@ ReadView Transaction::begin_statement() {
 }
 
 ReadView Transaction::next_statement() {
+  if (!state_->resume()) [[unlikely]]
+    throw snapshot_too_old_error();
   if (state_->pinned_snapshot.load(std::memory_order_relaxed) == TransactionState::kUnpinned)
     state_->take_snapshot();
   if (state_->view.statement == UINT32_MAX - 1) [[unlikely]]
@@ -46,7 +48,8 @@ ReadView Transaction::next_statement() {
 }
 
 void Transaction::end_statement() {
-  if (state_->isolation == Isolation::ReadCommitted) state_->unpin();
+  if (state_->isolation == Isolation::ReadCommitted) return state_->unpin();
+  state_->park();
 }
 
 const ReadView& Transaction::view() const { return state_->view; }

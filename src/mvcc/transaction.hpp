@@ -46,7 +46,9 @@ class Transaction {
   /// Starts a statement that sees all writes so far, on the same snapshot: for the steps of a
   /// procedure. Earlier views stay good. Writes always belong to the newest statement.
   ReadView next_statement();
-  /// At READ COMMITTED, ends the views so far, so that an idle session holds back no collection.
+  /// No view is used until the next statement. At READ COMMITTED the session then holds back no
+  /// collection. At other levels it may lose its snapshot if that keeps too many versions; it then
+  /// gets 72000 from its next statement, and from a commit that has changes.
   void end_statement();
   const ReadView& view() const;
   bool has_snapshot() const;
@@ -74,10 +76,10 @@ class Transaction {
   /// Opaque bytes that reach the LogSink in order with the row changes.
   void add_log_record(std::string_view record);
 
-  /// Table locks, by Relation::id() or any other number, held until the transaction ends. Whoever
-  /// reads or writes a relation in the OLTP process must hold its lock in some mode. A shared lock
-  /// writes no shared memory. They return whether they had to wait, after which the catalog may
-  /// have changed, and throw 40P01 on deadlock.
+  /// Table locks, by Relation::lock_id or any other number, held until the transaction ends.
+  /// Whoever reads or writes a relation in the OLTP process must hold its lock in some mode. A
+  /// shared lock writes no shared memory. They return whether they had to wait, after which the
+  /// catalog may have changed, and throw 40P01 on deadlock.
   bool lock_shared(uint64_t id, WaitPolicy policy = WaitPolicy::Wait);
   bool lock_exclusive(uint64_t id, WaitPolicy policy = WaitPolicy::Wait);
 

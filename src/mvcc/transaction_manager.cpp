@@ -3,12 +3,24 @@
 #include <algorithm>
 #include <utility>
 
+#include "memory/accounting.hpp"
 #include "memory/fork_gate.hpp"
 #include "mvcc/relation.hpp"
 #include "mvcc/shared_state.hpp"
 #include "mvcc/transaction_state.hpp"
 
 namespace tine::mvcc {
+namespace {
+
+/// So that a forgotten transaction does not make all others run out of memory.
+void expire_oldest_snapshots(SharedState& shared) {
+  const Timestamp oldest = shared.horizon().snapshot;
+  if (oldest == shared.clock) return;
+  for (TransactionState* state = shared.first_transaction; state; state = state->next)
+    if (state->pinned_snapshot == oldest) state->expire();
+}
+
+}  // namespace
 
 TransactionManager::TransactionManager() : state_(std::make_unique<SharedState>()) {}
 TransactionManager::~TransactionManager() = default;
@@ -50,13 +62,16 @@ void TransactionManager::set_last_commit(Timestamp timestamp) { state_->clock = 
 void TransactionManager::set_log_sink(LogSink* sink) { state_->log_sink = sink; }
 void TransactionManager::keep_readable(Timestamp timestamp) { state_->last_readable = timestamp; }
 
-void TransactionManager::hide_commits_after(Timestamp timestamp) { state_->last_visible = timestamp; }
+void TransactionManager::hide_commits_after(Timestamp timestamp) {
+  state_->last_visible = timestamp;
+}
 
 Timestamp TransactionManager::oldest_snapshot() const { return state_->horizon().snapshot; }
 
 size_t TransactionManager::undo_bytes() const { return state_->undo_bytes; }
 
 void TransactionManager::collect_garbage() {
+  if (undo_bytes() > memory_limit() / 4) expire_oldest_snapshots(*state_);
   for (TransactionState* state = state_->first_transaction; state; state = state->next) {
     state->garbage.collect(SIZE_MAX, true);
     if (!state->taken) state->garbage.drop_spares();

@@ -1,6 +1,7 @@
 #include "mvcc/transaction_state.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace tine::mvcc {
 namespace {
@@ -51,8 +52,31 @@ void TransactionState::unpin() {
   pinned_epoch.store(kUnpinned, std::memory_order_release);
 }
 
+void TransactionState::park() {
+  if (!has_snapshot || std::exchange(parked_, true)) return;
+  const std::lock_guard lock(parking_lock_);
+  parking_ = Parking::Parked;
+}
+
+bool TransactionState::resume_parked() {
+  const std::lock_guard lock(parking_lock_);
+  if (parking_ == Parking::Expired) return false;
+  parking_ = Parking::InUse;
+  parked_ = false;
+  return true;
+}
+
+bool TransactionState::expire() {
+  const std::lock_guard lock(parking_lock_);
+  if (parking_ != Parking::Parked) return false;
+  parking_ = Parking::Expired;
+  unpin();
+  return true;
+}
+
 void TransactionState::start_writing() {
   if (!active) throw internal_error("a write outside any transaction");
+  if (!resume()) throw snapshot_too_old_error();
   if (pinned_snapshot == kUnpinned) take_snapshot();
   if (!writes) writes = new (undo.allocate(sizeof(WriteSet))) WriteSet{view.transaction, this};
 }
@@ -60,7 +84,11 @@ void TransactionState::start_writing() {
 void TransactionState::finish(const WriteSet* committed) noexcept {
   steps_since_collection_ += steps.size() + undo.full_blocks() * kStepsPerCollection / 8;
   const size_t budget = std::max(kLeastCollectionBudget, 2 * steps_since_collection_);
-  active = has_snapshot = false;
+  if (!resume()) {
+    const std::lock_guard lock(parking_lock_);
+    parking_ = Parking::InUse;
+  }
+  active = has_snapshot = parked_ = false;
   writes = nullptr;
   steps.clear();
   if (steps.capacity() * sizeof(Step) > kMostRetainedBytes) steps.shrink_to_fit();
@@ -75,6 +103,13 @@ void TransactionState::finish(const WriteSet* committed) noexcept {
   if (steps_since_collection_ < kStepsPerCollection) return;
   steps_since_collection_ = 0;
   garbage.collect(budget, false);
+}
+
+Error snapshot_too_old_error() {
+  return Error(sqlstate::kSnapshotTooOld, "snapshot too old")
+      .with_detail(
+          "The transaction was idle while the versions that it kept filled a quarter of the memory "
+          "limit.");
 }
 
 Error concurrent_update_error() {

@@ -34,6 +34,13 @@ class alignas(64) TransactionState {
   void pin_epoch() { pinned_epoch.store(shared.epoch.load()); }
   void unpin();
 
+  /// Between statements, lets expire() take the snapshot away.
+  void park();
+  /// Ends that. Returns false if the snapshot is gone.
+  bool resume() { return !parked_ || resume_parked(); }
+  /// From another thread: unpins the snapshot if it is parked. Returns whether it did.
+  bool expire();
+
   /// Null unless reads must be noted.
   static ReadSet* reads_of(Transaction* transaction) {
     if (!transaction || transaction->state().isolation != Isolation::Serializable) return nullptr;
@@ -44,7 +51,8 @@ class alignas(64) TransactionState {
 
   /// Comes before every write.
   void prepare_write() {
-    if (!writes || pinned_snapshot.load(std::memory_order_relaxed) == kUnpinned) [[unlikely]]
+    if (!writes || parked_ || pinned_snapshot.load(std::memory_order_relaxed) == kUnpinned)
+        [[unlikely]]
       start_writing();
   }
   /// A version of the current statement with `extra` bytes after it, not yet linked. Afterwards
@@ -95,14 +103,21 @@ class alignas(64) TransactionState {
   std::mutex bulk_mutex;
 
  private:
+  bool resume_parked();
   void start_writing();
   Timestamp publish(const FunctionRef<void(Timestamp)>* hook);
   void finish(const WriteSet* committed) noexcept;
 
+  enum class Parking : uint8_t { InUse, Parked, Expired };
+
+  bool parked_ = false;  ///< Whether the owner must look at `parking_`.
+  SpinLock parking_lock_;
+  Parking parking_ = Parking::InUse;
   std::string log_record_;
   size_t steps_since_collection_ = 0;
 };
 
 Error concurrent_update_error();
+Error snapshot_too_old_error();
 
 }  // namespace tine::mvcc

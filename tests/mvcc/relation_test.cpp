@@ -211,6 +211,27 @@ TEST(Relation, ABulkLoadIsFrozenHiddenUntilItCommitsAndUndoneWhole) {
   EXPECT_EQ(total_of(client.scan()), 2 * kRows + 100);
 }
 
+TEST(Relation, AForgottenTransactionLosesItsSnapshotBeforeMemoryRunsOut) {
+  Bank bank;
+  open_accounts(bank, 1, 0);
+  Client forgotten(bank, Isolation::RepeatableRead);
+  forgotten.balance(0);
+  forgotten.transaction.end_statement();
+  set_memory_limit(memory_in_use() + (size_t{1} << 20));
+  Client writer(bank);
+  for (int i = 0; i < 20'000; ++i) {
+    writer.begin();
+    writer.add(0, 1);
+    writer.commit();
+    if (i % 500 == 0) bank.manager.collect_garbage();
+  }
+  set_memory_limit(SIZE_MAX);
+  EXPECT_EQ(state_of([&] { forgotten.balance(0); }), "72000");
+  forgotten.transaction.rollback();
+  forgotten.begin(Isolation::RepeatableRead);
+  EXPECT_EQ(forgotten.balance(0), 20'000);
+}
+
 TEST(Relation, RunningOutOfMemoryLeavesItIntact) {
   Bank bank;
   open_accounts(bank, 10, 1);
