@@ -4,5 +4,6 @@ set -euo pipefail
 source "$(dirname "$0")/setup.sh"
 
 install_packages build
+install_arrow
 build release OFF tine
 exec "$root/build/tine" "$@"

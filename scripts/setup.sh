@@ -37,6 +37,18 @@ install_python() {
   "$venv/bin/pip" install -q -r "$1" </dev/null >&2 && touch "$stamp"
 }
 
+# install_arrow: unpacks the pyarrow wheel, for its C++ libraries, where CMake looks for it. Tine
+# works without, so a failure is only reported, and not tried again until build/arrow is removed.
+install_arrow() {
+  local folder=$root/build/arrow
+  [[ -e $folder ]] || pkg-config --exists arrow parquet && return
+  say "installing Apache Arrow into build/arrow"
+  { { [[ -x $venv/bin/pip ]] || /usr/bin/python3 -m venv "$venv"; } &&
+    "$venv/bin/pip" install -q --only-binary :all: --target "$folder" pyarrow==26.0.1; } </dev/null >&2 ||
+    say "COPY will lack the formats arrow and parquet; remove build/arrow to try again"
+  mkdir -p "$folder"
+}
+
 # build PRESET TESTS [TARGET...]: configures, with TESTS as ON or OFF, and builds.
 build() {
   local preset=$1 tests=$2 folder=$root/build

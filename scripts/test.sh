@@ -9,6 +9,7 @@ source "$(dirname "$0")/setup.sh"
 preset=${1:-release}
 shift || true
 install_packages build test
+[[ $preset != release ]] || install_arrow
 build "$preset" ON
 
 if [[ $preset != release ]]; then

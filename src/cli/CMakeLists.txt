@@ -10,3 +10,7 @@ target_link_libraries(tine PRIVATE tine_bench tine_server CLI11::CLI11 PkgConfig
 set_source_files_properties(main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON COMPILE_OPTIONS -O0)
 
 install(TARGETS tine)
+
+if(TARGET tine_arrow)
+  add_dependencies(tine tine_arrow)
+endif()

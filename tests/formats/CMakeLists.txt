@@ -1,0 +1,1 @@
+tine_test(formats tine_formats)

@@ -1,0 +1,1 @@
+tine_test(types tine_types)
