@@ -1,0 +1,1 @@
+tine_test(catalog tine_catalog)
