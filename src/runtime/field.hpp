@@ -17,7 +17,7 @@ T load_unaligned(const char* address) {
 
 /// Calls `visit` with a zero of the signed integer type that is `width` bytes wide.
 template <class Visit>
-decltype(auto) with_integer_type(uint32_t width, Visit visit) {
+[[gnu::always_inline]] inline decltype(auto) with_integer_type(uint32_t width, Visit visit) {
   switch (width) {
     case 1: return visit(int8_t{});
     case 2: return visit(int16_t{});

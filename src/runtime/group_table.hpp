@@ -17,6 +17,7 @@ struct GroupDirectory {
 
   uint64_t* words = nullptr;
   uint64_t mask = 0;
+  char* latest = nullptr;  ///< The group that generated code found last, if it cares to note it.
 };
 
 struct GroupTableSpec {

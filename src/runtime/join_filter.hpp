@@ -4,6 +4,7 @@
 #include <cstdint>
 
 #include "runtime/join_table.hpp"
+#include "runtime/scan_filter.hpp"
 #include "storage/scan_spec.hpp"
 
 namespace tine::runtime {
@@ -18,25 +19,22 @@ struct JoinFilterSpec {
   bool drops_rows = true;
 };
 
-/// Tests a whole batch against a join's bitmap before the pipeline sees it. The loop has no
-/// branches, so its cache misses overlap, which those of a row-by-row probe do not. One per worker.
-class JoinFilter {
+/// Tests a batch against the bitmap of a join further up. It is free to let any row pass, and
+/// rests for some batches when nearly all do.
+class JoinFilter final : public ScanFilter {
  public:
-  JoinFilter(const JoinTable& table, const JoinFilterSpec& spec) : table_(&table), spec_(&spec) {}
+  JoinFilter(const JoinTable& table, const JoinFilterSpec& spec)
+      : ScanFilter({spec.columns.data(), spec.digit_count}), table_(&table), spec_(&spec) {}
 
   bool drops_rows() const { return spec_->drops_rows; }
-  /// Refers to this object.
-  storage::BatchFilter as_batch_filter();
   /// Starts loading the tuples that the batch's rows will probe, if they are unlikely to be cached.
   void prefetch(const storage::Batch& batch) const;
 
  private:
-  /// A filter that drops too little rests for some batches.
-  uint32_t narrow(const storage::ColumnData* columns, uint16_t* positions, uint32_t count);
+  uint32_t narrow(const storage::ColumnData* columns, std::span<uint16_t> positions) override;
 
   const JoinTable* table_;
   const JoinFilterSpec* spec_;
-  float pass_rate_ = 0;
   uint32_t resting_batches_ = 0;
 };
 

@@ -7,6 +7,7 @@
 #include <mutex>
 
 #include "base/error.hpp"
+#include "runtime/clones.hpp"
 
 namespace tine::runtime {
 namespace {
@@ -54,6 +55,43 @@ void copy_tuple(char* to, const char* from, size_t size) {
   } else {
     std::memcpy(to, from, size);
   }
+}
+
+/// The bits of consecutive tuples.
+void map_tuples(const JoinIndex& index, const JoinTableSpec& spec, const char* tuples,
+                std::span<uint64_t> bits) {
+  const size_t stride = spec.tuple_size;
+  std::ranges::fill(bits, -index.base);
+  for (size_t digit = 0; digit < spec.digits.size(); ++digit) {
+    const char* values = tuples + spec.digits[digit].offset;
+    const uint64_t multiplier = index.multipliers[digit];
+    with_integer_type(width_of(spec.digits[digit].type.physical()), [&]<class T>(T) {
+      for (size_t i = 0; i < bits.size(); ++i) {
+        bits[i] += static_cast<uint64_t>(load_unaligned<T>(values + i * stride)) * multiplier;
+      }
+    });
+  }
+  const uint64_t shift = index.shift;
+  if (shift == 0) return;
+  for (uint64_t& bit : bits) {
+    bit >>= shift;
+    __builtin_prefetch(&index.words[bit / JoinIndex::kWordBits]);
+  }
+}
+
+void turn_into_slots(JoinIndex index, std::span<uint64_t> bits) {
+  for (uint64_t& bit : bits) bit = index.slot_of(bit);
+}
+
+/// Fills in the high halves of the words, and returns the number of all set bits.
+size_t count_preceding_bits(std::span<uint64_t> words) {
+  uint64_t preceding = 0;
+  for (uint64_t& word : words) {
+    const int set = std::popcount(word);
+    word |= preceding << JoinIndex::kWordBits;
+    preceding += set;
+  }
+  return preceding;
 }
 
 }  // namespace
@@ -126,39 +164,19 @@ void JoinTable::choose_hashed_mapping() {
 void JoinTable::for_each_bit(Visit visit) const {
   team_.for_each(ranges_.size(), [&](uint32_t morsel) {
     std::array<uint64_t, kBuildStepTuples> buffer;
-    const size_t stride = tuple_size_;
-    const uint64_t shift = index_.shift;
     for (auto [tuples, end] = ranges_[morsel]; tuples != end;) {
-      const std::span bits(buffer.data(), std::min(buffer.size(), (end - tuples) / stride));
-      std::ranges::fill(bits, -index_.base);
-      for (size_t digit = 0; digit < spec_.digits.size(); ++digit) {
-        const char* values = tuples + spec_.digits[digit].offset;
-        const uint64_t multiplier = index_.multipliers[digit];
-        with_integer_type(width_of(spec_.digits[digit].type.physical()), [&]<class T>(T) {
-          for (size_t i = 0; i < bits.size(); ++i) {
-            bits[i] += static_cast<uint64_t>(load_unaligned<T>(values + i * stride)) * multiplier;
-          }
-        });
-      }
-      if (shift != 0) {
-        for (uint64_t& bit : bits) {
-          bit >>= shift;
-          __builtin_prefetch(&index_.words[bit / JoinIndex::kWordBits]);
-        }
-      }
+      const std::span bits(buffer.data(),
+                           std::min<size_t>(buffer.size(), (end - tuples) / tuple_size_));
+      run_cloned<map_tuples>(index_, spec_, tuples, bits);
       visit(tuples, bits);
-      tuples += bits.size() * stride;
+      tuples += bits.size() * tuple_size_;
     }
   });
 }
 
 void JoinTable::for_each_slot(Visit visit) const {
   for_each_bit([&](const char* tuples, std::span<uint64_t> numbers) {
-    const JoinIndex index = index_;
-    for (uint64_t& number : numbers) {
-      number = index.slot_of(number);
-      if (index.starts) __builtin_prefetch(&index.starts[number]);
-    }
+    run_cloned<turn_into_slots>(index_, numbers);
     visit(tuples, numbers);
   });
 }
@@ -183,13 +201,7 @@ size_t JoinTable::fill_bitmap() {
     set_bits(words_[word], pending, shared);
   });
 
-  uint64_t slots = 0;
-  for (uint64_t& word : words_) {
-    const int set = std::popcount(word);
-    word |= slots << JoinIndex::kWordBits;
-    slots += set;
-  }
-  return slots;
+  return run_cloned<count_preceding_bits>(std::span(words_.data(), words_.size()));
 }
 
 /// Leaves the start of slot `s` in `starts[s + 1]`. Placing the slot's tuples advances that to

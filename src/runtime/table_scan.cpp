@@ -82,6 +82,10 @@ void TableScan::open_scanner(Worker& worker, Local& local) {
   for (JoinFilter& filter : local.filters) {
     if (filter.drops_rows()) local.batch_filters.push_back(filter.as_batch_filter());
   }
+  if (spec_.conditions.function) {
+    local.batch_filters.push_back(
+        local.conditions.emplace(worker, spec_.conditions).as_batch_filter());
+  }
   local.scan = scan_;
   local.scan.filters = local.batch_filters.data();
   local.scan.filter_count = local.batch_filters.size();
@@ -98,6 +102,9 @@ void TableScan::seek(Worker& worker, uint32_t morsel) {
   Local& local = locals_[team_.member(worker)];
   if (!local.scanner) open_scanner(worker, local);
   if (shared_) local.scanner->seek(morsels_[morsel]);
+  std::ranges::sort(local.batch_filters, {}, [](const storage::BatchFilter& filter) {
+    return static_cast<const ScanFilter*>(filter.context)->pass_rate();
+  });
 }
 
 const storage::Batch* TableScan::next(Worker& worker) {

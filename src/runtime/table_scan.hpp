@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -21,6 +22,7 @@ struct TableScanSpec {
   std::span<const uint8_t> widths;
   /// Those without operands of their own take the next ones from those computed at run time.
   std::span<const storage::Restriction> restrictions;
+  ConditionSpec conditions;
 };
 
 /// Feeds a pipeline with the batches of a table, less the rows that joins above would drop.
@@ -43,8 +45,9 @@ class TableScan : public MorselSource {
   struct alignas(64) Local {
     Worker* worker = nullptr;  ///< Which lent the scanner.
     std::unique_ptr<mvcc::Scanner> scanner;
+    std::optional<ConditionFilter> conditions;
     std::vector<JoinFilter> filters;
-    std::vector<storage::BatchFilter> batch_filters;
+    std::vector<storage::BatchFilter> batch_filters;  ///< The most selective first.
     storage::ScanSpec scan;
     storage::Batch batch;
     std::vector<storage::ColumnData> columns;

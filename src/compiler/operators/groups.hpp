@@ -36,13 +36,15 @@ class Groups {
 
  private:
   const runtime::FunctionSlot* emit_merge_function(ir::Module& module, Combine combine) const;
-  void require_keys(ir::Value group, std::span<const SqlValue> keys, ir::Block otherwise) const;
+  void require_keys(ir::Value group, std::span<const SqlValue> keys, ir::Block otherwise,
+                    ir::Hint hint) const;
 
   Producer& producer_;
   TupleLayout layout_;
   std::vector<Field> keys_;
   ir::Value state_;
   ir::Value locals_;
+  bool looks_for_runs_ = false;
 };
 
 }  // namespace tine::compiler

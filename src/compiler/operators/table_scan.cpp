@@ -7,6 +7,7 @@
 #include "algebra/analysis.hpp"
 #include "catalog/table.hpp"
 #include "compiler/expressions/evaluate.hpp"
+#include "compiler/operators/batch_columns.hpp"
 #include "compiler/operators/restrictions.hpp"
 #include "compiler/operators/translators.hpp"
 
@@ -27,6 +28,10 @@ class TableScanTranslator {
       algebra::add_used_columns(*condition, needed);
     for (const algebra::TableColumn& column : scan.columns) {
       if (needed.contains(column.column.id)) columns_.push_back(column);
+    }
+    if (producer.can_fork()) {
+      outlined_ =
+          outline_conditions(scope.builder().module(), scan, columns_, conditions_.remaining);
     }
   }
 
@@ -77,7 +82,7 @@ class TableScanTranslator {
       widths[i] = width_of(columns_[i].column.type.physical());
     }
     return pool.add(runtime::TableScanSpec{scan_.table->relation.get(), positions, widths,
-                                           pool.add_array(conditions_.restrictions)});
+                                           pool.add_array(conditions_.restrictions), outlined_});
   }
 
   /// Null if the scan has none of the filter's columns.
@@ -99,37 +104,16 @@ class TableScanTranslator {
 
   void consume_batch(Scope& scope, ir::Value batch, Consumer consume) const {
     using storage::Batch;
-    using storage::ColumnData;
-    struct Vector {
-      ir::Value values;
-      ir::Value nulls;
-    };
-
     ir::Builder& b = scope.builder();
-    const ir::Value data = b.load(ir::Kind::Ptr, batch, offsetof(Batch, columns));
-    std::vector<Vector> vectors;
-    for (const algebra::TableColumn& column : columns_) {
-      const size_t offset = vectors.size() * sizeof(ColumnData);
-      vectors.push_back({b.load(ir::Kind::Ptr, data, offset + offsetof(ColumnData, base))});
-      if (scan_.table->columns[column.position].not_null) continue;
-      vectors.back().nulls = b.load(ir::Kind::Ptr, data, offset + offsetof(ColumnData, nulls));
-    }
+    const BatchColumns columns(scan_, columns_,
+                               b.load(ir::Kind::Ptr, batch, offsetof(Batch, columns)), true);
     const ir::Value positions = b.load(ir::Kind::Ptr, batch, offsetof(Batch, positions));
     const ir::Value count = b.load(ir::Kind::I32, batch, offsetof(Batch, count)).zero_extend();
 
     b.for_range(0, count, [&](ir::Value index, ir::Loop loop) {
-      const ir::Value position = b.load(ir::Kind::I16, positions + index * 2).zero_extend();
+      const ir::Value position = load_position(positions, index);
       Scope row(&scope);
-      for (size_t i = 0; i < columns_.size(); ++i) {
-        row.define_lazily(columns_[i].column.id, [&, i] {
-          const Type type = columns_[i].column.type;
-          SqlValue value =
-              load_packed(type, vectors[i].values + position * width_of(type.physical()));
-          if (vectors[i].nulls.exists())
-            value.null = b.load(ir::Kind::Bool, vectors[i].nulls + position);
-          return value;
-        });
-      }
+      columns.define(row, position);
       if (scan_.row_id) {
         row.define_lazily(scan_.row_id->id, [&] {
           const ir::Value base = b.load(ir::Kind::I64, batch, offsetof(Batch, base_row));
@@ -146,6 +130,7 @@ class TableScanTranslator {
   const algebra::TableScan& scan_;
   const Demand& demand_;
   ScanConditions conditions_;
+  runtime::ConditionSpec outlined_;
   std::vector<algebra::TableColumn> columns_;  ///< Those that the pipeline reads.
 };
 

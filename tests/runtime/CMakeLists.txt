@@ -1,0 +1,1 @@
+tine_test(runtime tine_runtime)
