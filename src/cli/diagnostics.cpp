@@ -56,7 +56,7 @@ size_t display_width(std::string_view text) {
   if (std::ranges::all_of(text, [](char byte) { return (byte & 0x80) == 0; })) return text.size();
   // fmt knows which characters are wide, and tells by how much it pads.
   const size_t field = 2 * text.size();
-  return field - (fmt::formatted_size("{:{}}", text, field) - text.size());
+  return field - (fmt::format("{:{}}", text, field).size() - text.size());
 }
 
 }  // namespace tine::cli
