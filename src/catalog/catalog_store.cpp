@@ -5,6 +5,7 @@
 
 #include "base/error.hpp"
 #include "catalog/physical.hpp"
+#include "memory/fork_gate.hpp"
 
 namespace tine::catalog {
 namespace {
@@ -80,6 +81,15 @@ void CatalogStore::commit(std::span<const Change> changes, FunctionRef<void()> b
 
 void CatalogStore::commit(std::span<const Change> changes) {
   commit(changes, [] {});
+}
+
+void CatalogStore::revert_to(const Catalog& earlier) {
+  const ForkGate::Pass pass;
+  const std::scoped_lock lock(commit_mutex_, latest_mutex_);
+  if (earlier.version() >= reverted_to_) return;
+  reverted_to_ = earlier.version();
+  latest_ = std::make_shared<Catalog>(earlier);
+  version_.store(latest_->version(), std::memory_order_release);
 }
 
 CatalogTransaction::CatalogTransaction(CatalogStore& store)

@@ -41,6 +41,8 @@ class CatalogStore {
   /// requirement has vanished in the meantime, or if `before_publishing` throws.
   void commit(std::span<const Change> changes, FunctionRef<void()> before_publishing);
   void commit(std::span<const Change> changes);
+  /// Takes back every commit since `earlier`, because the log has failed to keep them.
+  void revert_to(const Catalog& earlier);
 
  private:
   std::mutex commit_mutex_;
@@ -48,6 +50,7 @@ class CatalogStore {
   CatalogPtr latest_;
   std::atomic<uint64_t> version_;
   std::atomic<ObjectId> next_id_{kFirstUserObject};
+  uint64_t reverted_to_ = UINT64_MAX;  ///< The oldest version that revert_to() was given.
   SequenceLog sequence_log_;
 };
 

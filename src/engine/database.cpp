@@ -6,7 +6,6 @@
 #include "engine/execution/plan_cache.hpp"
 #include "engine/persistence.hpp"
 #include "engine/services.hpp"
-#include "engine/session_registry.hpp"
 #include "engine/system/system.hpp"
 #include "engine/watchdog.hpp"
 #include "observer/freezer.hpp"
@@ -35,7 +34,6 @@ Services::Services(const DatabaseOptions& options)
       snapshot::Supervisor::Options{{query_workers, options.fork}, options.snapshot_interval},
       [this] { return snapshot::Moment{transactions.last_commit(), catalogs.version()}; });
   watchdog = std::make_unique<Watchdog>();
-  sessions = std::make_unique<SessionRegistry>(transactions);
   freezer = std::make_unique<observer::Freezer>(
       transactions, observer::FreezerOptions{options.observer, options.copy_on_write});
   if (persistence) persistence->start_checkpoints();

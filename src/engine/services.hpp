@@ -22,7 +22,6 @@ namespace tine::engine {
 
 class Persistence;
 class PlanCache;
-class SessionRegistry;
 class Watchdog;
 
 /// What the sessions of a database share. Each part may use those declared before it.
@@ -39,7 +38,6 @@ struct Services {
   std::unique_ptr<PlanCache> plans;
   std::unique_ptr<snapshot::Supervisor> snapshots;
   std::unique_ptr<Watchdog> watchdog;
-  std::unique_ptr<SessionRegistry> sessions;
   std::unique_ptr<observer::Freezer> freezer;
 };
 

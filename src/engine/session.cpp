@@ -10,7 +10,6 @@
 #include "engine/execution/executor.hpp"
 #include "engine/prepared_statement.hpp"
 #include "engine/services.hpp"
-#include "engine/session_registry.hpp"
 #include "engine/session_state.hpp"
 #include "engine/statement_context.hpp"
 #include "engine/watchdog.hpp"
@@ -37,29 +36,12 @@ void accept_request(SessionState& session) {
   session.environment.statement_time = current_timestamp();
 }
 
-Error abandoned_transaction() {
-  return Error(sqlstate::kSnapshotTooOld, "snapshot too old")
-      .with_detail("The transaction was rolled back while it was idle, because the old row "
-                   "versions kept for it had taken a quarter of the memory limit.")
-      .with_hint("Send ROLLBACK, and start it again.");
-}
-
-void fail_from_outside(SessionState& session) {
-  const std::lock_guard busy(session.in_use);
-  session.transaction.notice_abandonment();
-  session.transaction.fail();
-  session.apply_settings();
-}
-
 /// Runs `body` as one statement: in a transaction, under the time-out, and failing that
 /// transaction if it throws. `body` is told whether the statement is all that there is to it.
 template <class Body>
 void as_statement(SessionState& session, Body body) {
   TransactionBlock& transaction = session.transaction;
-  const std::lock_guard busy(session.in_use);
   try {
-    if (transaction.notice_abandonment()) [[unlikely]]
-      throw abandoned_transaction();
     session.apply_settings();
     const Watchdog::Watch watch(*session.services.watchdog, session.interrupt,
                                 session.settings->statement_timeout);
@@ -128,7 +110,7 @@ sql::Script split_checked(SessionState& session, std::string_view sql) {
     utf8::validate(sql);
     return sql::split_statements(sql);
   } catch (...) {
-    fail_from_outside(session);
+    session.transaction.fail();
     throw current_error();
   }
 }
@@ -136,13 +118,9 @@ sql::Script split_checked(SessionState& session, std::string_view sql) {
 }  // namespace
 
 Session::Session(Database& database, const SessionOptions& options)
-    : state_(std::make_unique<SessionState>(database.services(), options)) {
-  state_->services.sessions->add(*state_);
-}
+    : state_(std::make_unique<SessionState>(database.services(), options)) {}
 
 Session::~Session() {
-  state_->services.sessions->remove(*state_);
-  state_->transaction.notice_abandonment();
   state_->transaction.rollback();
   if (state_->search_path().temporary_schema.empty()) return;
   try {
@@ -252,7 +230,10 @@ TransactionStatus Session::transaction_status() const {
   }
 }
 
-void Session::fail_transaction() { fail_from_outside(*state_); }
+void Session::fail_transaction() {
+  state_->transaction.fail();
+  state_->apply_settings();
+}
 
 void Session::set(std::string_view name, std::string_view value) {
   state_->settings.set_initial(name, value);

@@ -3,7 +3,6 @@
 #include <cstdint>
 #include <map>
 #include <memory>
-#include <mutex>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -70,7 +69,6 @@ class SessionState : public SessionServices {
   const std::string user;
   const catalog::ObjectId role;
   bool statement_is_transaction = false;  ///< The running statement commits as it ends.
-  std::mutex in_use;  ///< Held while the session works; see SessionRegistry.
   Interrupt interrupt;
   Environment environment;
   SessionSettings settings;

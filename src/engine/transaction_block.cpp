@@ -1,8 +1,10 @@
 #include "engine/transaction_block.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "base/error.hpp"
+#include "base/scope_exit.hpp"
 #include "durability/redo_record.hpp"
 #include "engine/execution/plan_cache.hpp"
 #include "engine/persistence.hpp"
@@ -52,7 +54,9 @@ void TransactionBlock::commit_with_catalog() {
     const std::string entry = log_ ? durability::catalog_entry(change) : std::string();
     if (!entry.empty()) rows.add_log_record(entry);
   }
+  catalog::CatalogPtr before;
   const mvcc::Timestamp timestamp = rows.commit([&](mvcc::Timestamp /*timestamp*/) {
+    before = services_.catalogs.latest();
     catalog.commit([&] {
       for (const std::function<void()>& action : commit_actions_) action();
     });
@@ -61,6 +65,11 @@ void TransactionBlock::commit_with_catalog() {
   commit_actions_.clear();
   // No plan can be used again, and each would keep dropped tables alive.
   if (changes_catalog) services_.plans->clear();
+  if (!log_) return;
+  // If the log fails, the rows go back to the last durable commit, and the schema must match them.
+  ScopeExit revert([&] { services_.catalogs.revert_to(*before); });
+  log_->await(timestamp);
+  revert.dismiss();
 }
 
 void TransactionBlock::rollback() noexcept {
@@ -78,25 +87,7 @@ void TransactionBlock::require_working_log() const {
   if (log_) log_->require_working();
 }
 
-void TransactionBlock::abandon() noexcept {
-  undo_work();
-  abandoned_ = true;
-}
-
-bool TransactionBlock::fail_abandoned() noexcept {
-  abandoned_ = false;
-  savepoints_.clear();
-  if (state_ == State::Failed) state_ = State::Explicit;
-  fail();
-  return true;
-}
-
 void TransactionBlock::undo_everything() noexcept {
-  undo_work();
-  settings_.rollback();
-}
-
-void TransactionBlock::undo_work() noexcept {
   if (catalog.has_changes()) {
     // The catalog goes back after the rows, and before the locks are released.
     if (rows.active()) rows.rollback_to(start_);
@@ -104,6 +95,7 @@ void TransactionBlock::undo_work() noexcept {
   }
   if (rows.active()) rows.rollback();
   commit_actions_.clear();
+  settings_.rollback();
 }
 
 void TransactionBlock::fail() noexcept {

@@ -56,12 +56,6 @@ class TransactionBlock {
   /// After an error: releases what the innermost savepoint, or else the transaction, holds.
   void fail() noexcept;
 
-  /// From another thread, while the session is idle: gives up the transaction's snapshot and all
-  /// its work. The session learns of it through notice_abandonment().
-  void abandon() noexcept;
-  /// Before the session's own thread goes on: whether that has happened since the last call.
-  bool notice_abandonment() noexcept { return abandoned_ && fail_abandoned(); }
-
   /// Notes a commit that must be durable before this session's next result leaves.
   void depend_on(mvcc::Timestamp commit) { pending_commit_ = std::max(pending_commit_, commit); }
   mvcc::Timestamp pending_commit() const { return pending_commit_; }
@@ -95,9 +89,7 @@ class TransactionBlock {
 
   std::vector<Savepoint>::iterator find_savepoint(std::string_view name);
   void commit_with_catalog();
-  void undo_work() noexcept;
   void undo_everything() noexcept;
-  bool fail_abandoned() noexcept;
   void await_log();
 
   Services& services_;
@@ -105,7 +97,6 @@ class TransactionBlock {
   durability::Log* const log_;
   const bool acknowledges_later_;
   mvcc::Timestamp pending_commit_ = 0;
-  bool abandoned_ = false;
   State state_ = State::Idle;
   uint64_t number_ = 0;
   mvcc::Transaction::Mark start_;

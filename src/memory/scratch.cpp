@@ -4,11 +4,30 @@
 #include <new>
 #include <utility>
 
+#include "base/scope_exit.hpp"
+#include "memory/accounting.hpp"
+
 namespace tine {
 
 struct alignas(16) Scratch::Block {
   static constexpr size_t kSmallest = size_t{8} << 10;
   static constexpr size_t kLargest = size_t{1} << 20;
+
+  /// A first block is not counted, so that short statements run even when memory is full.
+  static size_t charge_for(size_t size) { return size > kSmallest ? size : 0; }
+
+  static Block* make(size_t size) {
+    if (charge_for(size) > 0) charge_memory(size);
+    ScopeExit refund([&] { refund_memory(charge_for(size)); });
+    auto* block = new (::operator new(sizeof(Block) + size)) Block{nullptr, size};
+    refund.dismiss();
+    return block;
+  }
+
+  static void free(Block* block) {
+    if (block && charge_for(block->size) > 0) refund_memory(block->size);
+    ::operator delete(block);
+  }
 
   char* begin() { return reinterpret_cast<char*>(this + 1); }
 
@@ -18,7 +37,7 @@ struct alignas(16) Scratch::Block {
 
 Scratch::~Scratch() {
   reset();
-  ::operator delete(spare_);
+  Block::free(spare_);
 }
 
 void Scratch::rewind(Mark mark) {
@@ -26,7 +45,7 @@ void Scratch::rewind(Mark mark) {
     Block* block = std::exchange(block_, block_->previous);
     if (block->size <= Block::kLargest && (!spare_ || spare_->size < block->size))
       std::swap(block, spare_);
-    ::operator delete(block);
+    Block::free(block);
   }
   next_ = mark.next;
   end_ = block_ ? block_->begin() + block_->size : nullptr;
@@ -38,7 +57,7 @@ void Scratch::grow(size_t size) {
     block = std::exchange(spare_, nullptr);
   } else {
     size = std::max(size, block_ ? std::min(2 * block_->size, Block::kLargest) : Block::kSmallest);
-    block = new (::operator new(sizeof(Block) + size)) Block{nullptr, size};
+    block = Block::make(size);
   }
   block->previous = std::exchange(block_, block);
   next_ = block->begin();

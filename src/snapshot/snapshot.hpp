@@ -68,6 +68,10 @@ class Snapshot {
   void kill();
   /// Whether the child has exited, and its memory is free again.
   bool reap();
+  /// Counts the pages that only the child still has against the memory limit, and returns their
+  /// size: those that the parent has since rewritten or freed, and its queries' own. It walks the
+  /// child's page tables, so call it seldom, and from the thread that reaps.
+  size_t charge_pinned_memory();
   /// False once the child is known to be dead or dying.
   bool usable() const { return usable_.load(); }
 
@@ -96,6 +100,7 @@ class Snapshot {
   Clock::time_point taken_at_;
   Clock::duration pause_{};
   size_t copied_bytes_ = 0;
+  std::atomic<size_t> pinned_bytes_{0};
   ForkImage* image_ = nullptr;
   std::unique_ptr<Interrupt[], Unmap> interrupts_;
   FileDescriptor control_;

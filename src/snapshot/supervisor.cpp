@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <ranges>
 
+#include "memory/accounting.hpp"
+
 namespace tine::snapshot {
 namespace {
 
@@ -17,6 +19,10 @@ constexpr int kRunPerPause = 4;
 constexpr milliseconds kKeepStale{200};
 constexpr milliseconds kKeepCurrent{60'000};
 constexpr milliseconds kCheckInterval{20};
+/// Longer than the usual interval between snapshots, so that most are never measured.
+constexpr milliseconds kAccountingInterval{2000};
+/// Past the memory limit, a snapshot that pins this share of it gives way to transactions.
+constexpr size_t kPinnedShare = 8;
 constexpr size_t kPausesKept = 65536;
 
 double in_milliseconds(Clock::duration duration) {
@@ -111,6 +117,8 @@ void Supervisor::supervise() {
   pthread_setname_np(pthread_self(), "tine-forker");
   std::unique_lock lock(mutex_);
   while (!stopping_) {
+    account_for_old_snapshots(lock);
+    if (stopping_) break;
     retire_unused();
     const Clock::time_point now = Clock::now();
     const Clock::time_point due = next_fork_time();
@@ -160,6 +168,19 @@ void Supervisor::fork_one(std::unique_lock<std::mutex>& lock) {
   }
   forks_ended_ = number;
   forked_.notify_all();
+}
+
+void Supervisor::account_for_old_snapshots(std::unique_lock<std::mutex>& lock) {
+  // Only this thread changes the list, so it stays as it is while the lock is released.
+  for (Entry& entry : alive_) {
+    if (Clock::now() - entry.accounted_at < kAccountingInterval) continue;
+    entry.accounted_at = Clock::now();
+    lock.unlock();
+    const size_t pinned = entry.snapshot->charge_pinned_memory();
+    if (memory_in_use() > memory_limit() && pinned > memory_limit() / kPinnedShare)
+      entry.snapshot->kill();
+    lock.lock();
+  }
 }
 
 void Supervisor::retire_unused() {

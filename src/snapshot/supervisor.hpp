@@ -72,6 +72,7 @@ class Supervisor {
 
     std::shared_ptr<Snapshot> snapshot;
     Clock::time_point wanted_until;
+    Clock::time_point accounted_at = Clock::now();
   };
 
   std::shared_ptr<Snapshot> find_locked(const Need& need);
@@ -79,6 +80,7 @@ class Supervisor {
   Clock::time_point next_fork_time() const;
   void fork_one(std::unique_lock<std::mutex>& lock);
   void retire_unused();
+  void account_for_old_snapshots(std::unique_lock<std::mutex>& lock);
 
   const Options options_;
   const std::function<Moment()> now_;

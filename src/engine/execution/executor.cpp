@@ -4,6 +4,7 @@
 #include <chrono>
 #include <thread>
 
+#include "base/scope_exit.hpp"
 #include "catalog/table.hpp"
 #include "engine/services.hpp"
 #include "engine/session_state.hpp"
@@ -182,6 +183,8 @@ runtime::Outcome Executor::run_here(const Invocation& invocation, RowSink& sink)
   execution_.context.sink = plan.signature.returns_rows ? &sink : nullptr;
   runtime::Program& program = plan.local->program(*session_.services.compiler, *plan.catalog);
   if (plan.local->options.parallel) program.request_optimization();
+  running_ = true;
+  const ScopeExit ran([this] { running_ = false; });
   const runtime::Outcome outcome = execution_.run(program);
   report_.rows = outcome.rows;
   report_.variant = plan.local.get();

@@ -51,6 +51,9 @@ class Executor {
   const ExecutionReport& execute(FunctionRef<Invocation()> resolve, ResultHandler& handler,
                                  Ending ending);
 
+  /// Whether generated code is on this thread's stack.
+  bool is_running() const { return running_; }
+
   PlanSource plans;
   Router router;
 
@@ -69,6 +72,7 @@ class Executor {
   mvcc::ReadView latest_view_;
   RowBuffer held_rows_;
   ExecutionReport report_;
+  bool running_ = false;
 };
 
 Error read_only_violation(std::string_view command);

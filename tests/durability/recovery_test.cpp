@@ -1,0 +1,200 @@
+#include <gtest/gtest.h>
+
+#include <atomic>
+#include <thread>
+
+#include "durability/backup.hpp"
+#include "durability/format.hpp"
+#include "engine/persistence.hpp"
+#include "engine/services.hpp"
+#include "tests/durability/workload.hpp"
+
+namespace tine::durability {
+namespace {
+
+class Restart : public testing::Test {
+ protected:
+  Restart() { restart(); }
+
+  void close() {
+    session_.reset();
+    database_.reset();
+  }
+
+  /// Without warning: the database that was open writes on to a disk that nobody will read.
+  void restart() {
+    std::mt19937 random;
+    disk_ = disk_->after_power_loss(SimulatedDisk::Loss::Everything, random);
+    close();
+    database_.emplace(options_for(disk_));
+    session_.emplace(*database_);
+  }
+
+  void run(std::string_view sql) { session_->query(sql); }
+  std::string ask(std::string_view sql) { return session_->query(sql).text(0, 0); }
+  Store::Statistics statistics() { return database_->services().persistence->statistics(); }
+
+  std::shared_ptr<SimulatedDisk> disk_ = std::make_shared<SimulatedDisk>();
+  std::optional<engine::Database> database_;
+  std::optional<engine::Session> session_;
+};
+
+TEST_F(Restart, KeepsEveryKindOfObjectThroughTheLogAndThroughACheckpoint) {
+  run("CREATE SCHEMA s; CREATE USER guest PASSWORD 'x';"
+      "CREATE TABLE s.parent (id serial PRIMARY KEY, name text CHECK (name <> ''));"
+      "CREATE TABLE child (parent integer REFERENCES s.parent ON DELETE CASCADE);"
+      "CREATE VIEW names AS SELECT name FROM s.parent; GRANT SELECT ON names TO guest;"
+      "CREATE PROCEDURE add(n text) { insert into s.parent (name) values (n) returning id as made;"
+      "  insert into child values (made); return made as made; };"
+      "CREATE TEMP TABLE scratch AS SELECT 1 AS x");
+  int last_id = std::stoi(ask("CALL add('first')"));
+  for (const char* before : {"SELECT 1", "CHECKPOINT"}) {
+    run(before);
+    restart();
+    const int id = std::stoi(ask("CALL add('later')"));
+    EXPECT_GT(id, std::exchange(last_id, id));
+    EXPECT_THROW(run("CALL add('')"), Error);
+    EXPECT_THROW(run("INSERT INTO child VALUES (-1)"), Error);
+    EXPECT_THROW(run("SELECT * FROM scratch"), Error);
+    run("DELETE FROM s.parent WHERE name = 'later'");
+    EXPECT_EQ(ask("SELECT count(*) FROM child"), "1");
+    EXPECT_EQ(engine::Session(*database_, {"guest"}).query("TABLE names").text(0, 0), "first");
+  }
+}
+
+TEST_F(Restart, KeepsASetvalAndADroppedBuiltInSchema) {
+  run("CREATE SCHEMA s; CREATE SEQUENCE s.n; DROP SCHEMA public");
+  run("SELECT setval('s.n', 5000)");
+  restart();
+  EXPECT_EQ(ask("SELECT nextval('s.n')"), "5001");
+  EXPECT_EQ(ask("SELECT count(*) FROM pg_namespace WHERE nspname = 'public'"), "0");
+}
+
+TEST_F(Restart, LeavesOutWhatWasInFlightAtACheckpointUnlessItCommitsLater) {
+  run("CREATE TABLE t (id integer PRIMARY KEY, v text); INSERT INTO t VALUES (1, 'a'), (2, 'b')");
+  {
+    engine::Session loser(*database_);
+    engine::Session winner(*database_);
+    loser.query("BEGIN; UPDATE t SET v = 'lost' WHERE id = 1; INSERT INTO t VALUES (3, 'lost')");
+    winner.query("BEGIN; DELETE FROM t WHERE id = 2; INSERT INTO t VALUES (4, 'won')");
+    run("CHECKPOINT");
+    winner.query("COMMIT");
+  }
+  restart();
+  EXPECT_EQ(ask("SELECT string_agg(id || v, ',' ORDER BY id) FROM t"), "1a,4won");
+}
+
+TEST_F(Restart, AReaderWaitsForTheCommitThatItSees) {
+  run("CREATE TABLE t (v integer)");
+  for (int round = 1; round <= 5; ++round) {
+    {
+      engine::Session hasty(*database_);
+      hasty.set("synchronous_commit", "off");
+      ask("SELECT count(*) FROM t");
+      hasty.query("INSERT INTO t VALUES (1)");
+      ASSERT_EQ(ask("SELECT count(*) FROM t"), std::to_string(round));
+      ASSERT_GE(database_->durable_commit(), hasty.pending_commit());
+    }
+  }
+  restart();
+  EXPECT_EQ(ask("SELECT count(*) FROM t"), "5");
+}
+
+TEST_F(Restart, ASecondCheckpointRefersToFrozenVectorsAndOldFilesGo) {
+  run("CREATE TABLE cold AS SELECT g, md5(g::text) AS text FROM generate_series(1, 20000) g;"
+      "CREATE TABLE hot (v integer); INSERT INTO hot VALUES (1)");
+  run("VACUUM FREEZE cold");
+  run("CHECKPOINT");
+  const uint64_t first = statistics().last_checkpoint_bytes;
+  for (int round = 0; round < 3; ++round) {
+    if (round == 2) restart();
+    run("UPDATE hot SET v = v + 1");
+    run("CHECKPOINT");
+    EXPECT_LT(statistics().last_checkpoint_bytes, first / 100);
+    EXPECT_EQ(disk_->list().size(), 4);
+  }
+  restart();
+  EXPECT_EQ(ask("SELECT count(DISTINCT text) + max(v) FROM cold, hot"), "20004");
+}
+
+TEST_F(Restart, ABackupBesideWritesAndCheckpointsIsConsistent) {
+  run("CREATE TABLE t (id integer PRIMARY KEY, v integer); INSERT INTO t VALUES (1, 0), (2, 0)");
+  std::atomic<int> acknowledged{0};
+  const std::jthread writer([&](const std::stop_token& stop) {
+    engine::Session session(*database_);
+    while (!stop.stop_requested()) {
+      session.query("UPDATE t SET v = v + 1 WHERE id = 1; UPDATE t SET v = v - 1 WHERE id = 2");
+      if (++acknowledged % 50 == 0) session.query("CHECKPOINT");
+    }
+  });
+  while (acknowledged < 500) {
+    const int before = acknowledged;
+    const auto target = std::make_shared<SimulatedDisk>();
+    back_up(*disk_, *target);
+    std::mt19937 random;
+    engine::Database copy(options_for(target->after_power_loss(SimulatedDisk::Loss::Everything, random)));
+    const engine::CollectedResult found = engine::Session(copy).query("SELECT sum(v), max(v) FROM t");
+    ASSERT_EQ(found.text(0, 0), "0");
+    ASSERT_GE(std::stoi(found.text(0, 1)), before);
+  }
+}
+
+class Damage : public Restart {
+ protected:
+  Damage() {
+    for (const std::string_view step : workload()) run(step);
+    close();
+  }
+
+  /// The refusal, or nothing if `disk` opens whole.
+  static std::string refusal_of(const std::shared_ptr<SimulatedDisk>& disk) {
+    const auto before = disk->contents();
+    try {
+      engine::Database database(options_for(disk));
+      EXPECT_EQ(dump(database), expected_dumps().back());
+      return "";
+    } catch (const Error& error) {
+      EXPECT_EQ(disk->contents(), before);
+      return error.message;
+    }
+  }
+
+  std::shared_ptr<SimulatedDisk> copy() {
+    return disk_->after_power_loss(SimulatedDisk::Loss::Everything, random_);
+  }
+
+  std::mt19937 random_{11};
+};
+
+TEST_F(Damage, AFlippedBitIsRefusedByFileAndOffsetOrDoesNoHarm) {
+  for (const auto& [name, bytes] : disk_->contents()) {
+    int refused = 0;
+    for (int round = 0; round < 20; ++round) {
+      const auto disk = copy();
+      disk->flip_bit(name, random_() % (bytes.find_last_not_of('\0') + 1));
+      const std::string refusal = refusal_of(disk);
+      if (refusal.empty()) continue;
+      ++refused;
+      EXPECT_NE(refusal.find(name), std::string::npos) << refusal;
+      EXPECT_NE(refusal.find("offset"), std::string::npos) << refusal;
+    }
+    EXPECT_GT(refused, 0) << name;
+  }
+}
+
+TEST_F(Damage, AMissingFileIsRefusedByName) {
+  for (const std::string& name : disk_->list()) {
+    const auto disk = copy();
+    disk->remove(name);
+    EXPECT_NE(refusal_of(disk).find(name), std::string::npos) << name;
+  }
+}
+
+TEST_F(Damage, ANewerVersionIsRefusedAsSuch) {
+  const auto disk = copy();
+  disk->flip_bit(kManifestName, offsetof(Preamble, version));
+  EXPECT_NE(refusal_of(disk).find("format version 17"), std::string::npos);
+}
+
+}  // namespace
+}  // namespace tine::durability
