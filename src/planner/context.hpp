@@ -25,7 +25,8 @@ struct Context {
   algebra::Statement& statement;
   const Options& options;
   Estimator& estimator;
-  double cost = 0;  ///< Of the queries planned so far.
+  bool reshaped = false;  ///< A late rewrite has made it worth refining the query again.
+  double cost = 0;        ///< Of the queries planned so far.
 };
 
 }  // namespace tine::planner

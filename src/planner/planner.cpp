@@ -45,11 +45,15 @@ constexpr Pass kNormalizing[] = {
     kPruneColumns,      kLiftMaps,     kSimplifyJoins,       kPushPredicates,     kUnnest};
 
 /// What readies a plan for the choice of its operators.
-constexpr Pass kRefining[] = {kRemoveAliases,    kLiftMaps,  kSimplifyJoins,   kPushAgain,
-                              kDerivePredicates, kPushAgain, kReduceGroupKeys, kLimitSorts};
+constexpr Pass kRefining[] = {kReduceGroupKeys, kRemoveAliases,    kLiftMaps,  kSimplifyJoins,
+                              kPushAgain,       kDerivePredicates, kPushAgain, kLimitSorts};
 
-constexpr Pass kFinishing[] = {kShareCommonPlans, kAggregateEarly, kReduceGroupKeys,
-                               kChooseOperators,  kPruneColumns,   kMarkUniqueBuilds};
+/// Rewrites that are kept only if a trial finds them cheaper.
+constexpr Pass kReshaping[] = {kShareCommonPlans, kAggregateEarly};
+
+constexpr Pass kFinishing[] = {kChooseOperators, kPruneColumns, kMarkUniqueBuilds};
+
+constexpr std::span<const Pass> kStages[] = {kNormalizing, kRefining, kReshaping, kFinishing};
 
 /// Choices within choose_operators that can be switched off as a pass can.
 constexpr std::string_view kOptionalChoices[] = {"reorder_joins", "use_indexes"};
@@ -80,6 +84,9 @@ Summary optimize(Statement& statement, const Options& options) {
   edit_queries(statement, [&](Query& query) {
     run_passes(context, query, kNormalizing, options.verify);
     run_passes(context, query, kRefining, options.verify);
+    run_passes(context, query, kReshaping, options.verify);
+    if (std::exchange(context.reshaped, false))
+      run_passes(context, query, kRefining, options.verify);
     run_passes(context, query, kFinishing, options.verify);
   });
   if (statement.procedure && context.is_enabled(kSimplifyExpressions.name)) {
@@ -95,8 +102,7 @@ Summary optimize(Statement& statement, const Options& options) {
 
 std::vector<PassName> pass_names() {
   std::vector<PassName> names;
-  for (const auto passes : {std::span<const Pass>(kNormalizing), std::span<const Pass>(kRefining),
-                            std::span<const Pass>(kFinishing)}) {
+  for (const auto passes : kStages) {
     for (const Pass& pass : passes) {
       if (std::ranges::find(names, pass.name, &PassName::name) == names.end()) {
         names.push_back({pass.name, pass.optional});

@@ -86,11 +86,17 @@ double Estimator::reduced(const Source& source, const Expressions& values, Reduc
 }
 
 double Estimator::distinct_in(const Source& source, const Expressions& values) {
-  if (!source.table) return source.rows;
   std::vector<uint32_t> positions;
   for (const ExpressionPtr& value : values) {
     const auto column = as_widened_column(value);
     if (column) positions.push_back(origins_.at(column->id).position);
+  }
+  if (!source.table) {
+    double combinations = positions.size() < values.size() ? source.rows : 1;
+    for (const uint32_t position : positions) {
+      combinations *= position < source.values.size() ? source.values[position] : source.rows;
+    }
+    return std::min(combinations, source.rows);
   }
   if (covers_unique_key(*source.table, positions)) return source.rows;
 

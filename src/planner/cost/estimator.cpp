@@ -41,30 +41,20 @@ void Estimator::add_opaque(const Columns& columns, double rows) {
   for (const Column& column : columns) origins_[column.id] = {&source};
 }
 
-void Estimator::add_share(uint32_t id, Columns columns, double rows) {
-  shares_[id] = {std::move(columns), rows};
+void Estimator::add_share(uint32_t id, const Columns& columns, double rows) {
+  Source& shared = shares_[id] = {.rows = std::max(rows, 1.0)};
+  for (const Column& column : columns) {
+    shared.values.push_back(group_count({reference(column)}, rows));
+  }
 }
 
 double Estimator::add_shared_scan(const SharedScan& scan) {
   constexpr double kRowsOfUnknownShare = 1000;
-  const auto shared = shares_.find(scan.id);
-  const double rows = shared == shares_.end() ? kRowsOfUnknownShare : shared->second.rows;
-  add_opaque(produced_columns(scan), rows);
-  if (shared == shares_.end()) return rows;
-
-  // Each reader gets sources of its own, since two readers do not see the same row at once.
-  std::unordered_map<const Source*, Source*> copies;
-  for (const TableColumn& read : scan.columns) {
-    if (read.position >= shared->second.columns.size()) continue;
-    const auto column = as_column(resolved(reference(shared->second.columns[read.position])));
-    const auto origin = column ? origins_.find(column->id) : origins_.end();
-    if (origin == origins_.end() || !origin->second.source->table) continue;
-    const Origin original = origin->second;
-    Source*& copy = copies[original.source];
-    if (!copy) copy = &sources_.emplace_back(original.source->table, original.source->rows);
-    origins_[read.column.id] = {copy, original.position};
-  }
-  return rows;
+  // Each reader is a source of its own, since two readers do not see the same row at once.
+  Source& source = sources_.emplace_back(
+      shares_.try_emplace(scan.id, nullptr, kRowsOfUnknownShare).first->second);
+  for (const TableColumn& read : scan.columns) origins_[read.column.id] = {&source, read.position};
+  return source.rows;
 }
 
 ExpressionPtr Estimator::resolved(const ExpressionPtr& value, const ColumnSet* local) const {

@@ -25,7 +25,7 @@ class Estimator {
   void add_definitions(const std::vector<Definition>& definitions);
   /// For columns of which nothing is known but the number of rows.
   void add_opaque(const Columns& columns, double rows);
-  void add_share(uint32_t id, Columns columns, double rows);
+  void add_share(uint32_t id, const Columns& columns, double rows);
   /// Returns the number of rows.
   double add_shared_scan(const SharedScan& scan);
 
@@ -46,16 +46,14 @@ class Estimator {
     double rows = 0;
     Expressions conditions;
     ColumnSet columns;
+    std::vector<double> values;  ///< Without a table: distinct counts by position, if known.
   };
   struct Origin {
     Source* source = nullptr;
     uint32_t position = 0;
     ExpressionPtr definition;  ///< Instead, for a computed column; over columns with a source.
   };
-  struct Shared {
-    Columns columns;
-    double rows = 0;
-  };
+
   struct Experiment {
     const catalog::Table* table;
     Expressions expressions;
@@ -86,7 +84,7 @@ class Estimator {
   const Options& options_;
   std::deque<Source> sources_;
   std::unordered_map<ColumnId, Origin> origins_;
-  std::unordered_map<uint32_t, Shared> shares_;
+  std::unordered_map<uint32_t, Source> shares_;
   std::unordered_map<const catalog::Table*, std::shared_ptr<const catalog::Statistics>> statistics_;
   std::vector<Experiment> selectivities_;
   std::vector<Experiment> distinct_counts_;

@@ -141,7 +141,7 @@ double Estimator::guessed_selectivity(const Expression& condition) {
       const bool tests_equality = is_equality(condition) ||
                                   condition.comparison == Comparison::NotDistinct ||
                                   condition.comparison == Comparison::NotEqual;
-      if (!tests_equality) return kRangeSelectivity;
+      if (!tests_equality) return as_bound(condition) ? kRangeSelectivity : 0.5;
       const double equal = 1 / std::max(values_of(arguments[0]), values_of(arguments[1]));
       return condition.comparison == Comparison::NotEqual ? std::max(1 - equal, 0.5) : equal;
     }

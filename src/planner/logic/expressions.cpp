@@ -10,7 +10,7 @@ namespace {
 
 bool is_risky_call(const Expression& call) {
   switch (call.function->intrinsic) {
-    case Intrinsic::None: return true;
+    case Intrinsic::None: return !is_widening(call);
     case Intrinsic::Cast: return !is_widening(call) && !call.type.is_float();
     case Intrinsic::Divide:
     case Intrinsic::Modulo:
@@ -144,7 +144,6 @@ bool contains(const Expressions& list, const Expression& expression) {
 }
 
 void remove_duplicates(Expressions& list) {
-  constexpr size_t kMostToCompare = 256;
   if (list.size() < 2 || list.size() > kMostToCompare) return;
   Expressions kept;
   for (ExpressionPtr& item : list) {

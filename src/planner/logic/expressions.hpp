@@ -53,6 +53,9 @@ void add_conjuncts(const ExpressionPtr& condition, Expressions& conjuncts);
 Expressions conjuncts_of(const ExpressionPtr& condition);
 Expressions conjuncts_of(const Expressions& conditions);
 
+/// Longer lists are not searched for duplicates.
+inline constexpr size_t kMostToCompare = 256;
+
 bool contains(const Expressions& list, const Expression& expression);
 /// Keeps the first of equal expressions, unless they are volatile or too many to compare.
 void remove_duplicates(Expressions& list);

@@ -61,11 +61,17 @@ const Function kNearest{.name = "nearest", .implementation = [](const Call& call
 
 }  // namespace
 
+bool is_cast(const Expression& expression) {
+  return expression.kind == ExpressionKind::Call && expression.arguments.size() == 1 &&
+         (expression.function->intrinsic == Intrinsic::Cast ||
+          expression.function ==
+              resolve_cast(expression.arguments[0]->type, expression.type, CastContext::Explicit));
+}
+
 bool is_widening(const Expression& expression) {
-  const bool is_cast = expression.kind == ExpressionKind::Relabel ||
-                       (expression.kind == ExpressionKind::Call &&
-                        expression.function->intrinsic == Intrinsic::Cast);
-  return is_cast && widens(expression.arguments[0]->type, expression.type);
+  return expression.arguments.size() == 1 &&
+         widens(expression.arguments[0]->type, expression.type) &&
+         (expression.kind == ExpressionKind::Relabel || is_cast(expression));
 }
 
 std::optional<Column> as_widened_column(const ExpressionPtr& expression) {

@@ -9,6 +9,8 @@
 
 namespace tine::planner {
 
+bool is_cast(const Expression& expression);
+
 /// Whether it is a cast that keeps all values apart and in order.
 bool is_widening(const Expression& expression);
 

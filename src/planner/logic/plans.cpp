@@ -118,6 +118,11 @@ size_t operator_count(const Operator& plan) {
   return count;
 }
 
+bool picks_a_value(const AggregateCall& call) {
+  return call.function == AggregateFunction::Min || call.function == AggregateFunction::Max ||
+         call.function == AggregateFunction::Any;
+}
+
 bool compute_alike(const AggregateCall& a, const AggregateCall& b) {
   const auto same = [](const ExpressionPtr& x, const ExpressionPtr& y) {
     return x && y ? equal(*x, *y) && !is_volatile(*x) : x == y;

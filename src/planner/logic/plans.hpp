@@ -38,6 +38,8 @@ bool has_exactly_one_row(const Operator& plan);
 bool is_sorted(const Operator& plan);
 size_t operator_count(const Operator& plan);
 
+/// Whether the result is one of the argument's values, however often each occurs.
+bool picks_a_value(const AggregateCall& call);
 /// Whether two aggregates over the same rows give the same result.
 bool compute_alike(const AggregateCall& a, const AggregateCall& b);
 

@@ -132,7 +132,8 @@ ExpressionPtr disjunction_as_membership(const Expressions& branches) {
     if (!equal(*operands[0], *arguments[0])) return nullptr;
     for (size_t i = 1; i < operands.size(); ++i) {
       if (!operands[i]->arguments.empty() || as_column(operands[i])) return nullptr;
-      arguments.push_back(operands[i]);
+      if (arguments.size() > kMostToCompare || !contains(arguments, *operands[i]))
+        arguments.push_back(operands[i]);
     }
   }
   if (is_volatile(*arguments[0])) return nullptr;

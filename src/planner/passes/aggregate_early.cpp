@@ -43,11 +43,6 @@ void find_joined_tables(JoinedTable at, std::vector<JoinedTable>& found) {
   }
 }
 
-bool ignores_duplicates(const AggregateCall& call) {
-  return call.function == AggregateFunction::Min || call.function == AggregateFunction::Max ||
-         call.function == AggregateFunction::Any;
-}
-
 bool can_compute_early(const AggregateCall& call, const JoinedTable& table,
                        const ColumnSet& columns) {
   if (call.distinct || call.function == AggregateFunction::Collect ||
@@ -93,7 +88,7 @@ class EarlyAggregation {
     for (AggregateCall& call : upper.aggregates) {
       if (can_compute_early(call, table, columns)) {
         split_call(call, table.padded, *lower, counts);
-      } else if (!ignores_duplicates(call)) {
+      } else if (!picks_a_value(call)) {
         return nullptr;
       }
     }
@@ -164,7 +159,9 @@ void aggregate_early_in(Context& context, OperatorPtr& op) {
     const double cost = try_out(context, *split, output).cost;
     if (cost < *least) std::tie(least, best) = std::pair(cost, std::move(split));
   }
-  if (best) op = std::move(best);
+  if (!best) return;
+  op = std::move(best);
+  context.reshaped = true;
 }
 
 }  // namespace

@@ -159,6 +159,7 @@ bool share_one_pair(Context& context, Query& query, int& trials_left) {
 void share_common_plans(Context& context, Query& query) {
   int trials_left = 4;
   while (scans_a_table_twice(*query.root) && share_one_pair(context, query, trials_left)) {
+    context.reshaped = true;
   }
 }
 

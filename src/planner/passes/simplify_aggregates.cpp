@@ -9,9 +9,7 @@ namespace tine::planner {
 namespace {
 
 void simplify_call(AggregateCall& call, const ColumnSet& non_null) {
-  if (call.function == AggregateFunction::Min || call.function == AggregateFunction::Max) {
-    call.distinct = false;
-  }
+  if (picks_a_value(call)) call.distinct = false;
   if (call.function == AggregateFunction::Count && !call.distinct && !is_risky(*call.argument) &&
       is_never_null(*call.argument, non_null)) {
     call.function = AggregateFunction::CountRows;

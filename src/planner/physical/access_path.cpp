@@ -229,7 +229,7 @@ class IndexChooser {
 /// The conditions as scan kernels like them: the column on the left, and bare where possible.
 Expressions as_scan_filters(const TableScan& scan, const Expressions& conditions) {
   const ColumnSet local = produced_set(scan);
-  const ColumnSet non_null = non_null_columns(scan);
+
   Expressions filters;
   for (const KeyCondition& key : KeyConditions(scan, conditions).comparisons) {
     if (key.exact || conditions[key.source]->kind != ExpressionKind::Compare) continue;
@@ -238,10 +238,7 @@ Expressions as_scan_filters(const TableScan& scan, const Expressions& conditions
   }
   for (const ExpressionPtr& condition : conditions) {
     const Expressions& operands = condition->arguments;
-    if (condition->kind == ExpressionKind::Not && operands[0]->kind == ExpressionKind::IsNull &&
-        is_never_null(*operands[0]->arguments[0], non_null)) {
-      continue;
-    }
+
     const bool reversed =
         condition->kind == ExpressionKind::Compare && !uses_any(*operands[0], local);
     filters.push_back(reversed ? compare(mirrored(condition->comparison), operands[1], operands[0])
@@ -278,8 +275,13 @@ std::optional<Planned> plan_index_access(Context& context, const TableScan& scan
   return IndexChooser(context, scan, conditions, wish).choose();
 }
 
-Planned plan_table_access(Context& context, const TableScan& scan, const Expressions& conditions,
+Planned plan_table_access(Context& context, const TableScan& scan, Expressions conditions,
                           const Wish& wish) {
+  extract_if(conditions, [&](const Expression& condition) {
+    return condition.kind == ExpressionKind::Not &&
+           condition.arguments[0]->kind == ExpressionKind::IsNull &&
+           is_never_null(*condition.arguments[0]->arguments[0], non_null_columns(scan));
+  });
   context.estimator.add_scan(scan, conditions);
   const auto total = [&](const Planned& p) { return cost_for(wish, p.cost, p.rows(), p.ordered); };
   std::optional<Planned> by_index = plan_index_access(context, scan, conditions, wish);

@@ -8,7 +8,7 @@ namespace tine::planner {
 
 /// The cheapest way to read the rows of a table that satisfy `conditions`. Columns of other
 /// operators in them count as fixed values.
-Planned plan_table_access(Context& context, const TableScan& scan, const Expressions& conditions,
+Planned plan_table_access(Context& context, const TableScan& scan, Expressions conditions,
                           const Wish& wish = {});
 
 /// The cheapest way through an index, if one serves any of the conditions. The estimator must

@@ -8,12 +8,12 @@ constexpr RelationSet up_to(size_t index) { return only(index) | (only(index) - 
 
 class PairEnumerator {
  public:
-  PairEnumerator(const JoinGraph& graph, size_t budget,
+  PairEnumerator(const Neighbours& graph, size_t budget,
                  FunctionRef<void(RelationSet, RelationSet)> visit)
       : graph_(graph), budget_(budget), visit_(visit) {}
 
   bool run() {
-    for (size_t i = graph_.relations.size(); i-- > 0;) {
+    for (size_t i = graph_.size(); i-- > 0;) {
       const auto with_complements = [&](RelationSet set) { visit_complements(set); };
       visit_complements(only(i));
       grow(only(i), up_to(i), with_complements);
@@ -24,7 +24,7 @@ class PairEnumerator {
  private:
   /// Visits the connected supersets of `set` that avoid `excluded`.
   void grow(RelationSet set, RelationSet excluded, FunctionRef<void(RelationSet)> visit) {
-    const RelationSet fringe = graph_.neighbours(set) & ~excluded;
+    const RelationSet fringe = neighbours_of(graph_, set) & ~excluded;
     const auto for_each_subset = [&](auto action) {
       for (RelationSet part = -fringe & fringe; part != 0 && budget_ > 0;
            part = (part - fringe) & fringe) {
@@ -40,7 +40,7 @@ class PairEnumerator {
 
   void visit_complements(RelationSet set) {
     const RelationSet excluded = set | up_to(std::countr_zero(set));
-    const RelationSet fringe = graph_.neighbours(set) & ~excluded;
+    const RelationSet fringe = neighbours_of(graph_, set) & ~excluded;
     const auto with_set = [&](RelationSet complement) { visit_(set, complement); };
     for_each_bit(fringe, [&](size_t i) {
       visit_(set, only(i));
@@ -48,14 +48,14 @@ class PairEnumerator {
     });
   }
 
-  const JoinGraph& graph_;
+  const Neighbours& graph_;
   size_t budget_;
   FunctionRef<void(RelationSet, RelationSet)> visit_;
 };
 
 }  // namespace
 
-bool enumerate_connected_pairs(const JoinGraph& graph, size_t budget,
+bool enumerate_connected_pairs(const Neighbours& graph, size_t budget,
                                FunctionRef<void(RelationSet, RelationSet)> visit) {
   return PairEnumerator(graph, budget, visit).run();
 }

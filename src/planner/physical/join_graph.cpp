@@ -79,6 +79,7 @@ RelationSet JoinGraph::collect(OperatorPtr op, size_t room, Expressions& conditi
 }
 
 RelationSet JoinGraph::add_relation(OperatorPtr op) {
+  edges.emplace_back();
   Relation& relation = relations.emplace_back();
   relation.columns = produced_set(*op);
   relation.sorted = is_sorted(*op);
@@ -140,7 +141,7 @@ void JoinGraph::add_member(Class& to, size_t relation, const ExpressionPtr& valu
 }
 
 void JoinGraph::connect(RelationSet set) {
-  for_each_bit(set, [&](size_t i) { relations[i].neighbours |= set & ~only(i); });
+  for_each_bit(set, [&](size_t i) { edges[i] |= set & ~only(i); });
 }
 
 void JoinGraph::plan_relation(OperatorChooser& chooser, Relation& relation) {
@@ -173,12 +174,6 @@ void JoinGraph::estimate_predicate(Context& context, Predicate& predicate) const
     }
   });
   predicate.selectivity = std::min(selectivity, 1.0);
-}
-
-RelationSet JoinGraph::neighbours(RelationSet set) const {
-  RelationSet result = 0;
-  for_each_bit(set, [&](size_t i) { result |= relations[i].neighbours; });
-  return result & ~set;
 }
 
 ClassSet JoinGraph::classes_of(RelationSet set) const {

@@ -1,26 +1,17 @@
 #pragma once
 
-#include <bit>
 #include <cstdint>
 #include <map>
 #include <memory>
 #include <vector>
 
+#include "planner/physical/join_enumeration.hpp"
 #include "planner/physical/operator_chooser.hpp"
 
 namespace tine::planner {
 
-/// Bit i stands for relation i of a JoinGraph, or for its class i.
-using RelationSet = uint64_t;
+/// Bit i stands for class i of a JoinGraph.
 using ClassSet = uint64_t;
-
-constexpr uint64_t only(size_t index) { return uint64_t{1} << index; }
-constexpr bool is_subset(uint64_t set, uint64_t of) { return (set & ~of) == 0; }
-
-template <class Visit>
-void for_each_bit(uint64_t set, Visit visit) {
-  for (; set != 0; set &= set - 1) visit(static_cast<size_t>(std::countr_zero(set)));
-}
 
 /// Whether `op` is a join that can be reordered with its neighbours.
 bool is_join_region(const Operator& op);
@@ -37,7 +28,6 @@ struct JoinGraph {
     ColumnSet columns;  ///< With the mark of an attached one.
     double rows = 0;
     double width = 0;
-    RelationSet neighbours = 0;
     ClassSet classes = 0;
     bool sorted = false;
 
@@ -67,7 +57,7 @@ struct JoinGraph {
   JoinGraph(OperatorChooser& chooser, OperatorPtr root);
 
   RelationSet all() const { return ~RelationSet{0} >> (64 - relations.size()); }
-  RelationSet neighbours(RelationSet set) const;
+  RelationSet neighbours(RelationSet set) const { return neighbours_of(edges, set); }
   ClassSet classes_of(RelationSet set) const;
   /// The relation, if the set is just one and that is attached.
   const Relation* as_attached(RelationSet set) const;
@@ -77,6 +67,7 @@ struct JoinGraph {
   Expressions conditions_between(RelationSet left, RelationSet right) const;
 
   std::vector<Relation> relations;
+  Neighbours edges;
   std::vector<Class> classes;
   std::vector<Predicate> predicates;
   ColumnSet columns;

@@ -39,7 +39,7 @@ class JoinPlanner {
     }
     const auto visit = [&](RelationSet a, RelationSet b) { consider(a, b); };
     const bool exhausted = graph_.relations.size() <= kMostRelationsToEnumerate &&
-                           enumerate_connected_pairs(graph_, kEnumerationBudget, visit);
+                           enumerate_connected_pairs(graph_.edges, kEnumerationBudget, visit);
     if (!best_.contains(graph_.all()) || !exhausted) combine_greedily(starting_sets(exhausted));
     const bool ordered = !wish.order.empty() && follow_index_order(wish);
     return {build(graph_.all()), best_.at(graph_.all()).cost, ordered};

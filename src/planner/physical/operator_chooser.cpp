@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "catalog/table.hpp"
 #include "planner/cost/cost_model.hpp"
 #include "planner/cost/estimator.hpp"
 #include "planner/logic/nulls.hpp"
@@ -46,6 +47,14 @@ Expressions values_of(const std::vector<Definition>& definitions) {
 
 bool has_constant_keys(const Aggregate& aggregate) {
   return std::ranges::all_of(values_of(aggregate.keys), is_constant);
+}
+
+bool has_index_on(const Operator& plan, const ExpressionPtr& value) {
+  return any_operator(plan, [&](const Operator& op) {
+    const auto* scan = op.as<TableScan>();
+    return scan && !scan->table->indexes.empty() && as_column(value) &&
+           uses_any(*value, produced_set(op));
+  });
 }
 
 /// The order whose first row is all that an ungrouped min or max needs.
@@ -194,7 +203,8 @@ void OperatorChooser::lower_constant_grouping(OperatorPtr& op) {
 Planned OperatorChooser::choose_aggregate(OperatorPtr op) {
   Aggregate& aggregate = downcast<Aggregate>(*op);
   Wish wish;
-  if (const auto key = extreme_first(aggregate); key && as_column(key->value)) {
+  if (const auto key = extreme_first(aggregate);
+      key && has_index_on(aggregate.input(), key->value)) {
     wish = {{*key}, 1};
     if (!is_never_null(*key->value, non_null_columns(aggregate.input()))) {
       aggregate.inputs[0] = filtered(std::move(aggregate.inputs[0]), {is_not_null(key->value)});
@@ -212,7 +222,7 @@ Planned OperatorChooser::choose_aggregate(OperatorPtr op) {
   double cost = input.cost;
   for (const AggregateCall& call : aggregate.aggregates) {
     if (call.distinct) cost += cost::aggregate(rows, rows / 2, 2, 0);
-    if (call.function == AggregateFunction::Any) {
+    if (picks_a_value(call)) {
       estimator.add_definitions({{call.result, call.argument}});
     }
   }

@@ -6,6 +6,7 @@
 #include <span>
 
 #include "catalog/table.hpp"
+#include "planner/logic/narrowing.hpp"
 #include "types/text_form.hpp"
 
 namespace tine::planner {
@@ -32,7 +33,7 @@ std::string constant_text(const Value& value) {
 }
 
 bool is_operator(const Expression& call) {
-  return call.kind == ExpressionKind::Call && call.function->intrinsic != Intrinsic::Cast &&
+  return call.kind == ExpressionKind::Call &&
          std::ispunct(static_cast<unsigned char>(call.function->name[0])) != 0;
 }
 
@@ -107,7 +108,7 @@ std::string ExpressionText::infix(const Expressions& operands, std::string_view 
 
 std::string ExpressionText::call_text(const Expression& call) const {
   const std::string& name = call.function->name;
-  if (call.function->intrinsic == Intrinsic::Cast) {
+  if (is_cast(call)) {
     return fmt::format("{}::{}", operand(call.arguments[0]), to_string(call.type));
   }
   if (!is_operator(call)) return fmt::format("{}({})", name, list(call.arguments));

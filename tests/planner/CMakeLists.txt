@@ -1,0 +1,1 @@
+tine_test(planner tine_planner tine_sql)
