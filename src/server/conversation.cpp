@@ -1,5 +1,6 @@
 #include "server/conversation.hpp"
 
+#include "engine/commands/cursor.hpp"
 #include "engine/session_state.hpp"
 #include "server/backend.hpp"
 #include "types/type_info.hpp"
@@ -118,7 +119,13 @@ void Conversation::handle(const frontend::Bind& bind) {
 }
 
 void Conversation::handle(const frontend::Describe& describe) {
-  if (describe.target == frontend::Target::Portal) return find_portal(describe.name).describe();
+  if (describe.target == frontend::Target::Portal) {
+    // Cursors that SQL has declared are portals too.
+    const auto& cursors = session_.state().cursors;
+    const auto cursor = cursors.find(describe.name);
+    if (cursor == cursors.end()) return find_portal(describe.name).describe();
+    return backend::row_description(wire_.out, cursor->second->columns, {});
+  }
   const engine::Signature& signature = engine::Session::signature(*find_statement(describe.name));
   backend::parameter_description(wire_.out, signature.parameters);
   if (signature.returns_rows) {

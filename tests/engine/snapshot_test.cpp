@@ -150,30 +150,23 @@ TEST(Snapshots, EveryChildReallyUsesTwoThreads) {
   }
 }
 
-[[noreturn]] void die_beside_a_snapshot(int report) {
+void die_beside_a_snapshot() {
   Database database;
   Session session(database);
   session.set("tine.execution", "snapshot");
   session.query("SELECT 1");
-  const pid_t child = database.services().snapshots->list().back().pid;
   // Stopped, it cannot notice by itself that its socket has closed.
-  kill(child, SIGSTOP);
-  if (write(report, &child, sizeof child) == sizeof child) raise(SIGKILL);
-  _exit(1);
+  kill(database.services().snapshots->list().back().pid, SIGSTOP);
+  raise(SIGKILL);
 }
 
-TEST(Snapshots, NoOrphanSurvivesItsParent) {
+TEST(SnapshotsDeathTest, NoOrphanSurvivesItsParent) {
+  GTEST_FLAG_SET(death_test_style, "threadsafe");
   ASSERT_EQ(prctl(PR_SET_CHILD_SUBREAPER, 1), 0);
-  int ends[2];
-  ASSERT_EQ(pipe(ends), 0);
-  const pid_t parent = fork();
-  if (parent == 0) die_beside_a_snapshot(ends[1]);
-  close(ends[1]);
-  pid_t child = 0;
-  ASSERT_EQ(read(ends[0], &child, sizeof child), sizeof child);
-  close(ends[0]);
-  ASSERT_EQ(waitpid(parent, nullptr, 0), parent);
-  EXPECT_TRUE(eventually([&] { return waitpid(child, nullptr, WNOHANG) == child; }));
+  EXPECT_EXIT(die_beside_a_snapshot(), testing::KilledBySignal(SIGKILL), "");
+  int status = 0;
+  EXPECT_TRUE(eventually([&] { return waitpid(-1, &status, WNOHANG) > 0; }));
+  EXPECT_TRUE(testing::KilledBySignal(SIGKILL)(status));
 }
 
 }  // namespace
