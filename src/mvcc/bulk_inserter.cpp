@@ -36,9 +36,11 @@ class BulkInserter::Impl {
     // After a chunk, even a few rows get their own, so that scans find them in their order.
     if (rows_ > kFewRows || made_chunk_) return store_chunk();
     const std::lock_guard lock(transaction_.state().bulk_mutex);
-    for (uint32_t slot = 0, rows = std::exchange(rows_, 0); slot < rows; ++slot)
+    for (uint32_t slot = 0, rows = std::exchange(rows_, 0); slot < rows; ++slot, ++accepted_rows)
       relation_.insert(transaction_, load_staged(slot, table_.all_columns()));
   }
+
+  uint64_t accepted_rows = 0;
 
  private:
   using Vectors = std::vector<std::unique_ptr<storage::Vector>>;
@@ -105,6 +107,7 @@ class BulkInserter::Impl {
     relation_.state().other_changes += rows;
     for (const auto& index : relation_.state().index_list().indexes)
       index_chunk(*index, number, rows);
+    accepted_rows += rows;
     staged_.clear();
   }
 
@@ -132,8 +135,9 @@ class BulkInserter::Impl {
       if (!index.unique() || !complete || !state.enforced) continue;
       TransactionState& writer = transaction_.state();
       const std::lock_guard lock(writer.bulk_mutex);
-      if (settle_shared_key(writer, index, key.key(), row, values) != kNoRow)
-        throw_duplicate(writer, index, values);
+      if (settle_shared_key(writer, index, key.key(), row, values) == kNoRow) continue;
+      accepted_rows += slot;
+      throw_duplicate(writer, index, values);
     }
   }
 
@@ -154,5 +158,6 @@ BulkInserter::~BulkInserter() = default;
 
 void BulkInserter::add_row(Row row) { impl_->add_row(row); }
 void BulkInserter::finish() { impl_->finish(); }
+uint64_t BulkInserter::accepted_rows() const { return impl_->accepted_rows; }
 
 }  // namespace tine::mvcc

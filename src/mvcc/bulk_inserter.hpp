@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <memory>
 
 #include "types/datum.hpp"
@@ -21,6 +22,8 @@ class BulkInserter final : public RowSink {
   void add_row(Row row) override;
   /// Stores the rows still held back; without it they are dropped. Throws 23505.
   void finish();
+  /// The number of rows whose keys have been accepted: after 23505, those before the duplicate.
+  uint64_t accepted_rows() const;
 
  private:
   class Impl;

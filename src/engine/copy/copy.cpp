@@ -94,39 +94,39 @@ int64_t copy_from(StatementContext& context, const sql::pg::CopyStmt& statement)
   const catalog::Table& table = lock_for_loading(context, [&]() -> const catalog::Table& {
     return sql::resolve_table(*statement.relation, context.bind_options());
   });
-  const std::vector<uint32_t> positions = find_positions(table, PG_LIST(statement, attlist));
-  const std::vector<NamedType> columns = columns_at(table, positions);
+  const bool filters = sql::pg::is_set(statement.where_clause);
+  const LoadTarget target{table, find_positions(table, PG_LIST(statement, attlist)),
+                          filters ? sql::deparse_expression(*statement.where_clause) : ""};
+  const std::vector<NamedType> columns = columns_at(table, target.positions);
   const formats::Options options = read_options(statement, columns);
-
-  uint64_t line = 0;  // Of the row being stored.
-  const auto produce = [&](RowSink& sink) {
-    CopyInput input(context, statement, !is_delimited(options.format), columns.size());
+  Loader loader(context, target);
+  CopyInput input(context, statement, !is_delimited(options.format), columns.size());
+  try {
     const auto reader = formats::make_reader(options, columns, context.session.environment,
                                              [&input] { return input.read(); });
     while (const formats::RowBatch* batch = reader->next()) {
       context.session.interrupt.check();
-      for (size_t i = 0; i < batch->size(); ++i) {
-        line = batch->lines[i];
-        sink.add_row(batch->row(i));
-      }
-      line = 0;
+      for (size_t i = 0; i < batch->size(); ++i) loader.add(batch->row(i), batch->lines[i]);
     }
     input.finish();
-  };
-  const bool filters = sql::pg::is_set(statement.where_clause);
-  try {
-    return load_rows(
-        context, {table, positions, filters ? sql::deparse_expression(*statement.where_clause) : "",
-                  produce});
+    return loader.finish();
   } catch (Error& error) {
-    // Keys are checked in batches, so a duplicate may lie on an earlier line; its detail names it.
-    const bool is_on_line = line != 0 && error.state != sqlstate::kUniqueViolation;
-    if (error.context.empty() && is_on_line) error.context = fmt::format("line {}", line);
     error.context =
         fmt::format("COPY {}{}{}", table.name, error.context.empty() ? "" : ", ", error.context);
     throw;
   }
 }
+
+/// Numbers rows as if they were lines.
+class AppendedRows final : public RowSink {
+ public:
+  explicit AppendedRows(Loader& loader) : loader_(loader) {}
+  void add_row(Row row) override { loader_.add(row, ++count_); }
+
+ private:
+  Loader& loader_;
+  uint64_t count_ = 0;
+};
 
 /// Takes a query's rows, and writes them to a file or to the client.
 class CopyOutput final : public ResultHandler {
@@ -221,7 +221,11 @@ void append(StatementContext& context, std::string_view table,
     return context.catalog().table(catalog::parse_qualified_name(table),
                                    context.session.search_path());
   });
-  load_rows(context, {target, find_positions(target, {}), "", produce});
+  const LoadTarget all_columns{target, find_positions(target, {})};
+  Loader loader(context, all_columns);
+  AppendedRows rows(loader);
+  produce(rows);
+  loader.finish();
 }
 
 }  // namespace tine::engine::copy

@@ -1,25 +1,42 @@
 #pragma once
 
 #include <cstdint>
-#include <string>
+#include <optional>
+#include <utility>
 #include <vector>
 
-#include "base/function_ref.hpp"
-#include "catalog/table.hpp"
+#include "engine/copy/row_completer.hpp"
 #include "engine/statement_context.hpp"
+#include "mvcc/bulk_inserter.hpp"
+#include "runtime/foreign_keys.hpp"
 
 namespace tine::engine::copy {
 
-/// Rows on their way into a table, which is locked.
-struct Load {
-  const catalog::Table& table;
-  std::vector<uint32_t> positions;  ///< Of the columns that a row has; the rest take defaults.
-  std::string condition;            ///< SQL over the table's columns; empty to keep every row.
-  FunctionRef<void(RowSink&)> produce;
-};
+/// Stores rows in bulk, under all of the table's constraints. An error that one row is to blame
+/// for has that row's line as its context.
+class Loader {
+ public:
+  Loader(StatementContext& context, const LoadTarget& target);
 
-/// Stores the rows, and returns how many. They go straight into chunks unless there is SQL to
-/// evaluate or a foreign key to check; then they pass through a compiled INSERT.
-int64_t load_rows(StatementContext& context, const Load& load);
+  void add(Row row, uint64_t line);
+  /// Checks foreign keys, and returns the number of rows stored.
+  int64_t finish();
+
+ private:
+  void store(const RowCompleter::Completed& completed);
+  uint64_t line_of_duplicate() const;
+
+  StatementContext& context_;
+  const LoadTarget& target_;
+  const bool is_in_order_;
+  std::optional<RowCompleter> completer_;
+  std::vector<Datum> row_;
+  mvcc::BulkInserter inserter_;
+  runtime::ForeignKeyChecks foreign_keys_;
+  uint64_t rows_ = 0;
+  /// A row's number and line, wherever lines do not follow each other.
+  std::vector<std::pair<uint64_t, uint64_t>> line_jumps_;
+  uint64_t next_line_ = 0;
+};
 
 }  // namespace tine::engine::copy

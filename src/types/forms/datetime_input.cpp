@@ -105,6 +105,10 @@ class DateTimeParser {
       numbers_ = {digits.substr(0, size - 4), digits.substr(size - 4, 2), digits.substr(size - 2)};
       number_count_ = 3;
       year_first_ = true;
+    } else if (size == 3 && number_count_ == 1 && !month_ && numbers_[0].size() == 4) {
+      const int64_t day_of_year = value_of(digits);
+      if (day_of_year < 1 || day_of_year > 366) throw overflow();
+      day_ = to_days({value_of(numbers_[0]), 1, 1}) + day_of_year - 1;
     } else if (date_fields() < 3) {
       numbers_[number_count_++] = digits;
     } else {
@@ -159,6 +163,8 @@ class DateTimeParser {
       month_ = *month + 1;
     } else if (word == "am" || word == "pm") {
       afternoon_ = word == "pm";
+    } else if (word == "j" && date_fields() == 0) {
+      day_ = value_of(take_digits()) - kJulianDayOfEpoch;
     } else if (word == "bc") {
       before_christ_ = true;
     } else if (word == "allballs" && type_ == TypeId::Time) {
@@ -195,6 +201,7 @@ class DateTimeParser {
   }
 
   int64_t resolve_date() const {
+    if (day_ && before_christ_) throw malformed();
     if (day_) return *day_;
     if (date_fields() != 3) throw malformed();
     const bool year_first = year_first_ || numbers_[0].size() > 2;
@@ -220,7 +227,7 @@ class DateTimeParser {
   bool year_first_ = false;
   bool before_christ_ = false;
   std::optional<int> month_;    ///< If written as a name.
-  std::optional<int64_t> day_;  ///< If written as a word, such as "today".
+  std::optional<int64_t> day_;  ///< If written as "today", "J2451187" or "1999.008".
   std::optional<int64_t> time_;
   std::optional<bool> afternoon_;
   std::optional<TimeZone> zone_;

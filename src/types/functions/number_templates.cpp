@@ -69,6 +69,11 @@ struct NumberTemplate {
       throw Error(sqlstate::kSyntaxError, "multiple decimal points");
     if (token.kind == Kind::Digit) (has(Kind::Point) ? fraction : whole) += token.text;
     tokens.push_back(token);
+    const int signs = has(Kind::Sign) + has(Kind::Brackets) +
+                      (has(Kind::Minus) || has(Kind::Plus) || has(Kind::Signed));
+    if (signs > 1 || std::ranges::count(tokens, Kind::Sign, &NumberToken::kind) > 1) {
+      throw Error(sqlstate::kSyntaxError, "cannot use \"S\" or \"PR\" together with another sign");
+    }
   }
   bool has(Kind kind) const { return std::ranges::count(tokens, kind, &NumberToken::kind) > 0; }
 
