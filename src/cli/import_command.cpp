@@ -72,7 +72,7 @@ class ImportCommand : public Command {
         "--null", [this](const std::string& text) { options_.null = text; }, "TEXT",
         "A further spelling of NULL");
     flags.toggle("--all-text", options_.all_text, "Make every column of a new table text");
-    flags.toggle("--verbatim", options_.verbatim, "Keep blanks around text, and empty rows");
+    flags.toggle("--verbatim", options_.verbatim, "Keep blanks around text, and every row");
     flags.text("-c,--command", command_, "SQL", "Statements to run after the import");
     flags.choice("--format", format_, {"table", "csv", "json"}, "How to print their results");
     database_flags_.declare(flags);

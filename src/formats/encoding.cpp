@@ -46,6 +46,17 @@ bool looks_western(std::string_view bytes) {
   return in_runs * 4 <= high && misplaced * 4 <= high;
 }
 
+/// A code page forms a valid sequence only by rare chance.
+bool is_partly_utf8(std::string_view bytes) {
+  size_t valid = 0;
+  size_t invalid = 0;
+  for (size_t at = 0; at != bytes.npos; bytes.remove_prefix(at + 1), ++invalid) {
+    at = utf8::find_invalid(bytes);
+    valid += std::ranges::count_if(bytes.substr(0, at), is_high_byte);
+  }
+  return valid * 8 > invalid;
+}
+
 std::string_view detect_encoding(std::string_view bytes) {
   for (const auto& [mark, encoding] : kByteOrderMarks) {
     if (bytes.starts_with(mark)) return encoding;
@@ -64,8 +75,7 @@ std::string_view detect_encoding(std::string_view bytes) {
     throw Error(sqlstate::kCharacterNotInRepertoire, "line {} has a NUL byte: this is not text",
                 line_at(bytes, bytes.find('\0')));
   }
-  const bool partly_utf8 = std::ranges::any_of(bytes.substr(0, invalid), is_high_byte);
-  if (partly_utf8 || !looks_western(bytes)) {
+  if (is_partly_utf8(bytes) || !looks_western(bytes)) {
     throw Error(sqlstate::kCharacterNotInRepertoire,
                 "line {} is not UTF-8, and the encoding cannot be told", line_at(bytes, invalid))
         .with_hint("Name it, as in --encoding windows-1251, or save the file as UTF-8.");

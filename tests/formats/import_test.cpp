@@ -34,6 +34,11 @@ TEST(Import, FilesAsPeopleSaveThemGiveTheSameTable) {
   const std::string files[] = {
       clean,
       "\xEF\xBB\xBF" + clean + "\x1A",
+      "```csv\n" + clean + "```\n",
+      clean + "Total,,1236.75,\n",
+      R"("code","name","unit_price","sold"
+"007","Café","1234.50","2025-01-31"
+"010","","2.25","2025-04-03")",
       in_encoding(clean, "UTF-16"),
       in_encoding(clean, "UTF-16BE"),
       in_encoding(clean, "CP1252"),
@@ -55,6 +60,9 @@ TEST(Import, InfersTheNarrowestTypeThatHoldsEveryCell) {
             "f timestamp without time zone;g timestamp with time zone;h text;\n"
             "1\t1\t1.5\ttrue\t09:30:00\t2025-01-01\t2025-01-01 10:00Z\t1\n"
             "\\N\t12345678901\t2e-3\tfalse\t13:00:00\t2025-01-01 10:00\t2025-01-02\tx\n");
+  EXPECT_EQ(imported("net\n(1.50)\n2.25-\n"), "net numeric(18,2);\n-1.50\n-2.25\n");
+  EXPECT_EQ(CsvImport("id,net\n,EUR\n1,2\n", {}, {}).findings().back(),
+            "net is text because of \"EUR\" on line 2");
   EXPECT_EQ(imported("1,a\n2,b\n"), "column1 integer;column2 text;\n1\ta\n2\tb\n");
   EXPECT_EQ(imported("price\n1,5\n2,25\n"), "price numeric(18,2);\n1.5\n2.25\n");
   EXPECT_EQ(imported("a,a\n5\" disk,\"\"\n"), "a text;a_2 text;\n5\" disk\t\n");
@@ -69,6 +77,7 @@ TEST(Import, AnAmbiguityNamesTheFlagThatSettlesIt) {
             "day date;\n2025-03-04\n");
   EXPECT_NE(imported("a;b\n1.234;x\n").find("--decimal-mark"), std::string::npos);
   EXPECT_EQ(imported("a;b\n1.234;0,5\n"), "a integer;b numeric(18,1);\n1234\t0.5\n");
+  EXPECT_NE(imported("name\nCaf\xE9\nCafé\n").find("--encoding"), std::string::npos);
   EXPECT_NE(imported(in_encoding("город\nМосква\n", "CP1251")).find("--encoding"),
             std::string::npos);
 }

@@ -29,6 +29,15 @@ void ColumnProfile::add(std::string_view text, uint64_t line) {
   for (size_t i = 0; i < kTypedReadings; ++i) {
     fits[i] = facts_[i].possible && respell(static_cast<Reading>(i), text, spellings_[i]);
   }
+  if (!has_target_ && std::ranges::count(fits, true) == 0) {
+    // After a misfit at the very top, the next cell tells a stray one from a column of text.
+    const bool is_all_text = values_ == 1 && misfit_;
+    if (!misfit_) misfit_ = {line, std::string(text)};
+    if (is_all_text) misfit_.reset();
+    if (values_++ == 0) return;
+  } else {
+    ++values_;
+  }
   for (size_t i = 0; i < kTypedReadings; ++i) {
     if (!has_target_) facts_[i].possible = fits[i];
     if (!fits[i] || !has_rival(static_cast<Reading>(i))) continue;
@@ -37,7 +46,6 @@ void ColumnProfile::add(std::string_view text, uint64_t line) {
     if (fits[i ^ 1] && !ambiguous_ && spellings_[i] != spellings_[i ^ 1])
       ambiguous_ = {line, std::string(text)};
   }
-  if (values_++ > 0 && reading() == Reading::Text) misfit_ = {line, std::string(text)};
 }
 
 void ColumnProfile::measure(size_t reading) {
@@ -58,7 +66,7 @@ void ColumnProfile::measure(size_t reading) {
 }
 
 Reading ColumnProfile::reading() const {
-  if (values_ == 0 && !has_target_) return Reading::Text;
+  if ((values_ == 0 && !has_target_) || misfit_) return Reading::Text;
   return static_cast<Reading>(std::ranges::find_if(facts_, &Facts::possible) - facts_.begin());
 }
 

@@ -33,8 +33,8 @@ class ColumnProfile {
   const std::optional<Example>& witness(Reading reading) const { return facts(reading).witness; }
   /// A cell that two rivals read differently.
   const std::optional<Example>& ambiguous() const { return ambiguous_; }
-  /// The cell that made the column text, if those before it had a type.
-  const std::optional<Example>& misfit() const { return misfit_; }
+  /// The cell that made the column text, if its neighbours have a type.
+  std::optional<Example> misfit() const { return values_ > 1 ? misfit_ : std::nullopt; }
   /// The narrowest type for the cells under a reading that fits them.
   Type type_for(Reading reading) const;
 

@@ -6,6 +6,7 @@
 
 #include "base/error.hpp"
 #include "formats/reader.hpp"
+#include "types/ascii.hpp"
 
 namespace tine::formats {
 namespace {
@@ -40,6 +41,21 @@ const NamedType* find_existing(std::span<const NamedType> existing, std::string_
                               [&](const NamedType& column) { return squeezed(column.name); });
   }
   return found == existing.end() ? nullptr : &*found;
+}
+
+/// Totals leave some columns empty, which a last row that is merely named "Total" need not.
+bool is_final_total(const CellReader& reader) {
+  constexpr std::string_view kLabels[] = {"total", "totals", "grand total", "sum"};
+  const auto labels_row = [&](std::string_view label) {
+    return ascii::equal_ignoring_case(reader.cells()[0].text, label);
+  };
+  if (std::ranges::none_of(kLabels, labels_row) ||
+      std::ranges::none_of(reader.cells(), &Cell::is_empty))
+    return false;
+  for (CellReader rest = reader.remainder(); rest.next();) {
+    if (!std::ranges::all_of(rest.cells(), &Cell::is_empty)) return false;
+  }
+  return true;
 }
 
 }  // namespace
@@ -88,21 +104,23 @@ void CsvImport::name_sources(std::span<const NamedType> existing) {
 }
 
 bool CsvImport::is_null(const Cell& cell) const {
+  if (quotes_everything_ && cell.raw.empty()) return true;
   return !cell.quoted &&
          ((options_.verbatim ? cell.raw : cell.text).empty() || cell.text == options_.null);
 }
 
-/// Empty rows, and the header again where files were joined.
+/// Empty rows, the header again where files were joined, and a row of totals at the end.
 bool CsvImport::is_skipped(const CellReader& reader) const {
   if (options_.verbatim) return false;
   const auto is_blank = [&](const Cell& cell) {
     return cell.is_empty() && (!cell.quoted || layout_.width > 1);
   };
-  return std::ranges::all_of(reader.cells(), is_blank) ||
+  return std::ranges::all_of(reader.cells(), is_blank) || is_final_total(reader) ||
          (layout_.width > 1 && std::ranges::equal(reader.cells(), layout_.header, {}, &Cell::text));
 }
 
 void CsvImport::profile() {
+  quotes_everything_ = layout_.header_is_quoted && !options_.verbatim;
   uint64_t skipped = 0;
   uint64_t short_rows = 0;
   for (CellReader reader = layout_.data.remainder(); reader.next();) {
@@ -114,6 +132,7 @@ void CsvImport::profile() {
     short_rows += cells.size() < layout_.width &&
                   (layout_.header.empty() || !layout_.header[cells.size()].empty());
     for (size_t i = 0; i < cells.size(); ++i) {
+      quotes_everything_ &= cells[i].quoted;
       if (cells[i].is_empty() || is_null(cells[i])) continue;
       if (i >= layout_.width) {
         throw cell_error(sqlstate::kBadCopyFileFormat,
@@ -126,7 +145,7 @@ void CsvImport::profile() {
       sources_[i].profile.add(cells[i].text, reader.line());
     }
   }
-  if (skipped > 0) note(fmt::format("empty rows or repeated headers skipped: {}", skipped));
+  if (skipped > 0) note(fmt::format("empty rows, repeated headers or totals skipped: {}", skipped));
   if (short_rows > 0) note(fmt::format("short rows filled with NULL: {}", short_rows));
 }
 
@@ -147,7 +166,7 @@ void CsvImport::choose_columns(bool appending) {
     columns_.push_back(
         {source.name, source.target.value_or(source.profile.type_for(source.reading))});
     if (columns_.back().type == TypeId::Text) source.reading = Reading::Text;
-    if (const std::optional<Example>& misfit = source.profile.misfit()) {
+    if (const std::optional<Example> misfit = source.profile.misfit()) {
       note(fmt::format("{} is text because of {} on line {}", source.name,
                        quote_for_error(misfit->text), misfit->line));
     }

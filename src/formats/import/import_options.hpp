@@ -17,7 +17,7 @@ struct ImportOptions {
   std::optional<Reading> date_order;
   std::optional<std::string> null;  ///< A further spelling of NULL.
   bool all_text = false;
-  /// Keeps blanks around text, and takes an empty row for one of NULLs.
+  /// Keeps blanks around text, and every row: an empty one is all NULLs.
   bool verbatim = false;
 };
 

@@ -105,6 +105,12 @@ Layout detect_layout(std::string_view text, const ImportOptions& options,
                      std::span<const NamedType> existing) {
   std::optional<char> delimiter = options.delimiter;
   unsigned skipped = options.skip_lines.value_or(0);
+  // A table pasted from Markdown.
+  if (const std::string_view body = ascii::trim(text);
+      text.starts_with("```") && body.size() > 6 && body.ends_with("```")) {
+    text = body.substr(0, body.size() - 3);
+    skipped = std::max(skipped, 1U);
+  }
   // Excel's way of naming the delimiter.
   if (std::string_view rest = text;
       ascii::take_ignoring_case(rest, "sep=") && rest.find_first_of("\r\n") == 1) {
@@ -148,6 +154,7 @@ Layout detect_layout(std::string_view text, const ImportOptions& options,
                 {},
                 has_header ? reader.remainder() : from_record};
   for (size_t i = 0; has_header && i < first.size(); ++i) layout.header.emplace_back(first[i].text);
+  layout.header_is_quoted = has_header && std::ranges::all_of(first, &Cell::quoted);
   return layout;
 }
 

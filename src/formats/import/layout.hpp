@@ -18,6 +18,7 @@ struct Layout {
   uint64_t first_line;              ///< Of the header, or of the data if there is none.
   std::vector<std::string> header;  ///< As written; empty if there is none.
   CellReader data;
+  bool header_is_quoted = false;
 };
 
 /// Looks at the start of the text. `existing` are the columns of the table, if it exists.

@@ -26,7 +26,13 @@ bool respell_number(std::string_view text, char point, std::string& out) {
   constexpr size_t kLeastPhoneNumberSize = 8;
   if (text.size() >= kLeastPhoneNumberSize && text[0] == '+' && text.find(point) == text.npos)
     return false;
-  if (ascii::take_ignoring_case(text, "\u2212") || ascii::take_sign(text)) out += '-';
+  // Accountants write (1.50) or 1.50-.
+  const bool is_bracketed = text.starts_with('(') && text.ends_with(')');
+  if ((is_bracketed || text.ends_with('-')) && text.find(point) != text.npos) {
+    text = text.substr(is_bracketed, text.size() - 1 - is_bracketed);
+    out += '-';
+  } else if (ascii::take_ignoring_case(text, "\u2212") || ascii::take_sign(text))
+    out += '-';
   if (text == "Infinity" || text == "inf" || text == "NaN") {
     out += text;
     return true;
