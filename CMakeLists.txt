@@ -8,6 +8,7 @@ set(TINE_SANITIZE "" CACHE STRING "Sanitizers to build with, as for -fsanitize="
 include(GNUInstallDirs)
 include(cmake/Toolchain.cmake)
 include(cmake/Targets.cmake)
+set(CMAKE_INSTALL_DEFAULT_COMPONENT_NAME server)
 
 if(TINE_TESTS)
   enable_testing()
@@ -33,3 +34,5 @@ if(TINE_TESTS)
     add_subdirectory(${folder})
   endforeach()
 endif()
+
+include(cmake/Packaging.cmake)

@@ -48,6 +48,8 @@ class ServeCommand : public Command {
                  "Seconds that a client has to authenticate");
     flags.number("--send-timeout", send_seconds_, 0.01, 86400,
                  "Seconds that a client may leave a result unread");
+    flags.toggle("--until-end-of-input", until_end_of_input_,
+                 "Shut down when standard input closes, as when the parent dies");
     database_.declare(flags);
   }
 
@@ -60,7 +62,8 @@ class ServeCommand : public Command {
     engine::Database database(database_.options());
     server::Server server(database, options_);
     announce(database, server.listeners());
-    server.run(stop.get());
+    // Polling passes over a negative descriptor.
+    server.run({{stop.get(), until_end_of_input_ ? STDIN_FILENO : -1}});
     fmt::print(stderr, "tine: shut down\n");
     return 0;
   }
@@ -96,6 +99,7 @@ class ServeCommand : public Command {
   std::string authentication_ = "scram";
   double authentication_seconds_ = 10;
   double send_seconds_ = 60;
+  bool until_end_of_input_ = false;
   DatabaseFlags database_;
 };
 

@@ -4,6 +4,7 @@
 
 #include "compiler/compiler.hpp"
 #include "engine/execution/plan_cache.hpp"
+#include "engine/exported_snapshots.hpp"
 #include "engine/persistence.hpp"
 #include "engine/services.hpp"
 #include "engine/system/system.hpp"
@@ -33,6 +34,7 @@ Services::Services(const DatabaseOptions& options)
   snapshots = std::make_unique<snapshot::Supervisor>(
       snapshot::Supervisor::Options{{query_workers, options.fork}, options.snapshot_interval},
       [this] { return snapshot::Moment{transactions.last_commit(), catalogs.version()}; });
+  exports = std::make_unique<ExportedSnapshots>(transactions);
   watchdog = std::make_unique<Watchdog>();
   freezer = std::make_unique<observer::Freezer>(
       transactions, observer::FreezerOptions{options.observer, options.copy_on_write});

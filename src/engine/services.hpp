@@ -20,6 +20,7 @@ class Supervisor;
 
 namespace tine::engine {
 
+class ExportedSnapshots;
 class Persistence;
 class PlanCache;
 class Watchdog;
@@ -37,6 +38,7 @@ struct Services {
   std::unique_ptr<compiler::Compiler> compiler;
   std::unique_ptr<PlanCache> plans;
   std::unique_ptr<snapshot::Supervisor> snapshots;
+  std::unique_ptr<ExportedSnapshots> exports;
   std::unique_ptr<Watchdog> watchdog;
   std::unique_ptr<observer::Freezer> freezer;
 };

@@ -45,6 +45,7 @@ void TransactionBlock::commit() {
   }
   settings_.commit();
   savepoints_.clear();
+  kept_.clear();
   state_ = State::Idle;
 }
 
@@ -75,6 +76,7 @@ void TransactionBlock::commit_with_catalog() {
 void TransactionBlock::rollback() noexcept {
   undo_everything();
   savepoints_.clear();
+  kept_.clear();
   state_ = State::Idle;
 }
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstdint>
 #include <functional>
+#include <memory>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -77,6 +78,8 @@ class TransactionBlock {
   /// `action` runs as the commit becomes visible, and must not throw. A rollback drops it.
   void on_commit(std::function<void()> action) { commit_actions_.push_back(std::move(action)); }
 
+  void keep_until_end(std::shared_ptr<void> object) { kept_.push_back(std::move(object)); }
+
   mvcc::Transaction rows;
   catalog::CatalogTransaction catalog;
   bool read_only = false;
@@ -101,6 +104,7 @@ class TransactionBlock {
   uint64_t number_ = 0;
   mvcc::Transaction::Mark start_;
   std::vector<Savepoint> savepoints_;
+  std::vector<std::shared_ptr<void>> kept_;
   std::vector<std::function<void()>> commit_actions_;
 };
 

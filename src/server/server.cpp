@@ -36,18 +36,20 @@ Server::Server(engine::Database& database, const ServerOptions& options)
   std::signal(SIGPIPE, SIG_IGN);
 }
 
-void Server::run(int stop) {
+void Server::run(std::span<const int> stops) {
   const ScopeExit finish([this] { end_connections(); });
-  std::vector<pollfd> watched = {{stop, POLLIN, 0}};
+  std::vector<pollfd> watched;
+  for (const int stop : stops) watched.push_back({stop, POLLIN, 0});
   for (const FileDescriptor& listener : listeners_.sockets())
     watched.push_back({listener.get(), POLLIN, 0});
 
   Clock::time_point next_sweep;
   while (true) {
     if (poll(watched.data(), watched.size(), kSweepInterval.count()) > 0) {
-      if (watched.front().revents) return;
-      for (const pollfd& listener : watched) {
-        if (listener.revents) accept_from(listener.fd);
+      for (size_t i = 0; i < watched.size(); ++i) {
+        if (watched[i].revents == 0) continue;
+        if (i < stops.size()) return;
+        accept_from(watched[i].fd);
       }
     }
     if (Clock::now() >= next_sweep) {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <span>
+
 #include "server/connection.hpp"
 #include "server/listener.hpp"
 #include "server/options.hpp"
@@ -15,8 +17,9 @@ class Server {
 
   const Listeners& listeners() const { return listeners_; }
 
-  /// Serves until `stop` becomes readable, then ends every connection and waits for them.
-  void run(int stop);
+  /// Serves until one of `stops` is readable or closed, then ends every connection and waits for
+  /// them.
+  void run(std::span<const int> stops);
 
  private:
   void accept_from(int listener);

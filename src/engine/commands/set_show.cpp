@@ -3,6 +3,8 @@
 #include "engine/commands/cursor.hpp"
 #include "engine/commands/handlers.hpp"
 #include "engine/ddl/ddl.hpp"
+#include "engine/exported_snapshots.hpp"
+#include "engine/services.hpp"
 #include "engine/setting_values.hpp"
 
 namespace tine::engine::commands {
@@ -39,11 +41,13 @@ void set_characteristics(StatementContext& context, const pg::VariableSetStmt& s
   const std::string_view name = statement.name;
   if (name == "SESSION CHARACTERISTICS") {
     set_transaction_modes(context.session, PG_LIST(statement, args), "default_");
-  } else if (name == "TRANSACTION") {
+  } else if (name == "TRANSACTION SNAPSHOT") {
+    warn_outside_block(context, "SET TRANSACTION");
+    context.session.services.exports->import(pg::constant_text(*statement.args[0]),
+                                             context.transaction());
+  } else {
     warn_outside_block(context, "SET TRANSACTION");
     set_transaction_modes(context.session, PG_LIST(statement, args), "");
-  } else {
-    throw not_supported(fmt::format("SET {}", name));
   }
 }
 

@@ -32,5 +32,6 @@ void register_catalog_functions();
 void register_privilege_functions();
 void register_sequence_functions();
 void register_session_functions();
+void register_snapshot_functions();
 
 }  // namespace tine::engine::system

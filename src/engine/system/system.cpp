@@ -15,6 +15,7 @@ std::vector<catalog::Change> define_system() {
   register_privilege_functions();
   register_sequence_functions();
   register_session_functions();
+  register_snapshot_functions();
 
   SystemTables tables;
   add_relation_catalogs(tables);

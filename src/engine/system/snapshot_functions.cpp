@@ -1,0 +1,21 @@
+#include "engine/exported_snapshots.hpp"
+#include "engine/services.hpp"
+#include "engine/system/functions.hpp"
+
+namespace tine::engine::system {
+namespace {
+
+Datum export_snapshot(const Call& call) {
+  SessionState& session = session_of(call);
+  const auto exported = session.services.exports->add(session.transaction.rows);
+  session.transaction.keep_until_end(exported);
+  return text_result(call, exported->name);
+}
+
+}  // namespace
+
+void register_snapshot_functions() {
+  define_function("pg_export_snapshot", {}, TypeId::Text, export_snapshot, Volatility::Volatile);
+}
+
+}  // namespace tine::engine::system
