@@ -108,6 +108,15 @@ void CatalogTransaction::rebase() {
   earlier_ = std::move(earlier);
 }
 
+bool CatalogTransaction::try_rebase() {
+  try {
+    rebase();
+    return true;
+  } catch (const Error&) {
+    return false;
+  }
+}
+
 void CatalogTransaction::add(Change change) {
   CatalogPtr next = with_change(*catalog_, change);
   changes_.push_back(std::move(change));

@@ -77,6 +77,13 @@ class CatalogTransaction {
     return true;
   }
 
+  /// For the start of a statement, which may be the ROLLBACK of changes that no longer apply: it
+  /// leaves them for the next refresh() or commit() to report.
+  void try_refresh() {
+    if (store_.version() != base_->version()) [[unlikely]]
+      try_rebase();
+  }
+
   /// Creates the object, or replaces the one with its id.
   void put(ObjectPtr object);
   void drop(ObjectId id);
@@ -94,6 +101,7 @@ class CatalogTransaction {
 
  private:
   void rebase();
+  bool try_rebase();
   void add(Change change);
 
   CatalogStore& store_;

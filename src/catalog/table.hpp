@@ -100,6 +100,9 @@ struct Table : ObjectOf<ObjectKind::Table> {
   std::vector<TableOption> options;
   OnCommit on_commit = OnCommit::PreserveRows;
   std::shared_ptr<mvcc::Relation> relation;
+  /// The commit that moved the rows into `relation`, where older snapshots find none of them. It
+  /// is 0 until that commit, and null if there was no such move since the start.
+  std::shared_ptr<const uint64_t> rewritten_at;
   std::shared_ptr<StatisticsHolder> statistics;  ///< Shared by the versions with this `relation`.
 };
 

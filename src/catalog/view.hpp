@@ -29,8 +29,7 @@ struct View : ObjectOf<ObjectKind::View> {
   std::string sql;  ///< One SELECT.
   SearchPath path;
   std::vector<ViewSource> sources;
-  /// Renames the query's columns. Empty for a built-in view, whose query names them.
-  std::vector<NamedType> columns;
+  std::vector<NamedType> columns;  ///< These names replace the query's.
 };
 
 /// A built-in relation whose rows a function without arguments computes.

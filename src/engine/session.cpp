@@ -50,7 +50,7 @@ void as_statement(SessionState& session, Body body) {
       transaction.begin();
       session.environment.transaction_time = session.environment.statement_time;
     }
-    if (transaction.state() != State::Failed) transaction.catalog.refresh();
+    if (transaction.state() != State::Failed) transaction.catalog.try_refresh();
     body(is_first);
     if (transaction.rows.active()) transaction.rows.end_statement();
   } catch (...) {

@@ -48,6 +48,7 @@ Index::Index(Relation& relation, IndexSpec spec)
 Index::~Index() = default;
 
 Timestamp Index::valid_from() const { return state_->valid_from; }
+size_t Index::bytes() const { return state_->tree.statistics().bytes; }
 void Index::rename(std::string name) { spec_.name = std::move(name); }
 void Index::set_enforced(bool enforced) { state_->enforced = enforced; }
 

@@ -35,6 +35,9 @@ class Index {
   /// Views with an older snapshot must not use it. It is 0 unless the build met recent changes.
   Timestamp valid_from() const;
 
+  /// The memory that it takes. Walks the whole tree.
+  size_t bytes() const;
+
   /// The fast way into a unique index: fetches `columns` of the visible row with this whole key,
   /// or returns kNoRow.
   RowId lookup(const ReadView& view, Transaction* transaction, const Datum* key, Columns columns,

@@ -136,11 +136,11 @@ void add_validated_constraints(Editor& editor, const Table& before,
   if (clauses.empty()) return;
   Table table = before;
   add_constraints(editor, table, std::move(clauses));
+  build_indexes(editor, table);
   for (uint32_t position = 0; position < table.columns.size(); ++position) {
     if (table.columns[position].not_null && !before.columns[position].not_null)
       validate_not_null(editor, before, position);
   }
-  build_indexes(editor, table);
   for (const catalog::Check& check : std::span(table.checks).subspan(before.checks.size())) {
     if (check.validated) validate_check(editor, table, check);
   }

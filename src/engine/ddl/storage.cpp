@@ -72,6 +72,13 @@ void rewrite_table(Editor& editor, Table table, std::span<const std::string> val
   editor.query_latest(query, loader);
   loader.finish();
   build_indexes(editor, table);
+
+  const auto commit = std::make_shared<mvcc::Timestamp>(0);
+  table.rewritten_at = commit;
+  SessionState& session = editor.context.session;
+  session.transaction.on_commit([commit, &transactions = session.services.transactions] {
+    *commit = transactions.last_commit() + 1;
+  });
   editor.put(std::move(table));
 }
 

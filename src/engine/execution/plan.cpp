@@ -99,6 +99,15 @@ class PlanMaker {
     return true;
   }
 
+  void require_rows_since(mvcc::Timestamp rewrite, const catalog::Table& table) {
+    if (rewrite > index_horizon(session_)) {
+      throw Error(sqlstate::kSerializationFailure,
+                  "could not serialize access due to a concurrent ALTER TABLE of \"{}\"",
+                  table.name);
+    }
+    plan_->indexes_valid_from = std::max(plan_->indexes_valid_from, rewrite);
+  }
+
   compiler::Options compile_options(const planner::Summary& summary) const {
     compiler::Options options{.tier = static_cast<compiler::Tier>(session_.settings->compile),
                               .count_rows = request_.count_rows,
@@ -135,6 +144,7 @@ class PlanMaker {
     for (const algebra::ObjectUse& use : statement.uses) {
       const auto* table = plan_->catalog->find<catalog::Table>(use.object);
       if (!table) continue;
+      if (table->rewritten_at) require_rows_since(*table->rewritten_at, *table);
       plan_->modifies |= use.action != Action::Select && !table->temporary;
       if (std::ranges::find(plan_->tables, use.object) == plan_->tables.end())
         plan_->tables.push_back(use.object);

@@ -7,6 +7,7 @@
 #include "engine/ddl/sql_text.hpp"
 #include "engine/system/describe.hpp"
 #include "engine/system/functions.hpp"
+#include "sql/keywords.hpp"
 #include "types/array.hpp"
 
 namespace tine::engine::system {
@@ -117,6 +118,13 @@ void expand_array(const Call& call, RowSink& sink) {
   }
 }
 
+void list_keywords(const Call& /*call*/, RowSink& sink) {
+  for (const sql::Keyword& keyword : sql::keywords()) {
+    const Datum row[] = {Datum::of_string(keyword.word), Datum::of_string({&keyword.category, 1})};
+    sink.add_row(row);
+  }
+}
+
 void register_definition_functions() {
   using enum TypeId;
   const auto define_with_pretty = [](std::string_view name, std::vector<TypePattern> parameters,
@@ -162,6 +170,11 @@ void register_catalog_functions() {
     define_function(name, {Oid}, Boolean, object_is_visible);
   define_function("obj_description", {Oid}, Text, object_description);
   define_function("obj_description", {Oid, Name}, Text, object_description);
+  define_function("pg_tablespace_location", {Oid}, Text,
+                  [](const Call&) { return Datum::of_string(""); });
+  register_table_function(
+      {.name = "pg_get_keywords", .implementation = list_keywords, .needs_session = true},
+      {{}, {{"word", Text}, {"catcode", InternalChar}}});
   define_function("col_description", {Oid, Integer}, Text, column_description);
   register_table_function(
       {.name = "_pg_expandarray", .implementation = expand_array, .typical_rows = 3},

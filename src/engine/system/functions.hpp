@@ -33,5 +33,6 @@ void register_privilege_functions();
 void register_sequence_functions();
 void register_session_functions();
 void register_snapshot_functions();
+void register_size_functions();
 
 }  // namespace tine::engine::system

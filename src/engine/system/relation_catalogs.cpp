@@ -34,6 +34,11 @@ ObjectId collation_of(Type type) {
   return (type.is_array() ? type.element() : type).is_text() ? kDefaultCollation : 0;
 }
 
+char storage_strategy(Type type) {
+  if (wire_length_of(type) > 0) return 'p';
+  return type.is_number() ? 'm' : 'x';
+}
+
 void pg_class(Rows& rows) {
   const Table none;
   rows.catalog.for_each([&](const Object& relation) {
@@ -61,7 +66,7 @@ void pg_attribute(Rows& rows) {
       const int16_t length = wire_length_of(column.type);
       rows.add({relation.id, column.name, oid_of(column.type), length, ++number,
                 column.type.id == TypeId::Array, typmod_of(column.type), length > 0 && length <= 8,
-                length < 0 ? 'x' : 'p', column.not_null,
+                storage_strategy(column.type), column.not_null,
                 describer.column_default(column).has_value(),
                 "\0da"[static_cast<int>(column.identity)], collation_of(column.type)});
     }

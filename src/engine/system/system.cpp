@@ -16,6 +16,7 @@ std::vector<catalog::Change> define_system() {
   register_sequence_functions();
   register_session_functions();
   register_snapshot_functions();
+  register_size_functions();
 
   SystemTables tables;
   add_relation_catalogs(tables);
