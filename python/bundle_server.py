@@ -31,7 +31,10 @@ class BundleServer(BuildHookInterface):  # type: ignore[misc, unused-ignore]
             return True
         if shutil.which("tine") or not shutil.which("clang++-19"):
             return False
-        return subprocess.run(["bash", "-ec", f"set -o pipefail; {BUILD}"], cwd=checkout).returncode == 0
+        return (
+            subprocess.run(["bash", "-ec", f"set -o pipefail; {BUILD}"], cwd=checkout).returncode
+            == 0
+        )
 
     def finalize(self, version: str, build_data: dict[str, Any], artifact_path: str) -> None:
         self._staging.cleanup()

@@ -2,11 +2,13 @@
 # Installs what is missing, builds, and runs the tests.
 #
 #   scripts/test.sh              components, SQL files, and real clients against the release build
+#   scripts/test.sh slow         Spark, and the packages installed outside the checkout
 #   scripts/test.sh asan|tsan    components and SQL files under a sanitizer; ctest options may follow
 set -euo pipefail
 source "$(dirname "$0")/setup.sh"
 
-preset=${1:-release}
+suite=${1:-release}
+preset=${suite/slow/release}
 shift || true
 install_packages build test
 [[ $preset != release ]] || install_arrow
@@ -18,7 +20,12 @@ if [[ $preset != release ]]; then
   exec ctest --test-dir "$root/build-$preset" --output-on-failure -j "$(nproc)" "$@"
 fi
 
-ctest --test-dir "$root/build" --output-on-failure -j "$(nproc)"
 install_python "$root/tests/requirements.txt"
 cd "$root"
-TINE=$root/build/tine "$venv/bin/python" -m pytest -q tests/acceptance
+export TINE=$root/build/tine
+if [[ $suite == slow ]]; then
+  install_python "$root/tests/slow/requirements.txt"
+  exec "$venv/bin/python" -m pytest -q tests/slow
+fi
+ctest --test-dir "$root/build" --output-on-failure -j "$(nproc)"
+"$venv/bin/python" -m pytest -q

@@ -103,7 +103,9 @@ class Connection(psycopg.Connection[TupleRow]):
         rows = to_arrow(data)
         name, columns = identifier(table), [sql.Identifier(column) for column in rows.column_names]
         with self.transaction(), self.cursor() as cursor:
-            if cursor.execute("SELECT to_regclass(%s)", [name.as_string(self)]).fetchone() == (None,):
+            if cursor.execute("SELECT to_regclass(%s)", [name.as_string(self)]).fetchone() == (
+                None,
+            ):
                 definitions = (
                     sql.SQL("{} {}").format(column, sql.SQL(sql_type(arrow_type)))
                     for column, arrow_type in zip(columns, rows.schema.types, strict=True)
