@@ -22,7 +22,7 @@ _ROWS_PER_BATCH = 65536
 
 
 class _CopyReader(io.RawIOBase):
-    """COPY's pieces as a file. Arrow keeps what read() returns, so a whole piece is never copied."""
+    """COPY's pieces as a file. Arrow keeps what read() returns, so most bytes are not copied."""
 
     def __init__(self, copy: psycopg.Copy) -> None:
         self._pieces = iter(copy)
@@ -150,9 +150,9 @@ def connect(
 ) -> Connection:
     """Opens a database.
 
-    `target` is None for a private one in memory, a path for a private one kept in that directory, or
-    a PostgreSQL URL or `key=value` string for a running server. `options` are psycopg's; `host` or
-    `port` among them also means a running server.
+    `target` is None for a private one in memory, a path for a private one kept in that directory,
+    or a PostgreSQL URL or `key=value` string for a running server. `options` are psycopg's; `host`
+    or `port` among them also means a running server.
     """
     is_address = isinstance(target, str) and re.match(r"postgres(ql)?://|\s*\w+\s*=", target)
     if is_address or (target is None and options.keys() & {"host", "port"}):

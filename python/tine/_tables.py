@@ -34,7 +34,7 @@ def is_table(value: object) -> bool:
 
 
 def to_arrow(data: Any) -> pa.Table:
-    """From a pandas or Polars frame, anything else that gives an Arrow stream, or a dict of lists."""
+    """From a pandas or Polars frame, any other source of an Arrow stream, or a dict of lists."""
     pandas = sys.modules.get("pandas")
     if pandas and isinstance(data, pandas.DataFrame):
         # An index is data only if it has a name.
