@@ -81,7 +81,7 @@ class ForeignKeyChecks::Enforcer {
       if (host_ != nullptr)
         host_->lock_table(table->id);
       else
-        transaction_.lock_shared(table->relation->id());
+        transaction_.lock_shared(table->id);
     }
     return sides_.emplace_back(
         KeySides{reference, {*reference.table, key.columns}, {parent, key.referenced_columns}});

@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "algebra/traversal.hpp"
 #include "compiler/expressions/evaluate.hpp"
 #include "runtime/functions.hpp"
 
@@ -24,6 +25,43 @@ std::optional<SqlValue> inline_intrinsic(const FunctionCall& call) {
     case Intrinsic::ExtractYear: return inline_year(call);
     default: return std::nullopt;
   }
+}
+
+SqlValue compute_call(Scope& scope, const algebra::Expression& call) {
+  const std::vector<SqlValue> arguments = evaluate_all(scope, call.arguments);
+  if (!call.function->strict) return FunctionCall{scope, call, arguments}.call_implementation();
+
+  std::vector<SqlValue> present;
+  present.reserve(arguments.size());
+  for (const SqlValue& argument : arguments) present.push_back(argument.not_null());
+  return unless_null(arguments, call.type, [&] {
+    const FunctionCall function{scope, call, present};
+    const std::optional<SqlValue> inlined = inline_intrinsic(function);
+    return inlined ? *inlined : function.call_implementation();
+  });
+}
+
+bool varies_by_row(const algebra::Expression& part) {
+  if (part.kind == algebra::ExpressionKind::Call)
+    return part.function->volatility == Volatility::Volatile || part.function->needs_session;
+  return part.kind == algebra::ExpressionKind::Column ||
+         part.kind == algebra::ExpressionKind::Variable;
+}
+
+/// At its first use rather than before the loop, where it might fail although no row needs it.
+SqlValue compute_call_once(Scope& scope, const algebra::Expression& call) {
+  ir::Builder& b = scope.builder();
+  const SqlVariable result(b, call.type, true);
+  const ir::Variable known(b, ir::Kind::Bool);
+  b.fill(b.prologue(), [&] { known.set(false); });
+  b.if_then(
+      !known.get(),
+      [&] {
+        result.set(compute_call(scope, call));
+        known.set(true);
+      },
+      ir::Hint::Unlikely);
+  return result.get();
 }
 
 }  // namespace
@@ -68,17 +106,11 @@ SqlValue FunctionCall::with_fallback(FunctionRef<SqlValue(ir::Block)> fast) cons
 }
 
 SqlValue evaluate_call(Scope& scope, const algebra::Expression& call) {
-  const std::vector<SqlValue> arguments = evaluate_all(scope, call.arguments);
-  if (!call.function->strict) return FunctionCall{scope, call, arguments}.call_implementation();
-
-  std::vector<SqlValue> present;
-  present.reserve(arguments.size());
-  for (const SqlValue& argument : arguments) present.push_back(argument.not_null());
-  return unless_null(arguments, call.type, [&] {
-    const FunctionCall function{scope, call, present};
-    const std::optional<SqlValue> inlined = inline_intrinsic(function);
-    return inlined ? *inlined : function.call_implementation();
-  });
+  // A string's bytes would not outlast the iteration.
+  const bool worth_keeping = call.function->intrinsic == Intrinsic::None &&
+                             call.type.physical() != Physical::String &&
+                             scope.builder().in_loop() && !algebra::any_part(call, &varies_by_row);
+  return worth_keeping ? compute_call_once(scope, call) : compute_call(scope, call);
 }
 
 SqlValue unless_null(std::span<const SqlValue> arguments, Type type,

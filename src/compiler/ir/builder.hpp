@@ -122,6 +122,9 @@ class Builder {
   /// For each index in [begin, end), of the kind of `end`.
   void for_range(Operand begin, Value end, FunctionRef<void(Value, Loop)> body);
 
+  /// Whether this is inside the body of a loop() or a for_range().
+  bool in_loop() const { return open_loops_ > 0; }
+
   // Leaving the function.
   void leave(runtime::Status status);
   /// Fails unless `status`, an I64, is Ok.
@@ -198,6 +201,7 @@ class Builder {
   std::vector<Kind> parameters_;
   std::vector<BlockState> blocks_;
   Block current_;
+  uint32_t open_loops_ = 0;
   Block handler_;
   Block failure_;  ///< Returns Failed.
   std::vector<FixedError> errors_;

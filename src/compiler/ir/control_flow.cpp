@@ -143,7 +143,9 @@ Value Builder::choose(Value condition, FunctionRef<Value()> if_true, FunctionRef
 void Builder::loop(FunctionRef<void(Loop)> body) {
   const Loop loop{block("loop"), block("done")};
   enter(loop.next);
+  ++open_loops_;
   body(loop);
+  --open_loops_;
   if (!state(current_).ended) jump(loop.next);
   enter(loop.done);
 }
@@ -158,7 +160,9 @@ void Builder::for_range(Operand begin, Value end, FunctionRef<void(Value, Loop)>
   const Value index = phi(end.kind());
   add_incoming(index, first, before);
   jump_if(index >= end, loop.done);
+  ++open_loops_;
   body(index, loop);
+  --open_loops_;
   enter(loop.next);
   add_incoming(index, index + 1, loop.next);
   jump(head);

@@ -1,3 +1,5 @@
+#include <fmt/core.h>
+
 // The part of pg_catalog that describes types, procedures, schemas, roles and the database.
 
 #include "engine/system/describe.hpp"
