@@ -4,6 +4,7 @@
 
 #include "catalog/catalog_store.hpp"
 #include "engine/options.hpp"
+#include "mvcc/advisory_locks.hpp"
 #include "mvcc/transaction_manager.hpp"
 
 namespace tine::compiler {
@@ -33,6 +34,7 @@ struct Services {
   const DatabaseOptions options;
   const unsigned query_workers;
   mvcc::TransactionManager transactions;
+  mvcc::AdvisoryLocks advisory_locks;
   catalog::CatalogStore catalogs;
   std::unique_ptr<Persistence> persistence;  ///< Null for a database in memory only.
   std::unique_ptr<compiler::Compiler> compiler;

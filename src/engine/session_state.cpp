@@ -48,7 +48,10 @@ SessionState::SessionState(Services& services, const SessionOptions& options)
   derive_from_settings();
 }
 
-SessionState::~SessionState() { transaction.rollback(); }
+SessionState::~SessionState() {
+  transaction.rollback();
+  services.advisory_locks.release_session_locks(transaction.rows);
+}
 
 SessionState& SessionState::of(const Environment& environment) {
   if (!environment.session) throw internal_error("a function needs the session, and has none");

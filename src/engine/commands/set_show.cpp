@@ -115,6 +115,7 @@ Completion discard(StatementContext& context, const pg::DiscardStmt& statement) 
       session.settings.reset_all();
       session.prepared.clear();
       session.cursors.clear();
+      session.services.advisory_locks.release_session_locks(session.transaction.rows);
       session.forget_sequence_values();
       return {"DISCARD ALL"};
   }

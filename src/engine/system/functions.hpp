@@ -29,6 +29,7 @@ const catalog::Object& relation_named(const Call& call, size_t argument);
 // Each is in the file of its name.
 void register_object_names();
 void register_catalog_functions();
+void register_lock_functions();
 void register_privilege_functions();
 void register_sequence_functions();
 void register_session_functions();

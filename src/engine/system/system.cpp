@@ -12,6 +12,7 @@ namespace {
 std::vector<catalog::Change> define_system() {
   register_object_names();
   register_catalog_functions();
+  register_lock_functions();
   register_privilege_functions();
   register_sequence_functions();
   register_session_functions();

@@ -1,8 +1,13 @@
 // Views of Tine's own workings.
 
+#include <utility>
+
 #include "catalog/table.hpp"
+#include "engine/persistence.hpp"
 #include "engine/services.hpp"
 #include "engine/system/system_table.hpp"
+#include "memory/accounting.hpp"
+#include "memory/block.hpp"
 #include "observer/vector_report.hpp"
 #include "snapshot/supervisor.hpp"
 #include "storage/table.hpp"
@@ -38,6 +43,22 @@ void tine_layouts(Rows& rows) {
   }
 }
 
+void tine_log(Rows& rows) {
+  const Services& services = rows.session.services;
+  if (!services.persistence) return;
+  const durability::Store::Statistics store = services.persistence->statistics();
+  rows.add({services.persistence->log().durable(), services.transactions.last_commit(),
+            store.log_bytes_since_checkpoint, store.checkpoints, store.last_checkpoint_bytes});
+}
+
+void tine_memory(Rows& rows) {
+  const bool is_limited = std::in_range<int64_t>(memory_limit());
+  rows.add({is_limited ? std::optional(memory_limit()) : std::nullopt, memory_in_use(),
+            memory_in_use(Placement::Frozen), memory_in_use(Placement::Paged),
+            memory_in_use(Placement::Copied), memory_in_use(Placement::Private),
+            memory_in_use(Placement::Query), rows.session.services.transactions.undo_bytes()});
+}
+
 }  // namespace
 
 void add_tine_views(SystemTables& tables) {
@@ -47,6 +68,13 @@ void add_tine_views(SystemTables& tables) {
   tables.add<tine_vectors>("tine_vectors",
                            "table_name name, chunk int4, column_name name, temperature text, "
                            "placement text, encoding text, bytes int8");
+  tables.add<tine_log>("tine_log",
+                       "durable_commit int8, last_commit int8, log_bytes_since_checkpoint int8, "
+                       "checkpoints int8, last_checkpoint_bytes int8");
+  tables.add<tine_memory>(
+      "tine_memory",
+      "limit_bytes int8, used_bytes int8, frozen_bytes int8, paged_bytes int8, "
+      "copied_bytes int8, private_bytes int8, query_bytes int8, undo_bytes int8");
   tables.add<tine_layouts>("tine_layouts", "table_name name, columns _text, reason text");
 }
 
