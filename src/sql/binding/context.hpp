@@ -55,6 +55,7 @@ struct Origin {
 struct QuotedLiteral {
   int location = -1;
   std::optional<uint32_t> token;  ///< Among the literal tokens, if it may be lifted.
+  bool is_float_only = false;     ///< Not quoted at all, but a number that no numeric can hold.
 };
 
 /// The state of binding one statement or procedure.

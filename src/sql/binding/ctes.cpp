@@ -252,6 +252,12 @@ BoundQuery bind_with(Context& context, Scope* outer, const pg::WithClause* claus
   scope.clause = Clause::From;
   WithList list(scope, *clause);
   BoundQuery query = body(&scope);
+  // A subquery may read the shared rows, so it must not wait to be evaluated above them.
+  std::vector<Definition> subqueries;
+  for (Field& field : query.fields) {
+    if (has_subquery(*field.value)) field.value = context.define(subqueries, field.value);
+  }
+  add_map(query.plan, std::move(subqueries));
   list.wrap(query.plan);
   return query;
 }

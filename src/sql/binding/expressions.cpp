@@ -121,12 +121,6 @@ ExpressionPtr bind_cast(Scope& scope, const pg::TypeCast& node) {
   const pg::AArrayExpr* array = PG_AS(*node.arg, A_ARRAY_EXPR, a_array_expr);
   if (array != nullptr && type.id == TypeId::Array) return bind_array(scope, *array, type);
 
-  const pg::AConst* literal = PG_AS(*node.arg, A_CONST, a_const);
-  if (literal != nullptr && literal->val_case == PG_QUERY__A__CONST__VAL_FVAL && type.is_float()) {
-    // A float may lie far beyond the range of numeric.
-    return coerce(scope.context, scope.context.quoted(literal->fval->fval, {literal->location}),
-                  type);
-  }
   return coerce(scope.context, bind_expression(scope, *node.arg), type, CastContext::Explicit);
 }
 

@@ -35,11 +35,22 @@ ExpressionPtr bind_number(Scope& scope, const Value& value, bool negative, int l
       scope.may_lift_literals() ? context.find_literal(location, negative) : std::nullopt;
   if (!token) return algebra::constant(value);
   const Type type = literal_class(context.literal(*token));
-  if (type == value.type()) return context.lift(*token, negative, value);
+  if (type.is_integer() && type == value.type()) return context.lift(*token, negative, value);
   if (type.id != TypeId::Decimal || value.type().id != TypeId::Decimal) {
     return algebra::constant(value);
   }
   return context.lift(*token, negative, {type, value.datum()});
+}
+
+/// Any number but one of 32 bits without a point.
+ExpressionPtr bind_long_number(Scope& scope, std::string_view text, int location) {
+  Value value;
+  try {
+    value = read_number(text);
+  } catch (const Error&) {
+    return scope.context.quoted(text, {.location = location, .is_float_only = true});
+  }
+  return bind_number(scope, value, text.starts_with('-'), location);
 }
 
 /// Whether the value of a literal depends on when, or in which time zone, it is read.
@@ -100,8 +111,7 @@ ExpressionPtr bind_literal(Scope& scope, const pg::AConst& literal) {
       return bind_number(scope, Value::integer(literal.ival->ival), literal.ival->ival < 0,
                          literal.location);
     case PG_QUERY__A__CONST__VAL_FVAL:
-      return bind_number(scope, read_number(literal.fval->fval), *literal.fval->fval == '-',
-                         literal.location);
+      return bind_long_number(scope, literal.fval->fval, literal.location);
     case PG_QUERY__A__CONST__VAL_BOOLVAL: return boolean_constant(literal.boolval->boolval != 0);
     case PG_QUERY__A__CONST__VAL_SVAL: {
       QuotedLiteral quoted{literal.location};
@@ -122,8 +132,10 @@ ExpressionPtr read_quoted(Context& context, const Expression& quoted, Type type)
   // What becomes of text that is too long depends on the kind of cast, so that applies the length.
   const Type scalar = type.id == TypeId::Array ? type.element() : type;
   if (scalar.is_text()) type = type.unmodified();
-  return at_location(literal.location,
-                     [&] { return read_text(context, text, type, literal.token); });
+  return at_location(literal.location, [&] {
+    if (literal.is_float_only && !type.is_float()) read_number(text);  // Throws why.
+    return read_text(context, text, type, literal.token);
+  });
 }
 
 }  // namespace tine::sql
