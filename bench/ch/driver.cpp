@@ -1,40 +1,70 @@
 #include "bench/ch/driver.hpp"
 
+#include <algorithm>
 #include <atomic>
+#include <deque>
 #include <thread>
 
 #include "bench/common/row_counter.hpp"
 #include "bench/common/stopwatch.hpp"
 #include "bench/common/thread_group.hpp"
+#include "engine/services.hpp"
 #include "memory/block.hpp"
 
 namespace tine::bench::ch {
 namespace {
 
-/// One thread's transactions.
-struct alignas(64) TransactionStream {
+/// One thread's transactions. It goes on while commits are on their way to disk, and counts each
+/// only when it has arrived.
+class alignas(64) TransactionStream {
+ public:
   void run(engine::Database& database, const RunOptions& options, unsigned number,
            const ThreadGroup& group) {
-    engine::Session session(database);
+    engine::Session session(database, {.acknowledges_later = true});
     session.set("default_transaction_isolation", options.isolation);
     Terminal terminal(session, options.scale, number, options.oltp_threads);
     Stopwatch stopwatch;
-    int64_t elapsed = 0;
-    for (uint64_t count = 1; !group.stopping(); ++count) {
-      const Transaction transaction = terminal.run_one(kRunStartTime + elapsed / 1000);
-      const int64_t nanoseconds = stopwatch.lap();
-      latencies[static_cast<size_t>(transaction)].add(nanoseconds);
-      elapsed += nanoseconds;
-      completed.store(count, std::memory_order_relaxed);
+    int64_t now = 0;
+    while (!group.stopping()) {
+      const Transaction transaction = terminal.run_one(kRunStartTime + now / 1000);
+      in_flight_.push_back({session.pending_commit(), now, transaction});
+      now += stopwatch.lap();
+      acknowledge(database.durable_commit(), now);
     }
+    while (!in_flight_.empty()) {
+      database.await_durable(in_flight_.front().commit);
+      now += stopwatch.lap();
+      acknowledge(database.durable_commit(), now);
+    }
+    seconds = static_cast<double>(now) / 1e9;
     rollbacks = terminal.rollbacks();
     retries = terminal.retries();
   }
 
   std::atomic<uint64_t> completed{0};
   decltype(RunResult::latencies) latencies;
+  double seconds = 0;
   uint64_t rollbacks = 0;
   uint64_t retries = 0;
+
+ private:
+  struct InFlight {
+    uint64_t commit;
+    int64_t start;  ///< In nanoseconds, as `now` is.
+    Transaction transaction;
+  };
+
+  void acknowledge(uint64_t durable, int64_t now) {
+    uint64_t count = completed.load(std::memory_order_relaxed);
+    for (; !in_flight_.empty() && in_flight_.front().commit <= durable; in_flight_.pop_front()) {
+      const InFlight& oldest = in_flight_.front();
+      latencies[static_cast<size_t>(oldest.transaction)].add(now - oldest.start);
+      ++count;
+    }
+    completed.store(count, std::memory_order_relaxed);
+  }
+
+  std::deque<InFlight> in_flight_;
 };
 
 /// One thread's queries, round and round, with a consistency check now and then.
@@ -80,6 +110,7 @@ class Run {
     session.set("tine.execution", "process");
     const int64_t orders = count_rows(session, "orders"), history = count_rows(session, "history");
 
+    result_.durable = !database_.services().options.data_directory.empty();
     run_streams();
     collect();
 
@@ -134,6 +165,7 @@ class Run {
     for (const TransactionStream& stream : transaction_streams_) {
       for (size_t i = 0; i < stream.latencies.size(); ++i)
         result_.latencies[i].merge(stream.latencies[i]);
+      result_.seconds = std::max(result_.seconds, stream.seconds);
       result_.rollbacks += stream.rollbacks;
       result_.retries += stream.retries;
     }

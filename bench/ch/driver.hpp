@@ -48,6 +48,7 @@ struct RunResult {
   double first_query_geomean_ms() const;
 
   RunOptions options;
+  bool durable = false;
   double seconds = 0;
   std::array<LatencyHistogram, kTransactionNames.size()> latencies;
   uint64_t rollbacks = 0;

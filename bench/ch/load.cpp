@@ -8,7 +8,13 @@ namespace tine::bench::ch {
 
 void load(engine::Database& database, Scale scale, Progress& progress) {
   engine::Session session(database);
-  session.query(embedded_text("ch/schema.sql"));
+  try {
+    session.query(embedded_text("ch/schema.sql"));
+  } catch (Error& error) {
+    if (error.state == sqlstate::kDuplicateTable)
+      error.hint = "The benchmark loads its own data: give it a new data directory.";
+    throw;
+  }
   const Generator generator(scale);
   for (const std::string_view table : Generator::tables()) {
     progress.show(fmt::format("Loading {}", table));

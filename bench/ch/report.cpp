@@ -72,9 +72,10 @@ JsonObject memory_json(const RunResult& result) {
 
 std::string describe_run(const RunResult& result) {
   const RunOptions& options = result.options;
-  return fmt::format("{}, {:.1f} s, {} at {}, {}", counted(options.scale.warehouses, "warehouse"),
-                     result.seconds, counted(options.oltp_threads, "OLTP thread"),
-                     options.isolation, counted(options.olap_streams, "query stream"));
+  return fmt::format(
+      "{}, {:.1f} s, {} at {}, {}, {}", counted(options.scale.warehouses, "warehouse"),
+      result.seconds, counted(options.oltp_threads, "OLTP thread"), options.isolation,
+      counted(options.olap_streams, "query stream"), result.durable ? "durable" : "in memory");
 }
 
 std::string text_report(const RunResult& result) {
@@ -115,6 +116,7 @@ std::string json_report(const RunResult& result) {
       .number("oltp_threads", options.oltp_threads)
       .number("olap_streams", options.olap_streams)
       .text("isolation", options.isolation)
+      .boolean("durable", result.durable)
       .number("txn_per_second", result.transactions_per_second())
       .number("rollbacks", result.rollbacks)
       .number("retries", result.retries)

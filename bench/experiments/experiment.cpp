@@ -16,21 +16,28 @@ engine::DatabaseOptions Laboratory::without_observer() const {
 
 std::span<const Experiment> experiments() {
   static constexpr Experiment kAll[] = {
-      {"freezing", "5.1", "Transaction throughput while data is frozen", run_freezing},
-      {"updates", "5.2", "Updates of hot, cooling and frozen rows", run_updates},
-      {"observer", "5.3", "What each page observer costs a writer", run_observer_overhead},
-      {"instant", "5.4", "Instant against lazy compression", run_instant_compression},
-      {"compression", "5.5", "Compression with Zipf-distributed names", run_compression},
-      {"fork", "5.6.1", "Fork time by page size", run_fork},
-      {"rle", "5.6.2", "Run-length encoding by position and by length", run_run_lengths},
-      {"prefix", "5.6.3", "Prefix scans by dictionary and by index", run_prefix_scans}};
+      {"freezing", "Funke et al., §5.1", "Transaction throughput while data is frozen",
+       run_freezing},
+      {"updates", "Funke et al., §5.2", "Updates of hot, cooling and frozen rows", run_updates},
+      {"observer", "Funke et al., §5.3", "What each page observer costs a writer",
+       run_observer_overhead},
+      {"instant", "Funke et al., §5.4", "Instant against lazy compression",
+       run_instant_compression},
+      {"compression", "Funke et al., §5.5", "Compression with Zipf-distributed names",
+       run_compression},
+      {"fork", "Funke et al., §5.6.1", "Fork time by page size", run_fork},
+      {"rle", "Funke et al., §5.6.2", "Run-length encoding by position and by length",
+       run_run_lengths},
+      {"prefix", "Funke et al., §5.6.3", "Prefix scans by dictionary and by index",
+       run_prefix_scans},
+      {"adapt", "Arulraj et al., §6.3", "Layouts under a shifting workload", run_adapt}};
   return kAll;
 }
 
 std::string text_report(const Experiment& experiment, const Laboratory& laboratory) {
   size_t width = 0;
   for (const Measurement& result : laboratory.results) width = std::max(width, result.name.size());
-  std::string out = fmt::format("{} (section {})\n\n", experiment.summary, experiment.section);
+  std::string out = fmt::format("{} ({})\n\n", experiment.summary, experiment.source);
   for (const Measurement& result : laboratory.results) {
     out += fmt::format("{:<{}} {:>10.{}f} {:<6}", result.name, width, result.value,
                        result.value < 100 ? 2 : 0, result.unit);
@@ -38,7 +45,7 @@ std::string text_report(const Experiment& experiment, const Laboratory& laborato
     out.erase(out.find_last_not_of(' ') + 1);
     out += '\n';
   }
-  return out;
+  return laboratory.plot.empty() ? out : out + '\n' + laboratory.plot;
 }
 
 std::string json_report(const Experiment& experiment, const Laboratory& laboratory) {
@@ -49,9 +56,9 @@ std::string json_report(const Experiment& experiment, const Laboratory& laborato
     if (!result.paper.empty()) object.text("paper", result.paper);
     measurements.push_back(object.str());
   }
-  return JsonObject()
+  return JsonObject(laboratory.details)
       .text("experiment", experiment.name)
-      .text("section", experiment.section)
+      .text("source", experiment.source)
       .number("scale", laboratory.scale)
       .raw("measurements", json_array(measurements))
       .str();

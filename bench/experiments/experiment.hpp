@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "base/function_ref.hpp"
+#include "bench/common/json.hpp"
 #include "bench/common/progress.hpp"
 #include "engine/options.hpp"
 
@@ -32,13 +33,14 @@ struct Laboratory {
   engine::DatabaseOptions database;
   Progress progress;
   std::vector<Measurement> results;
+  std::string plot;    ///< Follows the results in the text report.
+  JsonObject details;  ///< More members for the JSON report.
 };
 
-/// One from Funke, Kemper and Neumann, "Compacting Transactional Data in Hybrid OLTP&OLAP
-/// Databases", VLDB 2012.
+/// One from a paper; docs/experiments.md has the references.
 struct Experiment {
   std::string_view name;
-  std::string_view section;
+  std::string_view source;
   std::string_view summary;
   void (*run)(Laboratory&);
 };
@@ -59,5 +61,6 @@ void run_compression(Laboratory& laboratory);
 void run_fork(Laboratory& laboratory);
 void run_run_lengths(Laboratory& laboratory);
 void run_prefix_scans(Laboratory& laboratory);
+void run_adapt(Laboratory& laboratory);
 
 }  // namespace tine::bench

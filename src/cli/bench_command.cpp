@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "base/error.hpp"
 #include "bench/experiments/experiment.hpp"
 #include "cli/command.hpp"
 #include "cli/database_flags.hpp"
@@ -25,6 +26,7 @@ class BenchCommand : public Command {
   }
 
   int run() override {
+    if (!database_flags_.data_directory.empty()) throw not_supported("an experiment with --data");
     const auto all = bench::experiments();
     const bench::Experiment& experiment = *std::ranges::find(all, name_, &bench::Experiment::name);
     bench::Laboratory laboratory{.scale = scale_, .database = database_flags_.options()};
@@ -42,8 +44,7 @@ class BenchCommand : public Command {
   DatabaseFlags database_flags_;
 };
 
-const Registration kBench("bench", "Repeat an experiment of the compaction paper",
-                          make_command<BenchCommand>);
+const Registration kBench("bench", "Repeat a published experiment", make_command<BenchCommand>);
 
 }  // namespace
 }  // namespace tine::cli

@@ -33,6 +33,16 @@ def test_threads_that_share_a_warehouse_stay_consistent(isolation: str) -> None:
     assert result["snapshots"] == result["queries_completed"] == 0
 
 
+def test_a_durable_run_keeps_what_it_counted(tmp_path: Path) -> None:
+    flags = [*SMALL_RUN, "--olap-streams", "0", "--data", tmp_path / "data"]
+    result = json.loads(tine(*flags).stdout)
+    assert result["durable"] and result["consistent"]
+    entered = result["transactions"]["new_order"]["count"] - result["rollbacks"]
+    count = ["--format", "csv", "-c", "select count(*) from orders"]
+    assert tine("sql", "--data", tmp_path / "data", *count).stdout == f"count\n{30_000 + entered}\n"
+    assert "new data directory" in tine(*flags, status=1).stderr
+
+
 def test_the_seed_alone_decides_the_data(tmp_path: Path) -> None:
     def digest(folder: str, seed: str) -> bytes:
         tine("ch", "--warehouses", "1", "--seed", seed, "--export", tmp_path / folder)
@@ -59,7 +69,8 @@ def test_bad_options_are_refused(arguments: list[str], status: int, message: str
 
 
 @pytest.mark.parametrize(
-    "name", ["freezing", "updates", "observer", "instant", "compression", "fork", "rle", "prefix"]
+    "name",
+    ["freezing", "updates", "observer", "instant", "compression", "fork", "rle", "prefix", "adapt"],
 )
 def test_experiment_runs_at_a_small_scale(name: str) -> None:
     result = json.loads(tine("bench", name, "--scale", "0.02", "--json").stdout)
