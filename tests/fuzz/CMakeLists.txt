@@ -10,6 +10,8 @@ endif()
 # A target builds only the folder that it is listed under, and otherwise the whole server.
 set(values_fuzz_uses tine_types)
 set(formats_fuzz_uses tine_formats)
+set(binder_fuzz_uses tine_sql)
+set(hyperscript_fuzz_uses tine_sql)
 
 file(GLOB sources CONFIGURE_DEPENDS *_fuzz.cpp)
 foreach(source ${sources})
