@@ -3,6 +3,7 @@
 #include <fast_float/fast_float.h>
 
 #include <algorithm>
+#include <bit>
 #include <charconv>
 #include <cmath>
 
@@ -166,8 +167,12 @@ Numeric Numeric::trimmed() const {
 }
 
 int Numeric::precision() const {
-  return static_cast<int>(std::ranges::upper_bound(kPowersOfTen, abs().digits) -
-                          kPowersOfTen.begin());
+  const __int128 magnitude = abs().digits;
+  const auto high = static_cast<uint64_t>(magnitude >> 64);
+  const auto bits =
+      high != 0 ? 64 + std::bit_width(high) : std::bit_width(static_cast<uint64_t>(magnitude));
+  const auto estimate = static_cast<int>(bits * 1233 / 4096);  // log10(2), slightly less.
+  return estimate + (magnitude >= kPowersOfTen[estimate]);
 }
 
 int Numeric::weight() const { return digits == 0 ? 0 : (precision() - scale - 1) >> 2; }

@@ -38,9 +38,11 @@ constexpr std::array<std::string_view, 7> kTimeUnitSpellings[kTimeUnitCount] = {
 
 std::optional<TimeUnit> find_time_unit(std::string_view name) {
   if (name.empty()) return {};
-  for (int unit = 0; unit < kTimeUnitCount; ++unit) {
-    for (const std::string_view spelling : kTimeUnitSpellings[unit]) {
-      if (ascii::equal_ignoring_case(name, spelling)) return static_cast<TimeUnit>(unit);
+  // date_trunc() asks for each row, so the usual spellings come first.
+  for (size_t rank = 0; rank < kTimeUnitSpellings[0].size(); ++rank) {
+    for (int unit = 0; unit < kTimeUnitCount; ++unit) {
+      if (ascii::equal_ignoring_case(name, kTimeUnitSpellings[unit][rank]))
+        return static_cast<TimeUnit>(unit);
     }
   }
   return {};

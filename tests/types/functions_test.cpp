@@ -9,6 +9,7 @@
 
 #include "types/calendar.hpp"
 #include "types/cast.hpp"
+#include "types/decimal.hpp"
 #include "types/like.hpp"
 #include "types/numeric.hpp"
 #include "types/registry.hpp"
@@ -60,6 +61,13 @@ TEST(Numeric, QuotientAndRemainderMakeUpTheDividend) {
     const Numeric b = any();
     ASSERT_EQ(compare(add(multiply(divide_whole(a, b), b), modulo(a, b)), a), 0);
     ASSERT_NEAR(divide(a, b).to_double() / (a.to_double() / b.to_double()), 1, 1e-14);
+  }
+}
+
+TEST(Numeric, PrecisionChangesAtEachPowerOfTen) {
+  for (int digits = 0; digits <= Type::kMaxPrecision; ++digits) {
+    EXPECT_EQ(Numeric{kPowersOfTen[digits] - 1}.precision(), digits);
+    EXPECT_EQ(Numeric{-kPowersOfTen[digits]}.precision(), digits + 1);
   }
 }
 
