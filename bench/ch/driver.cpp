@@ -14,6 +14,15 @@
 namespace tine::bench::ch {
 namespace {
 
+constexpr std::string_view kVectorMap = R"(
+select table_name, round(sum(bytes) over (partition by table_name) / 1000000.0, 2) as size,
+       column_name, temperature,
+       format('chunk %s: %s, %s, %s bytes', chunk, placement, encoding, bytes)
+from tine_vectors join pg_class on relname = table_name
+     join pg_attribute on attrelid = pg_class.oid and attname = column_name
+where relkind = 'r'
+order by size desc, table_name, attnum, chunk)";
+
 /// One thread's transactions. It goes on while commits are on their way to disk, and counts each
 /// only when it has arrived.
 class alignas(64) TransactionStream {
@@ -148,6 +157,7 @@ class Run {
                                  now.queries, now.forks));
     }
     result_.seconds = stopwatch.seconds();
+    if (options.map_vectors) result_.vectors = engine::Session(database_).query(kVectorMap);
     group.stop_and_join();
   }
 

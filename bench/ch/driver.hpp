@@ -22,6 +22,7 @@ struct RunOptions {
   std::string isolation = "serializable";
   /// How old a snapshot may be for a query to use it.
   std::chrono::milliseconds max_staleness{1000};
+  bool map_vectors = false;
 };
 
 struct QueryTimes {
@@ -29,6 +30,9 @@ struct QueryTimes {
   std::vector<double> milliseconds;  ///< The first includes compilation.
   size_t rows = 0;                   ///< In the latest answer.
 };
+
+/// The columns of RunResult::vectors.
+enum VectorField : uint8_t { kTable, kTableSize, kColumn, kTemperature, kDescription };
 
 /// The state of a run at one moment.
 struct Sample {
@@ -56,6 +60,8 @@ struct RunResult {
   std::vector<QueryTimes> queries;
   std::vector<double> fork_pauses;  ///< In milliseconds.
   std::vector<Sample> timeline;
+  /// If asked for, tine_vectors as the transactions left it, with the largest table first.
+  engine::CollectedResult vectors;
   Auditor audit;
 };
 

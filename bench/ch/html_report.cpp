@@ -117,34 +117,26 @@ std::string memory_section(const RunResult& result) {
   return chart_section("Memory", "Megabytes by placement" + keys, chart);
 }
 
-std::string table_map(engine::Session& session, const std::string& table, const std::string& size) {
-  const engine::CollectedResult vectors = session.query(fmt::format(
-      "select column_name, temperature, chunk, placement, encoding, bytes"
-      " from tine_vectors join pg_attribute on attrelid = '{0}'::regclass and attname = column_name"
-      " where table_name = '{0}' order by attnum, chunk",
-      table));
-  std::string out = fmt::format("<div><h3>{} <small>{} MB</small></h3>", table, size);
-  for (size_t row = 0; row < vectors.rows.size();) {
-    const std::string column = vectors.text(row, 0);
-    out += fmt::format(R"(<div class="vectors"><span>{}</span>)", column);
-    for (; row < vectors.rows.size() && vectors.text(row, 0) == column; ++row) {
-      out += fmt::format(R"(<i class="{}" title="chunk {}: {}, {}, {} bytes"></i>)",
-                         vectors.text(row, 1), vectors.text(row, 2), vectors.text(row, 3),
-                         vectors.text(row, 4), vectors.text(row, 5));
+std::string temperature_section(const engine::CollectedResult& vectors) {
+  size_t row = 0;
+  const auto field = [&](VectorField which) {
+    return row < vectors.rows.size() ? vectors.text(row, which) : "";
+  };
+  std::string maps;
+  while (row < vectors.rows.size()) {
+    const std::string table = field(kTable);
+    maps += fmt::format("<div><h3>{} <small>{} MB</small></h3>", table, field(kTableSize));
+    while (field(kTable) == table) {
+      const std::string column = field(kColumn);
+      maps += fmt::format(R"(<div class="vectors"><span>{}</span>)", column);
+      for (; field(kTable) == table && field(kColumn) == column; ++row)
+        maps += fmt::format(R"(<i class="{}" title="{}"></i>)", field(kTemperature),
+                            field(kDescription));
+      maps += "</div>\n";
     }
-    out += "</div>\n";
+    maps += "</div>";
   }
-  return out + "</div>";
-}
-
-std::string temperature_section(engine::Session& session) {
-  const engine::CollectedResult tables = session.query(
-      "select table_name, round(sum(bytes) / 1000000.0, 1) from tine_vectors"
-      " group by table_name order by sum(bytes) desc");
-  std::string maps,
-      caption = "At the end of the run; a cell is one column of one chunk, oldest first";
-  for (size_t row = 0; row < tables.rows.size(); ++row)
-    maps += table_map(session, tables.text(row, 0), tables.text(row, 1));
+  std::string caption = "At the end of the run; a cell is one column of one chunk, oldest first";
   for (const std::string_view temperature : {"hot", "cooling", "cold", "frozen"})
     caption += colour_key(temperature, temperature);
   return section("Temperatures", caption, fmt::format(R"(<div class="tables">{}</div>)", maps));
@@ -152,8 +144,7 @@ std::string temperature_section(engine::Session& session) {
 
 }  // namespace
 
-std::string html_report(const RunResult& result, engine::Database& database) {
-  engine::Session session(database);
+std::string html_report(const RunResult& result) {
   return fmt::format(R"(<!doctype html>
 <html lang="en">
 <meta charset="utf-8">
@@ -168,7 +159,8 @@ std::string html_report(const RunResult& result, engine::Database& database) {
 )",
                      embedded_text("ch/report.css"), version(), describe_run(result),
                      headline_figures(result), throughput_section(result), pause_section(result),
-                     query_section(result), memory_section(result), temperature_section(session));
+                     query_section(result), memory_section(result),
+                     temperature_section(result.vectors));
 }
 
 }  // namespace tine::bench::ch

@@ -15,6 +15,17 @@ std::vector<int> ordering_customers(Random& random) {
   return customers;
 }
 
+/// The delivered orders take up all but the last two months, which the open ones share.
+int64_t entry_time(int order, Random& random) {
+  constexpr int64_t kFirstOpenTime = kRunStartTime - 61 * kMicrosPerDay;
+  const bool is_open = order >= kFirstOpenOrder;
+  const int64_t begin = is_open ? kFirstOpenTime : kFirstOrderTime;
+  const int64_t end = is_open ? kRunStartTime : kFirstOpenTime;
+  const int first = is_open ? kFirstOpenOrder : 1, last = is_open ? kOrders : kFirstOpenOrder - 1;
+  const int64_t spacing = (end - begin) / kMicrosPerSecond / (last - first + 1);
+  return begin + ((order - first) * spacing + random.between(1, spacing - 1)) * kMicrosPerSecond;
+}
+
 }  // namespace
 
 int64_t item_price(Scale scale, int item) {
@@ -23,7 +34,6 @@ int64_t item_price(Scale scale, int item) {
 
 Ledger::Ledger(Scale scale, int warehouse, int district)
     : warehouse(warehouse), district(district), accounts(kCustomers) {
-  constexpr int64_t kOrderSpacing = (kRunStartTime - kFirstOrderTime) / kMicrosPerSecond / kOrders;
   constexpr int64_t kLongestDelivery = 30 * kMicrosPerDay / kMicrosPerSecond;
   Random random{scale.seed, static_cast<uint64_t>(warehouse), static_cast<uint64_t>(district)};
 
@@ -35,12 +45,10 @@ Ledger::Ledger(Scale scale, int warehouse, int district)
   const std::vector<int> customers = ordering_customers(random);
   orders.reserve(kOrders);
   for (int i = 0; i < kOrders; ++i) {
-    const int64_t second = i * kOrderSpacing + random.between(1, kOrderSpacing - 1);
-    Order& order =
-        orders.emplace_back(Order{.id = i + 1,
-                                  .customer = customers[i],
-                                  .carrier = static_cast<int>(random.between(1, 10)),
-                                  .entry_time = kFirstOrderTime + second * kMicrosPerSecond});
+    Order& order = orders.emplace_back(Order{.id = i + 1,
+                                             .customer = customers[i],
+                                             .carrier = static_cast<int>(random.between(1, 10)),
+                                             .entry_time = entry_time(i + 1, random)});
     order.lines.resize(random.between(5, kMaxLines));
     for (Line& line : order.lines) {
       line.item = static_cast<int>(random.between(1, kItems));

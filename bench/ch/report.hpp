@@ -11,7 +11,7 @@ std::string describe_run(const RunResult& result);
 
 std::string text_report(const RunResult& result);
 std::string json_report(const RunResult& result);
-/// One page that needs no other file, with a map of the database's vectors as they are now.
-std::string html_report(const RunResult& result, engine::Database& database);
+/// One page that needs no other file. The run must have mapped its vectors.
+std::string html_report(const RunResult& result);
 
 }  // namespace tine::bench::ch

@@ -99,13 +99,13 @@ PageCosts measure_page_costs(PageKind kind, size_t bytes) {
   costs.huge_share = (huge_page_bytes() - huge_before) / static_cast<double>(memory.size());
   costs.fork_ms = std::max(0.0, median_fork_ms() - bare_fork_ms);
 
-  constexpr size_t kCacheLine = 64, kWriteStep = size_t{256} << 10;
+  constexpr size_t kCacheLine = 64;
   const MeasuringChild child(
       [&] { return inherited ? touch_bytes(memory, kCacheLine, false) : 0; });
   costs.child_scan_ms = child.ask();
-  const size_t writes = memory.size() / kWriteStep;
+  const size_t writes = memory.size() / kHugePageSize;
   costs.write_after_fork_us =
-      1000 * touch_bytes(memory, kWriteStep, true) / static_cast<double>(writes);
+      1000 * touch_bytes(memory, kHugePageSize, true) / static_cast<double>(writes);
   return costs;
 }
 

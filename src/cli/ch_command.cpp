@@ -42,6 +42,7 @@ class ChCommand : public Command {
     // Opened first, so that a bad path does not cost a whole run.
     std::optional<formats::OutputFile> page;
     if (!report_path_.empty()) page.emplace(report_path_);
+    run_.map_vectors = page.has_value();
 
     engine::DatabaseOptions options = database_flags_.options();
     // A snapshot serves queries until the next is ready, which may be a little late.
@@ -54,7 +55,7 @@ class ChCommand : public Command {
     progress.clear();
     fmt::print("{}", json_ ? json_report(result) + '\n' : text_report(result));
     if (page) {
-      page->write(html_report(result, database));
+      page->write(html_report(result));
       page->close();
     }
     return result.audit.violations.empty() ? 0 : 1;

@@ -24,7 +24,25 @@ SORT_COLUMNS = {
 }  # fmt: skip
 
 # Each leads from the state before to the next, and changes no answer.
-STATES = {"hot": ""}
+STATES = {
+    "hot": "",
+    "frozen": "vacuum freeze;",
+    # Many writes thaw a chunk's vectors, and a few move their rows out of it.
+    "mixed": """
+        update order_line set ol_amount = ol_amount + 1 where ol_d_id = 3 or ol_i_id % 9000 = 0;
+        update order_line set ol_amount = ol_amount - 1 where ol_d_id = 3 or ol_i_id % 9000 = 0;
+        update stock set s_quantity = -s_quantity where s_i_id % 5000 = 0;
+        update stock set s_quantity = -s_quantity where s_i_id % 5000 = 0;
+        update customer set c_state = c_state, c_balance = c_balance where c_id % 3 = 0;
+        update orders set o_carrier_id = o_carrier_id where o_id % 1000 = 0;
+    """,
+}
+
+STORAGE = """
+    select count(*) filter (where temperature = 'frozen') as frozen,
+           count(*) filter (where temperature <> 'frozen') as hot
+    from tine_vectors where table_name = 'order_line';
+"""
 
 MODES: list[Mode] = list(itertools.product(STATES, ["process", "snapshot"], ["fast", "optimized"]))
 
@@ -69,11 +87,16 @@ def expected(files: Path) -> dict[str, list[Row]]:
 def answers(files: Path) -> dict[tuple[Mode, str], list[Row]]:
     script = [load_script(files)]
     for state, modes in itertools.groupby(MODES, key=lambda mode: mode[0]):
-        script.append(STATES[state])
+        script.append(STATES[state] + STORAGE)
         for _, execution, tier in modes:
             script.append(f"set tine.execution = {execution}; set tine.compile = {tier};")
             script.extend(query_text(files, query) for query in QUERIES)
-    results = json_results(tine("sql", "--format", "json", stdin="\n".join(script)).stdout)
+    done = tine("sql", "--observer", "off", "--format", "json", stdin="\n".join(script))
+    results = json_results(done.stdout)
+    storage = [result[0] for result in results if result and "frozen" in result[0]]
+    kinds = [{kind for kind, count in vectors.items() if count} for vectors in storage]
+    assert kinds == [{"hot"}, {"frozen"}, {"hot", "frozen"}]
+    results = [result for result in results if not result or "frozen" not in result[0]]
     rows = [[tuple(row.values()) for row in result] for result in results]
     return dict(zip(itertools.product(MODES, QUERIES), rows, strict=True))
 

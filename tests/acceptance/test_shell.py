@@ -93,7 +93,7 @@ def test_a_script_that_includes_itself_is_refused(tmp_path: Path) -> None:
     ("arguments", "status", "message"),
     [
         (["sql", "-f", "/nonexistent.sql"], 1, "could not open file"),
-        (["sql", "-f", "/"], 1, "Is a directory"),
+        (["sql", "-f", "/"], 1, "is a directory"),
         (["sql", "-c", "\\frobnicate"], 1, "invalid command"),
         (["sql", "-c", "select 'open"], 1, "unterminated"),
         (["sql", "--format", "xml"], 2, "xml not in"),
@@ -146,9 +146,9 @@ def test_conversation_at_a_terminal(terminal: Terminal, tmp_path: Path) -> None:
     terminal.press("\x10\n", until="42")  # Ctrl-P recalls the whole statement.
     terminal.press("select 'abandoned\n", until="tine-> ")
     terminal.interrupt(until="tine=> ")
-    terminal.press("begin;\n", until="tine=*> ")
     terminal.press("select count(*) from generate_series(1, 1000000000000);\n", until=";\r\n")
     terminal.interrupt(until="[57014]")
-    terminal.press("", until="tine=!> ")
+    terminal.press("begin;\n", until="tine=*> ")
+    terminal.press("select 1 / 0;\n", until="tine=!> ")
     terminal.press("rollback;\n", until="tine=> ")
     assert "begin;" in (tmp_path / ".tine_history").read_text()

@@ -1,0 +1,1 @@
+"""The transactional half of bench/compare: Tine beside PostgreSQL and SQLite."""
