@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <atomic>
 #include <bit>
-#include <cstring>
 #include <mutex>
+#include <utility>
 
 #include "base/error.hpp"
 #include "runtime/clones.hpp"
@@ -17,6 +17,7 @@ constexpr size_t kParallelBuildTuples = 32 << 10;
 constexpr size_t kBuildStepTuples = 256;
 constexpr size_t kBuildPrefetchDistance = 16;
 constexpr uint64_t kHashedBitsPerKey = 16;
+constexpr uint64_t kMostBits = uint64_t{1} << 31;
 
 /// Odd, and with no simple ratio between any two.
 constexpr std::array<uint64_t, kMaxKeyDigits> kHashMultipliers{
@@ -25,7 +26,7 @@ constexpr std::array<uint64_t, kMaxKeyDigits> kHashMultipliers{
 /// An exact bitmap may be a little larger than a hashed one, or much larger if it stays in cache.
 uint64_t largest_dense_bitmap(uint64_t keys) {
   constexpr uint64_t kCachedBits = 1 << 23;
-  return std::max(keys * 4 * kHashedBitsPerKey, std::min(keys * 1024, kCachedBits));
+  return std::clamp(keys * 4 * kHashedBitsPerKey, std::min(keys * 1024, kCachedBits), kMostBits);
 }
 
 template <class T>
@@ -42,45 +43,28 @@ void set_bits(uint64_t& word, uint64_t bits, bool shared) {
   }
 }
 
-/// Tuple sizes are multiples of 4, and mostly too small to be worth a call.
-void copy_tuple(char* to, const char* from, size_t size) {
-  if (size < 8) {
-    std::memcpy(to, from, 4);
-  } else if (size <= 16) {
-    std::memcpy(to, from, 8);
-    std::memcpy(to + size - 8, from + size - 8, 8);
-  } else if (size <= 32) {
-    std::memcpy(to, from, 16);
-    std::memcpy(to + size - 16, from + size - 16, 16);
-  } else {
-    std::memcpy(to, from, size);
-  }
-}
-
 /// The bits of consecutive tuples.
 void map_tuples(const JoinIndex& index, const JoinTableSpec& spec, const char* tuples,
-                std::span<uint64_t> bits) {
+                std::span<uint32_t> bits) {
+  std::array<uint64_t, kBuildStepTuples> codes;
   const size_t stride = spec.tuple_size;
-  std::ranges::fill(bits, -index.base);
+  std::fill_n(codes.begin(), bits.size(), -index.base);
   for (size_t digit = 0; digit < spec.digits.size(); ++digit) {
     const char* values = tuples + spec.digits[digit].offset;
     const uint64_t multiplier = index.multipliers[digit];
     with_integer_type(width_of(spec.digits[digit].type.physical()), [&]<class T>(T) {
+    // Gathering strided values into vectors is slower than this.
+#pragma clang loop vectorize(disable) unroll_count(4)
       for (size_t i = 0; i < bits.size(); ++i) {
-        bits[i] += static_cast<uint64_t>(load_unaligned<T>(values + i * stride)) * multiplier;
+        codes[i] += static_cast<uint64_t>(load_unaligned<T>(values + i * stride)) * multiplier;
       }
     });
   }
-  const uint64_t shift = index.shift;
-  if (shift == 0) return;
-  for (uint64_t& bit : bits) {
-    bit >>= shift;
-    __builtin_prefetch(&index.words[bit / JoinIndex::kWordBits]);
-  }
+  for (size_t i = 0; i < bits.size(); ++i) bits[i] = codes[i] >> index.shift;
 }
 
-void turn_into_slots(JoinIndex index, std::span<uint64_t> bits) {
-  for (uint64_t& bit : bits) bit = index.slot_of(bit);
+void turn_into_slots(JoinIndex index, std::span<uint32_t> bits) {
+  for (uint32_t& bit : bits) bit = index.slot_of(bit);
 }
 
 /// Fills in the high halves of the words, and returns the number of all set bits.
@@ -107,8 +91,13 @@ const JoinIndex& JoinTable::build() {
 
   find_bounds();
   if (!choose_dense_mapping()) choose_hashed_mapping();
+  numbers_ = QueryArray<uint32_t>(count());
+  for (size_t first = 0; const auto [begin, end] : ranges_) {
+    first_tuples_.push_back(std::exchange(first, first + (end - begin) / tuple_size_));
+  }
   if (const size_t slots = fill_bitmap(); slots < count()) count_slot_sizes(slots);
   place_tuples();
+  numbers_ = {};
   adopt(index_.tuples, count());
   return index_;
 }
@@ -157,27 +146,19 @@ bool JoinTable::choose_dense_mapping() {
 void JoinTable::choose_hashed_mapping() {
   std::ranges::copy(kHashMultipliers, index_.multipliers);
   index_.base = 0;
-  index_.bits = std::bit_ceil(std::max<uint64_t>(count() * kHashedBitsPerKey, 4096));
+  index_.bits = std::bit_ceil(std::clamp<uint64_t>(count() * kHashedBitsPerKey, 4096, kMostBits));
   index_.shift = 64 - std::countr_zero(index_.bits);
 }
 
-void JoinTable::for_each_bit(Visit visit) const {
+void JoinTable::for_each_step(Visit visit) const {
   team_.for_each(ranges_.size(), [&](uint32_t morsel) {
-    std::array<uint64_t, kBuildStepTuples> buffer;
+    uint32_t* numbers = &numbers_[first_tuples_[morsel]];
     for (auto [tuples, end] = ranges_[morsel]; tuples != end;) {
-      const std::span bits(buffer.data(),
-                           std::min<size_t>(buffer.size(), (end - tuples) / tuple_size_));
-      run_cloned<map_tuples>(index_, spec_, tuples, bits);
-      visit(tuples, bits);
-      tuples += bits.size() * tuple_size_;
+      const size_t count = std::min<size_t>(kBuildStepTuples, (end - tuples) / tuple_size_);
+      visit(tuples, {numbers, count});
+      tuples += count * tuple_size_;
+      numbers += count;
     }
-  });
-}
-
-void JoinTable::for_each_slot(Visit visit) const {
-  for_each_bit([&](const char* tuples, std::span<uint64_t> numbers) {
-    run_cloned<turn_into_slots>(index_, numbers);
-    visit(tuples, numbers);
   });
 }
 
@@ -187,7 +168,11 @@ size_t JoinTable::fill_bitmap() {
   index_.words = words_.data();
 
   const bool shared = team_.size() > 1;
-  for_each_bit([&](const char*, std::span<uint64_t> bits) {
+  for_each_step([&](const char* tuples, std::span<uint32_t> bits) {
+    run_cloned<map_tuples>(index_, spec_, tuples, bits);
+    if (!is_dense()) {
+      for (const uint32_t bit : bits) __builtin_prefetch(&words_[bit / JoinIndex::kWordBits], 1);
+    }
     // Clustered keys fill a word with one write.
     uint64_t word = bits[0] / JoinIndex::kWordBits;
     uint64_t pending = 0;
@@ -212,8 +197,10 @@ void JoinTable::count_slot_sizes(size_t slots) {
   index_.starts = starts_.data();
 
   const bool shared = team_.size() > 1;
-  for_each_slot([&](const char*, std::span<uint64_t> tuple_slots) {
-    for (const uint64_t slot : tuple_slots) add_to_counter(starts_[slot + 1], 1U, shared);
+  for_each_step([&](const char*, std::span<uint32_t> numbers) {
+    run_cloned<turn_into_slots>(index_, numbers);
+    for (const uint32_t slot : numbers) __builtin_prefetch(&starts_[slot + 1], 1);
+    for (const uint32_t slot : numbers) add_to_counter(starts_[slot + 1], 1U, shared);
   });
   uint32_t start = 0;
   for (uint32_t& size : starts_) start += std::exchange(size, start);
@@ -224,9 +211,12 @@ void JoinTable::place_tuples() {
   index_.tuples = tuples_.data();
 
   const bool shared = team_.size() > 1;
-  for_each_slot([&](const char* tuples, std::span<uint64_t> places) {
+  for_each_step([&](const char* tuples, std::span<uint32_t> places) {
     if (index_.starts) {
-      for (uint64_t& place : places) place = add_to_counter(starts_[place + 1], 1U, shared);
+      for (const uint32_t slot : places) __builtin_prefetch(&starts_[slot + 1], 1);
+      for (uint32_t& place : places) place = add_to_counter(starts_[place + 1], 1U, shared);
+    } else {
+      run_cloned<turn_into_slots>(index_, places);
     }
     char* const target = tuples_.data();
     const size_t size = tuple_size_;

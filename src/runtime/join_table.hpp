@@ -3,6 +3,7 @@
 #include <array>
 #include <cstdint>
 #include <span>
+#include <vector>
 
 #include "base/function_ref.hpp"
 #include "runtime/field.hpp"
@@ -37,14 +38,13 @@ class JoinTable : public TupleStore {
   bool is_dense() const { return index_.shift == 0; }
 
  private:
-  /// Some consecutive tuples, and a number for each: its bit, and later its slot.
-  using Visit = FunctionRef<void(const char* tuples, std::span<uint64_t> numbers)>;
+  /// Takes some consecutive tuples, and their part of `numbers_`.
+  using Visit = FunctionRef<void(const char* tuples, std::span<uint32_t> numbers)>;
 
   void find_bounds();
   bool choose_dense_mapping();
   void choose_hashed_mapping();
-  void for_each_bit(Visit visit) const;
-  void for_each_slot(Visit visit) const;
+  void for_each_step(Visit visit) const;
   /// Returns the number of slots.
   size_t fill_bitmap();
   void count_slot_sizes(size_t slots);
@@ -53,6 +53,8 @@ class JoinTable : public TupleStore {
   const JoinTableSpec& spec_;
   JoinIndex index_;
   std::array<Bounds, kMaxKeyDigits> bounds_;
+  QueryArray<uint32_t> numbers_;      ///< While building: each tuple's bit, and later its slot.
+  std::vector<size_t> first_tuples_;  ///< Of each range.
   QueryArray<uint64_t> words_;
   QueryArray<uint32_t> starts_;
   QueryArray<char> tuples_;

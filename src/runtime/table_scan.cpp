@@ -1,17 +1,31 @@
 #include "runtime/table_scan.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cstring>
 #include <numeric>
 
 #include "mvcc/scanner.hpp"
+#include "runtime/clones.hpp"
 #include "runtime/execution.hpp"
 
 namespace tine::runtime {
 namespace {
 
+constexpr size_t kCacheLine = 64;
+
 template <size_t Width>
 void gather_values(storage::ColumnData column, const storage::Batch& batch, char* out) {
+  if (column.stride == 0) {
+    std::array<char, Width> value;
+    std::memcpy(value.data(), column.base, Width);
+    const size_t end = batch.positions[batch.count - 1] + 1;
+    if (end <= size_t{batch.count} * kCacheLine / Width) {
+      for (size_t position = 0; position < end; ++position)
+        std::memcpy(out + position * Width, value.data(), Width);
+      return;
+    }
+  }
   for (const size_t position : std::span(batch.positions, batch.count)) {
     std::memcpy(out + position * Width, column.base + position * column.stride, Width);
   }
@@ -131,10 +145,11 @@ const storage::Batch* TableScan::pack(Local& local, const storage::Batch& batch)
     const size_t width = spec_.widths[i];
     if (column.stride != width) {
       if (width == sizeof(Int128)) {
-        gather_values<sizeof(Int128)>(column, batch, values);
+        run_cloned<gather_values<sizeof(Int128)>>(column, batch, values);
       } else {
-        with_integer_type(width,
-                          [&]<class T>(T) { gather_values<sizeof(T)>(column, batch, values); });
+        with_integer_type(width, [&]<class T>(T) {
+          run_cloned<gather_values<sizeof(T)>>(column, batch, values);
+        });
       }
       column = {values, column.nulls, width};
     }

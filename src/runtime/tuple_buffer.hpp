@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <cstring>
 #include <vector>
 
 #include "memory/block.hpp"
@@ -13,6 +14,21 @@ struct TupleRange {
   char* begin = nullptr;
   char* end = nullptr;
 };
+
+/// Tuple sizes are multiples of 4, and mostly too small to be worth a call.
+inline void copy_tuple(char* to, const char* from, size_t size) {
+  if (size < 8) {
+    std::memcpy(to, from, 4);
+  } else if (size <= 16) {
+    std::memcpy(to, from, 8);
+    std::memcpy(to + size - 8, from + size - 8, 8);
+  } else if (size <= 32) {
+    std::memcpy(to, from, 16);
+    std::memcpy(to + size - 16, from + size - 16, 16);
+  } else {
+    std::memcpy(to, from, size);
+  }
+}
 
 /// Tuples of one size that one thread appends. They never move.
 class TupleBuffer {

@@ -145,7 +145,7 @@ class AggregateTranslator {
   }
 
   ir::Value find_group(Scope& row, std::span<const SqlValue> keys) {
-    if (has_keys()) return groups_.find_or_insert(row, keys);
+    if (has_keys()) return groups_.group_for(row, keys);
     if (&row.builder() == &scope_.builder()) return only_group_;
     Pipeline& pipeline = *producer_.pipeline();
     const ir::Value group =
@@ -173,7 +173,7 @@ class AggregateTranslator {
       add_if_filter_passes(row, *distinct.accumulator, [&](const std::vector<SqlValue>& inputs) {
         std::vector<SqlValue> values = keys;
         values.insert(values.end(), inputs.begin(), inputs.end());
-        distinct.seen.find_or_insert(row, values);
+        distinct.seen.group_for(row, values);
       });
     }
     const bool all_groups_come_later = !distinct_.empty() &&

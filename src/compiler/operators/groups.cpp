@@ -1,5 +1,6 @@
 #include "compiler/operators/groups.hpp"
 
+#include <algorithm>
 #include <cstddef>
 
 #include "runtime/group_table.hpp"
@@ -7,15 +8,16 @@
 namespace tine::compiler {
 namespace {
 
+using runtime::GroupAccess;
 using runtime::GroupDirectory;
 using runtime::GroupTable;
 using runtime::GroupTableSpec;
 using runtime::LocalGroups;
 
 constexpr uint32_t kGroupHashSize = sizeof(uint64_t);
-/// Among many groups, a row either belongs to that of the row before because the input is
-/// clustered, or predictably does not. Among few it would be a matter of chance.
-constexpr double kFewestGroupsWithRuns = 1000;
+/// From here on, groups outgrow the nearest caches. And a row either has the keys of the one before
+/// because the input is clustered, or predictably has not; among few groups that would be chance.
+constexpr double kManyGroups = 4000;
 
 }  // namespace
 
@@ -27,13 +29,13 @@ Field Groups::add_key(Type type, bool nullable) {
 
 void Groups::open(Scope& scope, double estimated_groups, bool shared, Combine combine) {
   ir::Builder& b = scope.builder();
-  const GroupTableSpec* spec =
-      b.pool().add(GroupTableSpec{layout_.size(), estimated_groups,
-                                  shared ? emit_merge_function(b.module(), combine) : nullptr});
+  has_many_ = estimated_groups >= kManyGroups;
+  const GroupTableSpec* spec = b.pool().add(
+      GroupTableSpec{layout_.size(), estimated_groups,
+                     shared || has_many_ ? emit_merge_function(b.module(), combine) : nullptr});
   state_ = producer_.open<&runtime::open_state<GroupTable, const GroupTableSpec*, bool>>(
       scope, spec, shared);
   locals_ = b.call<&GroupTable::locals>(state_);
-  looks_for_runs_ = estimated_groups >= kFewestGroupsWithRuns;
 }
 
 const runtime::FunctionSlot* Groups::emit_merge_function(ir::Module& module,
@@ -63,55 +65,90 @@ void Groups::require_keys(ir::Value group, std::span<const SqlValue> keys, ir::B
   }
 }
 
+ir::Value Groups::hash(ir::Builder& b, std::span<const SqlValue> keys) const {
+  // The golden ratio spreads a dense range of integers with hardly any collision.
+  constexpr uint64_t kGoldenRatio = 0x9E3779B97F4A7C15;
+  if (keys.empty()) return b.i64(0);
+  const SqlValue& first = keys.front();
+  if (keys.size() > 1 || !runtime::is_word_integer(keys_.front().type.physical())) {
+    return hash_values(b, keys);
+  }
+  return select(first.is_null(), b.i64(INT32_MIN), first.value) * kGoldenRatio;
+}
+
+void Groups::start_group(Scope& scope, ir::Value group, std::span<const SqlValue> keys) const {
+  scope.builder().zero(group + kGroupHashSize, layout_.size() - kGroupHashSize);
+  store_fields(scope, keys_, keys, group);
+}
+
+ir::Value Groups::group_for(Scope& scope, std::span<const SqlValue> keys) const {
+  if (!has_many_) return find_or_insert(scope, keys, [](ir::Value) {});
+
+  ir::Builder& b = scope.builder();
+  const ir::Value local = producer_.local(scope, locals_, sizeof(LocalGroups));
+  const ir::Block other = b.block("other_keys");
+  const ir::Block found = b.block("group");
+  ir::Phi group;
+  const ir::Value latest = b.load(ir::Kind::Ptr, local, offsetof(GroupAccess, latest));
+  b.jump_if(latest == 0, other, ir::Hint::Unlikely);
+  require_keys(latest, keys, other, ir::Hint::None);
+  group.add(latest);
+  b.jump(found);
+
+  b.enter(other);
+  // Staging would keep a copy of a computed string for every run, rather than for every group.
+  const ir::Value next = std::ranges::any_of(keys, &SqlValue::transient)
+                             ? find_or_insert(scope, keys, [](ir::Value) {})
+                             : stage(scope, local, keys);
+  b.store(next, local, offsetof(GroupAccess, latest));
+  group.add(next);
+  b.enter(found);
+  return group.merge();
+}
+
+ir::Value Groups::stage(Scope& scope, ir::Value local, std::span<const SqlValue> keys) const {
+  const ir::Value group = take_tuple(local + offsetof(GroupAccess, stage), layout_.size(), [&] {
+    scope.builder().call<&LocalGroups::absorb_staged>(local, scope.worker());
+  });
+  scope.builder().store(hash(scope.builder(), keys), group);
+  start_group(scope, group, keys);
+  return group;
+}
+
 ir::Value Groups::find_or_insert(Scope& scope, std::span<const SqlValue> keys,
                                  FunctionRef<void(ir::Value)> if_new) const {
   ir::Builder& b = scope.builder();
   const ir::Value local = producer_.local(scope, locals_, sizeof(LocalGroups));
+  const auto directory = [&](ir::Kind kind, size_t member) {
+    return b.load(kind, local, offsetof(GroupAccess, directory) + member);
+  };
+  const ir::Value hashed = hash(b, keys);
+  const ir::Variable slot(
+      shift_right_unsigned(hashed, directory(ir::Kind::I64, offsetof(GroupDirectory, shift))));
+  const ir::Value words = directory(ir::Kind::Ptr, offsetof(GroupDirectory, words));
+
   const ir::Block found = b.block("group");
   ir::Phi group;
-  const auto settle_on = [&](ir::Value address) {
-    if (looks_for_runs_) b.store(address, local, offsetof(GroupDirectory, latest));
-    group.add(address);
-    b.jump(found);
-  };
-  if (looks_for_runs_) {
-    const ir::Block search = b.block("search");
-    const ir::Value latest = b.load(ir::Kind::Ptr, local, offsetof(GroupDirectory, latest));
-    b.jump_if(latest == 0, search, ir::Hint::Unlikely);
-    require_keys(latest, keys, search, ir::Hint::None);
-    group.add(latest);
-    b.jump(found);
-    b.enter(search);
-  }
-
-  const ir::Value hash = hash_values(b, keys);
-  const ir::Value words = b.load(ir::Kind::Ptr, local, offsetof(GroupDirectory, words));
-  const ir::Value mask = b.load(ir::Kind::I64, local, offsetof(GroupDirectory, mask));
-
-  const ir::Variable next(hash);
   b.loop([&](ir::Loop search) {
-    const ir::Value slot = next.get() & mask;
-    next.set(slot + 1);
-    const ir::Value word = b.load(ir::Kind::I64, words + slot * sizeof(uint64_t));
-    b.if_then(
-        word == 0,
-        [&] {
-          const ir::Value added = b.call<&LocalGroups::insert>(local, hash, slot);
-          b.zero(added + kGroupHashSize, layout_.size() - kGroupHashSize);
-          store_fields(scope, keys_, keys, added);
-          if_new(added);
-          settle_on(added);
-        },
-        ir::Hint::Unlikely);
-    // If the tags agree, this leaves just the address.
-    const ir::Value address = word ^ (hash & ~GroupDirectory::kAddressMask);
-    b.jump_if(unsigned_greater(address, GroupDirectory::kAddressMask), search.next,
-              ir::Hint::Unlikely);
-    const ir::Value candidate = address.to(ir::Kind::Ptr);
-    require_keys(candidate, keys, search.next, ir::Hint::Unlikely);
-    settle_on(candidate);
+    const ir::Value word = b.load(ir::Kind::I64, words + slot.get() * sizeof(uint64_t));
+    b.jump_if(word == 0, search.done, ir::Hint::Unlikely);
+    const ir::Block collision = b.block("collision");
+    if (has_many_) {
+      const ir::Value difference = word ^ (hashed << GroupDirectory::kTagShift);
+      b.jump_if(unsigned_greater(difference, GroupDirectory::kAddressMask), collision,
+                ir::Hint::Unlikely);
+    }
+    const ir::Value candidate = (word & GroupDirectory::kAddressMask).to(ir::Kind::Ptr);
+    require_keys(candidate, keys, collision, ir::Hint::Unlikely);
+    group.add(candidate);
+    b.jump(found);
+    b.enter(collision);
+    slot.set((slot.get() + 1) & directory(ir::Kind::I64, offsetof(GroupDirectory, mask)));
   });
-  b.fail(sqlstate::kInternalError, "the search for a group has ended without one");
+  const ir::Value added = b.call<&LocalGroups::insert>(local, hashed, slot.get());
+  start_group(scope, added, keys);
+  if_new(added);
+  group.add(added);
   b.enter(found);
   return group.merge();
 }

@@ -23,10 +23,13 @@ class Groups {
 
   /// A table that is `shared` takes rows from all workers, and merges their groups in the end.
   void open(Scope& scope, double estimated_groups, bool shared, Combine combine);
-  /// The group with these keys. A new one is all zeros but for them, and is shown to `if_new`.
-  ir::Value find_or_insert(
-      Scope& scope, std::span<const SqlValue> keys,
-      FunctionRef<void(ir::Value group)> if_new = [](ir::Value) {}) const;
+  /// A group with these keys to add a row to. A new one is all zeros but for them, and there may
+  /// be others with the same keys, with which it is combined later.
+  ir::Value group_for(Scope& scope, std::span<const SqlValue> keys) const;
+  /// For a table that is not shared and gets no group_for(): the one group with these keys. If it
+  /// is new, `if_new` sees it first.
+  ir::Value find_or_insert(Scope& scope, std::span<const SqlValue> keys,
+                           FunctionRef<void(ir::Value group)> if_new) const;
   /// Ends the input, and visits the groups as the source of a pipeline for `op`.
   void for_each(Scope& scope, const algebra::Operator& op, const Demand& demand,
                 FunctionRef<void(Scope& row, ir::Value group)> body) const;
@@ -36,6 +39,9 @@ class Groups {
 
  private:
   const runtime::FunctionSlot* emit_merge_function(ir::Module& module, Combine combine) const;
+  ir::Value hash(ir::Builder& b, std::span<const SqlValue> keys) const;
+  void start_group(Scope& scope, ir::Value group, std::span<const SqlValue> keys) const;
+  ir::Value stage(Scope& scope, ir::Value local, std::span<const SqlValue> keys) const;
   void require_keys(ir::Value group, std::span<const SqlValue> keys, ir::Block otherwise,
                     ir::Hint hint) const;
 
@@ -44,7 +50,7 @@ class Groups {
   std::vector<Field> keys_;
   ir::Value state_;
   ir::Value locals_;
-  bool looks_for_runs_ = false;
+  bool has_many_ = false;
 };
 
 }  // namespace tine::compiler

@@ -1,13 +1,10 @@
 #include "compiler/operators/materialized.hpp"
 
-#include <cstddef>
-
 #include "runtime/tuple_store.hpp"
 
 namespace tine::compiler {
 namespace {
 
-using runtime::TupleRange;
 using runtime::TupleStore;
 
 constexpr size_t kMostConsumerCopies = 8;
@@ -24,15 +21,7 @@ StoredTuples::StoredTuples(Producer& producer, Scope& scope, ir::Value state, ui
 ir::Value StoredTuples::append(Scope& scope) const {
   ir::Builder& b = scope.builder();
   const ir::Value buffer = producer_->local(scope, locals_, sizeof(TupleStore::Local));
-  const auto first_free = [&] {
-    return b.load(ir::Kind::Ptr, buffer, offsetof(TupleRange, begin));
-  };
-  b.if_then(
-      first_free() == b.load(ir::Kind::Ptr, buffer, offsetof(TupleRange, end)),
-      [&] { b.call<&runtime::TupleBuffer::grow>(buffer); }, ir::Hint::Unlikely);
-  const ir::Value tuple = first_free();
-  b.store(tuple + tuple_size_, buffer, offsetof(TupleRange, begin));
-  return tuple;
+  return take_tuple(buffer, tuple_size_, [&] { b.call<&runtime::TupleBuffer::grow>(buffer); });
 }
 
 void StoredTuples::for_each(Scope& scope, const algebra::Operator& op, const Demand& demand,

@@ -102,6 +102,17 @@ algebra::Columns columns_of(const algebra::Operator& op, const algebra::ColumnSe
   return columns;
 }
 
+ir::Value take_tuple(ir::Value range, size_t size, ir::Builder::Body refill) {
+  using runtime::TupleRange;
+  ir::Builder& b = range.builder();
+  const auto first_free = [&] { return b.load(ir::Kind::Ptr, range, offsetof(TupleRange, begin)); };
+  b.if_then(first_free() == b.load(ir::Kind::Ptr, range, offsetof(TupleRange, end)), refill,
+            ir::Hint::Unlikely);
+  const ir::Value tuple = first_free();
+  b.store(tuple + size, range, offsetof(TupleRange, begin));
+  return tuple;
+}
+
 void for_each_in_range(Scope& scope, ir::Value range, size_t element_size,
                        FunctionRef<void(Scope&, ir::Value)> body) {
   ir::Builder& b = scope.builder();

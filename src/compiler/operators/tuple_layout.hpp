@@ -61,6 +61,10 @@ class TupleLayout {
 /// Those of `wanted` that `op` produces, with their types.
 algebra::Columns columns_of(const algebra::Operator& op, const algebra::ColumnSet& wanted);
 
+/// Takes `size` bytes from the start of the runtime::TupleRange at `range`, after `refill` if that
+/// is empty.
+ir::Value take_tuple(ir::Value range, size_t size, ir::Builder::Body refill);
+
 /// Emits a loop over the elements of the runtime::TupleRange at `range`. Computed strings are
 /// taken back after each.
 void for_each_in_range(Scope& scope, ir::Value range, size_t element_size,

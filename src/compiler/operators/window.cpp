@@ -1,5 +1,6 @@
 #include "runtime/window.hpp"
 
+#include <optional>
 #include <utility>
 #include <vector>
 
@@ -28,12 +29,11 @@ class WindowTranslator {
             scope_, spec, producer_.can_fork());
     const StoredTuples tuples(producer_, scope_, state, layout_.size());
     // With no keys at all, the rows are numbered in the order in which they come.
-    const Demand input{demand_.through(window_).columns, !spec->sort.keys.empty()};
-    producer_.produce(scope_, window_.input(), input, [&](Scope& row) {
+    const Demand below{demand_.through(window_).columns, !spec->sort.keys.empty()};
+    producer_.produce(scope_, window_.input(), below, [&](Scope& row) {
       const ir::Value tuple = tuples.append(row);
       layout_.store_columns(row, tuple);
-      for (const auto& [value, field] : inputs_)
-        layout_.store_value(row, field, evaluate(row, *value), tuple);
+      for (const Input& input : inputs_) store_input(row, input, tuple);
     });
 
     scope_.builder().call<&Window::split>(state);
@@ -52,9 +52,23 @@ class WindowTranslator {
   }
 
  private:
-  Field add_input(const algebra::ExpressionPtr& value) {
+  struct Input {
+    const algebra::Expression* value;
+    Field field;
+    std::optional<Field> filter;  ///< An earlier input: the value is computed only if that is true.
+  };
+
+  void store_input(Scope& row, const Input& input, ir::Value tuple) const {
+    const auto store = [&] {
+      layout_.store_value(row, input.field, evaluate(row, *input.value), tuple);
+    };
+    if (!input.filter) return store();
+    row.builder().if_then(load_field(*input.filter, tuple).is_true(), store);
+  }
+
+  Field add_input(const algebra::ExpressionPtr& value, std::optional<Field> filter = {}) {
     const Field field = layout_.add_value(producer_.nullability, window_.input(), *value);
-    inputs_.emplace_back(value.get(), field);
+    inputs_.push_back({value.get(), field, filter});
     return field;
   }
 
@@ -63,14 +77,15 @@ class WindowTranslator {
   }
 
   runtime::WindowCallSpec make_call_spec(const algebra::WindowCall& call) {
+    const auto filter = call.filter ? std::optional(add_input(call.filter)) : std::nullopt;
     std::vector<Field> arguments;
     for (const algebra::ExpressionPtr& argument : call.arguments)
-      arguments.push_back(add_input(argument));
+      arguments.push_back(add_input(argument, filter));
     results_.emplace_back(call.result.id, layout_.add(call.result.type, true));
     return {.function = call.function,
             .aggregate = call.aggregate,
             .arguments = scope_.builder().pool().add_array(arguments),
-            .filter = call.filter ? std::optional(add_input(call.filter)) : std::nullopt,
+            .filter = filter,
             .result = results_.back().second,
             .unit = call.frame.unit,
             .exclusion = call.frame.exclusion,
@@ -99,7 +114,7 @@ class WindowTranslator {
   const algebra::Window& window_;
   const Demand& demand_;
   TupleLayout layout_;
-  std::vector<std::pair<const algebra::Expression*, Field>> inputs_;
+  std::vector<Input> inputs_;
   std::vector<std::pair<algebra::ColumnId, Field>> results_;
 };
 
