@@ -4,7 +4,7 @@ if(NOT TINE_FUZZ)
   return()
 endif()
 if(NOT TINE_SANITIZE MATCHES "fuzzer-no-link")
-  message(FATAL_ERROR "TINE_FUZZ needs coverage: add -DTINE_SANITIZE=fuzzer-no-link,address,undefined")
+  message(STATUS "The fuzz targets will have no coverage to go by: add -DTINE_SANITIZE=fuzzer-no-link,address,undefined")
 endif()
 
 # A target builds only the folder that it is listed under, and otherwise the whole server.

@@ -18,23 +18,31 @@ Datum checked_decimal(const Call& call, __int128 digits, bool overflowed) {
   return decimal_datum(call.result, digits);
 }
 
-template <Numeric (*kOnNumerics)(Numeric, Numeric)>
-Datum numeric_operator(const Call& call) {
+template <bool kSubtract>
+Datum numeric_sum(const Call& call) {
+  const Numeric a = numeric_at(call, 0);
+  const Numeric b = kSubtract ? -numeric_at(call, 1) : numeric_at(call, 1);
+  if (call.result.id == TypeId::Numeric) return add(a, b).datum();
+  __int128 digits = 0;
+  const bool overflowed = __builtin_add_overflow(a.digits, b.digits, &digits);
+  return checked_decimal(call, digits, overflowed);
+}
+
+Datum numeric_product(const Call& call) {
   const Numeric a = numeric_at(call, 0);
   const Numeric b = numeric_at(call, 1);
-  if (call.result.id == TypeId::Numeric) return kOnNumerics(a, b).datum();
-
+  if (call.result.id == TypeId::Numeric) return multiply(a, b).datum();
   __int128 digits = 0;
-  bool overflowed = false;
-  if (kOnNumerics == multiply) {
-    overflowed = __builtin_mul_overflow(a.digits, b.digits, &digits);
-  } else if (kOnNumerics == modulo) {
-    digits = modulo(a, b).digits;
-  } else {
-    overflowed =
-        __builtin_add_overflow(a.digits, kOnNumerics == add ? b.digits : -b.digits, &digits);
-  }
+  const bool overflowed = __builtin_mul_overflow(a.digits, b.digits, &digits);
   return checked_decimal(call, digits, overflowed);
+}
+
+Datum numeric_quotient(const Call& call) {
+  return divide(numeric_at(call, 0), numeric_at(call, 1)).datum();
+}
+
+Datum numeric_remainder(const Call& call) {
+  return modulo(numeric_at(call, 0), numeric_at(call, 1)).to(call.result);
 }
 
 bool all_have_fixed_scale(std::span<const Type> types) {
@@ -79,11 +87,11 @@ void add_decimal_arithmetic(Library& library) {
   const auto binary = [&](std::string_view symbol, Implementation implementation) -> Overload& {
     return library.add(symbol, {kNumeric, kNumeric}, kNumeric, implementation);
   };
-  binary("+", numeric_operator<add>).intrinsic(Intrinsic::Add).refined(refine_aligned<1>);
-  binary("-", numeric_operator<subtract>).intrinsic(Intrinsic::Subtract).refined(refine_aligned<1>);
-  binary("*", numeric_operator<multiply>).intrinsic(Intrinsic::Multiply).refined(refine_product);
-  binary("%", numeric_operator<modulo>).intrinsic(Intrinsic::Modulo).refined(refine_aligned<0>);
-  binary("/", numeric_operator<divide>).intrinsic(Intrinsic::Divide);
+  binary("+", numeric_sum<false>).intrinsic(Intrinsic::Add).refined(refine_aligned<1>);
+  binary("-", numeric_sum<true>).intrinsic(Intrinsic::Subtract).refined(refine_aligned<1>);
+  binary("*", numeric_product).intrinsic(Intrinsic::Multiply).refined(refine_product);
+  binary("%", numeric_remainder).intrinsic(Intrinsic::Modulo).refined(refine_aligned<0>);
+  binary("/", numeric_quotient).intrinsic(Intrinsic::Divide);
 
   const auto unary = [&](std::string_view symbol, Implementation implementation) -> Overload& {
     return library.add(symbol, {kNumeric}, kNumeric, implementation).refined(keep_decimal);

@@ -54,7 +54,8 @@ std::optional<Numeric> timestamp_field(TimeUnit unit, int64_t timestamp, int32_t
   if (unit <= TimeUnit::Hour) return clock_field(unit, time);
   switch (unit) {
     case TimeUnit::Epoch: return Numeric{__int128{timestamp} + kUnixEpochMicros, 6};
-    case TimeUnit::Julian: return add({day + kJulianDayOfEpoch}, divide({time}, {kMicrosPerDay}));
+    case TimeUnit::Julian:
+      return add(Numeric{day + kJulianDayOfEpoch}, divide(Numeric{time}, Numeric{kMicrosPerDay}));
     case TimeUnit::Zone: return Numeric{offset};
     case TimeUnit::ZoneHour: return Numeric{offset / 3600};
     case TimeUnit::ZoneMinute: return Numeric{offset / 60 % 60};
