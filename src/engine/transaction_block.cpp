@@ -11,6 +11,16 @@
 #include "engine/services.hpp"
 
 namespace tine::engine {
+namespace {
+
+bool changes_cancel_out(const catalog::CatalogTransaction& transaction) {
+  return std::ranges::none_of(transaction.changes(), [&](const catalog::Change& change) {
+    const catalog::ObjectId id = change.object().id;
+    return transaction.base().find(id) || transaction.catalog()->find(id);
+  });
+}
+
+}  // namespace
 
 TransactionBlock::TransactionBlock(Services& services, SessionSettings& settings,
                                    const Interrupt& interrupt, bool acknowledges_later)
@@ -33,6 +43,9 @@ void TransactionBlock::begin() {
 
 void TransactionBlock::commit() {
   try {
+    // Such as a view made for one query. Publishing it would cost every session its plans.
+    if (catalog.has_changes() && rows.write_count() == 0 && changes_cancel_out(catalog))
+      catalog.rollback();
     if (catalog.has_changes() || !commit_actions_.empty()) [[unlikely]] {
       commit_with_catalog();
     } else {
