@@ -1,24 +1,14 @@
 #include "runtime/code_arena.hpp"
 
 #include <sys/mman.h>
-#include <unistd.h>
 
 #include <algorithm>
 #include <iterator>
 
 #include "base/error.hpp"
-#include "base/file_descriptor.hpp"
+#include "base/scope_exit.hpp"
 
 namespace tine::runtime {
-namespace {
-
-char* map_code_file(const FileDescriptor& file, size_t size, int protection) {
-  void* address = ::mmap(nullptr, size, protection, MAP_SHARED | MAP_NORESERVE, file.get(), 0);
-  if (address == MAP_FAILED) throw system_error("map the code arena");
-  return static_cast<char*>(address);
-}
-
-}  // namespace
 
 CodeArena::Block& CodeArena::Block::operator=(Block&& other) noexcept {
   std::swap(arena_, other.arena_);
@@ -32,12 +22,22 @@ CodeArena::Block::~Block() {
 }
 
 CodeArena::CodeArena(size_t capacity) : capacity_(capacity) {
-  const FileDescriptor file(::memfd_create("tine-code", MFD_CLOEXEC));
-  if (!file || ::ftruncate(file.get(), static_cast<off_t>(capacity)) != 0)
-    throw system_error("create the code arena");
-  writable_ = map_code_file(file, capacity, PROT_READ | PROT_WRITE);
-  executable_ = map_code_file(file, capacity, PROT_READ | PROT_EXEC);
+  // Anonymous rather than a memfd, because perf names code only in anonymous memory.
+  void* first = ::mmap(nullptr, capacity, PROT_READ | PROT_WRITE,
+                       MAP_SHARED | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+  if (first == MAP_FAILED) throw system_error("map the code arena");
+  ScopeExit unmap_first([&] { ::munmap(first, capacity); });
+  void* second = ::mremap(first, 0, capacity, MREMAP_MAYMOVE);  // From no bytes: the same again.
+  if (second == MAP_FAILED) throw system_error("map the code arena");
+  ScopeExit unmap_second([&] { ::munmap(second, capacity); });
+  if (::mprotect(second, capacity, PROT_READ | PROT_EXEC) != 0)
+    throw system_error("make the code arena executable");
+
+  writable_ = static_cast<char*>(first);
+  executable_ = static_cast<char*>(second);
   add_gap(0, capacity);
+  unmap_first.dismiss();
+  unmap_second.dismiss();
 }
 
 CodeArena::~CodeArena() {

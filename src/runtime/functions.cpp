@@ -1,12 +1,16 @@
 #include "runtime/functions.hpp"
 
+#include <algorithm>
 #include <array>
 #include <bit>
+#include <cstdlib>
 #include <cstring>
 
 #include "runtime/execution.hpp"
 #include "types/compare.hpp"
+#include "types/decimal.hpp"
 #include "types/like.hpp"
+#include "types/numeric.hpp"
 
 namespace tine::runtime {
 namespace {
@@ -20,6 +24,8 @@ Datum datum_from_words(int64_t low, int64_t high) {
 }
 
 uint32_t size_in_head(int64_t head) { return static_cast<uint32_t>(head); }
+
+bool fits_word(__int128 digits) { return digits == static_cast<int64_t>(digits); }
 
 /// Where `value` is, or else the empty place where it belongs.
 Datum& place_in_set(const ConstantSet& set, const Datum& value) {
@@ -44,6 +50,18 @@ void call_function(Worker& worker, const CallSite& site, const Datum* arguments,
 
 int compare_words(Physical physical, int64_t left_low, int64_t left_high, int64_t right_low,
                   int64_t right_high) noexcept {
+  if (physical == Physical::Numeric) {
+    // Digits of one word, scaled by a factor of one word, cannot overflow.
+    const Numeric left = Numeric::unpack(datum_from_words(left_low, left_high).wide);
+    const Numeric right = Numeric::unpack(datum_from_words(right_low, right_high).wide);
+    const int shift = right.scale - left.scale;
+    if (fits_word(shift > 0 ? left.digits : right.digits) &&
+        std::abs(shift) <= Type::kMaxInt64Precision) {
+      const __int128 a = left.digits * kPowersOfTen[std::max(shift, 0)];
+      const __int128 b = right.digits * kPowersOfTen[std::max(-shift, 0)];
+      return (a > b) - (a < b);
+    }
+  }
   return compare(physical, datum_from_words(left_low, left_high),
                  datum_from_words(right_low, right_high));
 }

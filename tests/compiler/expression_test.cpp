@@ -216,8 +216,8 @@ TEST_F(ExpressionTest, Years) {
 }
 
 TEST_F(ExpressionTest, Strings) {
-  for (const char* pattern : {"", "%", "abc", "a%", "abcd%", "abcde%", "%m", "%cd%", "a_c%",
-                              "%b%l%", "b\\%", "ä%", "abcdefghijklm"})
+  for (const char* pattern : {"", "%", "abc", "a%", "abcd%", "abcde%", "%m", "%jklm", "%ijklm",
+                              "%cd%", "a_c%", "%b%l%", "b\\%", "ä%", "abcdefghijklm"})
     expect_function_agrees("~~", {TypeId::Text}, {Value::text(pattern)});
   for (const int from : {0, 1, 2, 4, 5}) {
     for (const int count : {-1, 0, 1, 3})

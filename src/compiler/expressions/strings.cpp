@@ -36,6 +36,23 @@ ir::Value prefix_agrees(const SqlValue& text, std::string_view literal) {
   return first_bytes(text, count) == expected;
 }
 
+/// Of a long string, the last four bytes can be read without knowing more of its size.
+ir::Value ends_with(const SqlValue& text, std::string_view literal) {
+  ir::Builder& b = text.builder();
+  const auto by_call = [&] {
+    return b.call<&runtime::string_ends_with>(text.value, text.high, pooled_text(b, literal));
+  };
+  if (literal.empty() || literal.size() > sizeof(uint32_t)) return by_call();
+  const auto by_load = [&] {
+    const ir::Value end = text.high.to(ir::Kind::Ptr) + string_size(text);
+    const ir::Value last = b.load(ir::Kind::I32, end, -int64_t{sizeof(uint32_t)}).zero_extend();
+    uint32_t expected = 0;
+    std::memcpy(&expected, literal.data(), literal.size());
+    return (last >> (8 * (sizeof(uint32_t) - literal.size()))) == expected;
+  };
+  return b.choose(is_long_string(text), by_load, by_call);
+}
+
 ir::Value matches_pattern(const SqlValue& text, std::string_view pattern) {
   const LikeShape shape = analyze_like(pattern);
   ir::Builder& b = text.builder();
@@ -52,9 +69,7 @@ ir::Value matches_pattern(const SqlValue& text, std::string_view pattern) {
         return b.call<&runtime::string_starts_with>(text.value, text.high,
                                                     pooled_text(b, shape.literal));
       });
-    case LikeShape::Kind::Suffix:
-      return b.call<&runtime::string_ends_with>(text.value, text.high,
-                                                pooled_text(b, shape.literal));
+    case LikeShape::Kind::Suffix: return ends_with(text, shape.literal);
     case LikeShape::Kind::Contains:
       return b.call<&runtime::string_contains>(text.value, text.high,
                                                pooled_text(b, shape.literal));

@@ -163,32 +163,11 @@ Value Builder::load_atomic(Kind kind, Value address, int64_t offset) {
   return {this, loaded, kind};
 }
 
-void Builder::store_atomic(Value value, Value address, int64_t offset) {
-  LLVMValueRef target = (address + offset).handle();
-  LLVMValueRef stored = LLVMBuildStore(cursor(), value.handle(), target);
-  LLVMSetAlignment(stored, sizeof(int64_t));
-  LLVMSetOrdering(stored, LLVMAtomicOrderingRelease);
-}
-
-Value Builder::fetch_add(Value address, Value amount) {
-  return {this,
-          LLVMBuildAtomicRMW(cursor(), LLVMAtomicRMWBinOpAdd, address.handle(), amount.handle(),
-                             LLVMAtomicOrderingAcquireRelease, 0),
-          amount.kind()};
-}
-
 Value Builder::exchange(Value address, Value value) {
   return {this,
           LLVMBuildAtomicRMW(cursor(), LLVMAtomicRMWBinOpXchg, address.handle(), value.handle(),
                              LLVMAtomicOrderingAcquireRelease, 0),
           value.kind()};
-}
-
-Value Builder::compare_exchange(Value address, Value expected, Value desired) {
-  LLVMValueRef pair =
-      LLVMBuildAtomicCmpXchg(cursor(), address.handle(), expected.handle(), desired.handle(),
-                             LLVMAtomicOrderingAcquireRelease, LLVMAtomicOrderingAcquire, 0);
-  return {this, LLVMBuildExtractValue(cursor(), pair, 0, ""), expected.kind()};
 }
 
 void Builder::fill(Block placeholder, Body body) {
@@ -226,18 +205,6 @@ Value Builder::call_native(const NativeFunction& function, std::span<const Value
   const Value word = part(0);
   if (function.may_fail) check(part(1));
   return function.has_result ? from_result(word, function.result) : Value();
-}
-
-void Builder::call_generated(const runtime::FunctionSlot* function,
-                             std::span<const Value> arguments) {
-  const auto entry = std::ranges::find(module_.functions(), function, &Module::Entry::slot);
-  LLVMValueRef callee = LLVMGetNamedFunction(module_.handle(), entry->name.c_str());
-  std::vector<LLVMValueRef> handles;
-  for (const Value& argument : arguments) handles.push_back(argument.handle());
-  check({this,
-         LLVMBuildCall2(cursor(), LLVMGlobalGetValueType(callee), callee, handles.data(),
-                        handles.size(), ""),
-         Kind::I64});
 }
 
 LLVMOpaqueValue* Builder::intrinsic(std::string_view name, std::initializer_list<Kind> overloads,

@@ -79,13 +79,10 @@ class Builder {
   void zero(Value address, size_t size);
   void prefetch(Value address);
 
-  // Atomics, on aligned integers and pointers. Loads acquire and stores release.
+  // Atomics, on aligned integers and pointers. Loads acquire.
   Value load_atomic(Kind kind, Value address, int64_t offset = 0);
-  void store_atomic(Value value, Value address, int64_t offset = 0);
-  /// These return the old value.
-  Value fetch_add(Value address, Value amount);
+  /// Returns the old value.
   Value exchange(Value address, Value value);
-  Value compare_exchange(Value address, Value expected, Value desired);
 
   // Blocks. Emit all jumps to a block, but for those of its own loop, before entering it.
   Block block(const char* name = "");
@@ -150,9 +147,6 @@ class Builder {
     const std::array<Value, sizeof...(Args)> values{argument(args)...};
     return call_native(Adapter::describe(), values);
   }
-
-  /// Calls another function of this module, in the same tier, and checks its status.
-  void call_generated(const runtime::FunctionSlot* function, std::span<const Value> arguments);
 
   // For the parts of this folder.
   LLVMOpaqueBuilder* cursor();

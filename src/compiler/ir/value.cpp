@@ -180,11 +180,6 @@ Value select(Value condition, Value if_true, Operand operand) {
 Value byte_swap(Value value) { return unary_intrinsic("llvm.bswap", value); }
 Value count_ones(Value value) { return unary_intrinsic("llvm.ctpop", value); }
 
-Value rotate_left(Value value, int bits) {
-  const int width = static_cast<int>(LLVMGetIntTypeWidth(value.builder().type_of(value.kind())));
-  return (value << bits) | shift_right_unsigned(value, width - bits);
-}
-
 Value absolute(Value floating) {
   const bool single = floating.kind() == Kind::F32;
   const Value bits = floating.bits_as(single ? Kind::I32 : Kind::I64);

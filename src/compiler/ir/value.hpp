@@ -86,7 +86,6 @@ Value shift_right_unsigned(Value left, Operand right);
 Value select(Value condition, Value if_true, Operand if_false);
 Value byte_swap(Value value);
 Value count_ones(Value value);
-Value rotate_left(Value value, int bits);
 Value absolute(Value floating);
 Value is_nan(Value floating);
 /// CRC-32C of an I64, in the low half of an I64.

@@ -24,9 +24,4 @@ CheckedWide add_checked(Wide left, Wide right) {
   return {sum, ((left.high ^ sum.high) & (right.high ^ sum.high)) < 0};
 }
 
-CheckedWide subtract_checked(Wide left, Wide right) {
-  const Wide difference = left - right;
-  return {difference, ((left.high ^ right.high) & (left.high ^ difference.high)) < 0};
-}
-
 }  // namespace tine::compiler::ir

@@ -26,6 +26,5 @@ Wide operator-(Wide value);
 Value operator<(Wide left, Wide right);
 
 CheckedWide add_checked(Wide left, Wide right);
-CheckedWide subtract_checked(Wide left, Wide right);
 
 }  // namespace tine::compiler::ir
