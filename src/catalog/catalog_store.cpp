@@ -10,29 +10,32 @@
 namespace tine::catalog {
 namespace {
 
-void check_not_required(const Catalog& catalog, const Object& object) {
-  if (catalog.find(object.id) || catalog.dependents(object.id).empty()) return;
-  throw Error(
-      sqlstate::kSerializationFailure,
-      "could not serialize access: a concurrent transaction has come to depend on {} \"{}\"",
-      to_string(object.kind), object.name);
+void check_not_required(const Catalog& result, const Object& object, const Catalog* original) {
+  if (result.find(object.id)) return;
+  for (const Object* dependent : result.dependents(object.id)) {
+    if (original && original->find(dependent->id)) continue;
+    throw Error(sqlstate::kSerializationFailure,
+                "could not serialize access: {} \"{}\" has come to depend on {} \"{}\"",
+                to_string(dependent->kind), dependent->name, to_string(object.kind), object.name);
+  }
 }
 
-/// Each transaction checked its own changes, so whatever is amiss here comes of a race.
-void check_requirements(const Catalog& catalog, const Change& change) {
+/// Finds the races that Catalog::apply() cannot. `result` has the change on top of a newer version
+/// than `original`, whose own loose ends pass: its statement may be halfway through a cascade.
+void check_requirements(const Catalog& result, const Change& change,
+                        const Catalog* original = nullptr) {
   if (change.before) {
-    check_not_required(catalog, *change.before);
+    check_not_required(result, *change.before, original);
     if (const auto* table = change.before->as<Table>()) {
-      for (const Index& index : table->indexes) check_not_required(catalog, index);
+      for (const Index& index : table->indexes) check_not_required(result, index, original);
     }
   }
-  const Object* object = catalog.find(change.object().id);
+  const Object* object = result.find(change.object().id);
   if (object == nullptr) return;
   for (const ObjectId required : requirements(*object)) {
-    if (catalog.find(required)) continue;
+    if (result.find(required) || (original && !original->find(required))) continue;
     throw Error(sqlstate::kSerializationFailure,
-                "could not serialize access: a concurrent transaction has dropped what {} \"{}\" "
-                "depends on",
+                "could not serialize access: what {} \"{}\" depends on has been dropped",
                 to_string(object->kind), object->name);
   }
 }
@@ -102,6 +105,9 @@ void CatalogTransaction::rebase() {
   for (const Change& change : changes_) {
     earlier.push_back(catalog);
     catalog = with_change(*catalog, change);
+    const size_t next = earlier.size();
+    check_requirements(*catalog, change,
+                       (next < earlier_.size() ? earlier_[next] : catalog_).get());
   }
   base_ = std::move(base);
   catalog_ = std::move(catalog);

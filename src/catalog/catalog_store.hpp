@@ -32,8 +32,11 @@ class CatalogStore {
   /// Where sequences record how far they have come. Set it at start-up, if there is a log.
   using SequenceLog = std::function<void(const Sequence&, SequencePosition)>;
   void set_sequence_log(SequenceLog log) { sequence_log_ = std::move(log); }
-  void log_sequence(const Sequence& sequence, SequencePosition position) const {
-    if (sequence_log_ && !sequence.temporary) sequence_log_(sequence, position);
+  /// A Sequence::Log that passes over temporary sequences.
+  auto sequence_log() const {
+    return [this](const Sequence& sequence, SequencePosition position) {
+      if (sequence_log_ && !sequence.temporary) sequence_log_(sequence, position);
+    };
   }
 
   /// Applies `changes` to the latest version, calls `before_publishing`, and makes the result the

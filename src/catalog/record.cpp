@@ -151,6 +151,7 @@ void fields(auto& field, Stored<Sequence>& stored) {
   field(22, stored.object.cycles);
   field(23, stored.live.position.value);
   field(24, stored.live.position.used);
+  field(25, stored.object.restarted_as);
 }
 
 void fields(auto& field, Parameter& parameter) {
@@ -349,11 +350,13 @@ DecodedObject decode_object(std::string_view record) {
     FieldReader::decode(in.rest(), stored, 0);
     decoded.object = std::move(object);
   });
-  if (const auto* sequence = decoded.object->as<Sequence>())
-    sequence->counter->current = sequence->counter->logged = live.position;
-  const auto* table = decoded.object->as<Table>();
   decoded.relation_id = live.relation_id;
-  decoded.highest_id = table ? check_parts(*table) : decoded.object->id;
+  decoded.highest_id = decoded.object->id;
+  if (const auto* table = decoded.object->as<Table>()) decoded.highest_id = check_parts(*table);
+  if (const auto* sequence = decoded.object->as<Sequence>()) {
+    sequence->counter->current = sequence->counter->logged = live.position;
+    decoded.highest_id = sequence->counter_id();
+  }
   return decoded;
 }
 

@@ -62,6 +62,14 @@ void Sequence::set(SequencePosition position, Log log) const {
   counter->reserved = 0;
 }
 
+void Sequence::release_reserve(Log log) const {
+  const std::lock_guard lock(counter->mutex);
+  if (counter->reserved == 0) return;
+  log(*this, counter->current);
+  counter->logged = counter->current;
+  counter->reserved = 0;
+}
+
 SequencePosition Sequence::position() const {
   const std::lock_guard lock(counter->mutex);
   return counter->current;

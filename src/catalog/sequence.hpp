@@ -34,6 +34,11 @@ struct Sequence : ObjectOf<ObjectKind::Sequence> {
   int64_t next(Log log) const;
   void set(SequencePosition position, Log log) const;
   SequencePosition position() const;
+  /// Takes back the values that were logged ahead, so that a restart skips none.
+  void release_reserve(Log log) const;
+
+  /// What the log calls `counter`, so that it never mixes up the positions of two.
+  ObjectId counter_id() const { return restarted_as == kNoObject ? id : restarted_as; }
 
   Type type = TypeId::BigInt;
   int64_t start = 1;
@@ -42,6 +47,7 @@ struct Sequence : ObjectOf<ObjectKind::Sequence> {
   int64_t maximum = std::numeric_limits<int64_t>::max();
   int64_t cache = 1;  ///< Shown to clients; sessions share one counter whatever it says.
   bool cycles = false;
+  ObjectId restarted_as = kNoObject;  ///< Drawn whenever RESTART replaces the counter.
   std::shared_ptr<SequenceCounter> counter = std::make_shared<SequenceCounter>();
 };
 

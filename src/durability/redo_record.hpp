@@ -27,6 +27,6 @@ void encode_commit(const mvcc::ChangeList& changes, std::string& out);
 
 /// Entries for Transaction::add_log_record(). The first is empty if the object is not logged.
 std::string catalog_entry(const catalog::Change& change);
-std::string sequence_entry(catalog::ObjectId sequence, catalog::SequencePosition position);
+std::string sequence_entry(catalog::ObjectId counter, catalog::SequencePosition position);
 
 }  // namespace tine::durability

@@ -32,6 +32,11 @@ void RestoredState::put_object(std::string_view record) {
       known = {catalog::create_relation(transactions_, table, decoded.relation_id), table};
     table.relation = known.relation;
   }
+  if (decoded.object->kind == catalog::ObjectKind::Sequence) {
+    // A counter that is known already may have been logged since this record was encoded.
+    auto& sequence = static_cast<catalog::Sequence&>(*decoded.object);
+    sequence.counter = counters_.try_emplace(sequence.counter_id(), sequence.counter).first->second;
+  }
   objects_[decoded.object->id] = decoded.object;
   objects_changed_ = true;
 }
@@ -89,12 +94,10 @@ void RestoredState::replay_chunk(ByteReader& in, mvcc::Relation& relation, mvcc:
 }
 
 void RestoredState::replay_sequence(ByteReader& in) {
-  const auto found = objects_.find(in.get<catalog::ObjectId>());
+  const auto found = counters_.find(in.get<catalog::ObjectId>());
   const catalog::SequencePosition position{in.get<int64_t>(), in.get<uint8_t>() != 0};
   // One whose creation commits later has its position in that record.
-  if (found == objects_.end()) return;
-  if (const auto* sequence = found->second->as<catalog::Sequence>())
-    sequence->counter->current = sequence->counter->logged = position;
+  if (found != counters_.end()) found->second->current = found->second->logged = position;
 }
 
 const Datum* RestoredState::read_values(ByteReader& in, const mvcc::Relation& relation,

@@ -47,6 +47,7 @@ class RestoredState {
   catalog::CatalogStore& catalogs_;
   std::map<catalog::ObjectId, std::shared_ptr<catalog::Object>> objects_;
   std::unordered_map<uint64_t, KnownRelation> relations_;
+  std::unordered_map<catalog::ObjectId, std::shared_ptr<catalog::SequenceCounter>> counters_;
   bool objects_changed_ = false;
   std::vector<mvcc::ColumnId> columns_;
   std::vector<Datum> values_;

@@ -54,23 +54,23 @@ void Persistence::log_sequence(const catalog::Sequence& sequence,
                                catalog::SequencePosition position) {
   mvcc::Transaction transaction(services_.transactions);
   transaction.begin(mvcc::Isolation::ReadCommitted);
-  transaction.add_log_record(durability::sequence_entry(sequence.id, position));
+  transaction.add_log_record(durability::sequence_entry(sequence.counter_id(), position));
   // A checkpoint that makes this record needless must have the position instead.
   transaction.commit([&](mvcc::Timestamp /*timestamp*/) { sequence.counter->logged = position; });
 }
 
 void Persistence::checkpoint(const Interrupt& interrupt) {
-  store_.checkpoint([&](mvcc::Timestamp at_least, std::string_view previous,
-                        durability::ImageSink sink) {
-    const auto snapshot = services_.snapshots->acquire(
-        {.moment = {at_least, services_.catalogs.version()}}, interrupt);
-    std::string arguments;
-    ByteWriter out(arguments);
-    out.put(reinterpret_cast<uintptr_t>(&services_));
-    out.put(snapshot->moment().timestamp);
-    out.put_bytes(previous);
-    snapshot->run(checkpoint_task, arguments, interrupt, {sink, [] {}});
-  });
+  store_.checkpoint(
+      [&](mvcc::Timestamp at_least, std::string_view previous, durability::ImageSink sink) {
+        const auto snapshot = services_.snapshots->acquire(
+            {.moment = {at_least, services_.catalogs.version()}}, interrupt);
+        std::string arguments;
+        ByteWriter out(arguments);
+        out.put(reinterpret_cast<uintptr_t>(&services_));
+        out.put(snapshot->moment().timestamp);
+        out.put_bytes(previous);
+        snapshot->run(checkpoint_task, arguments, interrupt, {sink, [] {}});
+      });
 }
 
 bool Persistence::try_checkpoint(const Interrupt& interrupt) noexcept {
@@ -88,9 +88,22 @@ void Persistence::start_checkpoints() {
   thread_ = std::jthread([this](const std::stop_token& stop) { checkpoint_as_log_grows(stop); });
 }
 
+void Persistence::release_sequence_reserves() noexcept {
+  const catalog::CatalogStore& catalogs = services_.catalogs;
+  try {
+    const catalog::CatalogPtr latest = catalogs.latest();
+    for (const catalog::Sequence* sequence : latest->all<catalog::Sequence>())
+      sequence->release_reserve(catalogs.sequence_log());
+  } catch (...) {
+    if (services_.options.progress)
+      services_.options.progress("sequences will skip some values: " + current_error().message);
+  }
+}
+
 void Persistence::stop_checkpoints() noexcept {
   stopping_.raise(Interrupt::Reason::Shutdown);
   thread_ = {};
+  release_sequence_reserves();
   if (statistics().log_bytes_since_checkpoint > kLogWorthAFinalCheckpoint && !log().failure())
     try_checkpoint(Interrupt());
 }

@@ -27,6 +27,7 @@ class Persistence {
 
  private:
   void log_sequence(const catalog::Sequence& sequence, catalog::SequencePosition position);
+  void release_sequence_reserves() noexcept;
   void checkpoint_as_log_grows(const std::stop_token& stop);
   bool try_checkpoint(const Interrupt& interrupt) noexcept;
 

@@ -78,13 +78,28 @@ TEST_F(TwoTransactions, CannotDependOnWhatHasBeenDropped) {
   first.drop(20000);
   second.put(make_referrer());
   first.commit();
+  second.try_refresh();
+  EXPECT_TRUE(sees(second, "t"));
+  EXPECT_EQ(state_of([&] { second.refresh(); }), "40001");
   EXPECT_EQ(state_of([&] { second.commit(); }), "40001");
+}
+
+TEST_F(TwoTransactions, MayRefreshHalfwayThroughACascade) {
+  first.put(make_referrer());
+  first.commit();
+  first.drop(20000);
+  second.put(make_object<View>(20020, "unrelated"));
+  second.commit();
+  EXPECT_TRUE(first.refresh());
+  first.drop(20010);
+  EXPECT_EQ(state_of([&] { first.commit(); }), "ok");
 }
 
 TEST_F(TwoTransactions, CannotDropWhatHasGainedADependent) {
   first.drop(20000);
   second.put(make_referrer());
   second.commit();
+  EXPECT_EQ(state_of([&] { first.refresh(); }), "40001");
   EXPECT_EQ(state_of([&] { first.commit(); }), "40001");
   const CatalogPtr latest = store.latest();
   const std::vector<Reference> references = latest->references_to(*latest->find<Table>(20000));

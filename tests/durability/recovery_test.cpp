@@ -62,6 +62,27 @@ TEST_F(Restart, KeepsEveryKindOfObjectThroughTheLogAndThroughACheckpoint) {
   }
 }
 
+TEST_F(Restart, RepeatsNoValueOfASequenceWhoseRestartWasRolledBack) {
+  run("CREATE TABLE t (id serial PRIMARY KEY, n integer);"
+      "INSERT INTO t (n) SELECT generate_series(1, 1000)");
+  run("BEGIN; TRUNCATE t RESTART IDENTITY; INSERT INTO t (n) VALUES (0); ROLLBACK");
+  run("COMMENT ON SEQUENCE t_id_seq IS 'logged again'");
+  restart();
+  EXPECT_EQ(ask("INSERT INTO t (n) VALUES (0) RETURNING id > 1000"), "t");
+  run("ALTER SEQUENCE t_id_seq RESTART WITH 50000");
+  run("INSERT INTO t (n) VALUES (0)");
+  restart();
+  EXPECT_EQ(ask("INSERT INTO t (n) VALUES (0) RETURNING id > 50000"), "t");
+}
+
+TEST_F(Restart, SkipsNoValueOfASequenceAfterACleanEnd) {
+  run("CREATE SEQUENCE n");
+  EXPECT_EQ(ask("SELECT nextval('n')"), "1");
+  close();
+  restart();
+  EXPECT_EQ(ask("SELECT nextval('n')"), "2");
+}
+
 TEST_F(Restart, KeepsASetvalAndADroppedBuiltInSchema) {
   run("CREATE SCHEMA s; CREATE SEQUENCE s.n; DROP SCHEMA public");
   run("SELECT setval('s.n', 5000)");
@@ -132,8 +153,10 @@ TEST_F(Restart, ABackupBesideWritesAndCheckpointsIsConsistent) {
     const auto target = std::make_shared<SimulatedDisk>();
     back_up(*disk_, *target);
     std::mt19937 random;
-    engine::Database copy(options_for(target->after_power_loss(SimulatedDisk::Loss::Everything, random)));
-    const engine::CollectedResult found = engine::Session(copy).query("SELECT sum(v), max(v) FROM t");
+    engine::Database copy(
+        options_for(target->after_power_loss(SimulatedDisk::Loss::Everything, random)));
+    const engine::CollectedResult found =
+        engine::Session(copy).query("SELECT sum(v), max(v) FROM t");
     ASSERT_EQ(found.text(0, 0), "0");
     ASSERT_GE(std::stoi(found.text(0, 1)), before);
   }

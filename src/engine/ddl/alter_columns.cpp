@@ -185,7 +185,7 @@ void change_column_type(Editor& editor, Table table, const pg::AlterTableCmd& co
   if (column.identity != catalog::Identity::None) {
     catalog::Sequence sequence = *editor.catalog().find<catalog::Sequence>(column.sequence);
     retype_sequence(sequence, column.type);
-    redefine_sequence(sequence, {});
+    redefine_sequence(editor, sequence, {});
     editor.put(std::move(sequence));
   }
   rewrite_table(editor, std::move(table), values);
@@ -237,7 +237,7 @@ void change_identity(Editor& editor, Table table, const pg::AlterTableCmd& comma
     column.identity = always ? catalog::Identity::Always : catalog::Identity::ByDefault;
   }
   catalog::Sequence sequence = *editor.catalog().find<catalog::Sequence>(column.sequence);
-  redefine_sequence(sequence, pg::items(*command.def));
+  redefine_sequence(editor, sequence, pg::items(*command.def));
   editor.put(std::move(sequence));
   editor.put(std::move(table));
 }

@@ -140,7 +140,7 @@ void attach_sequence(Editor& editor, Table& table, uint32_t position, pg::List o
   catalog::Column& column = table.columns[position];
   sequence.owner = table.owner;
   sequence.type = column.type;
-  define_sequence(sequence, options);
+  define_sequence(editor, sequence, options);
   column.sequence = sequence.id;
   column.default_sql = fmt::format("nextval('{}'::regclass)", sequence.id);
   editor.put(std::move(sequence));

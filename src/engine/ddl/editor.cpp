@@ -129,6 +129,8 @@ void Editor::prepare_table(const std::shared_ptr<Table>& table) {
 }
 
 void Editor::put(std::shared_ptr<Object> object) {
+  if (!catalog().find(object->owner))
+    throw Error(sqlstate::kUndefinedObject, "role with OID {} has been dropped", object->owner);
   if (object->kind == ObjectKind::Table) prepare_table(std::static_pointer_cast<Table>(object));
   context.catalog_changes().put(std::move(object));
 }

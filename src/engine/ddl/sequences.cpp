@@ -26,6 +26,11 @@ const pg::DefElem* find_sequence_option(pg::List options, std::string_view name)
   return found;
 }
 
+void start_counter(Sequence& sequence, int64_t value) {
+  sequence.counter = std::make_shared<catalog::SequenceCounter>();
+  sequence.counter->current = sequence.counter->logged = {value, false};
+}
+
 void check_sequence(const Sequence& sequence) {
   constexpr SqlState kState = sqlstate::kInvalidParameterValue;
   if (sequence.increment == 0) throw Error(kState, "INCREMENT must not be zero");
@@ -45,7 +50,7 @@ void check_sequence(const Sequence& sequence) {
   }
 }
 
-void apply_sequence_options(Sequence& sequence, pg::List options, bool is_new) {
+void apply_sequence_options(Editor& editor, Sequence& sequence, pg::List options, bool is_new) {
   // An option without a value, such as NO MAXVALUE, means the default.
   const auto set = [&](std::string_view name, int64_t& field, int64_t fallback) {
     const pg::DefElem* option = find_sequence_option(options, name);
@@ -65,7 +70,13 @@ void apply_sequence_options(Sequence& sequence, pg::List options, bool is_new) {
   set("minvalue", sequence.minimum, ascending ? 1 : smallest_of(sequence.type));
   set("maxvalue", sequence.maximum, ascending ? largest_of(sequence.type) : -1);
   set("start", sequence.start, ascending ? sequence.minimum : sequence.maximum);
-  if (int64_t first = 0; set("restart", first, sequence.start)) restart_sequence(sequence, first);
+  if (int64_t first = 0; set("restart", first, sequence.start)) {
+    if (is_new) {
+      start_counter(sequence, first);
+    } else {
+      restart_sequence(editor, sequence, first);
+    }
+  }
   check_sequence(sequence);
 }
 
@@ -107,15 +118,14 @@ void apply_owned_by(Editor& editor, const Sequence& sequence, pg::List options) 
 
 }  // namespace
 
-void define_sequence(Sequence& sequence, pg::List options) {
-  apply_sequence_options(sequence, options, true);
+void define_sequence(Editor& editor, Sequence& sequence, pg::List options) {
+  apply_sequence_options(editor, sequence, options, true);
 }
 
-void redefine_sequence(Sequence& sequence, pg::List options) {
-  apply_sequence_options(sequence, options, false);
+void redefine_sequence(Editor& editor, Sequence& sequence, pg::List options) {
+  apply_sequence_options(editor, sequence, options, false);
   // What was logged ahead assumed the old step and bounds.
-  const std::lock_guard lock(sequence.counter->mutex);
-  sequence.counter->reserved = 0;
+  sequence.release_reserve(editor.context.catalog_changes().store().sequence_log());
 }
 
 void retype_sequence(Sequence& sequence, Type type) {
@@ -128,16 +138,16 @@ void retype_sequence(Sequence& sequence, Type type) {
   sequence.type = type;
 }
 
-void restart_sequence(Sequence& sequence, int64_t value) {
-  sequence.counter = std::make_shared<catalog::SequenceCounter>();
-  sequence.counter->current = sequence.counter->logged = {value, false};
+void restart_sequence(Editor& editor, Sequence& sequence, int64_t value) {
+  sequence.restarted_as = editor.new_id();
+  start_counter(sequence, value);
 }
 
 void create_sequence(Editor& editor, const pg::CreateSeqStmt& statement) {
   const catalog::Schema& schema = editor.target_schema(*statement.sequence);
   if (!editor.is_free(schema, statement.sequence->relname, statement.if_not_exists)) return;
   auto sequence = editor.make<Sequence>(schema, statement.sequence->relname);
-  define_sequence(sequence, PG_LIST(statement, options));
+  define_sequence(editor, sequence, PG_LIST(statement, options));
   editor.put(sequence);
   apply_owned_by(editor, sequence, PG_LIST(statement, options));
 }
@@ -147,7 +157,7 @@ void alter_sequence(Editor& editor, const pg::AlterSeqStmt& statement) {
   if (object == nullptr) return;
   require_kind(*object, ObjectKind::Sequence);
   Sequence sequence = *object->as<Sequence>();
-  redefine_sequence(sequence, PG_LIST(statement, options));
+  redefine_sequence(editor, sequence, PG_LIST(statement, options));
   editor.put(sequence);
   apply_owned_by(editor, sequence, PG_LIST(statement, options));
 }

@@ -34,7 +34,7 @@ void restart_identities(Editor& editor, const Table& table) {
     if (owned == nullptr) continue;
     editor.require_alterable(*owned);
     catalog::Sequence sequence = *owned;
-    restart_sequence(sequence, sequence.start);
+    restart_sequence(editor, sequence, sequence.start);
     editor.put(std::move(sequence));
   }
 }

@@ -37,13 +37,6 @@ void require_writable_sequence(const SessionState& session, const Sequence& sequ
               function);
 }
 
-auto sequence_log(SessionState& session) {
-  return [&session](const Sequence& sequence, catalog::SequencePosition position) {
-    session.services.catalogs.log_sequence(sequence, position);
-    session.transaction.depend_on(session.services.transactions.last_commit());
-  };
-}
-
 Datum next_value(const Call& call) {
   SessionState& session = session_of(call);
   const Sequence& sequence = sequence_argument(call);
@@ -51,7 +44,7 @@ Datum next_value(const Call& call) {
       !may_fill_identity(session, sequence))
     session.catalog().require_privilege(session.role, sequence, Privilege::Update);
   require_writable_sequence(session, sequence, "nextval");
-  const int64_t value = sequence.next(sequence_log(session));
+  const int64_t value = sequence.next(session.services.catalogs.sequence_log());
   session.sequence_values[sequence.id] = value;
   session.last_sequence = sequence.id;
   return Datum::of_int(value);
@@ -63,7 +56,7 @@ Datum set_value(const Call& call) {
   session.catalog().require_privilege(session.role, sequence, Privilege::Update);
   require_writable_sequence(session, sequence, "setval");
   const bool used = call.arguments.size() == 2 || call[2].integer != 0;
-  sequence.set({call[1].integer, used}, sequence_log(session));
+  sequence.set({call[1].integer, used}, session.services.catalogs.sequence_log());
   if (used) session.sequence_values[sequence.id] = call[1].integer;
   return call[1];
 }

@@ -22,6 +22,14 @@ std::string_view next_part(std::string_view& text, std::string_view separator) {
   return part;
 }
 
+/// Stored views refer to it, so it must not depend on which other relations there are.
+ObjectId id_from_name(std::string_view name) {
+  constexpr ObjectId kFirst = catalog::kInformationSchema + 1;
+  uint32_t hash = 0;
+  for (const char c : name) hash = hash * 131 + c;
+  return kFirst + hash % (catalog::kFirstUserObject - kFirst);
+}
+
 }  // namespace
 
 Cell unless_empty(std::string text) {
@@ -99,7 +107,7 @@ catalog::SystemTable& SystemTables::define(std::string_view name,
                                            void (*implementation)(const Call&, RowSink&)) {
   auto table = std::make_shared<FunctionBackedTable>();
   const size_t dot = name.find('.');
-  table->id = id == catalog::kNoObject ? next_id_++ : id;
+  table->id = id == catalog::kNoObject ? id_from_name(name) : id;
   table->name = name.substr(dot + 1);
   table->schema = dot == name.npos ? catalog::kSystemSchema : catalog::kInformationSchema;
   table->grants = {{catalog::kEveryRole, bit_of(catalog::Privilege::Select)}};

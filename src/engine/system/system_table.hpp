@@ -77,7 +77,8 @@ class Rows {
 /// Types go by their names in pg_type. A column with `=` has that value in every row.
 class SystemTables {
  public:
-  /// The name may begin with "information_schema.". Give PostgreSQL's id where clients know it.
+  /// The name may begin with "information_schema.". Give PostgreSQL's id where clients know it,
+  /// and any free one if start-up fails because two names yield the same.
   template <void (*Fill)(Rows&)>
   catalog::SystemTable& add(std::string_view name, std::string_view columns,
                             ObjectId id = catalog::kNoObject) {
@@ -98,7 +99,6 @@ class SystemTables {
                                ObjectId id, void (*implementation)(const Call&, RowSink&));
 
   std::vector<catalog::Change> changes_;
-  ObjectId next_id_ = catalog::kInformationSchema + 1;
 };
 
 // Each is in the file of its name.
