@@ -1,10 +1,14 @@
 #include "runtime/accumulation.hpp"
 
+#include <algorithm>
+#include <boost/container/small_vector.hpp>
 #include <cstring>
+#include <functional>
 #include <list>
 
 #include "base/error.hpp"
 #include "types/array.hpp"
+#include "types/compare.hpp"
 #include "types/decimal.hpp"
 #include "types/numeric.hpp"
 
@@ -84,6 +88,19 @@ void CollectedRows::splice(const CollectedRows& other) noexcept {
     first = other.first;
   }
   last = other.last;
+}
+
+int64_t count_distinct(const Field& value, const CollectedRows& rows) {
+  boost::container::small_vector<Datum, 32> values;
+  for (const char* row = rows.first; row; row = load_unaligned<const char*>(row)) {
+    values.push_back(value.load(row));
+  }
+  const Physical physical = value.type.physical();
+  const auto less = [&](const Datum& a, const Datum& b) {
+    return is_word_integer(physical) ? a.integer < b.integer : compare(physical, a, b) < 0;
+  };
+  std::ranges::sort(values, less);
+  return std::unique(values.begin(), values.end(), std::not_fn(less)) - values.begin();
 }
 
 void finish_collect(const CollectSpec& spec, const CollectedRows& rows, Scratch& scratch,

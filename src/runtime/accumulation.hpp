@@ -28,7 +28,7 @@ void add_to_sum(const SumSpec& spec, Datum& total, const Datum& other);
 /// Turns a total into the result, or throws if it does not fit.
 void finish_sum(const SumSpec& spec, Datum& total);
 
-/// The rows that a Collect has been given: a list of tuples, each of which starts with the address
+/// The rows that a call has been given: a list of tuples, each of which starts with the address
 /// of the next. All zeros is the empty list.
 struct CollectedRows {
   char* append(Scratch& memory, size_t tuple_size);
@@ -46,5 +46,8 @@ struct CollectSpec {
 /// The array of the rows' values, in the spec's order; NULL if there are none.
 void finish_collect(const CollectSpec& spec, const CollectedRows& rows, Scratch& scratch,
                     Datum& result);
+
+/// How many different values the rows have, none of which is NULL.
+int64_t count_distinct(const Field& value, const CollectedRows& rows);
 
 }  // namespace tine::runtime

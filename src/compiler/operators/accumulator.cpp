@@ -9,6 +9,14 @@ namespace {
 
 using algebra::AggregateFunction;
 
+/// A small group lists its values and sorts them in the end, which saves a second hash table.
+bool counts_few_distinct_values(const algebra::Aggregate& aggregate,
+                                const algebra::AggregateCall& call) {
+  constexpr double kRowsOfSmallGroup = 32;
+  return call.function == AggregateFunction::Count && call.distinct && !aggregate.keys.empty() &&
+         aggregate.input().estimated_rows <= aggregate.estimated_rows * kRowsOfSmallGroup;
+}
+
 void fail_if_out_of_range(ir::Value overflow, Type type) {
   const Error error = out_of_range(type);
   overflow.builder().fail_if(overflow, error.state, error.message);
@@ -23,6 +31,12 @@ Accumulator::Accumulator(Nullability& nullability, const algebra::Aggregate& agg
   may_be_empty_ = aggregate.keys.empty() || call.filter || nullable;
   if (call.argument) inputs_.push_back(call.argument);
 
+  collects_ =
+      call.function == AggregateFunction::Collect || counts_few_distinct_values(aggregate, call);
+  if (collects_) {
+    lay_out_collected_rows(layout);
+    return;
+  }
   switch (call.function) {
     case AggregateFunction::CountRows:
     case AggregateFunction::Count: state_ = layout.add(TypeId::BigInt, false); break;
@@ -31,29 +45,29 @@ Accumulator::Accumulator(Nullability& nullability, const algebra::Aggregate& agg
       state_ = layout.add(sum_.total(), false);
       if (may_be_empty_) has_value_offset_ = layout.reserve(1);
       break;
-    case AggregateFunction::Collect:
-      state_.offset = layout.reserve(sizeof(runtime::CollectedRows));
-      lay_out_collected_rows();
-      break;
+
     default:
       state_ = layout.add(call.result.type, nullable && call.function == AggregateFunction::Any);
       has_value_offset_ = layout.reserve(1);
   }
 }
 
-void Accumulator::lay_out_collected_rows() {
+void Accumulator::lay_out_collected_rows(TupleLayout& group) {
+  state_.offset = group.reserve(sizeof(runtime::CollectedRows));
   for (const algebra::SortKey& key : call_->order) inputs_.push_back(key.value);
   TupleLayout row;
   row.reserve(sizeof(char*));
-  for (const auto& input : inputs_) collected_fields_.push_back(row.add(input->type, true));
+  for (const auto& input : inputs_)
+    collected_fields_.push_back(
+        row.add(input->type, call_->function == AggregateFunction::Collect));
   collected_size_ = row.size();
 }
 
 bool Accumulator::needs_distinct_inputs() const {
   const AggregateFunction function = call_->function;
   return call_->distinct &&
-         (function == AggregateFunction::Count || function == AggregateFunction::Sum ||
-          function == AggregateFunction::Collect);
+         ((function == AggregateFunction::Count && !collects_) ||
+          function == AggregateFunction::Sum || function == AggregateFunction::Collect);
 }
 
 ir::Value Accumulator::has_value(ir::Value group) const {
@@ -63,16 +77,12 @@ ir::Value Accumulator::has_value(ir::Value group) const {
 
 void Accumulator::add(Scope& scope, ir::Value group, std::span<const SqlValue> inputs) const {
   ir::Builder& b = scope.builder();
+  if (collects_) return collect(scope, group, inputs);
   switch (call_->function) {
     case AggregateFunction::CountRows: return fold(scope, group, {TypeId::BigInt, b.i64(1)});
     case AggregateFunction::Count:
       return fold(scope, group, {TypeId::BigInt, (!inputs[0].is_null()).zero_extend()});
     case AggregateFunction::Any: return fold(scope, group, inputs[0]);
-    case AggregateFunction::Collect: {
-      const ir::Value row = b.call<&runtime::CollectedRows::append>(
-          group + state_.offset, scope.retained(), collected_size_);
-      return store_fields(scope, collected_fields_, inputs, row);
-    }
     default:
       if (!inputs[0].nullable()) return fold(scope, group, inputs[0]);
       b.if_then(
@@ -80,9 +90,19 @@ void Accumulator::add(Scope& scope, ir::Value group, std::span<const SqlValue> i
   }
 }
 
+void Accumulator::collect(Scope& scope, ir::Value group, std::span<const SqlValue> inputs) const {
+  ir::Builder& b = scope.builder();
+  const bool keeps_nulls = call_->function == AggregateFunction::Collect;
+  b.if_then(keeps_nulls ? b.boolean(true) : !inputs[0].is_null(), [&] {
+    const ir::Value row = b.call<&runtime::CollectedRows::append>(
+        group + state_.offset, scope.retained(), collected_size_);
+    store_fields(scope, collected_fields_, inputs, row);
+  });
+}
+
 void Accumulator::combine(Scope& scope, ir::Value into, ir::Value from) const {
   ir::Builder& b = scope.builder();
-  if (call_->function == AggregateFunction::Collect) {
+  if (collects_) {
     b.call<&runtime::CollectedRows::splice>(into + state_.offset, from + state_.offset);
   } else if (has_value_offset_) {
     b.if_then(has_value(from), [&] { fold(scope, into, load_field(state_, from)); });
@@ -144,6 +164,11 @@ SqlValue Accumulator::plus(const SqlValue& total, const SqlValue& term) const {
 
 SqlValue Accumulator::result(Scope& scope, ir::Value group) const {
   if (call_->function == AggregateFunction::Collect) return finish_collect(scope, group);
+  if (collects_) {
+    ir::Builder& b = scope.builder();
+    const Field* value = b.pool().add(collected_fields_.front());
+    return {call_->result.type, b.call<&runtime::count_distinct>(value, group + state_.offset)};
+  }
   SqlValue value = load_field(state_, group);
   if (call_->function == AggregateFunction::Sum) value = finish_sum(value);
   value.type = call_->result.type;

@@ -27,7 +27,8 @@ class Accumulator {
   SqlValue result(Scope& scope, ir::Value group) const;
 
  private:
-  void lay_out_collected_rows();
+  void lay_out_collected_rows(TupleLayout& group);
+  void collect(Scope& scope, ir::Value group, std::span<const SqlValue> inputs) const;
   /// Adds a value that counts: an argument, or another group's state.
   void fold(Scope& scope, ir::Value group, const SqlValue& value) const;
   SqlValue plus(const SqlValue& total, const SqlValue& term) const;
@@ -40,6 +41,7 @@ class Accumulator {
   Field state_;
   std::optional<uint32_t> has_value_offset_;  ///< Absent if every group has one.
   bool may_be_empty_ = true;
+  bool collects_ = false;  ///< The state is a runtime::CollectedRows.
   runtime::SumSpec sum_;
   std::vector<Field> collected_fields_;
   uint32_t collected_size_ = 0;

@@ -1,6 +1,5 @@
 #include "compiler/operators/groups.hpp"
 
-#include <algorithm>
 #include <cstddef>
 
 #include "runtime/group_table.hpp"
@@ -96,10 +95,14 @@ ir::Value Groups::group_for(Scope& scope, std::span<const SqlValue> keys) const 
   b.jump(found);
 
   b.enter(other);
-  // Staging would keep a copy of a computed string for every run, rather than for every group.
-  const ir::Value next = std::ranges::any_of(keys, &SqlValue::transient)
-                             ? find_or_insert(scope, keys, [](ir::Value) {})
-                             : stage(scope, local, keys);
+  // Staging would keep a copy of a long computed string for every run, not for every group.
+  ir::Value needs_copy = b.boolean(false);
+  for (const SqlValue& key : keys) {
+    if (key.transient) needs_copy = needs_copy | is_long_string(key);
+  }
+  const ir::Value next = b.choose(
+      needs_copy, [&] { return find_or_insert(scope, keys, [](ir::Value) {}); },
+      [&] { return stage(scope, local, keys); });
   b.store(next, local, offsetof(GroupAccess, latest));
   group.add(next);
   b.enter(found);

@@ -14,6 +14,8 @@ using runtime::Sorter;
 using runtime::SortField;
 using runtime::SortSpec;
 
+constexpr double kRowsWorthPrefetching = 4000;
+
 /// Leaves for `skip` if the first key alone puts the row after all that a top-k has kept.
 void skip_beyond_cutoff(const SortField& key, const SqlValue& value, ir::Value cutoff,
                         ir::Block skip) {
@@ -33,6 +35,20 @@ void prune_if_full(Scope& row, ir::Value sorter, ir::Value cutoff) {
   const ir::Value room = b.load(ir::Kind::I64, cutoff, offsetof(Sorter::Cutoff, room)) - 1;
   b.store(room, cutoff, offsetof(Sorter::Cutoff, room));
   b.if_then(room == 0, [&] { b.call<&Sorter::prune>(sorter, row.worker()); }, ir::Hint::Unlikely);
+}
+
+/// Sorted tuples lie anywhere, and so do the strings that they refer to.
+void prefetch_ahead(const TupleLayout& layout, ir::Value entry, ir::Value range) {
+  ir::Builder& b = entry.builder();
+  const ir::Value end = b.load(ir::Kind::Ptr, range, offsetof(runtime::TupleRange, end));
+  const auto tuple_ahead = [&](int64_t rows) {
+    const int64_t bytes = rows * static_cast<int64_t>(sizeof(runtime::SortEntry));
+    return b.load(ir::Kind::Ptr, select(end - entry > bytes, entry + bytes, entry));
+  };
+  const ir::Value tuple = tuple_ahead(16);
+  b.prefetch(tuple);
+  b.prefetch(tuple + (layout.size() - 1));
+  layout.prefetch_strings(tuple_ahead(8));
 }
 
 ir::Value evaluate_sort_limit(Scope& scope, const algebra::Sort& sort) {
@@ -80,6 +96,7 @@ void translate(Producer& producer, Scope& scope, const algebra::Sort& sort, cons
   const ir::Value sorted = b.call<&Sorter::sort>(sorter);
   for_each_in_range(scope, sorted, sizeof(runtime::SortEntry), [&](Scope& row, ir::Value entry) {
     poll_interrupt(row);
+    if (sort.estimated_rows >= kRowsWorthPrefetching) prefetch_ahead(layout, entry, sorted);
     layout.define_columns(row, b.load(ir::Kind::Ptr, entry));
     consume(row);
   });

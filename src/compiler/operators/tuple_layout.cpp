@@ -89,6 +89,14 @@ void TupleLayout::store_value(Scope& scope, const Field& field, const SqlValue& 
   if (std::ranges::none_of(columns_, is_field)) store_field(scope, field, value, tuple);
 }
 
+void TupleLayout::prefetch_strings(ir::Value tuple) const {
+  for (const auto& [id, field] : columns_) {
+    if (field.type.physical() != Physical::String) continue;
+    const SqlValue string = load_field(field, tuple);
+    tuple.builder().prefetch(select(is_long_string(string), string.high.to(ir::Kind::Ptr), tuple));
+  }
+}
+
 void TupleLayout::define_columns(Scope& scope, ir::Value tuple, ir::Value is_padding) const {
   for (const auto& [id, field] : columns_) {
     scope.define_lazily(id, [=] { return load_field(field, tuple).null_if(is_padding); });

@@ -43,6 +43,8 @@ class TupleLayout {
   void store_columns(Scope& scope, ir::Value tuple) const;
   /// Stores into a field from add_value(), unless store_columns() has.
   void store_value(Scope& scope, const Field& field, const SqlValue& value, ir::Value tuple) const;
+  /// Starts loading the bytes of the columns' long strings.
+  void prefetch_strings(ir::Value tuple) const;
   /// Each is loaded where it is first used, and is NULL if `is_padding` exists and holds.
   void define_columns(Scope& scope, ir::Value tuple, ir::Value is_padding = {}) const;
 
