@@ -35,6 +35,7 @@ constexpr Pass kReduceGroupKeys{"reduce_group_keys", reduce_group_keys};
 constexpr Pass kSimplifyAggregates{"simplify_aggregates", simplify_aggregates};
 constexpr Pass kShareCommonPlans{"share_common_plans", share_common_plans, true, true};
 constexpr Pass kAggregateEarly{"aggregate_early", aggregate_early, true, true};
+constexpr Pass kSplitExtremes{"split_extremes", split_extremes};
 constexpr Pass kLimitSorts{"limit_sorts", limit_sorts};
 constexpr Pass kChooseOperators{"choose_operators", choose_operators, false};
 constexpr Pass kMarkUniqueBuilds{"mark_unique_builds", mark_unique_builds, true, true};
@@ -49,7 +50,7 @@ constexpr Pass kRefining[] = {kReduceGroupKeys, kRemoveAliases,    kLiftMaps,  k
                               kPushAgain,       kDerivePredicates, kPushAgain, kLimitSorts};
 
 /// Rewrites that are kept only if a trial finds them cheaper.
-constexpr Pass kReshaping[] = {kShareCommonPlans, kAggregateEarly};
+constexpr Pass kReshaping[] = {kShareCommonPlans, kAggregateEarly, kSplitExtremes};
 
 constexpr Pass kFinishing[] = {kChooseOperators, kPruneColumns, kMarkUniqueBuilds};
 

@@ -2,9 +2,10 @@
 
 import math
 import os
+import re
 import shutil
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
@@ -31,7 +32,8 @@ def engines(tmp_path_factory: pytest.TempPathFactory) -> Iterator[Engines]:
     try:
         with psycopg.connect(server.dsn, autocommit=True) as tine, duckdb.connect() as duck:
             tine.execute(schema)
-            duck.execute(schema)
+            # Building its indexes would take longer than all the rest.
+            duck.execute(re.sub(r",\s*primary key \(.*\)", "", schema))
             for table in folder.glob("*.csv"):
                 load = f"copy {table.stem} from '{table}' (format csv, header)"
                 tine.execute(load)
@@ -42,12 +44,13 @@ def engines(tmp_path_factory: pytest.TempPathFactory) -> Iterator[Engines]:
         server.stop()
 
 
-def agree(ours: Sequence[Any], theirs: Sequence[Any]) -> bool:
-    """DuckDB divides in floating point; all else must be exact."""
-    return len(ours) == len(theirs) and all(
-        math.isclose(a, b, rel_tol=1e-9) if isinstance(a, Decimal) and isinstance(b, float) else a == b
-        for a, b in zip(ours, theirs, strict=True)
-    )
+def agree(ours: Any, theirs: Any) -> bool:
+    """DuckDB divides in floating point and does not pad char(n); all else must be exact."""
+    if isinstance(ours, Decimal) and isinstance(theirs, float):
+        return math.isclose(ours, theirs, rel_tol=1e-9)
+    if isinstance(ours, str):
+        return bool(theirs in (ours, ours.rstrip(" ")))
+    return bool(ours == theirs)
 
 
 @pytest.mark.parametrize("site", ["process", "snapshot"])
@@ -65,4 +68,5 @@ def test_answer(engines: Engines, number: int, site: str) -> None:
         assert [row[1] for row in ours] == [row[1] for row in theirs]
         ours, theirs = sorted(ours), sorted(theirs)
     for our_row, their_row in zip(ours, theirs, strict=True):
-        assert agree(our_row, their_row), f"{our_row} != {their_row}"
+        pairs = zip(our_row, their_row, strict=True)
+        assert all(agree(*pair) for pair in pairs), f"{our_row} != {their_row}"

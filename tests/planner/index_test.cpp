@@ -71,6 +71,8 @@ TEST(IndexChoice, MinAndMaxReadOneRow) {
   const Plan plan = shop().plan("select max(o_id) from orders where o_store = $1");
   EXPECT_LINES(plan, "Limit 1", 1);
   EXPECT_LINES(plan, "Index Scan Backward", 1);
+  EXPECT_LINES(shop().plan("select min(i_id), max(i_id) from item"), "Limit 1", 2);
+  EXPECT_LINES(shop().plan("select min(i_id), max(i_price) from item"), "Scan", 1);
 }
 
 TEST(IndexChoice, ProceduresOverEmptyTablesStillLookUp) {

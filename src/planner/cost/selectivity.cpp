@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 #include "base/error.hpp"
@@ -133,9 +134,12 @@ double Estimator::guessed_selectivity(const Expression& condition) {
     case ExpressionKind::In:
       return std::min(static_cast<double>(arguments.size() - 1) / values_of(arguments[0]), 1.0);
     case ExpressionKind::Or: {
+      // The first few branches stand for the rest.
+      const size_t judged = std::min<size_t>(arguments.size(), 16);
       double none = 1;
-      for (const ExpressionPtr& branch : arguments) none *= 1 - of_part(branch);
-      return 1 - none;
+      for (size_t i = 0; i < judged; ++i) none *= 1 - of_part(arguments[i]);
+      return 1 -
+             std::pow(none, static_cast<double>(arguments.size()) / static_cast<double>(judged));
     }
     case ExpressionKind::Compare: {
       const bool tests_equality = is_equality(condition) ||

@@ -46,6 +46,9 @@ void aggregate_early(Context& context, Query& query);
 /// Computes a join or an aggregation that occurs twice only once, where that is cheaper.
 void share_common_plans(Context& context, Query& query);
 
+/// Finds several minima and maxima one at a time, where indexes make that cheaper.
+void split_extremes(Context& context, Query& query);
+
 /// Tells a Sort under a Limit how many rows are wanted.
 void limit_sorts(Context& context, Query& query);
 
