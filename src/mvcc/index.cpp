@@ -12,6 +12,9 @@
 namespace tine::mvcc {
 namespace {
 
+/// So many columns are more than the processor overlaps by itself.
+constexpr size_t kWideRead = 8;
+
 RowId first_visible(const Index& index, index::Key key, const ReadView& view, Columns columns,
                     Datum* out) {
   index::Cursor cursor;
@@ -60,6 +63,10 @@ RowId Index::lookup(const ReadView& view, Transaction* transaction, const Datum*
 
   state.table.accesses().note_row(storage::AccessPattern::Kind::PointRead, columns);
   RowId row = state.tree.find(key.key());
+  if (columns.size() >= kWideRead && row <= index::Art::kMaxValue) {
+    prefetch_row(state.table, row, columns);
+    prefetch_row_strings(state.table, row, columns);
+  }
   if (row == index::Art::kSeveral) [[unlikely]] {
     row = first_visible(*this, key.key(), view, columns, out);
   } else if (row == index::Art::kNone || !read_row(state.table, view, row, columns, out)) {
@@ -97,6 +104,8 @@ void Index::prefetch(const Datum* keys, uint32_t count, Columns columns) const {
     state.tree.find_batch({encoded.data(), batch}, rows.data());
     for (const RowId row : std::span(rows.data(), batch))
       if (row <= index::Art::kMaxValue) prefetch_row(state.table, row, columns);
+    for (const RowId row : std::span(rows.data(), state.has_strings(columns) ? batch : 0))
+      if (row <= index::Art::kMaxValue) prefetch_row_strings(state.table, row, columns);
   }
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <atomic>
 #include <cstdint>
 #include <vector>
@@ -44,6 +45,11 @@ struct IndexState {
       key.append(parts[i].encoding, values[i]);
     }
     return true;
+  }
+
+  bool has_strings(Columns columns) const {
+    return std::ranges::any_of(
+        columns, [&](ColumnId column) { return table.physical(column) == Physical::String; });
   }
 
   /// -1 or 1 for an integer below or above all that the column can hold, else 0.

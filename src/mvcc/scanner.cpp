@@ -102,8 +102,11 @@ class Scanner::Impl {
     while (true) {
       const uint32_t rollbacks = block.rollbacks.load(std::memory_order_acquire);
       if (!blocks_.seek(*chunk_, begin, count)) return false;
-      if (!is_forked_child())
-        for (storage::ColumnReader& reader : blocks_.readers()) reader.detach();
+      if (!is_forked_child()) {
+        read_optimistically([&] {
+          for (storage::ColumnReader& reader : blocks_.readers()) reader.detach();
+        });
+      }
       chunk_->mask_live_rows(begin, count, mask);
       std::atomic_thread_fence(std::memory_order_acquire);
       if (const storage::Anchor* const anchors = anchors_in_use(block))

@@ -4,6 +4,7 @@
 #include <cstdint>
 
 #include "memory/spin_lock.hpp"
+#include "mvcc/optimistic_read.hpp"
 #include "mvcc/version.hpp"
 #include "storage/table.hpp"
 
@@ -69,7 +70,9 @@ template <class Restore>
   const storage::BlockVersions& block = chunk->versions(slot);
   while (true) {
     const uint32_t rollbacks = block.rollbacks.load(std::memory_order_acquire);
-    for (size_t i = 0; i < columns.size(); ++i) chunk->vector(columns[i]).load(slot, out[i]);
+    read_optimistically([&] {
+      for (size_t i = 0; i < columns.size(); ++i) chunk->vector(columns[i]).load(slot, out[i]);
+    });
     bool exists = !chunk->is_deleted(slot);
     std::atomic_thread_fence(std::memory_order_acquire);
     exists = undo_unseen(newest_version(*chunk, slot), view, exists, [&](const BeforeImage& image) {
@@ -89,6 +92,14 @@ inline void prefetch_row(const storage::Table& table, RowId row, Columns columns
   if (const storage::Anchor* anchors =
           chunk->versions(slot).anchors.load(std::memory_order_relaxed))
     __builtin_prefetch(anchors + slot % storage::kBlockRows);
+}
+
+/// Some time after prefetch_row().
+inline void prefetch_row_strings(const storage::Table& table, RowId row, Columns columns) {
+  const storage::Chunk* const chunk = table.chunk(storage::chunk_of(row));
+  if (!chunk) return;
+  for (const ColumnId column : columns)
+    chunk->vector(column).prefetch_string(storage::slot_of(row));
 }
 
 /// The sole right to change a row's chain and its values. It is held for nanoseconds, and only

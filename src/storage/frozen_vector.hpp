@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <cstdint>
 #include <span>
@@ -30,12 +31,22 @@ class FrozenVector {
     load_code(code_at(row), out);
   }
   void prefetch(uint32_t row) const {
+    if (header_.run_count > 0) return;
     if (header_.coding != Coding::Plain)
       __builtin_prefetch(blob_ + header_.codes + size_t{row} * header_.code_width);
     else if (header_.values == 0)
       __builtin_prefetch(blob_ + header_.strings + size_t{row} * header_.string_size);
     else
       __builtin_prefetch(blob_ + header_.values + size_t{row} * plain_entry_size());
+  }
+
+  /// The second step of a prefetch: a string's bytes or entry, which what came first points to.
+  void prefetch_string(uint32_t row) const {
+    if (header_.physical != Physical::String || header_.values == 0) return;
+    if (header_.coding == Coding::Plain)
+      __builtin_prefetch(blob_ + header_.strings + section<uint32_t>(header_.values)[row]);
+    else if (header_.run_count == 0)
+      __builtin_prefetch(section<StringWords>(header_.values) + code_at(row));
   }
 
   /// The value that a code stands for.
@@ -75,6 +86,16 @@ class FrozenVector {
     uint64_t high;
   };
 
+  /// For each inline size, the bytes of a header that hold text.
+  static constexpr auto kInlineMasks = [] {
+    std::array<StringWords, String::kInlineSize + 1> masks{};
+    for (size_t size = 0; size < masks.size(); ++size) {
+      const __uint128_t mask = ((__uint128_t{1} << (8 * size)) - 1) << 32;
+      masks[size] = {static_cast<uint64_t>(mask), static_cast<uint64_t>(mask >> 64)};
+    }
+    return masks;
+  }();
+
   template <class T>
   const T* section(uint32_t offset) const {
     return reinterpret_cast<const T*>(blob_ + offset);
@@ -110,13 +131,14 @@ class FrozenVector {
     }
     // What String's constructor does, but by whole words, which a blob's padding allows.
     const char* bytes = blob_ + header_.strings + start;
-    if (size > String::kInlineSize) {
-      return std::bit_cast<String>(StringWords{size | load_unaligned<uint64_t>(bytes) << 32,
-                                               reinterpret_cast<uint64_t>(bytes)});
-    }
-    const __uint128_t text =
-        load_unaligned<__uint128_t>(bytes) & ((__uint128_t{1} << (8 * size)) - 1);
-    return std::bit_cast<String>(text << 32 | size);
+    const auto text = load_unaligned<StringWords>(bytes);
+    // Without a branch, since a misprediction would keep the next column's miss from starting.
+    const uint64_t long_mask = -uint64_t{size > String::kInlineSize};
+    const StringWords keep = kInlineMasks[std::min(size, String::kInlineSize)];
+    const uint64_t rest = (text.low >> 32 | text.high << 32) & keep.high;
+    return std::bit_cast<String>(
+        StringWords{size | (text.low << 32 & keep.low),
+                    (reinterpret_cast<uint64_t>(bytes) & long_mask) | (rest & ~long_mask)});
   }
   void load_plain(uint32_t row, Datum& out) const {
     if (header_.physical == Physical::String)

@@ -36,6 +36,10 @@ class alignas(64) Vector {
     __builtin_prefetch(cell(slot));
   }
 
+  void prefetch_string(uint32_t slot) const {
+    if (!cells_) frozen_.prefetch_string(slot);
+  }
+
   /// Copies a long string into the heap.
   [[gnu::always_inline]] void store(uint32_t slot, const Datum& value) {
     if (is_long_string(physical_, value)) [[unlikely]]
