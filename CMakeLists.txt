@@ -21,10 +21,7 @@ set(TINE_FOLDERS
     src/durability src/algebra src/sql src/planner src/runtime src/compiler src/snapshot
     src/arrow_plugin src/formats src/engine src/server bench src/cli)
 foreach(folder ${TINE_FOLDERS})
-  file(GLOB present CONFIGURE_DEPENDS ${folder}/CMakeLists.txt)
-  if(present)
-    add_subdirectory(${folder})
-  endif()
+  add_subdirectory(${folder})
 endforeach()
 
 if(TINE_TESTS)

@@ -27,7 +27,8 @@ size_t parse_size(const std::string& text) {
   const bool known = power != std::string_view::npos &&
                      (unit.size() == 1 || unit.substr(1) == "b" || unit.substr(1) == "ib");
   if (!known || !(bytes >= 1 && bytes < 1e18))
-    throw Error(sqlstate::kInvalidParameterValue, "\"{}\" is not a size such as 512MB or 8GB", text);
+    throw Error(sqlstate::kInvalidParameterValue, "\"{}\" is not a size such as 512MB or 8GB",
+                text);
   return static_cast<size_t>(bytes);
 }
 
@@ -35,11 +36,13 @@ size_t parse_size(const std::string& text) {
 
 void DatabaseFlags::declare(Flags& flags) {
   flags.text("--data", data_directory, "DIR", "Keep the database here; else it is in memory only");
-  flags.each("--memory-limit", [this](const std::string& text) { memory_limit = parse_size(text); },
-             "SIZE", "Fail statements past this, such as 8GB; else it suits the machine");
-  flags.each("--checkpoint-log-size",
-             [this](const std::string& text) { checkpoint_log_bytes = parse_size(text); }, "SIZE",
-             "Take a checkpoint after this much log [1GB]");
+  flags.each(
+      "--memory-limit", [this](const std::string& text) { memory_limit = parse_size(text); },
+      "SIZE", "Fail statements past this, such as 8GB; else it suits the machine");
+  flags.each(
+      "--checkpoint-log-size",
+      [this](const std::string& text) { checkpoint_log_bytes = parse_size(text); }, "SIZE",
+      "Take a checkpoint after this much log [1GB]");
   flags.number("--snapshot-interval", snapshot_interval_ms, 0, 86'400'000,
                "Milliseconds between periodic snapshots; 0 for on demand only");
   flags.number("--olap-workers", query_workers, 0, 1024, "Threads per query; 0 for one per core");

@@ -13,7 +13,9 @@ namespace {
 /// A checkpoint and its log, all open, so that the next checkpoint may remove them meanwhile.
 struct OpenState {
   OpenState(const Directory& directory, Manifest read)
-      : manifest(std::move(read)), log(directory, manifest.first_segment, LogReader::Tail::Growing), packs(manifest.open_packs(directory)) {}
+      : manifest(std::move(read)),
+        log(directory, manifest.first_segment, LogReader::Tail::Growing),
+        packs(manifest.open_packs(directory)) {}
 
   Manifest manifest;
   LogReader log;

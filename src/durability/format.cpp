@@ -22,7 +22,8 @@ std::string numbered_name(std::string_view prefix, uint64_t number) {
 std::optional<uint64_t> number_in_name(std::string_view prefix, std::string_view name) {
   if (!name.starts_with(prefix) || name.size() != prefix.size() + kNumberDigits) return {};
   uint64_t number = 0;
-  if (std::from_chars(name.begin() + prefix.size(), name.end(), number).ptr != name.end()) return {};
+  if (std::from_chars(name.begin() + prefix.size(), name.end(), number).ptr != name.end())
+    return {};
   return number;
 }
 
@@ -74,7 +75,8 @@ void check_preamble(const Preamble& found, const Preamble& expected, const std::
 }
 
 Error damaged(const std::string& path, uint64_t offset, std::string_view problem) {
-  return Error(sqlstate::kDataCorrupted, "\"{}\" is damaged at offset {}: {}", path, offset, problem)
+  return Error(sqlstate::kDataCorrupted, "\"{}\" is damaged at offset {}: {}", path, offset,
+               problem)
       .with_hint("Nothing was changed. Restore the directory from a backup.");
 }
 

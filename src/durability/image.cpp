@@ -59,14 +59,16 @@ class ImageProducer {
     catalog.for_each([&](const catalog::Object& object) {
       if (!catalog::is_persistent(object) || object.kind == catalog::ObjectKind::Index) return;
       manifest_.objects.push_back(catalog::encode_object(object, true));
-      if (const auto* table = object.as<catalog::Table>()) relations_.push_back(table->relation.get());
+      if (const auto* table = object.as<catalog::Table>())
+        relations_.push_back(table->relation.get());
     });
   }
 
   void produce() {
     find_reusable_vectors();
     for (const mvcc::Relation* relation : relations_)
-      relation->table().for_each_chunk([&](const storage::Chunk& chunk) { save(*relation, chunk); });
+      relation->table().for_each_chunk(
+          [&](const storage::Chunk& chunk) { save(*relation, chunk); });
     for (size_t i = 0; i < std::size(packs_); ++i) {
       packs_[i].flush();
       if (packs_[i].size() > 0) manifest_.packs[previous_.next_pack + i] = packs_[i].size();

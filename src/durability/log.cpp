@@ -144,7 +144,8 @@ void Log::write_batch() {
     gathered_bytes_.store(0, std::memory_order_relaxed);
   }
   mvcc::Timestamp next = durable() + 1;
-  if (writing_.commits_in_frame > 0) write_frame(next, writing_.frame.data(), writing_.payload_size);
+  if (writing_.commits_in_frame > 0)
+    write_frame(next, writing_.frame.data(), writing_.payload_size);
   next += writing_.commits_in_frame;
   for (std::string& record : writing_.oversize) {
     char length[kMaxVarintBytes];

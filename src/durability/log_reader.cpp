@@ -30,8 +30,9 @@ mvcc::Timestamp LogReader::read(mvcc::Timestamp start,
   last_ = start;
   for (size_t index = 0; index < segments_.size(); ++index) {
     auto& [reader, end] = segments_[index];
-    const uint64_t limit =
-        index + 1 < segments_.size() ? segments_[index + 1].reader.header().previous_end : UINT64_MAX;
+    const uint64_t limit = index + 1 < segments_.size()
+                               ? segments_[index + 1].reader.header().previous_end
+                               : UINT64_MAX;
     bool continued = false;
     for (end = reader.position(); end < limit && reader.next(); end = reader.position()) {
       continued = reader.frame().kind == FrameKind::Continued;

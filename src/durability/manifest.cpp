@@ -47,7 +47,8 @@ Packs Manifest::open_packs(const Directory& directory) const {
   Packs open;
   for (const auto& [number, size] : packs) {
     open[number] = directory.open(pack_name(number));
-    if (!open[number]) throw damaged(directory.path_of(pack_name(number)), 0, "the file is missing");
+    if (!open[number])
+      throw damaged(directory.path_of(pack_name(number)), 0, "the file is missing");
   }
   return open;
 }

@@ -59,7 +59,8 @@ Store::Store(std::shared_ptr<Directory> directory, const Options& options,
     const Recovered recovered = recover(*directory_, transactions, catalogs, options.progress);
     return continue_log(recovered, options.segment_bytes, transactions.last_commit());
   }();
-  log_ = std::make_unique<Log>(*directory_, std::move(segment), options.segment_bytes, transactions);
+  log_ =
+      std::make_unique<Log>(*directory_, std::move(segment), options.segment_bytes, transactions);
 }
 
 SegmentWriter Store::start_new_database(const catalog::Catalog& catalog, uint64_t segment_bytes) {

@@ -50,7 +50,8 @@ class LogSink {
   virtual void encode(const ChangeList& changes, std::string& out) = 0;
 
   /// Takes that record inside the commit's critical section and the fork gate, in timestamp order
-  /// and before any reader can see the commit. It must not wait for the disk. It may empty `record`.
+  /// and before any reader can see the commit. It must not wait for the disk. It may empty
+  /// `record`.
   virtual void append(Timestamp timestamp, std::string& record) noexcept = 0;
 };
 

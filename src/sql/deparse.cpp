@@ -90,19 +90,25 @@ void parenthesize_operands(TreeArena& arena, const pg::Message& message) {
     if (binary->kind != PG_QUERY__A__EXPR__KIND__AEXPR_SIMILAR) protect(binary->rexpr);
     if (binary->kind < PG_QUERY__A__EXPR__KIND__AEXPR_BETWEEN) return;
     for (pg::Node* bound : pg::items(*binary->rexpr)) protect(bound);
-  } else if (const auto* test = message_as<pg::NullTest>(message, pg_query__null_test__descriptor)) {
+  } else if (const auto* test =
+                 message_as<pg::NullTest>(message, pg_query__null_test__descriptor)) {
     protect(test->arg);
-  } else if (const auto* truth = message_as<pg::BooleanTest>(message, pg_query__boolean_test__descriptor)) {
+  } else if (const auto* truth =
+                 message_as<pg::BooleanTest>(message, pg_query__boolean_test__descriptor)) {
     protect(truth->arg);
-  } else if (const auto* cast = message_as<pg::TypeCast>(message, pg_query__type_cast__descriptor)) {
+  } else if (const auto* cast =
+                 message_as<pg::TypeCast>(message, pg_query__type_cast__descriptor)) {
     protect(cast->arg);
-  } else if (const auto* collate = message_as<pg::CollateClause>(message, pg_query__collate_clause__descriptor)) {
+  } else if (const auto* collate =
+                 message_as<pg::CollateClause>(message, pg_query__collate_clause__descriptor)) {
     protect(collate->arg);
   } else if (const auto* link = message_as<pg::SubLink>(message, pg_query__sub_link__descriptor)) {
     protect(link->testexpr);
-  } else if (const auto* path = message_as<pg::AIndirection>(message, pg_query__a__indirection__descriptor)) {
+  } else if (const auto* path =
+                 message_as<pg::AIndirection>(message, pg_query__a__indirection__descriptor)) {
     if (path->arg->node_case != PG_QUERY__NODE__NODE_COLUMN_REF) parenthesize(arena, *path->arg);
-  } else if (const auto* call = message_as<pg::FuncCall>(message, pg_query__func_call__descriptor)) {
+  } else if (const auto* call =
+                 message_as<pg::FuncCall>(message, pg_query__func_call__descriptor)) {
     if (call->funcformat != PG_QUERY__COERCION_FORM__COERCE_SQL_SYNTAX) return;
     for (pg::Node* argument : PG_LIST(*call, args)) protect(argument);
   }

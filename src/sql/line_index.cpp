@@ -13,7 +13,8 @@ LineIndex::LineIndex(std::string_view source) : source_(source) {
 }
 
 int LineIndex::line(int offset) const {
-  return static_cast<int>(std::ranges::upper_bound(starts_, static_cast<size_t>(offset)) - starts_.begin());
+  return static_cast<int>(std::ranges::upper_bound(starts_, static_cast<size_t>(offset)) -
+                          starts_.begin());
 }
 
 void LineIndex::locate(Error& error) const {

@@ -95,7 +95,7 @@ class ScriptParser {
       if (brackets == 0 && cases == 0 && (at(")") || at("else") || ends())) break;
       brackets += static_cast<int>(at("(") || at("[")) - static_cast<int>(at(")") || at("]"));
       const bool is_label =
- next_ > start && (tokens_[next_ - 1].is(".") || tokens_[next_ - 1].is_word("as"));
+          next_ > start && (tokens_[next_ - 1].is(".") || tokens_[next_ - 1].is_word("as"));
       if (!is_label && at("case")) ++cases;
       if (!is_label && at("end") && cases > 0) --cases;
     }

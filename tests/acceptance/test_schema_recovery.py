@@ -10,7 +10,8 @@ from servers import HERE
 SCRIPTS = sorted((HERE.parent / "sql" / "cases").glob("ddl_*.test"))
 OWN_RELATIONS = "SELECT oid FROM pg_class WHERE oid >= 16384 AND relpersistence = 'p'"
 DESCRIPTIONS = [
-    f"SELECT oid, relname, relowner, relacl, reloptions FROM pg_class WHERE oid IN ({OWN_RELATIONS})",
+    "SELECT oid, relname, relowner, relacl, reloptions FROM pg_class "
+    f"WHERE oid IN ({OWN_RELATIONS})",
     f"SELECT * FROM pg_attribute WHERE attrelid IN ({OWN_RELATIONS})",
     f"SELECT pg_get_indexdef(oid), pg_get_viewdef(oid) FROM ({OWN_RELATIONS}) r",
     "SELECT oid, conname, pg_get_constraintdef(oid) FROM pg_constraint",

@@ -20,7 +20,8 @@ bool is_failing_call() { return --calls_until_failure == 0; }
 extern "C" void* __real_mmap(void*, size_t, int, int, int, off_t);
 
 extern "C" void* __wrap_mmap(void* address, size_t size, int access, int flags, int fd, off_t at) {
-  if (!mappings_may_fail || !is_failing_call()) return __real_mmap(address, size, access, flags, fd, at);
+  if (!mappings_may_fail || !is_failing_call())
+    return __real_mmap(address, size, access, flags, fd, at);
   errno = ENOMEM;
   return MAP_FAILED;
 }

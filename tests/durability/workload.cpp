@@ -22,7 +22,8 @@ constexpr std::string_view kSteps[] = {
     "CREATE TABLE b (n bigint NOT NULL); INSERT INTO b VALUES (1), (2); CREATE INDEX ON b (n)",
     "CHECKPOINT",
     "UPDATE a SET price = 1 WHERE id = 7; INSERT INTO b SELECT id FROM a",
-    "BEGIN; DELETE FROM b; SAVEPOINT s; DROP TABLE a; ROLLBACK TO s; INSERT INTO b VALUES (9); COMMIT",
+    "BEGIN; DELETE FROM b; SAVEPOINT s; DROP TABLE a; ROLLBACK TO s; INSERT INTO b VALUES (9); "
+    "COMMIT",
     "CHECKPOINT",
     "ALTER TABLE b ADD flag boolean DEFAULT true; ALTER TABLE b RENAME TO c",
     "INSERT INTO c SELECT g % 7, false FROM generate_series(1, 5000) g",
@@ -39,7 +40,8 @@ std::string dump_table(const catalog::Table& table, const mvcc::ReadView& view) 
       const mvcc::RowId row = storage::row_id(chunk.number(), slot);
       if (!table.relation->read(view, row, stored.all_columns(), values.data())) continue;
       std::string& line = lines.emplace_back();
-      for (size_t i = 0; i < values.size(); ++i) line += to_text(table.columns[i].type, values[i]) + '|';
+      for (size_t i = 0; i < values.size(); ++i)
+        line += to_text(table.columns[i].type, values[i]) + '|';
     }
   });
   std::ranges::sort(lines);
@@ -65,7 +67,8 @@ std::string dump(engine::Database& database) {
   const mvcc::ReadView view = transaction.begin_statement();
   const catalog::CatalogPtr catalog = database.services().catalogs.latest();
   std::string text;
-  for (const catalog::Table* table : catalog->all<catalog::Table>()) text += dump_table(*table, view);
+  for (const catalog::Table* table : catalog->all<catalog::Table>())
+    text += dump_table(*table, view);
   return text;
 }
 

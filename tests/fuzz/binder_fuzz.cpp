@@ -24,7 +24,8 @@ void bind_fuzzed(std::string_view text, bool lift_literals) {
   std::string fixed;
   shape.fixed_literals(statement.lifted, fixed);
   Scratch scratch;
-  for (const algebra::LiftedLiteral& literal : statement.lifted) shape.value_of(literal, scratch, {});
+  for (const algebra::LiftedLiteral& literal : statement.lifted)
+    shape.value_of(literal, scratch, {});
 }
 
 }  // namespace

@@ -77,7 +77,8 @@ TEST_F(Procedures, ElseBindsToTheNearestSelectButNotWithinCase) {
 
 TEST_F(Procedures, TheBodyMayBeQuoted) {
   const auto bound = bind_procedure(
-      "create procedure q(a int) language hyperscript as $x$ select 1 as b; call q(a - 1); // it's\n return a; "
+      "create procedure q(a int) language hyperscript as $x$ select 1 as b; call q(a - 1); // "
+      "it's\n return a; "
       "$x$;",
       schema_.options());
   EXPECT_EQ(bound.statement.procedure->steps.size(), 3);

@@ -11,7 +11,8 @@ void analyze_table(SessionState& session, const catalog::Table& table) {
   mvcc::Transaction& rows = session.transaction.rows;
   rows.lock_shared(table.id);
   // A procedure is planned when it is first called, on the snapshot of the statement that calls.
-  catalog::analyze(table, session.executor->is_running() ? rows.next_statement() : rows.begin_statement());
+  catalog::analyze(table,
+                   session.executor->is_running() ? rows.next_statement() : rows.begin_statement());
 }
 
 }  // namespace tine::engine

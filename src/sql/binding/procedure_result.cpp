@@ -19,7 +19,8 @@ Error different_columns(std::string detail) {
 }  // namespace
 
 void ProcedureResult::adopt(Context& context, Fields& fields) {
-  if (fields.empty()) throw Error(sqlstate::kInvalidFunctionDefinition, "a returned query needs columns");
+  if (fields.empty())
+    throw Error(sqlstate::kInvalidFunctionDefinition, "a returned query needs columns");
   if (columns_.empty()) columns_.resize(fields.size(), {std::string(kNoColumnName)});
   if (fields.size() != columns_.size()) {
     throw different_columns(
