@@ -25,7 +25,7 @@ class RunColumn {
       runs_.push_back(run);
       std::fill_n(&plain_[row], run.length, run.value);
     }
-    storage::Encoder encoder;
+    storage::Encoder encoder(run_length / 2);
     for (size_t row = 0; row < plain_.size(); row += kMaxChunkRows) {
       const storage::ColumnCells cells{Physical::Int32, kMaxChunkRows,
                                        reinterpret_cast<const char*>(&plain_[row]), nullptr};

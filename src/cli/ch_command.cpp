@@ -7,7 +7,6 @@
 #include "bench/ch/report.hpp"
 #include "cli/command.hpp"
 #include "cli/database_flags.hpp"
-#include "engine/settings.hpp"
 #include "formats/file.hpp"
 
 namespace tine::cli {
@@ -20,8 +19,8 @@ class ChCommand : public Command {
     flags.number("--seconds", run_.seconds, 0.01, 1e7, "How long to run");
     flags.number("--oltp-threads", run_.oltp_threads, 0, 1024, "Threads that run transactions");
     flags.number("--olap-streams", run_.olap_streams, 0, 1024, "Sessions that run the 22 queries");
-    flags.text("--isolation", run_.isolation, "LEVEL",
-               "serializable, repeatable-read or read-committed");
+    flags.choice("--isolation", run_.isolation,
+                 {"serializable", "repeatable-read", "read-committed"}, "Of the transactions");
     flags.number("--seed", run_.scale.seed, 0, ~0U, "Chooses the data and the transactions");
     flags.toggle("--json", json_, "Print the results as one JSON object");
     flags.text("--report", report_path_, "FILE", "Also write the results as a web page");
@@ -36,8 +35,7 @@ class ChCommand : public Command {
       bench::ch::export_files(export_directory_, run_.scale, progress);
       return 0;
     }
-    std::ranges::replace_if(run_.isolation, [](char c) { return c == '-' || c == '_'; }, ' ');
-    run_.isolation = engine::to_string(engine::parse_isolation(run_.isolation));
+    std::ranges::replace(run_.isolation, '-', ' ');
 
     // Opened first, so that a bad path does not cost a whole run.
     std::optional<formats::OutputFile> page;

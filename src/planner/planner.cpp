@@ -21,7 +21,7 @@ struct Pass {
 };
 
 constexpr Pass kFlattenSubqueries{"flatten_subqueries", flatten_subqueries, false};
-constexpr Pass kInlineShares{"inline_shares", inline_shares};
+constexpr Pass kInlineShares{"inline_shares", inline_shares, false};
 constexpr Pass kRemoveAliases{"remove_aliases", remove_aliases};
 constexpr Pass kSimplifyExpressions{"simplify_expressions", simplify_expressions};
 constexpr Pass kPruneColumns{"prune_columns", prune_columns};

@@ -16,8 +16,6 @@ namespace {
 
 /// Leaves room below 2^32 for the other sections.
 constexpr size_t kMostStringBytes = size_t{4000} << 20;
-/// Scans spell runs out, which pays only if they are long.
-constexpr uint32_t kShortestMeanRun = 32;
 /// A dictionary of numbers must fit the first-level cache to compete with an addition.
 constexpr uint32_t kMostNumberEntries = 4096;
 
@@ -180,7 +178,7 @@ void Encoder::write_codes(const ColumnCells& column, Access access) {
   uint32_t runs = 1;
   for (uint32_t row = 1; row < column.rows; ++row) runs += codes_[row] != codes_[row - 1];
   with_unsigned(header_.code_width, [&]<class Code>(Code) {
-    if (access == Access::Scans && runs * kShortestMeanRun <= column.rows)
+    if (access == Access::Scans && runs * shortest_mean_run_ <= column.rows)
       return write_runs<Code>(runs);
     std::ranges::copy(codes_, add_section<Code>(header_.codes, round_up(column.rows, 64)));
   });

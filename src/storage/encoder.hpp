@@ -18,6 +18,12 @@ enum class Access : uint8_t {
 /// buffers from one column to the next.
 class Encoder {
  public:
+  /// Scans spell runs out, which pays only if they are long.
+  static constexpr uint32_t kShortestMeanRun = 32;
+
+  explicit Encoder(uint32_t shortest_mean_run = kShortestMeanRun)
+      : shortest_mean_run_(shortest_mean_run) {}
+
   /// The blob, valid until the next call. Empty if the strings are too long for 32-bit offsets.
   std::string_view encode(const ColumnCells& column, Access access);
 
@@ -36,6 +42,7 @@ class Encoder {
   template <class T>
   T* add_section(uint32_t& offset, size_t count);
 
+  uint32_t shortest_mean_run_;
   FrozenHeader header_{};
   std::vector<uint64_t> codes_;
   std::string blob_;

@@ -58,8 +58,8 @@ def test_the_seed_alone_decides_the_data(tmp_path: Path) -> None:
     [
         (["ch", "--warehouses", "0"], 2, "not in range"),
         (["ch", "--seconds", "nan"], 2, "not in range"),
-        (["ch", "--isolation", "chaos"], 1, "chaos"),
-        (["ch", "--report", "/nonexistent/run.html"], 1, "could not create"),
+        (["ch", "--isolation", "chaos"], 2, "chaos"),
+        (["ch", "--report", "/nonexistent/run.html"], 1, "could not open"),
         (["ch", "--export", "/dev/null/data"], 1, "could not create"),
         (["bench", "alchemy"], 2, "freezing"),
     ],

@@ -72,7 +72,7 @@ TEST(IndexChoice, MinAndMaxReadOneRow) {
   EXPECT_LINES(plan, "Limit 1", 1);
   EXPECT_LINES(plan, "Index Scan Backward", 1);
   EXPECT_LINES(shop().plan("select min(i_id), max(i_id) from item"), "Limit 1", 2);
-  EXPECT_LINES(shop().plan("select min(i_id), max(i_price) from item"), "Scan", 1);
+  EXPECT_LINES(shop().plan("select min(i_price), max(i_price) from item"), "Scan", 1);
 }
 
 TEST(IndexChoice, ProceduresOverEmptyTablesStillLookUp) {

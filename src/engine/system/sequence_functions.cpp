@@ -37,6 +37,11 @@ void require_writable_sequence(const SessionState& session, const Sequence& sequ
               function);
 }
 
+/// The record that covers a value may be another session's, and not be on disk yet.
+void depend_on_sequence_log(SessionState& session) {
+  session.transaction.depend_on(session.services.transactions.last_commit());
+}
+
 Datum next_value(const Call& call) {
   SessionState& session = session_of(call);
   const Sequence& sequence = sequence_argument(call);
@@ -45,6 +50,7 @@ Datum next_value(const Call& call) {
     session.catalog().require_privilege(session.role, sequence, Privilege::Update);
   require_writable_sequence(session, sequence, "nextval");
   const int64_t value = sequence.next(session.services.catalogs.sequence_log());
+  depend_on_sequence_log(session);
   session.sequence_values[sequence.id] = value;
   session.last_sequence = sequence.id;
   return Datum::of_int(value);
@@ -57,6 +63,7 @@ Datum set_value(const Call& call) {
   require_writable_sequence(session, sequence, "setval");
   const bool used = call.arguments.size() == 2 || call[2].integer != 0;
   sequence.set({call[1].integer, used}, session.services.catalogs.sequence_log());
+  depend_on_sequence_log(session);
   if (used) session.sequence_values[sequence.id] = call[1].integer;
   return call[1];
 }
