@@ -11,7 +11,7 @@ suite=${1:-release}
 preset=${suite/slow/release}
 shift || true
 install_packages build test
-[[ $preset != release ]] || install_arrow
+if [[ $preset == release ]]; then install_arrow; else install_packages sanitizers; fi
 build "$preset" ON
 
 if [[ $preset != release ]]; then

@@ -6,8 +6,9 @@
 
 namespace tine::bench::ch {
 
-void load(engine::Database& database, Scale scale, Progress& progress) {
+void load(engine::Database& database, Scale scale, Progress& progress, std::string_view layout) {
   engine::Session session(database);
+  session.set("tine.default_layout", layout);
   try {
     session.query(embedded_text("ch/schema.sql"));
   } catch (Error& error) {

@@ -39,7 +39,13 @@ def _milliseconds(system: System, sql: str) -> float:
     return (time.perf_counter() - start) * 1000
 
 
-def _warm_milliseconds(system: System, sql: str, repeats: int) -> float:
+def _first_milliseconds(system: System, sql: str) -> float:
+    """After a commit, so that a system that works on snapshots has to take a new one."""
+    system.run("insert into commits values (1)")
+    return _milliseconds(system, sql)
+
+
+def warm_milliseconds(system: System, sql: str, repeats: int) -> float:
     warm_at = time.monotonic() + WARM_UP_SECONDS
     while time.monotonic() < warm_at:
         system.run(sql)
@@ -49,14 +55,15 @@ def _warm_milliseconds(system: System, sql: str, repeats: int) -> float:
 def _measure(system: System, workload: Workload, queries: dict[int, str], repeats: int) -> Timings:
     timings = Timings(system.name)
     system.create(workload)
+    system.run("create table commits (one integer)")
     start = time.perf_counter()
     system.load(workload)
     timings.load_seconds = time.perf_counter() - start
     system.settle()
     timings.memory_bytes = system.memory()
-    timings.first = {number: _milliseconds(system, sql) for number, sql in queries.items()}
+    timings.first = {number: _first_milliseconds(system, sql) for number, sql in queries.items()}
     timings.warm = {
-        number: _warm_milliseconds(system, sql, repeats) for number, sql in queries.items()
+        number: warm_milliseconds(system, sql, repeats) for number, sql in queries.items()
     }
     return timings
 

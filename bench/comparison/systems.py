@@ -88,6 +88,10 @@ class Tine(System):
             self.run("vacuum freeze")
         super().settle()
 
+    def memory(self) -> int:
+        stored = "frozen_bytes + paged_bytes + copied_bytes + private_bytes"
+        return int(str(self.rows(f"select {stored} from tine_memory")[0][0]))
+
     def close(self) -> None:
         self._connection.close()
         self._server.stop()

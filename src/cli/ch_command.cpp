@@ -21,6 +21,7 @@ class ChCommand : public Command {
     flags.number("--olap-streams", run_.olap_streams, 0, 1024, "Sessions that run the 22 queries");
     flags.choice("--isolation", run_.isolation,
                  {"serializable", "repeatable-read", "read-committed"}, "Of the transactions");
+    flags.choice("--layout", layout_, {"auto", "column", "row"}, "Of the tables' hot data");
     flags.number("--seed", run_.scale.seed, 0, ~0U, "Chooses the data and the transactions");
     flags.toggle("--json", json_, "Print the results as one JSON object");
     flags.text("--report", report_path_, "FILE", "Also write the results as a web page");
@@ -47,7 +48,7 @@ class ChCommand : public Command {
     run_.max_staleness = options.snapshot_interval * 3 / 2;
     if (run_.olap_streams == 0) options.snapshot_interval = {};
     engine::Database database(options);
-    bench::ch::load(database, run_.scale, progress);
+    bench::ch::load(database, run_.scale, progress, layout_);
     const bench::ch::RunResult result = bench::ch::run(database, run_, progress);
 
     progress.clear();
@@ -62,6 +63,7 @@ class ChCommand : public Command {
  private:
   bench::ch::RunOptions run_;
   DatabaseFlags database_flags_;
+  std::string layout_ = "auto";
   std::string report_path_;
   std::string export_directory_;
   bool json_ = false;

@@ -103,6 +103,11 @@ std::string set_disabled_passes(Settings& settings, std::string_view value) {
   return std::string(value);
 }
 
+std::string set_default_layout(Settings& /*settings*/, std::string_view value) {
+  constexpr std::string_view kLayouts[] = {"auto", "column", "row"};
+  return std::string(kLayouts[parse_choice(value, kLayouts)]);
+}
+
 constexpr SettingDefinition kDefinitions[] = {
     {"application_name", "", "A name for the client, of its own choosing.", set_text, true},
     {"bytea_output", "hex", "The text form of bytea.",
@@ -153,6 +158,7 @@ constexpr SettingDefinition kDefinitions[] = {
     {"TimeZone", "UTC", "The zone in which timestamptz is read and shown.", set_time_zone, true},
     {"tine.compile", "adaptive", "When generated code is optimised.",
      set_choice<&Settings::compile, kCompileNames>},
+    {"tine.default_layout", "auto", "The layout of new tables that name none.", set_default_layout},
     {"tine.disabled_passes", "", "Optimiser passes to leave out.", set_disabled_passes},
     {"tine.execution", "auto", "Where read-only queries run.",
      set_choice<&Settings::execution, kSiteNames>},

@@ -19,6 +19,10 @@ namespace {
 struct Mode {
   std::string name;
   std::map<std::string, std::string> settings;
+  /// All tables are frozen before every so many records; 0 for never.
+  size_t freeze_period = 0;
+
+  bool is_default() const { return settings.empty() && freeze_period == 0; }
 };
 
 std::vector<Mode> chosen_modes() {
@@ -29,6 +33,10 @@ std::vector<Mode> chosen_modes() {
       {"snapshot_optimized", {{"tine.execution", "snapshot"}, {"tine.compile", "optimized"}}});
   modes.push_back(
       {"process_optimized", {{"tine.execution", "process"}, {"tine.compile", "optimized"}}});
+  modes.push_back({"row_layout", {{"tine.default_layout", "row"}}});
+  modes.push_back({"column_layout", {{"tine.default_layout", "column"}}});
+  modes.push_back({.name = "frozen", .freeze_period = 1});
+  modes.push_back({"mixed", {{"tine.default_layout", "row"}, {"tine.execution", "snapshot"}}, 3});
   for (const planner::PassName& pass : planner::pass_names()) {
     std::string name(pass.name);
     if (pass.optional) modes.push_back({"without_" + name, {{"tine.disabled_passes", name}}});
@@ -65,7 +73,10 @@ class SqlFile : public testing::Test {
   void TestBody() override {
     engine::Database database;
     std::map<std::string, std::unique_ptr<engine::Session>> sessions;
+    engine::Session janitor(database);
+    janitor.set("lock_timeout", "1");
     std::string current;
+    size_t count = 0;
     for (const Record& record : read_script(path_)) {
       if (record.kind == Record::Kind::Session) {
         current = record.session;
@@ -73,11 +84,21 @@ class SqlFile : public testing::Test {
       }
       std::unique_ptr<engine::Session>& session = sessions[current];
       if (!session) session = open_session(database, current);
-      if (mode_.settings.empty() || !shows_plan(record)) run(record, *session);
+      if (mode_.freeze_period != 0 && ++count % mode_.freeze_period == 0) freeze_all(janitor);
+      if (mode_.is_default() || !shows_plan(record)) run(record, *session);
     }
   }
 
  private:
+  static void freeze_all(engine::Session& session) {
+    try {
+      session.query("VACUUM FREEZE");
+    } catch (const Error& error) {
+      // The file is in the middle of a transaction that has locked a table.
+      EXPECT_EQ(error.state, sqlstate::kLockNotAvailable) << error.message;
+    }
+  }
+
   static bool shows_plan(const Record& record) {
     return record.kind == Record::Kind::Query &&
            (record.sql.starts_with("EXPLAIN") || record.sql.starts_with("explain"));

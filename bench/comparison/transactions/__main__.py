@@ -15,8 +15,8 @@ BUILD = Path(__file__).parents[3] / "build"
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         prog="bench/compare transactions",
-        description="Needs Debian's postgresql-15 and libsqlite3-dev. Servers are durable, and\n"
-        "keep their data under $TMPDIR, which should therefore be on a disk.\n\n"
+        description="Servers are durable, and keep their data under $TMPDIR, which should\n"
+        "therefore be on a disk.\n\n"
         + "\n".join(f"  {name:10}{part.__doc__}" for name, part in PARTS.items()),
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )

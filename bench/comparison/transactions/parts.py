@@ -56,6 +56,20 @@ def embedded(setup: Setup) -> Iterator[Figure]:
     yield Figure("With freezing against without", one / setup.rate("--observer=off"), "times")
 
 
+def layouts(setup: Setup) -> Iterator[Figure]:
+    """Learned and row-wise layouts against columns, for transactions and for queries."""
+    column = setup.rate("--layout=column")
+    for layout in ("auto", "row"):
+        ratio = setup.rate(f"--layout={layout}") / column
+        yield Figure(f"Layout {layout} against column: transactions", ratio, "times")
+    learned, fixed = (
+        setup.ch(f"--layout={layout}", "--olap-workers=1", streams=1)
+        for layout in ("auto", "column")
+    )
+    ratio = learned["query_geomean_ms"] / fixed["query_geomean_ms"]
+    yield Figure("Layout auto against column: query time beside transactions", ratio, "times")
+
+
 def scaling(setup: Setup) -> Iterator[Figure]:
     """Ten times the warehouses."""
     name = f"{10 * setup.warehouses} warehouses against {setup.warehouses}"
@@ -143,5 +157,6 @@ PARTS: dict[str, Callable[[Setup], Iterator[Figure]]] = {
     "pgbench": pgbench,
     "sqlite": in_sqlite,
     "restart": restart,
+    "layouts": layouts,
     "scaling": scaling,
 }

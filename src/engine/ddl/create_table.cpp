@@ -1,5 +1,6 @@
 #include <algorithm>
 
+#include "catalog/layout.hpp"
 #include "engine/ddl/columns.hpp"
 #include "engine/ddl/constraints.hpp"
 #include "engine/ddl/names.hpp"
@@ -25,6 +26,12 @@ void require_default_placement(std::string_view tablespace, std::string_view met
   if (!tablespace.empty() && tablespace != "pg_default") throw not_supported("a tablespace");
   if (!method.empty() && method != "heap" && method != "btree" && method != "hash")
     throw not_supported(fmt::format("access method \"{}\"", method));
+}
+
+void set_table_options(const Editor& editor, Table& table, pg::List options) {
+  const std::string& layout = editor.context.session.settings->get("tine.default_layout");
+  if (layout != "auto") table.options.push_back({std::string(catalog::kLayoutOption), layout});
+  apply_storage_options(table.options, options);
 }
 
 /// The bits of LIKE's INCLUDING options.
@@ -99,7 +106,7 @@ void create_table(Editor& editor, const pg::CreateStmt& statement) {
 
   auto table = editor.make<Table>(schema, statement.relation->relname);
   table.on_commit = on_commit_action(statement.oncommit, table.temporary);
-  apply_storage_options(table.options, PG_LIST(statement, options));
+  set_table_options(editor, table, PG_LIST(statement, options));
   std::vector<ConstraintClause> constraints;
   for (const pg::Node* element : PG_LIST(statement, table_elts)) {
     if (const auto* column = PG_AS(*element, COLUMN_DEF, column_def)) {
@@ -125,7 +132,7 @@ Completion create_table_as(Editor& editor, const sql::ParsedStatement& parsed,
 
   auto table = editor.make<Table>(schema, into.rel->relname);
   table.on_commit = on_commit_action(into.on_commit, table.temporary);
-  apply_storage_options(table.options, PG_LIST(into, options));
+  set_table_options(editor, table, PG_LIST(into, options));
   const auto bind = [&](const sql::BindOptions& options) {
     return sql::bind(parsed, query, options);
   };
