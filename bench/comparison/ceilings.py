@@ -40,7 +40,7 @@ def time_queries(
         tine.load(workload)
         tine.settle()
         rows = sum(int(str(group[-1])) for group in tine.rows(queries[1]))
-        cents = Decimal(str(tine.rows(queries[6])[0][0])) * 100
+        cents = int(Decimal(str(tine.rows(queries[6])[0][0])) * 100)
         if (rows, cents) != (loops["q1_rows"], loops["q6_cents"]):
             sys.exit("The loops and the queries give different answers.")
         return {number: warm_milliseconds(tine, sql, REPEATS) for number, sql in queries.items()}

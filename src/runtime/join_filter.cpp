@@ -15,51 +15,71 @@ constexpr uint32_t kRestingBatches = 24;
 constexpr size_t kCachedTableBytes = 1 << 20;
 
 /// Mapping every position of a span with SIMD beats picking out more than this share of them.
-constexpr size_t kDenseShare = 6;
+template <class Code>
+constexpr size_t kDenseShare = sizeof(Code) == sizeof(uint32_t) ? 6 : 2;
 
-template <class T>
-[[gnu::always_inline]] inline void add_digit(ColumnData column, uint64_t multiplier,
-                                             Positions positions, bool is_dense,
-                                             uint64_t* __restrict codes) {
-  const auto term = [&](size_t offset) {
-    return static_cast<uint64_t>(load_unaligned<T>(column.base + offset)) * multiplier;
-  };
-  const size_t end = positions.back() + 1;
-  if (is_dense && column.stride == sizeof(T)) {
-    for (size_t p = positions.front(); p < end; ++p) codes[p] += term(p * sizeof(T));
-  } else if (is_dense && column.stride == 0) {
-    for (size_t p = positions.front(); p < end; ++p) codes[p] += term(0);
-  } else {
-    for (const size_t p : positions) codes[p] += term(p * column.stride);
-  }
-}
-
-/// For each position, the bit of its key, or JoinIndex::bits if that is beyond the bitmap.
-void map_keys(const JoinIndex& index, const JoinFilterSpec& spec, const ColumnData* columns,
-              Positions positions, uint64_t* bits) {
+/// Calls `visit(position, value)` for the positions, and perhaps for those between them.
+template <class Code, class Visit>
+[[gnu::always_inline]] inline void for_each_digit(ColumnData column, size_t width,
+                                                  Positions positions, Visit visit) {
   const size_t first = positions.front();
   const size_t end = positions.back() + 1;
-  const bool is_dense = positions.size() * kDenseShare >= end - first;
-  const auto for_each_bit = [&](auto visit) {
-    if (is_dense) {
-      for (size_t p = first; p < end; ++p) visit(bits[p]);
+  with_integer_type(width, [&]<class T>(T) __attribute__((always_inline)) {
+    const auto at = [&](size_t offset) { return Code(load_unaligned<T>(column.base + offset)); };
+    if (column.stride == sizeof(T) && positions.size() * kDenseShare<Code> >= end - first) {
+      for (size_t p = first; p < end; ++p) visit(p, at(p * sizeof(T)));
     } else {
-      for (const size_t p : positions) visit(bits[p]);
+      for (const size_t p : positions) visit(p, at(p * column.stride));
     }
-  };
-  for_each_bit([start = -index.base](uint64_t& code) { code = start; });
-  for (uint32_t digit = 0; digit < spec.digit_count; ++digit) {
-    with_integer_type(spec.widths[digit], [&]<class T>(T) __attribute__((always_inline)) {
-      add_digit<T>(columns[spec.columns[digit]], index.multipliers[digit], positions, is_dense,
-                   bits);
-    });
-  }
-  for_each_bit([shift = index.shift, limit = index.bits](uint64_t& code) {
-    code = std::min(code >> shift, limit);
   });
 }
 
-uint32_t keep_set_bits(const uint64_t* words, const uint64_t* bits, std::span<uint16_t> positions) {
+/// For each position, the bit of its key, or JoinIndex::bits if that is beyond the bitmap.
+template <class Code>
+void map_keys_as(const JoinIndex& index, const JoinFilterSpec& spec, const ColumnData* columns,
+                 Positions positions, uint32_t* __restrict bits) {
+  const auto for_each = [&](uint32_t digit, Positions rows, auto visit) {
+    const auto multiplier = static_cast<Code>(index.multipliers[digit]);
+    for_each_digit<Code>(columns[spec.columns[digit]], spec.widths[digit], rows,
+                         [=](size_t p, Code value) { visit(p, value * multiplier); });
+  };
+  const auto to_bit = [shift = index.shift, limit = Code(index.bits)](Code code) {
+    return static_cast<uint32_t>(std::min<Code>(code >> shift, limit));
+  };
+
+  // In clustered data, most digits are the same throughout a batch.
+  auto start = static_cast<Code>(-index.base);
+  std::array<uint32_t, kMaxKeyDigits> varying;
+  size_t varying_count = 0;
+  for (uint32_t digit = 0; digit < spec.digit_count; ++digit) {
+    const bool is_last_chance = varying_count == 0 && digit + 1 == spec.digit_count;
+    if (columns[spec.columns[digit]].stride != 0 || is_last_chance) {
+      varying[varying_count++] = digit;
+    } else {
+      for_each(digit, positions.first(1), [&](size_t, Code term) { start += term; });
+    }
+  }
+
+  const uint32_t last = varying[varying_count - 1];
+  if (varying_count == 1)
+    return for_each(last, positions, [=](size_t p, Code term) { bits[p] = to_bit(start + term); });
+  alignas(64) Code codes[storage::kBlockRows];
+  std::fill(codes + positions.front(), codes + positions.back() + 1, start);
+  for (const uint32_t digit : std::span(varying).first(varying_count - 1))
+    for_each(digit, positions, [&](size_t p, Code term) { codes[p] += term; });
+  for_each(last, positions, [&](size_t p, Code term) { bits[p] = to_bit(codes[p] + term); });
+}
+
+/// The bits of a dense table fit 32-bit lanes. A key out of its range may then wrap around to a set
+/// bit, which only lets a row pass.
+void map_keys(const JoinTable& table, const JoinFilterSpec& spec, const ColumnData* columns,
+              Positions positions, uint32_t* bits) {
+  if (table.is_dense())
+    return run_cloned<map_keys_as<uint32_t>>(table.index(), spec, columns, positions, bits);
+  run_cloned<map_keys_as<uint64_t>>(table.index(), spec, columns, positions, bits);
+}
+
+uint32_t keep_set_bits(const uint64_t* words, const uint32_t* bits, std::span<uint16_t> positions) {
   size_t passed = 0;
 #pragma unroll 4
   for (const uint16_t position : positions) {
@@ -71,7 +91,7 @@ uint32_t keep_set_bits(const uint64_t* words, const uint64_t* bits, std::span<ui
   return passed;
 }
 
-void prefetch_tuples(JoinIndex index, size_t tuple_size, Positions positions, uint64_t* bits) {
+void prefetch_tuples(JoinIndex index, size_t tuple_size, Positions positions, uint32_t* bits) {
   for (const uint16_t p : positions) bits[p] = index.slot_of(bits[p]);
   if (index.starts) {
     for (const uint16_t p : positions) bits[p] = index.starts[bits[p]];
@@ -86,8 +106,8 @@ uint32_t JoinFilter::narrow(const ColumnData* columns, std::span<uint16_t> posit
     --resting_batches_;
     return positions.size();
   }
-  alignas(64) std::array<uint64_t, storage::kBlockRows> bits;
-  run_cloned<map_keys>(table_->index(), *spec_, columns, positions, bits.data());
+  alignas(64) std::array<uint32_t, storage::kBlockRows> bits;
+  map_keys(*table_, *spec_, columns, positions, bits.data());
   const uint32_t passed = run_cloned<keep_set_bits>(table_->index().words, bits.data(), positions);
   const float rate = static_cast<float>(passed) / static_cast<float>(positions.size());
   if (std::min(rate, pass_rate()) > kUselessPassRate) resting_batches_ = kRestingBatches;
@@ -98,15 +118,15 @@ void JoinFilter::prefetch(const storage::Batch& batch) const {
   const JoinIndex& index = table_->index();
   if (index.count * table_->tuple_size() <= kCachedTableBytes) return;
 
-  alignas(64) std::array<uint64_t, storage::kBlockRows> bits;
+  alignas(64) std::array<uint32_t, storage::kBlockRows> bits;
   const Positions positions(batch.positions, batch.count);
   // Keys that rise through a dense table are followed by the processor's own prefetcher.
   const Positions sample = positions.first(std::min(batch.count, 16U));
-  run_cloned<map_keys>(index, *spec_, batch.columns, sample, bits.data());
+  map_keys(*table_, *spec_, batch.columns, sample, bits.data());
   if (table_->is_dense() && std::ranges::is_sorted(sample, {}, [&](uint16_t p) { return bits[p]; }))
     return;
 
-  run_cloned<map_keys>(index, *spec_, batch.columns, positions, bits.data());
+  map_keys(*table_, *spec_, batch.columns, positions, bits.data());
   run_cloned<prefetch_tuples>(index, table_->tuple_size(), positions, bits.data());
 }
 

@@ -32,11 +32,23 @@ HWY_INLINE uint64_t word_in_range(const T* values, CodeRange range) {
   const hn::ScalableTag<Signed> tag;
   const auto low = hn::Set(tag, static_cast<Signed>(range.low + kSign));
   const auto span = hn::Set(tag, static_cast<Signed>(range.span + kSign));
+  const auto is_outside = [&](size_t i) HWY_ATTR {
+    return hn::Gt(hn::Sub(hn::LoadU(tag, reinterpret_cast<const Signed*>(values) + i), low), span);
+  };
   uint64_t outside = 0;
-  for (size_t i = 0; i < 64; i += hn::Lanes(tag)) {
-    const auto loaded = hn::LoadU(tag, reinterpret_cast<const Signed*>(values) + i);
-    outside |= bits_of(tag, hn::Gt(hn::Sub(loaded, low), span)) << i;
+#if HWY_TARGET == HWY_AVX2
+  // AVX2 has no mask of 16-bit lanes. Highway's stand-in, PEXT, is microcode before Zen 3.
+  if constexpr (sizeof(T) == 2) {
+    const hn::ScalableTag<uint8_t> bytes;
+    for (size_t i = 0; i < 64; i += hn::Lanes(bytes)) {
+      const auto first = hn::BitCast(bytes, hn::VecFromMask(tag, is_outside(i)));
+      const auto second = hn::BitCast(bytes, hn::VecFromMask(tag, is_outside(i + hn::Lanes(tag))));
+      outside |= bits_of(bytes, hn::MaskFromVec(hn::ConcatOdd(bytes, second, first))) << i;
+    }
+    return ~outside;
   }
+#endif
+  for (size_t i = 0; i < 64; i += hn::Lanes(tag)) outside |= bits_of(tag, is_outside(i)) << i;
   return ~outside;
 }
 

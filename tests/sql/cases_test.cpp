@@ -85,7 +85,7 @@ class SqlFile : public testing::Test {
       std::unique_ptr<engine::Session>& session = sessions[current];
       if (!session) session = open_session(database, current);
       if (mode_.freeze_period != 0 && ++count % mode_.freeze_period == 0) freeze_all(janitor);
-      if (mode_.is_default() || !shows_plan(record)) run(record, *session);
+      if (mode_.is_default() || !depends_on_mode(record)) run(record, *session);
     }
   }
 
@@ -99,9 +99,10 @@ class SqlFile : public testing::Test {
     }
   }
 
-  static bool shows_plan(const Record& record) {
+  static bool depends_on_mode(const Record& record) {
     return record.kind == Record::Kind::Query &&
-           (record.sql.starts_with("EXPLAIN") || record.sql.starts_with("explain"));
+           (record.is_physical || record.sql.starts_with("EXPLAIN") ||
+            record.sql.starts_with("explain"));
   }
 
   /// "name@role" connects as that role.

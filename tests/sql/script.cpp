@@ -22,8 +22,15 @@ bool read_head(const std::string& line, Record& record) {
   if (word != "query") return false;
   record.kind = Record::Kind::Query;
   while (words >> word) {
-    if (word != "rowsort" && word != "names") return false;
-    (word == "rowsort" ? record.sort_rows : record.with_names) = true;
+    if (word == "rowsort") {
+      record.sort_rows = true;
+    } else if (word == "names") {
+      record.with_names = true;
+    } else if (word == "physical") {
+      record.is_physical = true;
+    } else {
+      return false;
+    }
   }
   return true;
 }

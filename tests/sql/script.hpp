@@ -17,6 +17,7 @@ struct Record {
   std::string session;
   bool sort_rows = false;
   bool with_names = false;
+  bool is_physical = false;
 };
 
 /// Throws std::runtime_error for a malformed file.

@@ -63,23 +63,17 @@ ir::Value integer_arithmetic(const FunctionCall& call) {
 
 std::optional<SqlValue> add_decimals(const FunctionCall& call) {
   const Type type = call.type();
-  const Type left = as_decimal(call[0].type);
-  const Type right = as_decimal(call[1].type);
+  if (call[0].type != type || call[1].type != type) return std::nullopt;
   const bool adding = operation_of(call) == Intrinsic::Add;
-  const bool fits = std::max(left.precision, right.precision) < type.precision;
-  if (left.scale != type.scale || right.scale != type.scale) return std::nullopt;
-  if (!fits && type.precision != Type::kMaxPrecision) return std::nullopt;
-
-  if (type.physical() == Physical::Int64)
-    return SqlValue{type, adding ? call[0].value + call[1].value : call[0].value - call[1].value};
   return call.with_fallback([&](ir::Block slow) {
+    if (type.physical() == Physical::Int64) {
+      const ir::Value sum = adding ? call[0].value + call[1].value : call[0].value - call[1].value;
+      require_fits(sum, type, slow);
+      return SqlValue{type, sum};
+    }
+    // Every wide type holds any word, and two of its values cannot wrap around to one.
     const ir::Wide sum = adding ? call[0].wide() + call[1].wide() : call[0].wide() - call[1].wide();
-    // 2^126 is just under 10^38, and a sum that wrapped around is beyond it too.
-    constexpr int64_t kHighBound = int64_t{1} << 62;
-    if (!fits)
-      call.builder().jump_if(outside(sum.high, -kHighBound, kHighBound - 1), slow,
-                             ir::Hint::Unlikely);
-    return SqlValue{type, sum.low, sum.high};
+    return widen(type, narrow({type, sum.low, sum.high}, slow));
   });
 }
 

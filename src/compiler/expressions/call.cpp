@@ -5,6 +5,7 @@
 #include "algebra/traversal.hpp"
 #include "compiler/expressions/evaluate.hpp"
 #include "runtime/functions.hpp"
+#include "types/decimal.hpp"
 
 namespace tine::compiler {
 namespace {
@@ -135,6 +136,19 @@ SqlValue unless_null(std::span<const SqlValue> arguments, Type type,
 ir::Value outside(ir::Value value, int64_t lowest, int64_t highest) {
   return ir::unsigned_greater(value - lowest,
                               static_cast<uint64_t>(highest) - static_cast<uint64_t>(lowest));
+}
+
+void require_within(ir::Value value, int64_t lowest, int64_t highest, ir::Block otherwise) {
+  value.builder().jump_if(outside(value, lowest, highest), otherwise, ir::Hint::Unlikely);
+}
+
+void require_fits(ir::Value word, Type type, ir::Block otherwise) {
+  if (type.id == TypeId::SmallInt) require_within(word, INT16_MIN, INT16_MAX, otherwise);
+  if (type.id == TypeId::Integer) require_within(word, INT32_MIN, INT32_MAX, otherwise);
+  if (type.id == TypeId::Decimal && type.physical() == Physical::Int64) {
+    const auto highest = static_cast<int64_t>(kPowersOfTen[type.precision] - 1);
+    require_within(word, -highest, highest, otherwise);
+  }
 }
 
 ir::Value narrow(const SqlValue& number, ir::Block too_wide) {

@@ -49,6 +49,9 @@ constexpr bool is_exact(Type type) { return type.is_integer() || type.id == Type
 
 /// A Bool: whether `value` is outside [lowest, highest].
 ir::Value outside(ir::Value value, int64_t lowest, int64_t highest);
+void require_within(ir::Value value, int64_t lowest, int64_t highest, ir::Block otherwise);
+/// Jumps to `otherwise` unless the exact `type` holds the I64 `word`.
+void require_fits(ir::Value word, Type type, ir::Block otherwise);
 /// The I64 of an exact number; jumps to `too_wide` if it needs more bits.
 ir::Value narrow(const SqlValue& number, ir::Block too_wide);
 /// An exact number of `type` from an I64.

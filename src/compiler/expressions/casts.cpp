@@ -21,17 +21,6 @@ ir::Value unless_overflow(ir::Checked checked, ir::Block slow) {
   return checked.result;
 }
 
-void require_within(ir::Value value, int64_t lowest, int64_t highest, ir::Block slow) {
-  value.builder().jump_if(outside(value, lowest, highest), slow, ir::Hint::Unlikely);
-}
-
-void require_fits(ir::Value word, Type type, ir::Block slow) {
-  if (type.id == TypeId::SmallInt) require_within(word, INT16_MIN, INT16_MAX, slow);
-  if (type.id == TypeId::Integer) require_within(word, INT32_MIN, INT32_MAX, slow);
-  if (type.id == TypeId::Decimal && type.physical() == Physical::Int64)
-    require_within(word, 1 - power_of_ten(type.precision), power_of_ten(type.precision) - 1, slow);
-}
-
 std::optional<SqlValue> rescale(const FunctionCall& call) {
   const Type from = as_decimal(call[0].type);
   const Type to = call.type();
