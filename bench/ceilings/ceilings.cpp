@@ -86,8 +86,8 @@ int64_t sum_words(const int64_t* begin, const int64_t* end) {
 }
 
 /// Runs `loop` over `rows` in morsels, after `reset`, several times.
-double median_milliseconds(runtime::Dispatcher& dispatcher, size_t rows, FunctionRef<void()> reset,
-                           FunctionRef<void(uint32_t worker, size_t begin, size_t end)> loop) {
+double time_in_morsels(runtime::Dispatcher& dispatcher, size_t rows, FunctionRef<void()> reset,
+                       FunctionRef<void(uint32_t worker, size_t begin, size_t end)> loop) {
   const auto morsels = static_cast<uint32_t>((rows + kCeilingMorselRows - 1) / kCeilingMorselRows);
   std::vector<double> times;
   for (int i = 0; i < kCeilingRepeats; ++i) {
@@ -111,7 +111,7 @@ Ceilings measure_ceilings(ch::Scale scale, unsigned threads) {
   Ceilings result{.order_lines = lines.count};
 
   std::vector<LineTotals> totals;
-  result.q1_milliseconds = median_milliseconds(
+  result.q1_milliseconds = time_in_morsels(
       *dispatcher, lines.count, [&] { totals.assign(threads, {}); },
       [&](uint32_t worker, size_t begin, size_t end) {
         add_q1_rows(lines, begin, end, totals[worker]);
@@ -122,15 +122,15 @@ Ceilings measure_ceilings(ch::Scale scale, unsigned threads) {
 
   std::atomic<int64_t> sum = 0;
   const auto reset_sum = [&] { sum = 0; };
-  result.q6_milliseconds = median_milliseconds(
-      *dispatcher, lines.count, reset_sum, [&](uint32_t, size_t begin, size_t end) {
+  result.q6_milliseconds =
+      time_in_morsels(*dispatcher, lines.count, reset_sum, [&](uint32_t, size_t begin, size_t end) {
         sum += runtime::run_cloned<sum_q6_rows>(std::cref(lines), begin, end);
       });
   result.q6_cents = sum;
 
   const QueryArray<int64_t> words(kBandwidthWords);
   std::ranges::fill(words, 1);
-  const double milliseconds = median_milliseconds(
+  const double milliseconds = time_in_morsels(
       *dispatcher, words.size(), reset_sum, [&](uint32_t, size_t begin, size_t end) {
         sum += runtime::run_cloned<sum_words>(&words[begin], &words[end]);
       });

@@ -1,9 +1,9 @@
 #include <algorithm>
 #include <string>
-#include <thread>
 #include <vector>
 
 #include "base/error.hpp"
+#include "base/parallel.hpp"
 #include "bench/common/files.hpp"
 #include "bench/experiments/page_costs.hpp"
 #include "cli/command.hpp"
@@ -49,7 +49,7 @@ class DoctorCommand : public Command {
     const double memory = 1024 * bench::field_of(read_system_file("/proc/meminfo"), "MemTotal:");
     fmt::print("Machine\n");
     finding("Kernel", read_system_file("/proc/sys/kernel/osrelease"));
-    finding("Cores", std::to_string(std::thread::hardware_concurrency()));
+    finding("Cores", std::to_string(available_cores()));
     finding("Memory",
             fmt::format("{:.1f} GiB, of which Tine takes up to {:.1f}", memory / kGibibyte,
                         static_cast<double>(default_memory_limit()) / kGibibyte));
@@ -113,7 +113,7 @@ class DoctorCommand : public Command {
 
   void examine_costs() {
     constexpr size_t kSampleBytes = size_t{128} << 20;
-    constexpr double kPerGibibyte = (size_t{1} << 30) / kSampleBytes;
+    constexpr double kPerGibibyte = double{1 << 30} / kSampleBytes;
     const bench::PageCosts small = bench::measure_page_costs(bench::PageKind::Small, kSampleBytes);
     const bench::PageCosts huge = bench::measure_page_costs(bench::PageKind::Huge, kSampleBytes);
     const auto row = [&](std::string_view what, double bench::PageCosts::* cost, double factor) {

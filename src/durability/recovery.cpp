@@ -4,8 +4,8 @@
 #include <atomic>
 #include <chrono>
 #include <mutex>
-#include <thread>
 
+#include "base/parallel.hpp"
 #include "catalog/physical.hpp"
 #include "durability/log_reader.hpp"
 #include "durability/restored_state.hpp"
@@ -38,29 +38,6 @@ class Reporter {
   std::chrono::steady_clock::time_point last_ = std::chrono::steady_clock::now();
 };
 
-/// Runs `job` for each number below `count`, in about that order, and rethrows the first failure.
-/// Plain threads, since this process is going to fork.
-void run_in_parallel(size_t count, FunctionRef<void(size_t)> job) {
-  std::atomic<size_t> next{0};
-  std::once_flag first_failure;
-  std::exception_ptr failure;
-  const auto work = [&] {
-    try {
-      for (size_t number = next++; number < count; number = next++) job(number);
-    } catch (...) {
-      next = count;
-      std::call_once(first_failure, [&] { failure = std::current_exception(); });
-    }
-  };
-  {
-    std::vector<std::jthread> helpers;
-    while (helpers.size() + 1 < std::min<size_t>(count, std::thread::hardware_concurrency()))
-      helpers.emplace_back(work);
-    work();
-  }
-  if (failure) std::rethrow_exception(failure);
-}
-
 class CheckpointLoader {
  public:
   CheckpointLoader(const Directory& directory, const Manifest& manifest, RestoredState& state)
@@ -73,7 +50,7 @@ class CheckpointLoader {
     blaming_manifest([&] {
       for (const std::string& object : manifest_.objects) state_.put_object(object);
     });
-    run_in_parallel(manifest_.chunks.size(), [&](size_t number) {
+    run_in_parallel(manifest_.chunks.size(), available_cores(), [&](size_t number) {
       reporter.report("loading chunk {} of {}", number + 1, manifest_.chunks.size());
       load_chunk(manifest_.chunks[number]);
     });
@@ -125,7 +102,7 @@ void rebuild_indexes(const RestoredState& state, Reporter& reporter) {
       jobs.push_back({table->relation->approximate_rows(), table->relation.get(), &index});
   }
   std::ranges::sort(jobs, std::greater(), &Job::rows);
-  run_in_parallel(jobs.size(), [&](size_t number) {
+  run_in_parallel(jobs.size(), available_cores(), [&](size_t number) {
     catalog::Index& index = *jobs[number].index;
     reporter.report("building index {} of {}, \"{}\"", number + 1, jobs.size(), index.name);
     index.tree = mvcc::build_index(*jobs[number].relation, catalog::index_spec(index));

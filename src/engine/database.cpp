@@ -1,7 +1,6 @@
 #include "engine/database.hpp"
 
-#include <sched.h>
-
+#include "base/parallel.hpp"
 #include "compiler/compiler.hpp"
 #include "engine/execution/plan_cache.hpp"
 #include "engine/exported_snapshots.hpp"
@@ -13,14 +12,6 @@
 #include "snapshot/supervisor.hpp"
 
 namespace tine::engine {
-namespace {
-
-unsigned available_cores() {
-  cpu_set_t cores;
-  return sched_getaffinity(0, sizeof cores, &cores) == 0 ? CPU_COUNT(&cores) : 1;
-}
-
-}  // namespace
 
 Services::Services(const DatabaseOptions& options)
     : options(options),

@@ -71,7 +71,7 @@ std::string set_isolation(Settings& settings, std::string_view value) {
 
 std::string set_synchronous_commit(Settings& settings, std::string_view value) {
   // With no replicas, the levels that wait for them wait for the local disk.
-  const std::string level = lower_case(value);
+  std::string level = lower_case(value);
   if (level != "local" && level != "remote_write" && level != "remote_apply")
     return set_switch<&Settings::synchronous_commit>(settings, value);
   settings.synchronous_commit = true;

@@ -5,10 +5,10 @@
 #include <deque>
 #include <future>
 #include <optional>
-#include <thread>
 #include <utility>
 
 #include "base/error.hpp"
+#include "base/parallel.hpp"
 #include "formats/codecs.hpp"
 #include "formats/record_scanner.hpp"
 #include "types/text_form.hpp"
@@ -127,7 +127,7 @@ class DelimitedReader final : public Reader {
       : converter_(options, columns, environment),
         source_(std::move(source)),
         may_use_threads_(std::ranges::none_of(columns, names_objects)),
-        blocks_ahead_(std::clamp(std::thread::hardware_concurrency() + 1, 2U, kMaxBlocksAhead)) {}
+        blocks_ahead_(std::clamp(available_cores() + 1, 2U, kMaxBlocksAhead)) {}
 
   const RowBatch* next() override {
     if (current_ && current_->saw_end_marker) return nullptr;

@@ -128,6 +128,10 @@ struct DirectNode : Node {
       if (const Slot child = load(static_cast<Self*>(this)->find(byte))) children.add(byte, child);
     }
   }
+
+ private:
+  friend Self;
+  DirectNode() = default;
 };
 
 struct Node48 : DirectNode<Node48> {

@@ -66,7 +66,8 @@ void Arena::trim(unsigned patience) {
     for (size_t page = round_up(begin, kHugePageSize) / kHugePageSize;
          page < (begin + it->first) / kHugePageSize; ++page) {
       uint8_t& idle = region.idle[page];
-      if (idle == kNotResident || ++idle <= patience) continue;
+      if (idle == kNotResident) continue;
+      if (++idle <= patience) continue;
       release_pages(region.mapping.data() + page * kHugePageSize, kHugePageSize);
       idle = kNotResident;
     }

@@ -8,11 +8,11 @@
 #include <cerrno>
 #include <chrono>
 #include <csignal>
-#include <cstring>
 #include <fstream>
 
 #include "base/error.hpp"
 #include "memory/block.hpp"
+#include "memory/bulk_copy.hpp"
 #include "memory/mapping.hpp"
 
 namespace tine {
@@ -82,7 +82,9 @@ MemoryCosts measure_memory_costs() {
   const Mapping target(kProbeSize, Mapping::Pages::Huge);
   MemoryCosts costs{.first_touch = time_writes(small),
                     .huge_first_touch = std::min(time_writes(source), time_writes(target))};
-  const auto copy = [&] { std::memcpy(target.data(), source.data(), kProbeSize); };
+  BulkCopy whole;
+  whole.add(target.data(), {source.data(), kProbeSize});
+  const auto copy = [&] { whole.run(); };
   costs.copy = std::min(nanoseconds_per_page(copy), nanoseconds_per_page(copy));
 
   const auto start = std::chrono::steady_clock::now();

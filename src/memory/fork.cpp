@@ -6,15 +6,16 @@
 #include <algorithm>
 #include <atomic>
 #include <cstdlib>
-#include <cstring>
 #include <memory>
 #include <mutex>
+#include <new>
 #include <span>
 #include <vector>
 
 #include "base/error.hpp"
 #include "base/scope_exit.hpp"
 #include "memory/accounting.hpp"
+#include "memory/bulk_copy.hpp"
 #include "memory/fork_gate.hpp"
 #include "memory/pools.hpp"
 
@@ -145,8 +146,9 @@ ForkImage* prepare_fork() {
   std::unique_ptr<ForkImage> image = take_image();
   lock_staged_arenas();
   ScopeExit unlock(unlock_staged_arenas);
-  fill_image(*image,
-             [](char* to, std::span<char> from) { std::memcpy(to, from.data(), from.size()); });
+  BulkCopy copy;
+  fill_image(*image, [&](char* to, std::span<char> from) { copy.add(to, from); });
+  copy.run();
   if (!set_inherited(image->staging.data(), image->size(), true))
     throw system_error("pass memory to a snapshot process");
   unlock.dismiss();
@@ -164,8 +166,9 @@ void in_child(ForkImage* image) noexcept {
   ForkGate::open_for_good();
   unlock_staged_arenas();
   for (int node = 0; const auto& pools : node_pools()) {
-    pools->private_arena = new Arena(Placement::Private, node);
-    pools->query = new Arena(Placement::Query, node++);
+    pools->private_arena = new (std::nothrow) Arena(Placement::Private, node);
+    pools->query = new (std::nothrow) Arena(Placement::Query, node++);
+    if (!pools->private_arena || !pools->query) _exit(EXIT_FAILURE);
   }
   refund_memory(memory_in_use(Placement::Query));
 }

@@ -33,6 +33,7 @@ class Scratch {
 
   template <class T>
   std::span<T> allocate_array(size_t count) {
+    // NOLINTNEXTLINE(bugprone-sizeof-expression): T may be a pointer.
     return {reinterpret_cast<T*>(allocate(count * sizeof(T))), count};
   }
 

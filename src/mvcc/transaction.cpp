@@ -52,6 +52,8 @@ void Transaction::end_statement() {
   state_->park();
 }
 
+void Transaction::release_snapshot() { state_->unpin(); }
+
 const ReadView& Transaction::view() const { return state_->view; }
 bool Transaction::has_snapshot() const { return state_->has_snapshot; }
 

@@ -50,6 +50,9 @@ class Transaction {
   /// collection. At other levels it may lose its snapshot if that keeps too many versions; it then
   /// gets 72000 from its next statement, and from a commit that has changes.
   void end_statement();
+  /// Holds back no collection for the rest of the statement, which must read no more in this
+  /// process. The next statement takes a new snapshot, whatever the level.
+  void release_snapshot();
   const ReadView& view() const;
   bool has_snapshot() const;
   /// In place of the first snapshot: that of a view which stays good during this call.

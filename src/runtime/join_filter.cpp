@@ -18,56 +18,60 @@ constexpr size_t kCachedTableBytes = 1 << 20;
 template <class Code>
 constexpr size_t kDenseShare = sizeof(Code) == sizeof(uint32_t) ? 6 : 2;
 
-/// Calls `visit(position, value)` for the positions, and perhaps for those between them.
-template <class Code, class Visit>
-[[gnu::always_inline]] inline void for_each_digit(ColumnData column, size_t width,
-                                                  Positions positions, Visit visit) {
-  const size_t first = positions.front();
-  const size_t end = positions.back() + 1;
-  with_integer_type(width, [&]<class T>(T) __attribute__((always_inline)) {
-    const auto at = [&](size_t offset) { return Code(load_unaligned<T>(column.base + offset)); };
-    if (column.stride == sizeof(T) && positions.size() * kDenseShare<Code> >= end - first) {
-      for (size_t p = first; p < end; ++p) visit(p, at(p * sizeof(T)));
-    } else {
-      for (const size_t p : positions) visit(p, at(p * column.stride));
-    }
-  });
-}
+template <class Code>
+struct Digit {
+  /// Calls `visit(position, value * multiplier)` for the positions, and perhaps for those between.
+  template <class Visit>
+  [[gnu::always_inline]] void for_each_term(Positions positions, Visit visit) const {
+    const size_t first = positions.front();
+    const size_t end = positions.back() + 1;
+    with_integer_type(width, [&, *this]<class T>(T) __attribute__((always_inline)) {
+      const auto term = [&](size_t offset) {
+        return static_cast<Code>(load_unaligned<T>(column.base + offset)) * multiplier;
+      };
+      if (column.stride == sizeof(T) && positions.size() * kDenseShare<Code> >= end - first) {
+        for (size_t p = first; p < end; ++p) visit(p, term(p * sizeof(T)));
+      } else {
+        for (const size_t p : positions) visit(p, term(p * column.stride));
+      }
+    });
+  }
+
+  ColumnData column;
+  size_t width = 0;
+  Code multiplier = 0;
+};
 
 /// For each position, the bit of its key, or JoinIndex::bits if that is beyond the bitmap.
 template <class Code>
 void map_keys_as(const JoinIndex& index, const JoinFilterSpec& spec, const ColumnData* columns,
                  Positions positions, uint32_t* __restrict bits) {
-  const auto for_each = [&](uint32_t digit, Positions rows, auto visit) {
-    const auto multiplier = static_cast<Code>(index.multipliers[digit]);
-    for_each_digit<Code>(columns[spec.columns[digit]], spec.widths[digit], rows,
-                         [=](size_t p, Code value) { visit(p, value * multiplier); });
-  };
-  const auto to_bit = [shift = index.shift, limit = Code(index.bits)](Code code) {
-    return static_cast<uint32_t>(std::min<Code>(code >> shift, limit));
-  };
-
   // In clustered data, most digits are the same throughout a batch.
   auto start = static_cast<Code>(-index.base);
-  std::array<uint32_t, kMaxKeyDigits> varying;
+  std::array<Digit<Code>, kMaxKeyDigits> varying;
   size_t varying_count = 0;
-  for (uint32_t digit = 0; digit < spec.digit_count; ++digit) {
-    const bool is_last_chance = varying_count == 0 && digit + 1 == spec.digit_count;
-    if (columns[spec.columns[digit]].stride != 0 || is_last_chance) {
+  for (uint32_t i = 0; i < spec.digit_count; ++i) {
+    const Digit<Code> digit{columns[spec.columns[i]], spec.widths[i], Code(index.multipliers[i])};
+    if (digit.column.stride != 0 || (varying_count == 0 && i + 1 == spec.digit_count)) {
       varying[varying_count++] = digit;
     } else {
-      for_each(digit, positions.first(1), [&](size_t, Code term) { start += term; });
+      digit.for_each_term(positions.first(1), [&](size_t, Code term) { start += term; });
     }
   }
 
-  const uint32_t last = varying[varying_count - 1];
-  if (varying_count == 1)
-    return for_each(last, positions, [=](size_t p, Code term) { bits[p] = to_bit(start + term); });
+  const auto to_bit = [shift = Code(index.shift), limit = Code(index.bits)](Code code) {
+    return static_cast<uint32_t>(std::min<Code>(code >> shift, limit));
+  };
+  const Digit<Code> last = varying[varying_count - 1];
+  if (varying_count == 1) {
+    last.for_each_term(positions, [=](size_t p, Code term) { bits[p] = to_bit(start + term); });
+    return;
+  }
   alignas(64) Code codes[storage::kBlockRows];
   std::fill(codes + positions.front(), codes + positions.back() + 1, start);
-  for (const uint32_t digit : std::span(varying).first(varying_count - 1))
-    for_each(digit, positions, [&](size_t p, Code term) { codes[p] += term; });
-  for_each(last, positions, [&](size_t p, Code term) { bits[p] = to_bit(codes[p] + term); });
+  for (const Digit<Code>& digit : std::span(varying).first(varying_count - 1))
+    digit.for_each_term(positions, [&](size_t p, Code term) { codes[p] += term; });
+  last.for_each_term(positions, [&](size_t p, Code term) { bits[p] = to_bit(codes[p] + term); });
 }
 
 /// The bits of a dense table fit 32-bit lanes. A key out of its range may then wrap around to a set

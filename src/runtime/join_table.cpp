@@ -111,7 +111,7 @@ void JoinTable::find_bounds() {
       Bounds seen;
       with_integer_type(width_of(field.type.physical()), [&]<class T>(T) {
         for (const char* at = begin + field.offset; at < end; at += tuple_size_) {
-          const int64_t value = load_unaligned<T>(at);
+          const int64_t value{load_unaligned<T>(at)};  // NOLINT(bugprone-signed-char-misuse)
           seen = {std::min(seen.min, value), std::max(seen.max, value)};
         }
       });

@@ -77,7 +77,7 @@ class Chunk {
   void set_size(uint32_t size) { size_.store(size, std::memory_order_release); }
   int node() const { return node_; }
 
-  uint32_t column_count() const { return column_count_; }
+  ColumnId column_count() const { return column_count_; }
   Vector& vector(ColumnId column) const {
     return *vectors_[column].load(std::memory_order_acquire);
   }
@@ -137,7 +137,7 @@ class Chunk {
   std::atomic<bool> cooling_{false};
   uint32_t number_ = 0;
   const uint32_t capacity_;
-  const uint32_t column_count_;
+  const ColumnId column_count_;
   const int node_;
   const std::unique_ptr<Heat[]> heat_;
   std::vector<Block> anchor_memory_;

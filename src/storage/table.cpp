@@ -40,7 +40,7 @@ Table::Insertion::Insertion(Table& table) : tail_(table.lock_tail()) {
 void Table::Insertion::store(const Datum* values) const {
   const Chunk& target = chunk();
   const uint32_t row = slot();
-  const uint32_t columns = target.column_count();
+  const ColumnId columns = target.column_count();
   if (row == target.size()) {
     for (ColumnId column = 0; column < columns; ++column)
       target.vector(column).store(row, values[column]);

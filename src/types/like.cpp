@@ -40,7 +40,9 @@ bool like(std::string_view text, std::string_view pattern) {
       for (++t; t != text_end && utf8::is_continuation(*t);) ++t;
       continue;
     } else {
-      if (p != pattern_end && *p == '\\' && ++p == pattern_end) {
+      const bool is_escaped = p != pattern_end && *p == '\\';
+      if (is_escaped) ++p;
+      if (is_escaped && p == pattern_end) {
         throw Error(sqlstate::kInvalidEscapeSequence,
                     "LIKE pattern must not end with escape character");
       }

@@ -14,16 +14,16 @@ namespace tine::durability {
 namespace {
 
 constexpr std::string_view kSteps[] = {
-    "CREATE TABLE a (id integer PRIMARY KEY, note text, price numeric(30,2));"
-    "INSERT INTO a SELECT g, repeat('n', g), g / 4.0 FROM generate_series(1, 40) g",
+    ("CREATE TABLE a (id integer PRIMARY KEY, note text, price numeric(30,2));"
+     "INSERT INTO a SELECT g, repeat('n', g), g / 4.0 FROM generate_series(1, 40) g"),
     "UPDATE a SET note = repeat('changed ', 20), price = NULL WHERE id % 3 = 0",
     "DELETE FROM a WHERE id > 30; UPDATE a SET id = -id WHERE id < 5",
     "VACUUM FREEZE",
     "CREATE TABLE b (n bigint NOT NULL); INSERT INTO b VALUES (1), (2); CREATE INDEX ON b (n)",
     "CHECKPOINT",
     "UPDATE a SET price = 1 WHERE id = 7; INSERT INTO b SELECT id FROM a",
-    "BEGIN; DELETE FROM b; SAVEPOINT s; DROP TABLE a; ROLLBACK TO s; INSERT INTO b VALUES (9); "
-    "COMMIT",
+    ("BEGIN; DELETE FROM b; SAVEPOINT s; DROP TABLE a; ROLLBACK TO s; INSERT INTO b VALUES (9); "
+     "COMMIT"),
     "CHECKPOINT",
     "ALTER TABLE b ADD flag boolean DEFAULT true; ALTER TABLE b RENAME TO c",
     "INSERT INTO c SELECT g % 7, false FROM generate_series(1, 5000) g",

@@ -13,7 +13,7 @@ namespace {
 /// which all of them succeeded. Only the SQLSTATEs in `tolerated` may occur.
 class Background {
  public:
-  Background(Database& database, std::string statements, std::string tolerated = "")
+  Background(Database& database, const std::string& statements, const std::string& tolerated = "")
       : thread_([=, this, &database](const std::stop_token& stop) {
           Session session(database);
           while (!stop.stop_requested()) {
@@ -51,8 +51,8 @@ TEST(ConcurrentDdl, RewritesAndIndexBuildsLoseNoCommittedRow) {
     for (const char* statement :
          {"ALTER TABLE t ADD COLUMN extra text DEFAULT 'x'", "CREATE INDEX by_n ON t (n)",
           "BEGIN; DROP INDEX by_n; TRUNCATE t; ROLLBACK", "ALTER TABLE t DROP COLUMN extra",
-          "BEGIN ISOLATION LEVEL REPEATABLE READ; SELECT 1; ALTER TABLE t ALTER n TYPE int8; "
-          "COMMIT",
+          ("BEGIN ISOLATION LEVEL REPEATABLE READ; SELECT 1; ALTER TABLE t ALTER n TYPE int8; "
+           "COMMIT"),
           "DROP INDEX by_n"}) {
       writer.await_progress();
       session.query(statement);

@@ -89,6 +89,25 @@ TEST(Snapshots, SeveralLiveAtOnceAndQueriesOnThemCanBeCanceled) {
   EXPECT_EQ(scalar(slow, "SELECT 1"), "1");
 }
 
+TEST(Snapshots, ALongQueryKeepsNoVersionsInTheMainProcess) {
+  Database database;
+  Session writer(database);
+  Session slow(database);
+  create_numbers(writer, 1000);
+  slow.set("tine.execution", "snapshot");
+  std::thread runner([&] {
+    outcome(slow, "SELECT count(*) FROM numbers, generate_series(1, 1000000000000) g WHERE g < n");
+  });
+  EXPECT_TRUE(eventually([&] { return some_snapshot_is_busy(database); }));
+
+  // A vector with an older value in any chain is not frozen.
+  writer.query("UPDATE numbers SET n = -n");
+  writer.query("VACUUM FREEZE");
+  EXPECT_EQ(scalar(writer, "SELECT count(*) FROM tine_vectors WHERE temperature <> 'frozen'"), "0");
+  slow.interrupt().raise(Interrupt::Reason::Canceled);
+  runner.join();
+}
+
 TEST(Snapshots, AKilledChildCostsOnlyItsQuery) {
   Database database;
   Session session(database);

@@ -44,11 +44,10 @@ TEST(Import, FilesAsPeopleSaveThemGiveTheSameTable) {
       in_encoding(clean, "CP1252"),
       "Code;Name;Unit Price (€);Sold\r\n007;Café;1.234,50;31.01.2025\r\n010;;2,25;03.04.2025\r\n",
       "sep=|\rCODE|NAME|UNIT PRICE|SOLD\r007|Café|1 234.50|31/1/25\r010||2.25|3/4/25",
-      "Sales, by "
-      "day\n\ncode\tname\tunit_price\tsold\n007\tCafé\t1234.50\t1/31/2025\n\n010\t\t2.25\t4/3/"
-      "2025\n",
-      "Sales,,,,\n,,,,\ncode, name, unit_price, sold,\n=\"007\", Café "
-      ",\"1,234.50\",31-Jan-25,\n010,,2.25,\"April 3, 2025\",\n,,,,\n",
+      ("Sales, by day\n\ncode\tname\tunit_price\tsold\n"
+       "007\tCafé\t1234.50\t1/31/2025\n\n010\t\t2.25\t4/3/2025\n"),
+      ("Sales,,,,\n,,,,\ncode, name, unit_price, sold,\n=\"007\", Café "
+       ",\"1,234.50\",31-Jan-25,\n010,,2.25,\"April 3, 2025\",\n,,,,\n"),
   };
   for (const std::string& file : files) EXPECT_EQ(imported(file), expected) << file;
 }

@@ -65,12 +65,11 @@ TEST(Key, OrdersFloatsWithOneZeroAndNaNLast) {
 }
 
 TEST(Key, OrdersStringsOfAnyBytes) {
-  const auto of = [](const char* text, size_t size) {
-    return std::vector{Datum::of_string({text, size})};
-  };
+  using namespace std::string_view_literals;
+  const auto of = [](std::string_view text) { return std::vector{Datum::of_string(text)}; };
   expect_order(Physical::String,
-               {of("", 0), of("\0", 1), of("\0\0", 2), of("\0\xff", 2), of("\1", 1), of("\2", 1),
-                of("a", 1), of("a\0", 2), of("a longer string", 15), of("\xff", 1)});
+               {of(""), of("\0"sv), of("\0\0"sv), of("\0\xff"sv), of("\1"), of("\2"), of("a"),
+                of("a\0"sv), of("a longer string"), of("\xff")});
 }
 
 TEST(Key, OrdersNumericsByValue) {

@@ -180,7 +180,7 @@ std::vector<uint32_t> clause_columns(const Table& table, pg::List names, std::st
 
 std::string constraint_name(Editor& editor, const Table& table, const pg::Constraint& clause,
                             std::span<const uint32_t> columns, std::string_view suffix) {
-  const std::string name = clause.conname;
+  std::string name = clause.conname;
   if (name.empty()) return generate_name(editor.catalog(), table, columns, suffix);
   if (!has_constraint(table, name)) return name;
   throw Error(sqlstate::kDuplicateObject, "constraint \"{}\" for relation \"{}\" already exists",

@@ -20,7 +20,7 @@ catalog::ReferentialAction referential_action(const char* code) {
 }
 
 /// The lock makes writers of the referenced table, who do not know of the key yet, finish first.
-const Table& referenced_table(Editor& editor, const Table& table, const pg::RangeVar& name) {
+const Table& referenced_table(Editor& editor, Table& table, const pg::RangeVar& name) {
   const catalog::Schema* schema = editor.catalog().find_schema(name.schemaname, editor.path());
   const bool in_own_schema = name.schemaname[0] == '\0' || (schema && schema->id == table.schema);
   if (in_own_schema && table.name == name.relname) return table;

@@ -25,7 +25,7 @@ void set_membership(Editor& editor, const Role& group, ObjectId member_id, bool 
 }
 
 std::string verifier_for(const pg::DefElem& option) {
-  const std::string password = pg::is_set(option.arg) ? pg::option_text(option) : "";
+  std::string password = pg::is_set(option.arg) ? pg::option_text(option) : "";
   if (password.empty() || catalog::ScramVerifier::parse(password)) return password;
   if (password.size() == 35 && password.starts_with("md5")) throw not_supported("an MD5 password");
   return catalog::ScramVerifier::from_password(password).to_string();

@@ -98,14 +98,19 @@ void Executor::read(const Invocation& invocation, RowSink& sink) {
 
 bool Executor::read_on_snapshot(const Invocation& invocation, RowSink& sink) {
   const Plan& plan = *invocation.plan;
+  mvcc::Transaction& rows = session_.transaction.rows;
   WatchedSink watched(sink);
+  bool released_view = false;
   try {
     const Router::Destination destination = router.choose(plan);
     if (!destination.snapshot) return false;
     for (const planner::TableRead& read : plan.remote->summary.tables) {
       const std::vector<mvcc::ColumnId> columns(read.columns.begin(), read.columns.end());
-      session_.transaction.rows.record_read(*read.table->relation, columns);
+      rows.record_read(*read.table->relation, columns);
     }
+    // The child has its own copy of the versions, so a long query need not keep them here.
+    released_view = router.may_change_view() && !plan.tables.empty();
+    if (released_view) rows.release_snapshot();
     const snapshot::Query query{
         .program = plan.remote->program(*session_.services.compiler, *plan.catalog),
         .view = destination.view,
@@ -120,6 +125,10 @@ bool Executor::read_on_snapshot(const Invocation& invocation, RowSink& sink) {
     return true;
   } catch (const snapshot::Unavailable&) {
     if (watched.used || session_.settings->execution == ExecutionSite::Snapshot) throw;
+    if (released_view) {
+      rows.next_statement();
+      await_commits_seen();
+    }
     return false;
   }
 }

@@ -38,10 +38,8 @@ Router::Destination Router::choose(const Plan& plan) {
 
   snapshot::Need need{.moment = {rows.view().snapshot, session_.services.catalogs.version()},
                       .min_number = first_snapshot_with_own_work()};
-  // A transaction that promises one state for all its statements cannot read from another.
-  const bool reads_once =
-      rows.isolation() == mvcc::Isolation::ReadCommitted || session_.statement_is_transaction;
-  if (need.min_number == 0 && reads_once) need.max_staleness = session_.settings->max_staleness;
+  if (need.min_number == 0 && may_change_view())
+    need.max_staleness = session_.settings->max_staleness;
 
   Destination destination{snapshots.find(need), rows.view()};
   if (!destination.snapshot) {
@@ -56,6 +54,11 @@ Router::Destination Router::choose(const Plan& plan) {
   const mvcc::Timestamp held = destination.snapshot->moment().timestamp;
   if (held < destination.view.snapshot) destination.view = {held};
   return destination;
+}
+
+bool Router::may_change_view() const {
+  return session_.transaction.rows.isolation() == mvcc::Isolation::ReadCommitted ||
+         session_.statement_is_transaction;
 }
 
 uint64_t Router::first_snapshot_with_own_work() {

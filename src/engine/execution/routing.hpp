@@ -31,6 +31,8 @@ class Router {
   Destination choose(const Plan& plan);
   /// What choose() would probably say, without forking.
   bool prefers_snapshot(const Plan& plan) const;
+  /// False if the transaction has promised one state to all its statements.
+  bool may_change_view() const;
 
  private:
   /// What a transaction has done that no commit shows.

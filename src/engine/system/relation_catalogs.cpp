@@ -46,7 +46,8 @@ void pg_class(Rows& rows) {
     const char kind = relation_kind(relation);
     const Table& table = relation.kind == ObjectKind::Table ? *relation.as<Table>() : none;
     std::vector<std::string> options;
-    for (const auto& [name, value] : table.options) options.push_back(name + '=' + value);
+    for (const auto& [name, value] : table.options)
+      options.push_back(fmt::format("{}={}", name, value));
     // Clients look for foreign keys only where there are triggers.
     const bool has_keys = !table.foreign_keys.empty() || !rows.catalog.references_to(table).empty();
     const ObjectId method = kind == 'i' ? kBtreeMethod : kind == 'r' ? kHeapMethod : 0;

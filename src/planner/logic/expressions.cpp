@@ -88,7 +88,7 @@ bool has_loose_equality(Type type) {
   return type.is_float() || type.id == TypeId::Numeric || type.id == TypeId::Interval;
 }
 
-const ExpressionPtr& without_relabel(const ExpressionPtr& expression) {
+ExpressionPtr without_relabel(const ExpressionPtr& expression) {
   if (expression->kind != ExpressionKind::Relabel) return expression;
   const ExpressionPtr& inner = expression->arguments[0];
   return inner->type.physical() == expression->type.physical() ? without_relabel(inner)

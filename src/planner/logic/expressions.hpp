@@ -38,7 +38,7 @@ bool is_risky(const Expression& expression);
 /// Whether values that are equal can still be told apart, as 1.0 and 1.00 can.
 bool has_loose_equality(Type type);
 
-const ExpressionPtr& without_relabel(const ExpressionPtr& expression);
+ExpressionPtr without_relabel(const ExpressionPtr& expression);
 /// The column that it is, perhaps relabeled.
 std::optional<Column> as_column(const ExpressionPtr& expression);
 bool uses_any(const Expression& expression, const ColumnSet& columns);

@@ -58,7 +58,7 @@ ExpressionPtr simplify_comparison(const ExpressionPtr& expression) {
 
 ExpressionPtr simplify_membership(const ExpressionPtr& expression) {
   Expressions arguments = expression->arguments;
-  for (ExpressionPtr& argument : arguments) argument = without_relabel(ExpressionPtr(argument));
+  for (ExpressionPtr& argument : arguments) argument = without_relabel(argument);
   if (arguments.size() == 2) {
     return simplify_root(compare(Comparison::Equal, arguments[0], arguments[1]));
   }

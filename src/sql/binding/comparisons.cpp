@@ -48,7 +48,7 @@ bool embeds(Type narrow, Type wide) {
 ExpressionPtr narrow_constant(Context& context, const ExpressionPtr& value, Type type) {
   const ExpressionPtr wide = fold(value);
   if (!is_constant(wide)) return nullptr;
-  const ExpressionPtr narrow = coerce(context, wide, type, CastContext::Explicit);
+  ExpressionPtr narrow = coerce(context, wide, type, CastContext::Explicit);
   if (!is_constant(narrow)) return nullptr;
   if (narrow->value.is_null()) return narrow;
   const ExpressionPtr back = coerce(context, narrow, wide->type, CastContext::Explicit);

@@ -31,7 +31,7 @@ bool ignores_padding(const ExpressionPtr& pattern) {
 }
 
 ExpressionPtr match_pattern(Context& context, std::string_view symbol, ExpressionPtr text,
-                            ExpressionPtr pattern) {
+                            const ExpressionPtr& pattern) {
   const bool negated = symbol.starts_with('!');
   if (negated) symbol.remove_prefix(1);
   // Patterns see the blanks of char(n), which is held without them.

@@ -1,0 +1,16 @@
+#pragma once
+
+#include <cstddef>
+
+#include "base/function_ref.hpp"
+
+namespace tine {
+
+/// Those that this process may run on.
+unsigned available_cores();
+
+/// Runs `job` for each number below `count`, in about that order, and rethrows the first failure.
+/// It uses up to `most_threads` plain threads, so a process that is going to fork may call it.
+void run_in_parallel(size_t count, unsigned most_threads, FunctionRef<void(size_t)> job);
+
+}  // namespace tine
