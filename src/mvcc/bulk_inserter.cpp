@@ -88,7 +88,7 @@ class BulkInserter::Impl {
       const storage::Vector& staged = *staged_[column];
       const std::string_view blob = encoder_.encode(
           {staged.physical(), rows_, staged.cell(0), staged.nulls()}, storage::Access::Scans);
-      if (!blob.empty()) return storage::Vector::make_frozen(blob, node);
+      if (!blob.empty()) return table_.make_frozen(column, blob, node);
     }
     return copy_of(column, rows_, table_.host().hot_placement, node);
   }

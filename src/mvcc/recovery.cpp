@@ -94,7 +94,7 @@ std::vector<uint64_t> save_deleted(const storage::Chunk& chunk, const ReadView& 
 std::string_view save_column(const storage::Chunk& chunk, ColumnId column, const ReadView& view,
                              storage::Encoder& encoder) {
   const storage::Vector& vector = chunk.vector(column);
-  if (vector.is_frozen()) return vector.frozen().blob();
+  if (vector.is_frozen()) return encoder.whole_blob(vector.frozen());
   const uint32_t rows = chunk.size();
   const size_t width = width_of(vector.physical());
   const Block cells(Placement::Query, rows * (width + 1));
@@ -125,7 +125,7 @@ void restore_chunk(Relation& relation, uint32_t number, uint32_t rows,
   std::vector<std::unique_ptr<storage::Vector>> vectors;
   for (const ColumnId column : table.all_columns()) {
     storage::check_frozen_blob(blobs[column], table.physical(column));
-    vectors.push_back(storage::Vector::make_frozen(blobs[column], node_of_chunk(number)));
+    vectors.push_back(table.make_frozen(column, blobs[column], node_of_chunk(number)));
     require_restorable(vectors.back()->frozen().header().rows == rows, relation,
                        "vector of the wrong length");
   }

@@ -89,6 +89,7 @@ inline void prefetch_row(const storage::Table& table, RowId row, Columns columns
   if (!chunk) return;
   const uint32_t slot = storage::slot_of(row);
   for (const ColumnId column : columns) chunk->vector(column).prefetch(slot);
+  chunk->prefetch_deleted(slot);
   if (const storage::Anchor* anchors =
           chunk->versions(slot).anchors.load(std::memory_order_relaxed))
     __builtin_prefetch(anchors + slot % storage::kBlockRows);

@@ -95,6 +95,9 @@ class Chunk {
     return deleted_count() > 0 &&
            deleted_[slot / 64].load(std::memory_order_acquire) >> slot % 64 & 1;
   }
+  void prefetch_deleted(uint32_t slot) const {
+    if (deleted_count() > 0) __builtin_prefetch(&deleted_[slot / 64]);
+  }
   void set_deleted(uint32_t slot, bool deleted);
   uint32_t deleted_count() const { return deleted_count_.load(std::memory_order_acquire); }
   /// Sets the bits of the rows that are not deleted, among `count` from the start of a block.

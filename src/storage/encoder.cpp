@@ -8,6 +8,7 @@
 #include <span>
 
 #include "memory/mapping.hpp"
+#include "storage/frozen_vector.hpp"
 #include "storage/schema.hpp"
 #include "types/numeric.hpp"
 
@@ -98,11 +99,24 @@ std::string_view Encoder::encode(const ColumnCells& input, Access access) {
   if (dictionary && dictionary_size(column, *dictionary) < other_size * 3 / 4) {
     write_dictionary(column, *dictionary);
     write_codes(column, access);
+    if (is_string) append_dictionary_strings();
   } else if (has_offsets) {
     write_codes(column, access);
   } else {
     write_plain(column, string_bytes);
   }
+  return finish();
+}
+
+std::string_view Encoder::whole_blob(const FrozenVector& vector) {
+  if (!vector.shares_strings()) return vector.blob();
+  header_ = vector.header();
+  blob_ = vector.blob();
+  append_dictionary_strings();
+  return finish();
+}
+
+std::string_view Encoder::finish() {
   header_.size = blob_.size();
   store_unaligned(blob_.data(), header_);
   return blob_;
@@ -206,10 +220,14 @@ void Encoder::write_dictionary(const ColumnCells& column, const Dictionary& dict
   const uint32_t width = width_of(column.physical);
   char* cell = add_section<char>(header_.values, dictionary.entries.size() * width);
   for (const uint16_t row : dictionary.entries) cell = std::copy_n(column.cell(row), width, cell);
-  if (column.physical != Physical::String) return;
+}
+
+/// Replaces the pointers of the entries with offsets of copies.
+void Encoder::append_dictionary_strings() {
   add_section<char>(header_.strings, 0);
   for (size_t code = 0; code <= header_.max_code; ++code) {
-    const String entry = string_at(column, dictionary.entries[code]);
+    const auto entry =
+        load_unaligned<String>(blob_.data() + header_.values + code * sizeof(String));
     if (entry.is_inline()) continue;
     const size_t pointer = header_.values + (code + 1) * sizeof(String) - sizeof(uint64_t);
     store_unaligned<uint64_t>(blob_.data() + pointer, blob_.size() - header_.strings);

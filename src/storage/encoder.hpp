@@ -9,6 +9,8 @@
 
 namespace tine::storage {
 
+class FrozenVector;
+
 enum class Access : uint8_t {
   Scans,       ///< Any encoding will do.
   PointReads,  ///< Transactions read single rows, so no runs, which need a search.
@@ -26,6 +28,8 @@ class Encoder {
 
   /// The blob, valid until the next call. Empty if the strings are too long for 32-bit offsets.
   std::string_view encode(const ColumnCells& column, Access access);
+  /// A frozen vector's blob with all its strings in it, valid as long as both it and the last blob.
+  std::string_view whole_blob(const FrozenVector& vector);
 
  private:
   bool find_offsets(const ColumnCells& column);
@@ -36,6 +40,8 @@ class Encoder {
   template <class Code>
   void write_runs(uint32_t run_count);
   void write_dictionary(const ColumnCells& column, const Dictionary& dictionary);
+  void append_dictionary_strings();
+  std::string_view finish();
   void write_plain(const ColumnCells& column, size_t string_bytes);
 
   /// Appends an aligned, zeroed section and notes where it is.

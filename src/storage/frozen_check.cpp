@@ -103,6 +103,7 @@ class BlobCheck {
     require_section(header_.values, (header_.max_code + 1) * width_of(header_.physical),
                     "dictionary");
     if (header_.physical != Physical::String) return;
+    require_section(header_.strings, 0, "strings");
     const uint64_t available = header_.size - header_.strings;
     for (uint64_t code = 0; code <= header_.max_code; ++code) {
       const auto size = static_cast<uint32_t>(element(header_.values, 8, 2 * code));

@@ -30,7 +30,8 @@ struct FrozenHeader {
   /// Cells. A dictionary's long strings have an offset in place of their pointer. Plain strings
   /// have 32-bit offsets of their starts and of the end, unless they all have `string_size` bytes.
   uint32_t values;
-  uint32_t strings;  ///< The bytes that `values` refer to.
+  /// The bytes that `values` refer to. In memory a dictionary may lack them, and have pointers.
+  uint32_t strings;
   uint32_t string_size;
   uint32_t run_ends;  ///< The last row of each run, in 16 bits.
   uint32_t run_count;

@@ -8,6 +8,7 @@ std::string_view FrozenVector::encoding_name() const {
   if (header_.coding == Coding::Plain) return "plain";
   if (header_.code_width == 0) return "constant";
   if (header_.coding == Coding::Offset) return header_.run_count ? "truncated+rle" : "truncated";
+  if (shares_strings()) return header_.run_count ? "shared_dictionary+rle" : "shared_dictionary";
   return header_.run_count ? "dictionary+rle" : "dictionary";
 }
 

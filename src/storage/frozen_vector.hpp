@@ -22,7 +22,12 @@ class FrozenVector {
 
   const FrozenHeader& header() const { return header_; }
   std::string_view blob() const { return {blob_, header_.size}; }
-  /// "constant", "truncated", "dictionary" or "plain", with "+rle" if it has runs.
+  /// Whether its dictionary points to strings elsewhere, so that the blob cannot go to disk as it
+  /// is.
+  bool shares_strings() const {
+    return header_.physical == Physical::String && header_.strings == 0;
+  }
+  /// "constant", "truncated", "dictionary", "shared_dictionary" or "plain", with "+rle" for runs.
   std::string_view encoding_name() const;
 
   void load(uint32_t row, Datum& out) const {
@@ -118,7 +123,8 @@ class FrozenVector {
   String dictionary_string(uint64_t code) const {
     auto words = section<StringWords>(header_.values)[code];
     const bool is_long = static_cast<uint32_t>(words.low) > String::kInlineSize;
-    words.high += is_long ? reinterpret_cast<uint64_t>(blob_ + header_.strings) : 0;
+    const uint64_t base = header_.strings ? reinterpret_cast<uint64_t>(blob_ + header_.strings) : 0;
+    words.high += is_long ? base : 0;
     return std::bit_cast<String>(words);
   }
   String plain_string(uint32_t row) const {

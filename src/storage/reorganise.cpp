@@ -128,7 +128,7 @@ bool freeze_vector(Table& table, Chunk& chunk, ColumnId column, Encoder& encoder
     const ScopeExit relock([&] { lock.lock(); });
     const std::string_view blob = encoder.encode(copy.column, access);
     if (blob.empty() || !hot.sealed()) return false;
-    frozen = Vector::make_frozen(blob, chunk.node());
+    frozen = table.make_frozen(column, blob, chunk.node());
   }
   if (!hot.sealed()) return false;
   install(table, chunk, column, std::move(frozen));
@@ -208,8 +208,10 @@ void compact_strings(Table& table, Chunk& chunk, ColumnId column) {
 void move_frozen_vector(Table& table, Chunk& chunk, ColumnId column) {
   const std::lock_guard lock(chunk.mutex());
   const Vector& old = chunk.vector(column);
-  if (old.is_frozen())
-    install(table, chunk, column, Vector::make_frozen(old.frozen().blob(), chunk.node()));
+  if (!old.is_frozen()) return;
+  Encoder encoder;
+  install(table, chunk, column,
+          table.make_frozen(column, encoder.whole_blob(old.frozen()), chunk.node()));
 }
 
 }  // namespace tine::storage

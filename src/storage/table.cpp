@@ -6,6 +6,7 @@
 
 #include "base/scope_exit.hpp"
 #include "memory/numa.hpp"
+#include "storage/shared_dictionary.hpp"
 
 namespace tine::storage {
 namespace {
@@ -60,7 +61,9 @@ void Table::Insertion::publish() const {
 }
 
 Table::Table(TableHost& host, std::vector<ColumnSpec> columns)
-    : host_(host), columns_(std::move(columns)) {
+    : host_(host),
+      columns_(std::move(columns)),
+      dictionaries_(std::make_unique<SharedDictionary[]>(columns_.size())) {
   for (const ColumnSpec& column : columns_) {
     all_columns_.push_back(physicals_.size());
     physicals_.push_back(column.type.physical());
@@ -120,6 +123,10 @@ void Table::close_tail(Chunk& chunk) {
     tail.chunk = nullptr;
     chunk.use().is_tail = false;
   }
+}
+
+std::unique_ptr<Vector> Table::make_frozen(ColumnId column, std::string_view blob, int node) const {
+  return dictionaries_[column].make_vector(blob, node);
 }
 
 std::unique_ptr<Chunk> Table::make_chunk(uint32_t capacity, int node) const {

@@ -16,6 +16,8 @@
 
 namespace tine::storage {
 
+class SharedDictionary;
+
 /// What the tables of one database have in common.
 class TableHost {
  public:
@@ -81,6 +83,8 @@ class Table {
       if (Chunk* const found = chunk(number)) visit(*found);
   }
 
+  /// A frozen vector for a self-contained blob, which may share strings with the column's others.
+  std::unique_ptr<Vector> make_frozen(ColumnId column, std::string_view blob, int node) const;
   /// An empty hot chunk in the table's layout, not yet part of it.
   std::unique_ptr<Chunk> make_chunk(uint32_t capacity, int node) const;
   /// These three belong inside the fork gate. Recovery names the number.
@@ -121,6 +125,7 @@ class Table {
   const std::vector<ColumnSpec> columns_;
   std::vector<Physical> physicals_;
   std::vector<ColumnId> all_columns_;
+  const std::unique_ptr<SharedDictionary[]> dictionaries_;
   std::array<Tail, kTails> tails_;
 
   mutable std::atomic<uint32_t> scans_{0};

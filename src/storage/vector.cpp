@@ -37,8 +37,9 @@ std::vector<std::unique_ptr<Vector>> Vector::make_hot(std::span<const ColumnSpec
   return vectors;
 }
 
-std::unique_ptr<Vector> Vector::make_frozen(std::string_view blob, int node) {
+std::unique_ptr<Vector> Vector::make_frozen(std::string_view blob, int node, SharedParts parts) {
   auto vector = std::make_unique<Vector>();
+  vector->shared_parts_ = std::move(parts);
   vector->memory_ = std::make_shared<const Block>(Block::frozen_copy_of(blob, node));
   vector->frozen_ = FrozenVector(vector->memory_->data());
   vector->physical_ = vector->frozen_.header().physical;
@@ -46,6 +47,12 @@ std::unique_ptr<Vector> Vector::make_frozen(std::string_view blob, int node) {
   vector->bytes_ = blob.size();
   vector->sealed_ = true;
   return vector;
+}
+
+size_t Vector::bytes() const {
+  size_t bytes = bytes_ + (heap_ ? heap_->bytes() : 0);
+  for (const auto& part : shared_parts_) bytes += part->size() / part.use_count();
+  return bytes;
 }
 
 void Vector::copy_cells(uint32_t begin, uint32_t count, char* out) const {

@@ -19,11 +19,15 @@ namespace tine::storage {
 /// Its shape never changes; a chunk replaces it with another instead.
 class alignas(64) Vector {
  public:
+  using SharedParts = std::vector<std::shared_ptr<const Block>>;
+
   /// Hot vectors for `group`, whose cells lie side by side, row after row. No cell is initialised.
   static std::vector<std::unique_ptr<Vector>> make_hot(std::span<const ColumnSpec> columns,
                                                        Columns group, uint32_t capacity,
                                                        Placement placement, int node);
-  static std::unique_ptr<Vector> make_frozen(std::string_view blob, int node);
+  /// `parts` hold the strings that the blob points to; see SharedDictionary.
+  static std::unique_ptr<Vector> make_frozen(std::string_view blob, int node,
+                                             SharedParts parts = {});
 
   /// While a writer is at work on the row, this may give a torn value, which must not be used.
   [[gnu::always_inline]] void load(uint32_t slot, Datum& out) const {
@@ -68,7 +72,7 @@ class alignas(64) Vector {
   /// The blob, or the cells of the whole group and after them the NULL flags.
   const std::shared_ptr<const Block>& memory() const { return memory_; }
   /// This vector's share of memory, with its strings.
-  size_t bytes() const { return bytes_ + (heap_ ? heap_->bytes() : 0); }
+  size_t bytes() const;
 
   // Of a hot vector:
   char* cell(uint32_t slot) const { return cells_ + size_t{slot} * stride_; }
@@ -91,6 +95,7 @@ class alignas(64) Vector {
   std::atomic<bool> sealed_{false};
   FrozenVector frozen_;
   std::shared_ptr<const Block> memory_;
+  SharedParts shared_parts_;
   size_t bytes_ = 0;
 };
 

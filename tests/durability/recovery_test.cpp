@@ -138,6 +138,37 @@ TEST_F(Restart, ASecondCheckpointRefersToFrozenVectorsAndOldFilesGo) {
   EXPECT_EQ(ask("SELECT count(DISTINCT text) + max(v) FROM cold, hot"), "20004");
 }
 
+TEST_F(Restart, StringsThatChunksShareComeBackSharedAndWhole) {
+  // Four chunks, each with 2,000 of the same 3,000 names.
+  const std::string name = "repeat(md5((g / 65536 * 300 + g % 2000)::text), 8)";
+  run("CREATE TABLE t AS SELECT g, " + name + " AS name FROM generate_series(0, 262143) g");
+  run("VACUUM FREEZE");
+  const auto expect_whole = [&](std::string_view rows) {
+    EXPECT_EQ(ask("SELECT count(*) FROM t WHERE name = " + name), rows);
+    EXPECT_EQ(ask("SELECT count(*) FROM t WHERE name LIKE md5('1000') || '%' AND g >= 196608"),
+              "33");
+  };
+  const auto expect_shared = [&] {
+    EXPECT_EQ(ask("SELECT bool_and(encoding = 'shared_dictionary') AND sum(bytes) < 4 * 2000 * 256 "
+                  "FROM tine_vectors WHERE column_name = 'name'"),
+              "t");
+  };
+  for (const char* step : {"SELECT", "CHECKPOINT"}) {
+    expect_shared();
+    expect_whole("262144");
+    run(step);
+    restart();
+  }
+  expect_shared();
+
+  // The vector that brought most of the strings goes first.
+  run("DELETE FROM t WHERE g < 65536");
+  run("VACUUM FREEZE");
+  expect_whole("196608");
+  run("UPDATE t SET name = 'changed' WHERE g BETWEEN 70000 AND 70999");
+  expect_whole("195608");
+}
+
 TEST_F(Restart, ABackupBesideWritesAndCheckpointsIsConsistent) {
   run("CREATE TABLE t (id integer PRIMARY KEY, v integer); INSERT INTO t VALUES (1, 0), (2, 0)");
   std::atomic<int> acknowledged{0};

@@ -64,7 +64,7 @@ class RandomColumn {
   }
   void thaw() { make_writable(table_, *chunk_, table_.all_columns()); }
   void group() { move_vectors(table_, *chunk_, table_.all_columns(), Placement::Paged); }
-  std::string_view blob() const { return chunk_->vector(0).frozen().blob(); }
+  std::string blob() const { return std::string(Encoder().whole_blob(chunk_->vector(0).frozen())); }
 
   void check_point_reads() const {
     for (uint32_t row = 0; row < kScannedRows; ++row) {
