@@ -2,7 +2,6 @@
 
 #include <fcntl.h>
 #include <sys/prctl.h>
-#include <sys/resource.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -11,6 +10,7 @@
 #include <thread>
 #include <tuple>
 
+#include "base/parallel.hpp"
 #include "runtime/dispatcher.hpp"
 #include "snapshot/channel.hpp"
 #include "snapshot/encoding.hpp"
@@ -18,9 +18,6 @@
 
 namespace tine::snapshot {
 namespace {
-
-/// Queries yield to transactions, but are not starved by them.
-constexpr int kNiceness = 5;
 
 void die_with(pid_t parent) {
   prctl(PR_SET_PDEATHSIG, SIGKILL);
@@ -37,7 +34,7 @@ void close_all_but(int kept) {
 }
 
 void yield_to_parent() {
-  setpriority(PRIO_PROCESS, 0, getpriority(PRIO_PROCESS, 0) + kNiceness);
+  yield_to_transactions();
   // The first choice of the out-of-memory killer. Without /proc there is nothing to be done.
   const FileDescriptor score(open("/proc/self/oom_score_adj", O_WRONLY));
   if (score) std::ignore = write(score.get(), "1000", 4);

@@ -11,6 +11,7 @@
 #include <utility>
 
 #include "base/error.hpp"
+#include "base/parallel.hpp"
 
 namespace tine::compiler::jit {
 
@@ -98,6 +99,7 @@ void Jit::work() {
   ::sigfillset(&all_signals);
   ::pthread_sigmask(SIG_BLOCK, &all_signals, nullptr);
   ::pthread_setname_np(::pthread_self(), "tine-optimizer");
+  yield_to_transactions();
 
   std::unique_lock lock(mutex_);
   while (true) {

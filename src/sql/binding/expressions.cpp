@@ -20,6 +20,7 @@ namespace {
 Scales scales_in(const Scope& scope) {
   switch (scope.clause) {
     case Clause::Where:
+    case Clause::ConflictCondition:
     case Clause::JoinCondition:
     case Clause::AggregateArgument:
     case Clause::AggregateFilter:
@@ -258,7 +259,7 @@ ExpressionPtr reusable(Scope& scope, ExpressionPtr value, size_t times) {
   }
   if (scope.clause != Clause::SelectList && scope.clause != Clause::Where &&
       scope.clause != Clause::Set && scope.clause != Clause::Values &&
-      scope.clause != Clause::Argument) {
+      scope.clause != Clause::Argument && scope.clause != Clause::ConflictCondition) {
     throw not_supported(
         fmt::format("a volatile operand of CASE or NULLIF in {}", describe(scope.clause)));
   }

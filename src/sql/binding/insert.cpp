@@ -196,7 +196,7 @@ class InsertBinder {
     Range excluded = table_range(table_, nullptr, insert.values);
     add_ranges(scope.ranges, {{.name = "excluded", .fields = std::move(excluded.fields)}});
     result.assignments = bind_assignments(scope, table_, PG_LIST(clause, target_list));
-    result.condition = bind_filter(scope, clause.where_clause, Clause::Where);
+    result.condition = bind_filter(scope, clause.where_clause, Clause::ConflictCondition);
     if (!scope.precomputed.empty()) {
       throw not_supported("a volatile operand of CASE or NULLIF in ON CONFLICT");
     }

@@ -119,7 +119,8 @@ ExpressionPtr bind_in_list(Scope& scope, const pg::AExpr& node) {
     for (const pg::Node* item : items) {
       matches.push_back(compare_rows(context, Comparison::Equal, left, bind_row(scope, *item)));
     }
-    found = any_of(matches);
+    if (scope.clause == Clause::Where) found = join_with_listed_rows(context, matches);
+    if (!found) found = any_of(matches);
   }
   return pg::string(*node.name[0]) == "=" ? found : negation(std::move(found));
 }

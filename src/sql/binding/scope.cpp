@@ -23,7 +23,8 @@ std::string_view describe(Clause clause) {
   switch (clause) {
     case Clause::SelectList: return "the select list";
     case Clause::Having: return "HAVING";
-    case Clause::Where: return "WHERE";
+    case Clause::Where:
+    case Clause::ConflictCondition: return "WHERE";
     case Clause::From: return "FROM";
     case Clause::JoinCondition: return "JOIN conditions";
     case Clause::GroupBy: return "GROUP BY";
@@ -131,6 +132,7 @@ bool Scope::may_lift_literals() const {
   switch (clause) {
     case Clause::SelectList: return has_plain_select_list;
     case Clause::Where:
+    case Clause::ConflictCondition:
     case Clause::JoinCondition:
     case Clause::Values:
     case Clause::Set:

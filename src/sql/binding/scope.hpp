@@ -43,6 +43,7 @@ enum class Clause : uint8_t {
   SelectList,  ///< Also ORDER BY and DISTINCT ON.
   Having,
   Where,
+  ConflictCondition,  ///< The WHERE of ON CONFLICT DO UPDATE, to which nothing can be joined.
   From,
   JoinCondition,
   GroupBy,

@@ -1,8 +1,10 @@
 #include "sql/binding/subqueries.hpp"
 
+#include <algorithm>
 #include <memory>
 #include <utility>
 
+#include "algebra/analysis.hpp"
 #include "sql/binding/comparisons.hpp"
 #include "sql/binding/expressions.hpp"
 #include "sql/binding/operators.hpp"
@@ -115,6 +117,37 @@ Expressions bind_row_subquery(Scope& scope, const pg::SubLink& link, size_t widt
 ExpressionPtr any_row(OperatorPtr plan, ExpressionPtr test) {
   return subquery_expression({Subquery::Kind::Any, std::move(plan)}, TypeId::Boolean,
                              {std::move(test)});
+}
+
+ExpressionPtr join_with_listed_rows(Context& context, const Expressions& matches) {
+  constexpr size_t kFewListedRows = 32;
+  if (matches.size() <= kFewListedRows) return nullptr;
+  const Expressions& model = matches.front()->arguments;
+  const auto is_like_model = [](const ExpressionPtr& term, const ExpressionPtr& first) {
+    if (term->kind != ExpressionKind::Compare) return false;
+    const Expression& tested = *term->arguments[0];
+    const Expression& value = *term->arguments[1];
+    return algebra::equal(tested, *first->arguments[0]) && !algebra::has_subquery(tested) &&
+           algebra::volatility(tested) != Volatility::Volatile &&
+           value.type == first->arguments[1]->type &&
+           (value.kind == ExpressionKind::Constant || value.kind == ExpressionKind::Parameter);
+  };
+  auto values = algebra::make<algebra::Values>();
+  for (const ExpressionPtr& match : matches) {
+    if (match->kind != ExpressionKind::And ||
+        !std::ranges::equal(match->arguments, model, is_like_model)) {
+      return nullptr;
+    }
+    Expressions& row = values->rows.emplace_back();
+    for (const ExpressionPtr& term : match->arguments) row.push_back(term->arguments[1]);
+  }
+  Expressions tests;
+  for (const ExpressionPtr& term : model) {
+    const Column column =
+        values->columns.emplace_back(context.new_column(term->arguments[1]->type));
+    tests.push_back(algebra::compare(Comparison::Equal, term->arguments[0], reference(column)));
+  }
+  return any_row(std::move(values), all_of(tests));
 }
 
 }  // namespace tine::sql
