@@ -15,7 +15,9 @@ std::string_view StringHeap::add(std::string_view text) {
     const size_t size = std::clamp(appended_bytes(), kSmallestBlock, kLargestBlock);
     // A large string gets a block to itself, so that the current one is not cut short.
     const bool alone = text.size() > size / 4;
-    const Block& block = blocks_.emplace_back(placement_, alone ? text.size() : size, node_);
+    // What replaces settled strings piles up for long, and is not worth copying at every fork.
+    const Placement placement = base_ ? Placement::Paged : placement_;
+    const Block& block = blocks_.emplace_back(placement, alone ? text.size() : size, node_);
     appended_ += block.size();
     if (alone) {
       char* const copy = block.data();

@@ -23,6 +23,12 @@ def parse_arguments() -> argparse.Namespace:
     add = parser.add_argument
     add("parts", nargs="*", default=list(PARTS), help="all of them unless some are named")
     add("--seconds", type=int, default=10, help="for each measurement (%(default)s)")
+    add(
+        "--rounds",
+        type=int,
+        default=3,
+        help="of embedded and hybrid; the best counts (%(default)s)",
+    )
     add("--warehouses", type=int, default=4, help="the basic size (%(default)s)")
     add("--clients", type=int, nargs="+", default=[8, 32], help="to try over the wire (8 32)")
     add("--tine", type=Path, default=BUILD / "tine", help="the binary")
@@ -45,7 +51,7 @@ def main() -> int:
     status = 0
     for name in options.parts:
         with tempfile.TemporaryDirectory() as scratch:
-            sizes = options.seconds, options.warehouses, options.clients
+            sizes = options.seconds, options.rounds, options.warehouses, options.clients
             try:
                 for figure in PARTS[name](Setup(options.tine.resolve(), *sizes, Path(scratch))):
                     print(*cells(figure), sep=": ", file=sys.stderr)

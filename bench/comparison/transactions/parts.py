@@ -1,15 +1,19 @@
 """The measurements. Each part yields rows of the result table."""
 
 import json
+import shutil
 import time
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from comparison.transactions import servers, sqlite, tpcc
 from comparison.transactions.servers import Server, output_of
+
+Run = dict[str, Any]
 
 
 class Figure(NamedTuple):
@@ -22,18 +26,23 @@ class Figure(NamedTuple):
 class Setup:
     tine: Path
     seconds: int
+    rounds: int
     warehouses: int
     clients: list[int]
     scratch: Path
 
-    def ch(self, *flags: str | Path, times: int = 1, streams: int = 0) -> dict[str, Any]:
+    def ch(self, *flags: str | Path, times: int = 1, streams: int = 0) -> Run:
         """`tine ch` at `times` the size. It fails if the database ends up inconsistent."""
         size = [f"--warehouses={times * self.warehouses}", f"--seconds={self.seconds}"]
         output = output_of(self.tine, "ch", "--json", f"--olap-streams={streams}", *size, *flags)
         return dict(json.loads(output))
 
-    def rate(self, *flags: str | Path, times: int = 1) -> float:
-        return float(self.ch(*flags, times=times)["txn_per_second"])
+    def best_of(self, *variants: Callable[[], Run]) -> list[Run]:
+        """Each one's fastest run. They take turns, so that a slow spell of the machine hits all."""
+        rounds = [[variant() for variant in variants] for _ in range(self.rounds)]
+        return [
+            max(runs, key=lambda run: run["txn_per_second"]) for runs in zip(*rounds, strict=True)
+        ]
 
     def export(self) -> Path:
         folder = self.scratch / "export"
@@ -47,33 +56,30 @@ class Setup:
 
 
 def embedded(setup: Setup) -> Iterator[Figure]:
-    """TPC-C in process: threads, durability, and the cost of freezing."""
-    one = setup.rate()
+    """TPC-C in process: threads, durability, the cost of freezing, and layouts."""
+
+    def durable() -> Run:
+        shutil.rmtree(setup.scratch / "tine", ignore_errors=True)
+        return setup.ch("--data", setup.scratch / "tine")
+
+    flags = ("--oltp-threads=2", "--observer=off", "--layout=column", "--layout=row")
+    runs = setup.best_of(setup.ch, durable, *(partial(setup.ch, flag) for flag in flags))
+    one, logged, two, unfrozen, column, row = (run["txn_per_second"] for run in runs)
     yield Figure("TPC-C in process, one thread", one, "txn/s")
-    yield Figure("Two threads against one", setup.rate("--oltp-threads=2") / one, "times")
-    durable = setup.rate("--data", setup.scratch / "tine")
-    yield Figure("Durable against in memory", durable / one, "times")
-    yield Figure("With freezing against without", one / setup.rate("--observer=off"), "times")
-
-
-def layouts(setup: Setup) -> Iterator[Figure]:
-    """Learned and row-wise layouts against columns, for transactions and for queries."""
-    column = setup.rate("--layout=column")
-    for layout in ("auto", "row"):
-        ratio = setup.rate(f"--layout={layout}") / column
-        yield Figure(f"Layout {layout} against column: transactions", ratio, "times")
-    learned, fixed = (
-        setup.ch(f"--layout={layout}", "--olap-workers=1", streams=1)
-        for layout in ("auto", "column")
-    )
-    ratio = learned["query_geomean_ms"] / fixed["query_geomean_ms"]
-    yield Figure("Layout auto against column: query time beside transactions", ratio, "times")
+    yield Figure("Two threads against one", two / one, "times")
+    yield Figure("Durable against in memory", logged / one, "times")
+    yield Figure("With freezing against without", one / unfrozen, "times")
+    yield Figure("Layout auto against column", one / column, "times")
+    yield Figure("Layout row against column", row / column, "times")
 
 
 def scaling(setup: Setup) -> Iterator[Figure]:
     """Ten times the warehouses."""
     name = f"{10 * setup.warehouses} warehouses against {setup.warehouses}"
-    yield Figure(f"{name}: transactions", setup.rate(times=10) / setup.rate(), "times")
+    small, large = (setup.ch(times=times) for times in (1, 10))
+    yield Figure(
+        f"{name}: transactions", large["txn_per_second"] / small["txn_per_second"], "times"
+    )
     small, large = (setup.ch("--oltp-threads=0", times=times, streams=1) for times in (1, 10))
     yield Figure(
         f"{name}: query time", large["query_geomean_ms"] / small["query_geomean_ms"], "times"
@@ -84,13 +90,21 @@ def scaling(setup: Setup) -> Iterator[Figure]:
 
 def hybrid(setup: Setup) -> Iterator[Figure]:
     """Transactions beside a query stream and a snapshot a second, at three times the warehouses."""
-    alone = setup.rate(times=3)
-    yield Figure(f"TPC-C alone, {3 * setup.warehouses} warehouses", alone, "txn/s")
-    for name, flags in (("Beside queries", []), ("With plain copy-on-write", ["--copy-on-write"])):
-        result = setup.ch("--olap-workers=1", *flags, times=3, streams=1)
-        yield Figure(f"{name}: against alone", result["txn_per_second"] / alone, "times")
-        yield Figure(f"{name}: median fork pause", result["fork_pause_ms_p50"], "ms")
-        yield Figure(f"{name}: queries' geometric mean", result["query_geomean_ms"], "ms")
+    beside = partial(setup.ch, "--olap-workers=1", times=3, streams=1)
+    alone, copied, paged, columnar = setup.best_of(
+        partial(setup.ch, times=3),
+        beside,
+        partial(beside, "--copy-on-write"),
+        partial(beside, "--layout=column"),
+    )
+    rate = alone["txn_per_second"]
+    yield Figure(f"TPC-C alone, {3 * setup.warehouses} warehouses", rate, "txn/s")
+    for name, run in (("Beside queries", copied), ("With plain copy-on-write", paged)):
+        yield Figure(f"{name}: against alone", run["txn_per_second"] / rate, "times")
+        yield Figure(f"{name}: median fork pause", run["fork_pause_ms_p50"], "ms")
+        yield Figure(f"{name}: queries' geometric mean", run["query_geomean_ms"], "ms")
+    ratio = copied["query_geomean_ms"] / columnar["query_geomean_ms"]
+    yield Figure("Layout auto against column: query time", ratio, "times")
 
 
 def wire(setup: Setup) -> Iterator[Figure]:
@@ -157,6 +171,5 @@ PARTS: dict[str, Callable[[Setup], Iterator[Figure]]] = {
     "pgbench": pgbench,
     "sqlite": in_sqlite,
     "restart": restart,
-    "layouts": layouts,
     "scaling": scaling,
 }
