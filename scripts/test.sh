@@ -2,7 +2,7 @@
 # Installs what is missing, builds, and runs the tests.
 #
 #   scripts/test.sh              components, SQL files, and real clients against the release build
-#   scripts/test.sh slow         Spark, and the packages installed outside the checkout
+#   scripts/test.sh slow         Spark, the packages outside the checkout, and a million statements
 #   scripts/test.sh asan|tsan    components and SQL files under a sanitizer; ctest options may follow
 set -euo pipefail
 source "$(dirname "$0")/setup.sh"

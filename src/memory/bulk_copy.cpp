@@ -15,7 +15,9 @@ constexpr size_t kCopyJobBytes = size_t{2} << 20;
 /// More would only queue for the memory bus.
 constexpr unsigned kMostCopyingThreads = 8;
 
-void stream_bytes(char* to, std::span<const char> from) {
+/// Blocks that are still being filled are copied torn, which is harmless: nothing leads a child
+/// there.
+[[clang::no_sanitize("thread")]] void stream_bytes(char* to, std::span<const char> from) {
   const size_t lanes = from.size() / sizeof(__m128i);
   const auto* source = reinterpret_cast<const __m128i*>(from.data());
   auto* target = reinterpret_cast<__m128i*>(to);

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 
+#include "base/parallel.hpp"
 #include "base/scope_exit.hpp"
 #include "runtime/dispatcher.hpp"
 #include "runtime/morsel_queue.hpp"
@@ -19,6 +20,18 @@ uint32_t node_of_this_thread() {
   unsigned cpu = 0;
   unsigned node = 0;
   return getcpu(&cpu, &node) == 0 ? node : 0;
+}
+
+void run_workers(uint32_t workers, FunctionRef<void(size_t)> work) {
+#if __has_feature(thread_sanitizer)
+  // The sanitizer cannot see how TBB hands tasks over, and would take each for a race.
+  run_in_parallel(workers, workers, work);
+#else
+  // Each calling thread has an arena of its own, and TBB shares its pool among arenas.
+  tbb::task_group group;
+  for (uint32_t worker = 1; worker < workers; ++worker) group.run([work, worker] { work(worker); });
+  group.run_and_wait([&] { work(0); });
+#endif
 }
 
 /// The caller always works on its own step, and the pool's threads join in as they become free,
@@ -44,12 +57,7 @@ class ParallelDispatcher final : public Dispatcher {
         if (!task(worker, *morsel)) return;
       }
     };
-    // Each calling thread has an arena of its own, and TBB shares its pool among arenas.
-    tbb::task_group group;
-    for (uint32_t worker = 1; worker < workers; ++worker) {
-      group.run([&work, worker] { work(worker); });
-    }
-    group.run_and_wait([&] { work(0); });
+    run_workers(workers, work);
   }
 
  private:

@@ -153,6 +153,10 @@ std::unique_ptr<Snapshot::Connection> Snapshot::connect() {
 void Snapshot::report_death() {
   kill();
   wait_for_child(0);
+  if (evicted_) {
+    throw Unavailable(Error(sqlstate::kOutOfMemory, "out of memory")
+                          .with_detail("The query's snapshot was ended at the memory limit."));
+  }
   throw Unavailable(Error(sqlstate::kSystemError, "snapshot process {} ended unexpectedly", pid_)
                         .with_hint("It may have run out of memory. The statement can be retried."));
 }
@@ -162,6 +166,11 @@ void Snapshot::kill() {
   const std::lock_guard lock(mutex_);
   // Once reaped, the process id may be somebody else's.
   if (!reaped_) ::kill(pid_, SIGKILL);
+}
+
+void Snapshot::evict() {
+  evicted_ = true;
+  kill();
 }
 
 size_t Snapshot::charge_pinned_memory() {

@@ -66,6 +66,8 @@ class Snapshot {
 
   /// Ends the child without waiting for it.
   void kill();
+  /// The same to win its memory back, so that its tasks fail with 53200.
+  void evict();
   /// Whether the child has exited, and its memory is free again.
   bool reap();
   /// Counts the pages that only the child still has against the memory limit, and returns their
@@ -105,6 +107,7 @@ class Snapshot {
   std::unique_ptr<Interrupt[], Unmap> interrupts_;
   FileDescriptor control_;
   std::atomic<bool> usable_{true};
+  std::atomic<bool> evicted_{false};
   std::atomic<uint64_t> tasks_started_{0};
 
   std::mutex mutex_;

@@ -178,7 +178,7 @@ void Supervisor::account_for_old_snapshots(std::unique_lock<std::mutex>& lock) {
     lock.unlock();
     const size_t pinned = entry.snapshot->charge_pinned_memory();
     if (memory_in_use() > memory_limit() && pinned > memory_limit() / kPinnedShare)
-      entry.snapshot->kill();
+      entry.snapshot->evict();
     lock.lock();
   }
 }

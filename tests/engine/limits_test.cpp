@@ -2,6 +2,8 @@
 
 #include "engine/services.hpp"
 #include "memory/accounting.hpp"
+#include "memory/block.hpp"
+#include "snapshot/supervisor.hpp"
 #include "tests/engine/support.hpp"
 
 namespace tine::engine {
@@ -35,6 +37,19 @@ TEST_F(MemoryLimit, FailsOnlyTheStatementThatPassesIt) {
     }
   }
   EXPECT_EQ(scalar(session_, "SELECT count(*) FROM t"), "0");
+}
+
+TEST_F(MemoryLimit, AQueryWhoseSnapshotIsEndedAtItSaysSo) {
+  session_.set("tine.execution", "snapshot");
+  std::string ending;
+  std::thread runner([&] {
+    ending = outcome(session_, "SELECT count(*) FROM generate_series(1, 1e15::int8) g WHERE g < 0");
+  });
+  snapshot::Supervisor& snapshots = *database_.services().snapshots;
+  EXPECT_TRUE(eventually([&] { return !snapshots.list().empty() && snapshots.list()[0].queries; }));
+  set_memory_limit(kPageSize);
+  runner.join();
+  EXPECT_EQ(ending, "53200");
 }
 
 TEST_F(MemoryLimit, AForgottenTransactionIsEndedBeforeItsVersionsFillMemory) {

@@ -4,7 +4,6 @@
 
 #include <atomic>
 #include <thread>
-#include <tuple>
 
 #include "base/error.hpp"
 #include "tests/observer/backends/test_pages.hpp"
@@ -59,19 +58,22 @@ TEST_P(PageBitsTest, IgnoresAChildAndSurvivesTheFork) {
   EXPECT_EQ(bits_->collect(pages_.all()), (PageCounts{1, 1}));
 }
 
+/// ThreadSanitizer deadlocks if one of its own atomic operations takes a page fault's signal.
+[[clang::disable_sanitizer_instrumentation]] void increment(int* counter) {
+  __atomic_fetch_add(counter, 1, __ATOMIC_RELAXED);
+}
+
 TEST_P(PageBitsTest, LosesNoWriteWhileWatchingComesAndGoes) {
   constexpr int kPages = 16, kCycles = 300;
-  const auto counter = [&](int page) {
-    return std::atomic_ref(*reinterpret_cast<int*>(&pages_.one(page)[8]));
-  };
+  const auto counter = [&](int page) { return reinterpret_cast<int*>(&pages_.one(page)[8]); };
   std::atomic<int> increments = 0;
   {
     std::jthread writers[2];
     for (std::jthread& writer : writers) {
       writer = std::jthread([&](const std::stop_token& stop) {
         for (int i = 0; !stop.stop_requested(); ++i, ++increments) {
-          std::ignore = counter((i + 5) % kPages).load();
-          ++counter(i % kPages);
+          pages_.read((i + 5) % kPages);
+          increment(counter(i % kPages));
         }
       });
     }
@@ -82,7 +84,7 @@ TEST_P(PageBitsTest, LosesNoWriteWhileWatchingComesAndGoes) {
     }
   }
   int total = 0;
-  for (int page = 0; page < kPages; ++page) total += counter(page);
+  for (int page = 0; page < kPages; ++page) total += *counter(page);
   EXPECT_EQ(total, increments);
 }
 
