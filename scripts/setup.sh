@@ -6,9 +6,13 @@ venv=$root/build/venv
 
 say() { echo "tine: $*" >&2; }
 
+as_root() { if ((EUID == 0)); then "$@"; else sudo "$@"; fi </dev/null >&2; }
+
+update_package_lists() { as_root apt-get update -qq; }
+
 # install_packages GROUP...: installs what is missing from these groups of packages.txt.
 install_packages() {
-  local group package missing=() sudo=()
+  local group package missing=()
   if ! command -v dpkg-query >/dev/null; then
     say "this is not Debian: install the equivalents of scripts/packages.txt yourself"
     return
@@ -21,10 +25,9 @@ install_packages() {
   done
   ((${#missing[@]})) || return 0
   say "installing Debian packages: ${missing[*]}"
-  ((EUID == 0)) || sudo=(sudo)
-  "${sudo[@]}" apt-get update -qq </dev/null >&2
-  "${sudo[@]}" env DEBIAN_FRONTEND=noninteractive \
-    apt-get install -y -qq --no-install-recommends "${missing[@]}" </dev/null >&2
+  update_package_lists
+  as_root env DEBIAN_FRONTEND=noninteractive \
+    apt-get install -y -qq --no-install-recommends "${missing[@]}"
 }
 
 # install_python REQUIREMENTS: installs a requirements file into build/venv, once per content.

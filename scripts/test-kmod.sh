@@ -27,17 +27,18 @@ work=$root/build/kmod
 
 dependency_of() { apt-cache depends "$1" | grep -oP "Depends: \K$2\S*" | sed -n 1p; }
 
-# fetch_kernel SERIES: unpacks the newest cloud kernel and its headers into $work/SERIES, once.
+# fetch_kernel SERIES: unpacks the newest cloud kernel and its headers into $work/SERIES, once. It
+# takes the unsigned image, since the signed one can lag behind the headers.
 fetch_kernel() {
-  local folder=$work/$1 meta=linux-headers-$1-cloud-amd64 headers package
+  local folder=$work/$1 headers package
   [[ -e $folder/unpacked ]] && return
-  [[ $1 == 6.1 ]] && meta=linux-headers-cloud-amd64
-  headers=$(dependency_of "$meta" linux-headers-) ||
-    { say "apt knows no $meta; run apt-get update" && exit 1; }
+  update_package_lists
+  headers=$(apt-cache pkgnames "linux-headers-$1." | grep -- '-cloud-amd64$' | sort -V | tail -n 1) ||
+    { say "apt knows no headers for Linux $1" && exit 1; }
   say "downloading Linux ${headers#linux-headers-}"
   rm -rf "$folder" && mkdir -p "$folder"
   (cd "$folder" && apt-get download -qq -o APT::Sandbox::User="$(id -un)" \
-    "$headers" "${headers/headers/image}" \
+    "$headers" "${headers/headers/image}-unsigned" \
     "$(dependency_of "$headers" linux-headers-)" "$(dependency_of "$headers" linux-kbuild-)")
   for package in "$folder"/*.deb; do dpkg -x "$package" "$folder" && rm "$package"; done
   # The headers expect to be installed in /usr/src.

@@ -5,9 +5,12 @@ set -e
 statements() {
   echo "create table t (id integer primary key, runs bigint not null, name text not null,
                         written integer not null);
-        insert into t select i, i / 100 * 7919, 'name ' || i % 50, 0
-        from generate_series(1, 20000) i;
         select 'observer', current_setting('tine.observer');"
+  # In pieces, since a bulk load would freeze the rows with no observer.
+  for first in $(seq 1 4000 20000); do
+    echo "insert into t select i, i / 100 * 7919, 'name ' || i % 50, 0
+          from generate_series($first, $first + 3999) i;"
+  done
   answer="select 'answer', count(*), sum(runs), count(distinct name), max(name) from t;"
   vectors="select 'vector', column_name, temperature, encoding from tine_vectors
            where table_name = 't' and chunk = (select max(chunk) from tine_vectors) order by 2;"
