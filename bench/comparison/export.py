@@ -89,7 +89,7 @@ def compare(binary: Path, workload: Workload, repeats: int) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(
         prog="bench/compare export",
-        description=f"{__doc__} Needs Debian's postgresql-15.",
+        description=__doc__,
         formatter_class=argparse.ArgumentDefaultsHelpFormatter,
     )
     add = parser.add_argument
