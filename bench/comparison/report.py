@@ -101,7 +101,8 @@ class Chart:
         for power in range(low, high + 1):
             y = floor - (power - low) * decade
             self._box(self.LEFT, y, self.WIDTH - self.LEFT - 10, 1, "#dee2e6")
-            self._text(self.LEFT - 6, y + 4, f"{10**power:g} ms", "end")
+            label = f"{10**power:g} ms" if power < 3 else f"{10 ** (power - 3)} s"
+            self._text(self.LEFT - 6, y + 4, label, "end")
 
         queries = list(result.timings[0].warm)
         step = (self.WIDTH - self.LEFT - 10) / len(queries)
