@@ -81,7 +81,9 @@ class ImageProducer {
  private:
   void find_reusable_vectors() {
     for (const SavedChunk& chunk : previous_.chunks) {
-      for (const SavedVector& vector : chunk.vectors) reusable_[vector.id] = vector;
+      // A hot vector's id was drawn in a child, and the main process has gone on to draw the same.
+      for (const SavedVector& vector : chunk.vectors)
+        if (!vector.was_hot) reusable_[vector.id] = vector;
     }
     std::unordered_map<uint64_t, double> used_bytes;
     for (const mvcc::Relation* relation : relations_) {

@@ -138,6 +138,18 @@ TEST_F(Restart, ASecondCheckpointRefersToFrozenVectorsAndOldFilesGo) {
   EXPECT_EQ(ask("SELECT count(DISTINCT text) + max(v) FROM cold, hot"), "20004");
 }
 
+TEST_F(Restart, AVectorFrozenAfterACheckpointIsNotTakenForOneThatWasSavedHot) {
+  run("CREATE TABLE t (v integer); INSERT INTO t VALUES (1)");
+  run("VACUUM FREEZE");
+  run("UPDATE t SET v = 2");
+  run("CHECKPOINT");
+  run("UPDATE t SET v = 3");
+  run("VACUUM FREEZE");
+  run("CHECKPOINT");
+  restart();
+  EXPECT_EQ(ask("SELECT v FROM t"), "3");
+}
+
 TEST_F(Restart, StringsThatChunksShareComeBackSharedAndWhole) {
   // Four chunks, each with 2,000 of the same 3,000 names.
   const std::string name = "repeat(md5((g / 65536 * 300 + g % 2000)::text), 8)";
