@@ -181,7 +181,7 @@ ExpressionPtr apply_operator(Context& context, std::string_view symbol, Expressi
     return compare_values(context, *comparison, std::move(left), std::move(right));
   }
   if (is_pattern_match(symbol)) {
-    return match_pattern(context, symbol, std::move(left), std::move(right));
+    return match_pattern(context, symbol, std::move(left), right);
   }
   return invoke(context, symbol, {std::move(left), std::move(right)});
 }
