@@ -7,6 +7,7 @@
 #include <cstdio>
 
 #include "base/error.hpp"
+#include "base/pace.hpp"
 #include "memory/accounting.hpp"
 #include "memory/calibration.hpp"
 #include "observer/access_observer.hpp"
@@ -51,12 +52,15 @@ void DatabaseFlags::declare(Flags& flags) {
   flags.toggle("--copy-on-write", copy_on_write,
                "Leave all written data to copy-on-write at a fork");
   flags.toggle("--perf-map", perf_map, "Name generated code in /tmp/perf-PID.map, for perf");
+  flags.number("--background-speed", background_speed, 1, 1000,
+               "For tests: run background work this many times as often");
 }
 
 engine::DatabaseOptions DatabaseFlags::options() const {
   if (const std::string warning = huge_page_warning(); !warning.empty())
     fmt::print(stderr, "tine: {}\n", warning);
   set_memory_limit(memory_limit > 0 ? memory_limit : default_memory_limit());
+  set_background_speed(background_speed);
   engine::DatabaseOptions options;
   options.data_directory = data_directory;
   options.checkpoint_log_bytes = checkpoint_log_bytes;

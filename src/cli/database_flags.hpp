@@ -17,6 +17,7 @@ struct DatabaseFlags {
   size_t memory_limit = 0;  ///< 0 for one that suits the machine.
   size_t checkpoint_log_bytes = engine::DatabaseOptions().checkpoint_log_bytes;
   bool perf_map = false;
+  unsigned background_speed = 1;
   unsigned snapshot_interval_ms = 0;
   unsigned query_workers = 0;
   std::string observer = "auto";

@@ -7,6 +7,7 @@
 #include <condition_variable>
 #include <mutex>
 
+#include "base/pace.hpp"
 #include "durability/redo_record.hpp"
 #include "engine/services.hpp"
 #include "mvcc/transaction.hpp"
@@ -114,7 +115,7 @@ void Persistence::checkpoint_as_log_grows(const std::stop_token& stop) {
   std::condition_variable_any stopped;
   std::unique_lock lock(mutex);
   std::chrono::milliseconds pause = kLogCheckInterval;
-  while (!stopped.wait_for(lock, stop, pause, [&] { return stop.stop_requested(); })) {
+  while (!stopped.wait_for(lock, stop, paced(pause), [&] { return stop.stop_requested(); })) {
     if (const std::optional<Error> failure = log().failure()) {
       if (services_.options.progress)
         services_.options.progress("read-only until restarted: " + failure->message);

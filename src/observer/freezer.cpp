@@ -9,6 +9,7 @@
 #include <thread>
 #include <utility>
 
+#include "base/pace.hpp"
 #include "memory/accounting.hpp"
 #include "memory/fork.hpp"
 #include "memory/fork_gate.hpp"
@@ -99,7 +100,7 @@ class Freezer::Impl {
     std::mutex mutex;
     std::condition_variable_any stopped;
     std::unique_lock lock(mutex);
-    while (!stopped.wait_for(lock, stop, cycle, [&] { return stop.stop_requested(); }))
+    while (!stopped.wait_for(lock, stop, paced(cycle), [&] { return stop.stop_requested(); }))
       run_cycle(stop);
   }
 

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <ranges>
 
+#include "base/pace.hpp"
 #include "memory/accounting.hpp"
 
 namespace tine::snapshot {
@@ -59,8 +60,8 @@ std::shared_ptr<Snapshot> Supervisor::find_locked(const Need& need) {
   const Clock::time_point now = Clock::now();
   for (Entry& entry : std::views::reverse(alive_)) {
     if (!satisfies(*entry.snapshot, need, now)) continue;
-    entry.wanted_until = std::max(
-        {entry.wanted_until, now + kKeepStale, entry.snapshot->taken_at() + need.max_staleness});
+    entry.wanted_until = std::max({entry.wanted_until, now + paced(kKeepStale),
+                                   entry.snapshot->taken_at() + need.max_staleness});
     return entry.snapshot;
   }
   return nullptr;
@@ -128,7 +129,7 @@ void Supervisor::supervise() {
                options_.interval == milliseconds::zero()) {
       work_.wait(lock);
     } else {
-      work_.wait_until(lock, std::min(due, now + kCheckInterval));
+      work_.wait_until(lock, std::min(due, now + paced(kCheckInterval)));
     }
   }
   alive_.clear();
@@ -164,7 +165,7 @@ void Supervisor::fork_one(std::unique_lock<std::mutex>& lock) {
     last_pause_ = snapshot->pause();
     if (pauses_.size() == kPausesKept) pauses_.pop_front();
     pauses_.push_back(in_milliseconds(last_pause_));
-    alive_.push_back({std::move(snapshot), Clock::now() + kKeepStale});
+    alive_.push_back({std::move(snapshot), Clock::now() + paced(kKeepStale)});
   }
   forks_ended_ = number;
   forked_.notify_all();
@@ -173,7 +174,7 @@ void Supervisor::fork_one(std::unique_lock<std::mutex>& lock) {
 void Supervisor::account_for_old_snapshots(std::unique_lock<std::mutex>& lock) {
   // Only this thread changes the list, so it stays as it is while the lock is released.
   for (Entry& entry : alive_) {
-    if (Clock::now() - entry.accounted_at < kAccountingInterval) continue;
+    if (Clock::now() - entry.accounted_at < paced(kAccountingInterval)) continue;
     entry.accounted_at = Clock::now();
     lock.unlock();
     const size_t pinned = entry.snapshot->charge_pinned_memory();
@@ -189,7 +190,7 @@ void Supervisor::retire_unused() {
   const auto worth_keeping = [&](const Entry& entry) {
     if (entry.snapshot->reap() || &entry != &alive_.back()) return false;
     if (options_.interval > milliseconds::zero() || now < entry.wanted_until) return true;
-    return entry.snapshot->moment() == now_() && now < entry.wanted_until + kKeepCurrent;
+    return entry.snapshot->moment() == now_() && now < entry.wanted_until + paced(kKeepCurrent);
   };
   for (Entry& entry : alive_) {
     if (entry.in_use() || worth_keeping(entry)) continue;
