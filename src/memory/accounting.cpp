@@ -9,13 +9,49 @@
 #include <string>
 
 #include "base/error.hpp"
+#include "memory/fork.hpp"
+#include "memory/ledger.hpp"
+#include "memory/pools.hpp"
+#include "memory/resident.hpp"
 
 namespace tine {
 namespace {
 
 std::atomic<size_t> limit_bytes{SIZE_MAX};
-std::atomic<size_t> charged_bytes{0};
+std::atomic<uint64_t> refusals{0};
+thread_local int reserves = 0;
 thread_local int overdrafts = 0;
+
+size_t beyond_limit(size_t share, size_t more = 0) {
+  const size_t limit = limit_bytes;
+  return limit + std::min(limit / share + more, SIZE_MAX - limit);
+}
+
+size_t end_of_reserve() { return beyond_limit(8, size_t{32} << 20); }
+
+size_t ceiling_for(MemoryUse use) {
+  if (overdrafts > 0) return SIZE_MAX;
+  if (reserves > 0) return end_of_reserve();
+  return use == MemoryUse::Work ? beyond_limit(16) : limit_bytes.load();
+}
+
+/// Books first and looks after, so that of two processes that race for the last bytes, at least
+/// one sees the other's.
+bool try_charge(size_t bytes, size_t ceiling) {
+  Ledger& ledger = Ledger::instance();
+  const size_t used = ledger.total();
+  if (used > ceiling || bytes > ceiling - used) return false;
+  ledger.own() += static_cast<int64_t>(bytes);
+  if (ledger.total() <= ceiling) return true;
+  refund_memory(bytes);
+  return false;
+}
+
+Error out_of_memory(std::string detail) {
+  return Error(sqlstate::kOutOfMemory, "out of memory")
+      .with_detail(std::move(detail))
+      .with_hint("Raise --memory-limit, or end long-running transactions.");
+}
 
 size_t limit_in_file(const std::string& path) {
   size_t limit = 0;
@@ -40,7 +76,7 @@ size_t control_group_limit() {
 
 void set_memory_limit(size_t bytes) { limit_bytes = bytes; }
 size_t memory_limit() { return limit_bytes; }
-size_t memory_in_use() { return charged_bytes; }
+size_t memory_in_use() { return Ledger::instance().total(); }
 
 size_t default_memory_limit() {
   const auto ram = static_cast<size_t>(sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE));
@@ -48,20 +84,47 @@ size_t default_memory_limit() {
   return std::min(ram, control_group_limit()) / 5 * 4;
 }
 
-void charge_memory(size_t bytes) {
-  const size_t limit = overdrafts > 0 ? SIZE_MAX : limit_bytes.load();
-  size_t used = charged_bytes.load();
-  do {
-    if (used > limit || bytes > limit - used) {
-      throw Error(sqlstate::kOutOfMemory, "out of memory")
-          .with_detail(fmt::format("A request for {} kB does not fit: {} of {} MB are in use.",
-                                   bytes >> 10, used >> 20, limit >> 20))
-          .with_hint("Raise --memory-limit, or end long-running transactions.");
-    }
-  } while (!charged_bytes.compare_exchange_weak(used, used + bytes));
+bool memory_is_tight(size_t more) { return memory_in_use() + more > memory_limit() / 8 * 7; }
+
+bool memory_is_overdrawn() { return memory_in_use() > end_of_reserve(); }
+
+void refuse_overdrawn_memory() {
+  if (!memory_is_overdrawn()) return;
+  throw out_of_memory(fmt::format("{} MB are needed so far, and the limit is {} MB.",
+                                  memory_in_use() >> 20, memory_limit() >> 20));
 }
 
-void refund_memory(size_t bytes) noexcept { charged_bytes -= bytes; }
+uint64_t memory_refusals() { return refusals; }
+
+void charge_memory(size_t bytes, MemoryUse use) {
+  const size_t ceiling = ceiling_for(use);
+  if (!try_charge(bytes, ceiling)) [[unlikely]] {
+    if (!is_forked_child()) trim_staging_areas(0);
+    if (!try_charge(bytes, ceiling)) {
+      ++refusals;
+      throw out_of_memory(fmt::format("A request for {} kB does not fit: {} of {} MB are in use.",
+                                      bytes >> 10, memory_in_use() >> 20, memory_limit() >> 20));
+    }
+  }
+  watch_resident_memory(bytes);
+}
+
+void refund_memory(size_t bytes) noexcept {
+  Ledger::instance().own() -= static_cast<int64_t>(bytes);
+}
+
+void MemoryCharge::resize(size_t bytes) {
+  if (bytes > bytes_) charge_memory(bytes - bytes_);
+  if (bytes < bytes_) refund_memory(bytes_ - bytes);
+  bytes_ = bytes;
+}
+
+void MemoryCharge::clear() noexcept {
+  if (bytes_ > 0) refund_memory(std::exchange(bytes_, 0));
+}
+
+MemoryReserve::MemoryReserve(bool open) : open_(open) { reserves += open_; }
+MemoryReserve::~MemoryReserve() { reserves -= open_; }
 
 MemoryOverdraft::MemoryOverdraft() { ++overdrafts; }
 MemoryOverdraft::~MemoryOverdraft() { --overdrafts; }

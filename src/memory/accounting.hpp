@@ -1,10 +1,19 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
+
+// One limit holds for the main process and its snapshot processes together. So that a full
+// database can still be read and emptied, each of these may go a little further than the last:
+//
+//     data              the limit
+//     working memory    a sixteenth more
+//     MemoryReserve     an eighth and 32 MiB more
+//     MemoryOverdraft   no bound
 
 namespace tine {
 
-/// The limit on what this process has charged. There is none at first.
+/// There is none at first.
 void set_memory_limit(size_t bytes);
 size_t memory_limit();
 size_t memory_in_use();
@@ -12,11 +21,56 @@ size_t memory_in_use();
 /// A limit that suits this machine's RAM and this process's control group.
 size_t default_memory_limit();
 
+/// Whether less than an eighth of the limit would be left after `more`.
+bool memory_is_tight(size_t more = 0);
+/// Whether overdrafts have used up the reserve.
+bool memory_is_overdrawn();
+/// Throws 53200 if they have.
+void refuse_overdrawn_memory();
+/// How often this process has been refused memory.
+uint64_t memory_refusals();
+
+enum class MemoryUse : uint8_t {
+  Data,  ///< Rows, indexes and versions.
+  Work,  ///< What ends with its statement.
+};
+
 /// Counts `bytes` as in use, or throws 53200. Blocks do this themselves.
-void charge_memory(size_t bytes);
+void charge_memory(size_t bytes, MemoryUse use = MemoryUse::Work);
 void refund_memory(size_t bytes) noexcept;
 
-/// Lets this thread exceed the limit, for work that must not fail or that frees memory in the end.
+/// A charge for working memory that does not come as a Block.
+class MemoryCharge {
+ public:
+  MemoryCharge() = default;
+  explicit MemoryCharge(size_t bytes) { resize(bytes); }
+  MemoryCharge(const MemoryCharge&) = delete;
+  MemoryCharge& operator=(const MemoryCharge&) = delete;
+  ~MemoryCharge() { clear(); }
+
+  /// Throws 53200, and then stays as it was.
+  void resize(size_t bytes);
+  void clear() noexcept;
+  size_t size() const { return bytes_; }
+
+ private:
+  size_t bytes_ = 0;
+};
+
+/// Opens the reserve to this thread, for work that needs a little memory in order to free more.
+class [[nodiscard]] MemoryReserve {
+ public:
+  explicit MemoryReserve(bool open = true);
+  MemoryReserve(const MemoryReserve&) = delete;
+  MemoryReserve& operator=(const MemoryReserve&) = delete;
+  ~MemoryReserve();
+
+ private:
+  bool open_;
+};
+
+/// Lifts the limit for this thread, for work that must not fail. What it takes must be small, or
+/// bounded by what was charged before.
 class [[nodiscard]] MemoryOverdraft {
  public:
   MemoryOverdraft();

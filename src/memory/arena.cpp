@@ -74,6 +74,17 @@ void Arena::trim(unsigned patience) {
   }
 }
 
+void Arena::shed() {
+  trim(0);
+  const std::lock_guard lock(mutex_);
+  for (auto it = free_by_size_.lower_bound({kPageSize, nullptr}); it != free_by_size_.end(); ++it) {
+    // What lies beyond the top is about to be used.
+    const Region& region = *region_of(it->second);
+    char* const end = std::min(it->second + it->first, region.mapping.data() + region.top);
+    release_pages_within({it->second, std::max(it->second, end)});
+  }
+}
+
 void Arena::populate_ahead() {
   std::unique_lock lock(mutex_);
   const size_t wanted = std::min(2 * std::exchange(growth_, 0), kMostPopulatedAhead);

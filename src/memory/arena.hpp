@@ -29,6 +29,8 @@ class Arena {
 
   /// Releases the huge pages that were found free by more than `patience` calls in a row.
   void trim(unsigned patience);
+  /// Releases every free page, though that splits the huge pages around it.
+  void shed();
   /// If the arena is growing, faults in what it will hand out next.
   void populate_ahead();
 

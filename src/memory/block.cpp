@@ -5,6 +5,7 @@
 
 #include "base/scope_exit.hpp"
 #include "memory/accounting.hpp"
+#include "memory/fork.hpp"
 #include "memory/numa.hpp"
 #include "memory/pools.hpp"
 
@@ -21,7 +22,7 @@ uint8_t resolve_node(int node) {
 
 template <class Allocate>
 char* allocate_charged(Placement placement, size_t size, Allocate allocate) {
-  charge_memory(size);
+  charge_memory(size, placement == Placement::Query ? MemoryUse::Work : MemoryUse::Data);
   ScopeExit refund([&] { refund_memory(size); });
   char* const memory = allocate();
   refund.dismiss();
@@ -40,7 +41,7 @@ size_t memory_in_use(Placement placement) {
 }
 
 Block::Block(Placement placement, size_t size, int node)
-    : size_(size), placement_(placement), node_(resolve_node(node)) {
+    : size_(size), forks_before_(forks_so_far()), placement_(placement), node_(resolve_node(node)) {
   Arena& arena = node_pools()[node_]->writable(placement);
   const size_t rounded = arena.rounded(size);
   data_ = allocate_charged(placement, rounded, [&] { return arena.allocate(rounded); });
@@ -49,6 +50,7 @@ Block::Block(Placement placement, size_t size, int node)
 Block Block::frozen_copy_of(std::string_view bytes, int node) {
   Block block;
   block.size_ = bytes.size();
+  block.forks_before_ = forks_so_far();
   block.placement_ = Placement::Frozen;
   block.node_ = resolve_node(node);
   block.data_ = allocate_charged(Placement::Frozen, FrozenArena::rounded(bytes.size()),
@@ -74,6 +76,8 @@ void Block::release() noexcept {
   }
   bytes_by_placement[static_cast<size_t>(placement_)] -= rounded;
   refund_memory(rounded);
+  if (placement_ == Placement::Frozen || placement_ == Placement::Paged)
+    leave_to_children(forks_before_, rounded);
 }
 
 }  // namespace tine

@@ -58,6 +58,7 @@ class Block {
   void swap(Block& other) noexcept {
     std::swap(data_, other.data_);
     std::swap(size_, other.size_);
+    std::swap(forks_before_, other.forks_before_);
     std::swap(placement_, other.placement_);
     std::swap(node_, other.node_);
   }
@@ -65,6 +66,7 @@ class Block {
 
   char* data_ = nullptr;
   size_t size_ = 0;
+  uint32_t forks_before_ = 0;  ///< Tells which children have inherited it.
   Placement placement_ = Placement::Private;
   uint8_t node_ = 0;
 };

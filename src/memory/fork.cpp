@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <atomic>
 #include <cstdlib>
+#include <map>
 #include <memory>
 #include <mutex>
 #include <new>
@@ -17,7 +18,9 @@
 #include "memory/accounting.hpp"
 #include "memory/bulk_copy.hpp"
 #include "memory/fork_gate.hpp"
+#include "memory/ledger.hpp"
 #include "memory/pools.hpp"
+#include "memory/resident.hpp"
 
 namespace tine {
 
@@ -28,11 +31,10 @@ struct ForkImage {
     size_t offset;
   };
 
-  ~ForkImage() { refund_memory(charged); }
-
   /// Makes room for `size` bytes in place of the last copy.
   void reset(size_t size) {
     pieces.clear();
+    shared.clear();
     copied = 0;
     idle = 0;
     if (size > staging.size()) {
@@ -53,8 +55,15 @@ struct ForkImage {
   Mapping staging;
   std::vector<Piece> pieces;
   size_t copied = 0;
-  size_t charged = 0;  ///< The most that was ever copied, and so about what is resident.
+  MemoryCharge charge;  ///< For the most that was ever copied, and so about what is resident.
   unsigned idle = 0;
+
+  // While there is a child:
+  std::vector<std::span<char>> shared;  ///< `copied` memory that is left to copy-on-write.
+  uint32_t number = 0;
+  Ledger::Account* account = nullptr;
+  /// Bytes of freed blocks of which it is the newest holder, by the forks before their allocation.
+  std::map<uint32_t, size_t> inherited;
 };
 
 namespace {
@@ -64,6 +73,9 @@ constexpr size_t kMostSpareImages = 3;
 std::mutex spare_images_mutex;
 std::vector<std::unique_ptr<ForkImage>> spare_images;
 std::atomic<uint64_t> fork_count{0};
+
+std::mutex live_images_mutex;
+std::vector<ForkImage*> live_images;  ///< Oldest first.
 
 std::unique_ptr<ForkImage> take_image() {
   const std::lock_guard lock(spare_images_mutex);
@@ -92,12 +104,22 @@ void unlock_staged_arenas() {
   }
 }
 
+/// Charges for a copy of all `copied` memory, unless transactions would then be short of room.
+bool try_charge_for_copy(ForkImage& image) {
+  const size_t needed = memory_in_use(Placement::Copied) + node_pools().size() * kHugePageSize;
+  if (needed <= image.charge.size()) return true;
+  if (memory_is_tight(needed - image.charge.size())) return false;
+  const MemoryOverdraft known_to_fit;
+  image.charge.resize(needed);
+  return true;
+}
+
 /// Lays out the image, and calls `transfer(to, from)` for every range that belongs in it.
-void fill_image(ForkImage& image, FunctionRef<void(char*, std::span<char>)> transfer) {
+void fill_image(ForkImage& image, bool copies, FunctionRef<void(char*, std::span<char>)> transfer) {
   size_t size = 0;
   for (const auto& pools : node_pools()) {
     size += kHugePageSize;
-    for (const std::span<char> extent : pools->copied.extents()) size += extent.size();
+    for (const std::span<char> extent : pools->copied.extents()) size += copies ? extent.size() : 0;
   }
   image.reset(size);
   const auto add = [&](char* to, std::span<char> from) {
@@ -108,26 +130,52 @@ void fill_image(ForkImage& image, FunctionRef<void(char*, std::span<char>)> tran
     if (const std::span<char> page = pools->frozen.open_page(); !page.empty())
       add(image.add_piece({page.data(), kHugePageSize}), page);
     for (const std::span<char> extent : pools->copied.extents()) {
+      if (!copies) {
+        image.shared.push_back(extent);
+        continue;
+      }
       char* const copy = image.add_piece(extent);
       pools->copied.for_each_allocated(
           extent, [&](std::span<char> used) { add(copy + (used.data() - extent.data()), used); });
     }
   }
-  if (image.copied > image.charged) {
-    charge_memory(image.copied - image.charged);
-    image.charged = image.copied;
+}
+
+bool set_image_inherited(const ForkImage& image, bool inherited) {
+  bool done = set_inherited(image.staging.data(), image.size(), inherited);
+  for (const std::span<char> extent : image.shared)
+    done &= set_inherited(extent.data(), extent.size(), inherited);
+  return done;
+}
+
+/// Needs the mutex.
+void pin_for(ForkImage* image, uint32_t forks_before, size_t bytes) {
+  // In modular arithmetic, since the count may wrap.
+  if (static_cast<int32_t>(image->number - forks_before) <= 0) return;
+  image->inherited[forks_before] += bytes;
+  Ledger::instance().pinned() += static_cast<int64_t>(bytes);
+}
+
+void pass_on_inherited_blocks(ForkImage& image) {
+  const std::lock_guard lock(live_images_mutex);
+  const auto self = std::ranges::find(live_images, &image);
+  for (const auto& [forks_before, bytes] : std::exchange(image.inherited, {})) {
+    if (self != live_images.begin()) pin_for(*std::prev(self), forks_before, bytes);
+    Ledger::instance().pinned() -= static_cast<int64_t>(bytes);
   }
+  live_images.erase(self);
 }
 
 }  // namespace
 
 void warm_up_fork() {
   std::unique_ptr<ForkImage> image = take_image();
+  if (!try_charge_for_copy(*image)) return;
   std::vector<std::span<char>> targets;
   try {
     lock_staged_arenas();
     const ScopeExit unlock(unlock_staged_arenas);
-    fill_image(*image,
+    fill_image(*image, true,
                [&](char* to, std::span<char> from) { targets.emplace_back(to, from.size()); });
   } catch (const Error&) {
     return;  // prepare_fork() will report it.
@@ -144,15 +192,23 @@ void warm_up_fork() {
 
 ForkImage* prepare_fork() {
   std::unique_ptr<ForkImage> image = take_image();
+  const bool copies = try_charge_for_copy(*image);
+  if (!copies) image = std::make_unique<ForkImage>();
   lock_staged_arenas();
-  ScopeExit unlock(unlock_staged_arenas);
+  ScopeExit undo([&] {
+    set_image_inherited(*image, false);
+    unlock_staged_arenas();
+  });
   BulkCopy copy;
-  fill_image(*image, [&](char* to, std::span<char> from) { copy.add(to, from); });
+  fill_image(*image, copies, [&](char* to, std::span<char> from) { copy.add(to, from); });
   copy.run();
-  if (!set_inherited(image->staging.data(), image->size(), true))
-    throw system_error("pass memory to a snapshot process");
-  unlock.dismiss();
-  ++fork_count;
+  if (!set_image_inherited(*image, true)) throw system_error("pass memory to a snapshot process");
+  const std::lock_guard lock(live_images_mutex);
+  live_images.reserve(live_images.size() + 1);
+  image->account = &Ledger::instance().open_account();
+  image->number = ++fork_count;
+  live_images.push_back(image.get());
+  undo.dismiss();
   return image.release();
 }
 
@@ -170,22 +226,39 @@ void in_child(ForkImage* image) noexcept {
     pools->query = new (std::nothrow) Arena(Placement::Query, node++);
     if (!pools->private_arena || !pools->query) _exit(EXIT_FAILURE);
   }
-  refund_memory(memory_in_use(Placement::Query));
+  Ledger::instance().adopt(*image->account);
+  forget_inherited_memory();
 }
 
 void after_fork(ForkImage* image) noexcept {
-  set_inherited(image->staging.data(), image->size(), false);
+  set_image_inherited(*image, false);
   unlock_staged_arenas();
 }
 
 void child_exited(ForkImage* image) noexcept {
   std::unique_ptr<ForkImage> owned(image);
-  const bool oversized = image->charged > 2 * image->copied + 8 * kHugePageSize;
+  pass_on_inherited_blocks(*image);
+  Ledger::instance().close_account(*image->account);
+  const bool oversized = image->charge.size() > 2 * image->copied + 8 * kHugePageSize;
   if (!oversized) keep_image(std::move(owned));
 }
 
 size_t copied_bytes(const ForkImage& image) { return image.copied; }
 uint64_t forks_so_far() { return fork_count; }
+
+ChildMemory memory_of_child(const ForkImage& image) {
+  ChildMemory memory{.image = image.charge.size(),
+                     .own = static_cast<size_t>(std::max<int64_t>(*image.account, 0))};
+  const std::lock_guard lock(live_images_mutex);
+  for (const auto& [forks_before, bytes] : image.inherited) memory.inherited += bytes;
+  return memory;
+}
+
+void leave_to_children(uint32_t forks_before, size_t bytes) noexcept {
+  if (is_forked_child()) return;
+  const std::lock_guard lock(live_images_mutex);
+  if (!live_images.empty()) pin_for(live_images.back(), forks_before, bytes);
+}
 
 void trim_staging_areas(unsigned patience) {
   const std::lock_guard lock(spare_images_mutex);

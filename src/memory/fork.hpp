@@ -5,7 +5,7 @@
 
 namespace tine {
 
-/// The copy of `copied` memory that one child reads.
+/// The copy of `copied` memory that one child reads, and what else it costs.
 struct ForkImage;
 
 // What placements need around fork(), all on the forking thread:
@@ -19,8 +19,8 @@ struct ForkImage;
 
 /// Optional, before closing the gate: faults in the staging area, which shortens the pause.
 void warm_up_fork();
-/// Copies write-hot memory to a staging area and locks the arenas. May throw 53200; then nothing
-/// is locked and none of the other hooks is due.
+/// Copies write-hot memory to a staging area or, if the limit leaves no room for that, lets the
+/// child share it. Locks the arenas. If it throws, nothing is locked and no other hook is due.
 ForkImage* prepare_fork();
 /// The child's first act, before anything maps memory or starts a thread.
 void in_child(ForkImage* image) noexcept;
@@ -29,6 +29,19 @@ void child_exited(ForkImage* image) noexcept;
 
 size_t copied_bytes(const ForkImage& image);
 uint64_t forks_so_far();
+
+/// What is charged for a child.
+struct ChildMemory {
+  size_t total() const { return image + inherited + own; }
+
+  size_t image = 0;
+  size_t inherited = 0;  ///< Blocks that the main process has freed since.
+  size_t own = 0;
+};
+ChildMemory memory_of_child(const ForkImage& image);
+
+/// Keeps a freed block charged for as long as a child forked after its allocation lives.
+void leave_to_children(uint32_t forks_before, size_t bytes) noexcept;
 
 namespace detail {
 inline bool forked_child = false;

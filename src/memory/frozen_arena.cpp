@@ -46,6 +46,7 @@ void FrozenArena::free(char* blob, size_t size) noexcept {
     if (region->live[page] == 0 && page < region->top / kHugePageSize)
       release_pages(region->mapping.data() + page * kHugePageSize, kHugePageSize);
   });
+  if (size >= kPageSize) region->holes.emplace_back(blob, size);
   if (std::next(region) != regions_.end() && std::ranges::max(region->live) == 0)
     regions_.erase(region);
 }
@@ -58,6 +59,14 @@ bool FrozenArena::is_stranded(const char* blob, size_t size) {
     stranded &= page < region->top / kHugePageSize && region->live[page] < kHugePageSize / 2;
   });
   return stranded;
+}
+
+void FrozenArena::shed() {
+  const std::lock_guard lock(mutex_);
+  for (Region& region : regions_) {
+    std::ranges::for_each(region.holes, release_pages_within);
+    region.holes.clear();
+  }
 }
 
 std::span<char> FrozenArena::open_page() const {

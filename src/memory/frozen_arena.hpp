@@ -26,6 +26,8 @@ class FrozenArena {
   void free(char* blob, size_t rounded_size) noexcept;
   /// Whether the blob lies on a full page that is mostly holes.
   bool is_stranded(const char* blob, size_t rounded_size);
+  /// Releases the holes too, though that splits their huge pages.
+  void shed();
 
   std::mutex& mutex() { return mutex_; }
   /// The filled part of the page that children do not inherit. Needs the lock.
@@ -36,6 +38,7 @@ class FrozenArena {
     Mapping mapping;
     std::vector<uint32_t> live;  ///< Bytes in blobs, for each huge page.
     size_t top = 0;
+    std::vector<std::span<char>> holes;  ///< Left since the last shed().
   };
 
   void add_region(size_t size);

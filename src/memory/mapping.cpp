@@ -55,4 +55,11 @@ void populate_pages(char* address, size_t size) {
 
 void release_pages(char* address, size_t size) { madvise(address, size, MADV_DONTNEED); }
 
+void release_pages_within(std::span<char> range) {
+  const auto address = reinterpret_cast<uintptr_t>(range.data());
+  const size_t begin = round_up(address, kPageSize);
+  const size_t end = round_down(address + range.size(), kPageSize);
+  if (begin < end) release_pages(range.data() + (begin - address), end - begin);
+}
+
 }  // namespace tine

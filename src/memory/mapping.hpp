@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <span>
 #include <utility>
 
 namespace tine {
@@ -42,5 +43,7 @@ bool set_inherited(char* address, size_t size, bool inherited);
 /// Faults pages in without changing their contents, where the kernel can.
 void populate_pages(char* address, size_t size);
 void release_pages(char* address, size_t size);
+/// Those that lie wholly inside `range`.
+void release_pages_within(std::span<char> range);
 
 }  // namespace tine

@@ -1,5 +1,6 @@
 #include "memory/pools.hpp"
 
+#include "memory/fork.hpp"
 #include "memory/numa.hpp"
 
 namespace tine {
@@ -55,5 +56,15 @@ void tend_memory_pools() {
 }
 
 void trim_memory_pools() { trim_pools(0, 0); }
+
+void shed_memory_pools() {
+  for (const auto& pools : node_pools()) {
+    pools->query->shed();
+    if (is_forked_child()) continue;
+    pools->private_arena->shed();
+    pools->copied.shed();
+    pools->frozen.shed();
+  }
+}
 
 }  // namespace tine

@@ -25,6 +25,9 @@ struct NodePools {
 /// One for each node. They last as long as the process.
 const std::vector<std::unique_ptr<NodePools>>& node_pools();
 
+/// Returns every free page of this process's pools to the kernel.
+void shed_memory_pools();
+
 /// Frees the staging areas that more than `patience` calls in a row have found unused.
 void trim_staging_areas(unsigned patience);
 

@@ -11,6 +11,7 @@
 #include <tuple>
 
 #include "base/parallel.hpp"
+#include "memory/resident.hpp"
 #include "runtime/dispatcher.hpp"
 #include "snapshot/channel.hpp"
 #include "snapshot/encoding.hpp"
@@ -53,6 +54,7 @@ void serve_channel(FileDescriptor socket, Interrupt& interrupt, runtime::Dispatc
       ByteWriter writer(error);
       put_error(writer, current_error());
     }
+    shed_memory_if_much_is_unused();
     if (!channel.send(outcome, error)) return;
   }
 }

@@ -6,11 +6,9 @@
 #include <cerrno>
 #include <csignal>
 #include <exception>
-#include <fstream>
 #include <string>
 
 #include "base/scope_exit.hpp"
-#include "memory/accounting.hpp"
 #include "memory/fork.hpp"
 #include "memory/fork_gate.hpp"
 #include "snapshot/channel.hpp"
@@ -52,7 +50,6 @@ Snapshot::Snapshot(uint64_t number, const Options& options, FunctionRef<Moment()
 Snapshot::~Snapshot() {
   kill();
   wait_for_child(0);
-  refund_memory(pinned_bytes_);
 }
 
 void Snapshot::fork_child(const Options& options, FunctionRef<Moment()> under_gate) {
@@ -173,17 +170,9 @@ void Snapshot::evict() {
   kill();
 }
 
-size_t Snapshot::charge_pinned_memory() {
-  size_t bytes = 0;
-  std::ifstream usage(fmt::format("/proc/{}/smaps_rollup", pid_));
-  for (std::string word; usage >> word;) {
-    size_t kilobytes = 0;
-    if (word.starts_with("Private_") && usage >> kilobytes) bytes += kilobytes << 10;
-  }
-  const MemoryOverdraft already_in_use;
-  charge_memory(bytes);
-  refund_memory(pinned_bytes_.exchange(bytes));
-  return bytes;
+ChildMemory Snapshot::memory() const {
+  const std::lock_guard lock(mutex_);
+  return reaped_ ? ChildMemory{} : memory_of_child(*image_);
 }
 
 bool Snapshot::reap() { return wait_for_child(WNOHANG); }

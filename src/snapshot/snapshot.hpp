@@ -14,11 +14,8 @@
 #include "base/file_descriptor.hpp"
 #include "base/function_ref.hpp"
 #include "base/interrupt.hpp"
+#include "memory/fork.hpp"
 #include "snapshot/task.hpp"
-
-namespace tine {
-struct ForkImage;
-}
 
 namespace tine::snapshot {
 
@@ -70,10 +67,10 @@ class Snapshot {
   void evict();
   /// Whether the child has exited, and its memory is free again.
   bool reap();
-  /// Counts the pages that only the child still has against the memory limit, and returns their
-  /// size: those that the parent has since rewritten or freed, and its queries' own. It walks the
-  /// child's page tables, so call it seldom, and from the thread that reaps.
-  size_t charge_pinned_memory();
+  /// Nothing once it has exited.
+  ChildMemory memory() const;
+  /// Whether a task is running that must not be evicted.
+  bool is_essential() const { return essential_users_ > 0; }
   /// False once the child is known to be dead or dying.
   bool usable() const { return usable_.load(); }
 
@@ -86,6 +83,7 @@ class Snapshot {
   uint64_t tasks_started() const { return tasks_started_.load(); }
 
  private:
+  friend class Supervisor;
   struct Connection;
   struct Unmap {
     void operator()(Interrupt* interrupts) const;
@@ -102,15 +100,15 @@ class Snapshot {
   Clock::time_point taken_at_;
   Clock::duration pause_{};
   size_t copied_bytes_ = 0;
-  std::atomic<size_t> pinned_bytes_{0};
   ForkImage* image_ = nullptr;
   std::unique_ptr<Interrupt[], Unmap> interrupts_;
   FileDescriptor control_;
   std::atomic<bool> usable_{true};
   std::atomic<bool> evicted_{false};
+  std::atomic<uint32_t> essential_users_{0};
   std::atomic<uint64_t> tasks_started_{0};
 
-  std::mutex mutex_;
+  mutable std::mutex mutex_;
   bool reaped_ = false;
   uint32_t connections_ = 0;
   std::vector<std::unique_ptr<Connection>> idle_;

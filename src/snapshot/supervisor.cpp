@@ -6,7 +6,7 @@
 #include <ranges>
 
 #include "base/pace.hpp"
-#include "memory/accounting.hpp"
+#include "base/scope_exit.hpp"
 
 namespace tine::snapshot {
 namespace {
@@ -20,10 +20,6 @@ constexpr int kRunPerPause = 4;
 constexpr milliseconds kKeepStale{200};
 constexpr milliseconds kKeepCurrent{60'000};
 constexpr milliseconds kCheckInterval{20};
-/// Longer than the usual interval between snapshots, so that most are never measured.
-constexpr milliseconds kAccountingInterval{2000};
-/// Past the memory limit, a snapshot that pins this share of it gives way to transactions.
-constexpr size_t kPinnedShare = 8;
 constexpr size_t kPausesKept = 65536;
 
 double in_milliseconds(Clock::duration duration) {
@@ -62,7 +58,9 @@ std::shared_ptr<Snapshot> Supervisor::find_locked(const Need& need) {
     if (!satisfies(*entry.snapshot, need, now)) continue;
     entry.wanted_until = std::max({entry.wanted_until, now + paced(kKeepStale),
                                    entry.snapshot->taken_at() + need.max_staleness});
-    return entry.snapshot;
+    if (!need.essential) return entry.snapshot;
+    ++entry.snapshot->essential_users_;
+    return {entry.snapshot.get(), [kept = entry.snapshot](Snapshot*) { --kept->essential_users_; }};
   }
   return nullptr;
 }
@@ -70,6 +68,8 @@ std::shared_ptr<Snapshot> Supervisor::find_locked(const Need& need) {
 std::shared_ptr<Snapshot> Supervisor::acquire(const Need& need, const Interrupt& interrupt) {
   std::unique_lock lock(mutex_);
   const uint64_t awaited = next_number();
+  essential_waiters_ += need.essential;
+  const ScopeExit served([&] { essential_waiters_ -= need.essential; });
   while (true) {
     if (std::shared_ptr<Snapshot> found = find_locked(need)) return found;
     if (forks_ended_ >= awaited) {
@@ -118,9 +118,9 @@ void Supervisor::supervise() {
   pthread_setname_np(pthread_self(), "tine-forker");
   std::unique_lock lock(mutex_);
   while (!stopping_) {
-    account_for_old_snapshots(lock);
-    if (stopping_) break;
     retire_unused();
+    inspect_memory(lock);
+    if (stopping_) break;
     const Clock::time_point now = Clock::now();
     const Clock::time_point due = next_fork_time();
     if (due <= now) {
@@ -146,7 +146,7 @@ Clock::time_point Supervisor::next_fork_time() const {
 
 void Supervisor::fork_one(std::unique_lock<std::mutex>& lock) {
   const uint64_t number = ++forks_begun_;
-  const bool full = alive_.size() >= kMaxAlive;
+  const bool full = usable_snapshots().size() >= kMaxAlive && essential_waiters_ == 0;
   std::shared_ptr<Snapshot> snapshot;
   std::optional<Error> failure;
   lock.unlock();
@@ -171,28 +171,32 @@ void Supervisor::fork_one(std::unique_lock<std::mutex>& lock) {
   forked_.notify_all();
 }
 
-void Supervisor::account_for_old_snapshots(std::unique_lock<std::mutex>& lock) {
+std::vector<Snapshot*> Supervisor::usable_snapshots() const {
+  std::vector<Snapshot*> usable;
+  for (const Entry& entry : alive_)
+    if (entry.snapshot->usable()) usable.push_back(entry.snapshot.get());
+  return usable;
+}
+
+void Supervisor::inspect_memory(std::unique_lock<std::mutex>& lock) {
   // Only this thread changes the list, so it stays as it is while the lock is released.
-  for (Entry& entry : alive_) {
-    if (Clock::now() - entry.accounted_at < paced(kAccountingInterval)) continue;
-    entry.accounted_at = Clock::now();
-    lock.unlock();
-    const size_t pinned = entry.snapshot->charge_pinned_memory();
-    if (memory_in_use() > memory_limit() && pinned > memory_limit() / kPinnedShare)
-      entry.snapshot->evict();
-    lock.lock();
-  }
+  const std::vector<Snapshot*> snapshots = usable_snapshots();
+  lock.unlock();
+  warden_.inspect(snapshots);
+  lock.lock();
 }
 
 void Supervisor::retire_unused() {
   const Clock::time_point now = Clock::now();
   // A newer snapshot serves whatever an older one does, so only the newest is worth keeping.
   const auto worth_keeping = [&](const Entry& entry) {
-    if (entry.snapshot->reap() || &entry != &alive_.back()) return false;
+    if (!entry.snapshot->usable() || &entry != &alive_.back()) return false;
     if (options_.interval > milliseconds::zero() || now < entry.wanted_until) return true;
     return entry.snapshot->moment() == now_() && now < entry.wanted_until + paced(kKeepCurrent);
   };
   for (Entry& entry : alive_) {
+    // Also one in use, whose user may be waiting for a client and not notice that it has died.
+    entry.snapshot->reap();
     if (entry.in_use() || worth_keeping(entry)) continue;
     entry.snapshot->kill();
     dying_.push_back(std::move(entry.snapshot));

@@ -12,6 +12,7 @@
 #include <thread>
 #include <vector>
 
+#include "snapshot/memory_warden.hpp"
 #include "snapshot/snapshot.hpp"
 
 namespace tine::snapshot {
@@ -22,6 +23,8 @@ struct Need {
   uint64_t min_number = 0;  ///< and was forked no earlier than this one.
   /// Or else, one that lacks recent commits but is no older than this.
   std::chrono::milliseconds max_staleness{0};
+  /// For a checkpoint: it gets one however many are alive, and that one is not evicted under it.
+  bool essential = false;
 };
 
 /// A row of the view tine_snapshots.
@@ -72,7 +75,6 @@ class Supervisor {
 
     std::shared_ptr<Snapshot> snapshot;
     Clock::time_point wanted_until;
-    Clock::time_point accounted_at = Clock::now();
   };
 
   std::shared_ptr<Snapshot> find_locked(const Need& need);
@@ -80,7 +82,8 @@ class Supervisor {
   Clock::time_point next_fork_time() const;
   void fork_one(std::unique_lock<std::mutex>& lock);
   void retire_unused();
-  void account_for_old_snapshots(std::unique_lock<std::mutex>& lock);
+  void inspect_memory(std::unique_lock<std::mutex>& lock);
+  std::vector<Snapshot*> usable_snapshots() const;
 
   const Options options_;
   const std::function<Moment()> now_;
@@ -92,11 +95,13 @@ class Supervisor {
   std::vector<Entry> alive_;  ///< Oldest first.
   std::vector<std::shared_ptr<Snapshot>> dying_;
   uint64_t wanted_ = 0;  ///< The highest number that a request waits for.
+  uint32_t essential_waiters_ = 0;
   uint64_t forks_ended_ = 0;
   std::optional<Error> last_failure_;
   Clock::time_point last_fork_ = Clock::now();
   Clock::duration last_pause_{};
   std::deque<double> pauses_;
+  MemoryWarden warden_;
   bool stopping_ = false;
   std::thread thread_;
 };

@@ -1,0 +1,21 @@
+#pragma once
+
+#include <cstddef>
+
+// Memory that was freed, and so refunded, stays resident in the pools and in malloc, because
+// faulting it in again is dear. These functions give it up before it takes the processes past the
+// limit. They compare the kernel's figure with the charges, so they need no books of their own.
+
+namespace tine {
+
+/// Looks now and then, as charges add up.
+void watch_resident_memory(size_t newly_charged);
+/// Looks at once: for when other processes may have grown.
+void shed_memory_if_needed();
+/// For a snapshot process that goes idle, and so will not look again.
+void shed_memory_if_much_is_unused();
+
+/// In a new child, whose inherited pages are not its own.
+void forget_inherited_memory();
+
+}  // namespace tine

@@ -1,0 +1,85 @@
+#include "snapshot/memory_warden.hpp"
+
+#include <algorithm>
+#include <utility>
+#include <vector>
+
+#include "memory/accounting.hpp"
+#include "memory/block.hpp"
+#include "memory/ledger.hpp"
+#include "memory/resident.hpp"
+#include "snapshot/footprint.hpp"
+
+namespace tine::snapshot {
+namespace {
+
+/// Longer than the usual interval between snapshots, so that most are never measured.
+constexpr std::chrono::milliseconds kMeasuringInterval{2000};
+/// For when rewriting all hot data would pass the limit.
+constexpr std::chrono::milliseconds kCloseMeasuringInterval{50};
+/// Snapshots that together hold less than this share of the limit are not to blame.
+constexpr size_t kBlamedShare = 8;
+
+}  // namespace
+
+void MemoryWarden::inspect(std::span<Snapshot* const> snapshots) {
+  const uint64_t refusals = memory_refusals();
+  const bool starving = std::exchange(refusals_seen_, refusals) != refusals;
+  if (snapshots.empty()) return set_rewritten_bytes(0);
+  shed_memory_if_needed();
+  if (is_time_to_measure(snapshots)) measure(snapshots);
+  if (!starving && !memory_is_tight()) return;
+  if (Snapshot* const victim = choose_victim(snapshots, starving)) victim->evict();
+}
+
+bool MemoryWarden::is_time_to_measure(std::span<Snapshot* const> snapshots) const {
+  if (rewritten_bytes_ > 0 && snapshots.front()->number() != oldest_measured_) return true;
+  const size_t hot = memory_in_use(Placement::Paged) + memory_in_use(Placement::Copied);
+  const Clock::time_point since = std::max(measured_at_, snapshots.front()->taken_at());
+  return Clock::now() - since >=
+         (memory_is_tight(snapshots.size() * hot) ? kCloseMeasuringInterval : kMeasuringInterval);
+}
+
+void MemoryWarden::measure(std::span<Snapshot* const> snapshots) {
+  std::vector<pid_t> processes;
+  for (const Snapshot* snapshot : snapshots) processes.push_back(snapshot->pid());
+  const auto charged_already = [&] {
+    size_t bytes = 0;
+    for (const Snapshot* snapshot : snapshots)
+      bytes += snapshot->memory().inherited + snapshot->memory().own;
+    return bytes;
+  };
+  // Before and after, or a query that grows or ends meanwhile would be charged twice.
+  const size_t before = charged_already();
+  const size_t found = bytes_only_in(processes);
+  set_rewritten_bytes(found - std::min(found, std::max(before, charged_already())));
+  oldest_measured_ = snapshots.front()->number();
+  measured_at_ = Clock::now();
+}
+
+void MemoryWarden::set_rewritten_bytes(size_t bytes) {
+  if (bytes == rewritten_bytes_) return;
+  Ledger::instance().pinned() += static_cast<int64_t>(bytes - rewritten_bytes_);
+  rewritten_bytes_ = bytes;
+}
+
+/// What the main process has no use for any more counts against a snapshot at once. Its image and
+/// its queries' memory count only when the main process has been refused.
+Snapshot* MemoryWarden::choose_victim(std::span<Snapshot* const> snapshots, bool starving) const {
+  size_t total = 0;
+  size_t most = 0;
+  Snapshot* victim = nullptr;
+  for (Snapshot* const snapshot : snapshots) {
+    if (snapshot->is_essential()) continue;
+    const ChildMemory memory = snapshot->memory();
+    const size_t blamed = (starving ? memory.total() : memory.inherited) +
+                          (snapshot == snapshots.front() ? rewritten_bytes_ : 0);
+    total += blamed;
+    if (blamed <= most) continue;
+    most = blamed;
+    victim = snapshot;
+  }
+  return total > memory_limit() / kBlamedShare ? victim : nullptr;
+}
+
+}  // namespace tine::snapshot
