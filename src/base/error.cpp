@@ -10,6 +10,7 @@ namespace {
 SqlState state_for_errno(int number) {
   switch (number) {
     case ENOSPC:
+    case EFBIG:
     case EDQUOT: return sqlstate::kDiskFull;
     case ENOMEM: return sqlstate::kOutOfMemory;
     case ENOENT: return sqlstate::kUndefinedFile;

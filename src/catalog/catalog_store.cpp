@@ -148,7 +148,7 @@ void CatalogTransaction::rollback_to(size_t mark) {
 void CatalogTransaction::commit(FunctionRef<void()> before_publishing) {
   if (changes_.empty()) return before_publishing();
   store_.commit(changes_, before_publishing);
-  for (const Change& change : changes_) detach_dropped_indexes(change);
+  for (const Change& change : changes_) release_dropped_storage(change);
   changes_.clear();
   rebase();
 }

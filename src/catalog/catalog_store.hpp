@@ -97,8 +97,8 @@ class CatalogTransaction {
   void rollback_to(size_t mark);
   void rollback() { rollback_to(0); }
 
-  /// As CatalogStore::commit(), for the commit hook; it also detaches the indexes that were
-  /// dropped. After a failure, roll back.
+  /// As CatalogStore::commit(), for the commit hook; it also gives up the relations and indexes
+  /// that were dropped. After a failure, roll back.
   void commit(FunctionRef<void()> before_publishing);
   void commit();
 

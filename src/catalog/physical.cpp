@@ -52,11 +52,13 @@ void synchronize(const Table& from, const Table& to) {
   }
 }
 
-void detach_dropped_indexes(const Change& change) {
-  if (!change.before || !change.after || change.after->kind != ObjectKind::Table) return;
+void release_dropped_storage(const Change& change) {
+  if (!change.before || change.before->kind != ObjectKind::Table) return;
   const Table& before = *change.before->as<Table>();
+  if (!before.relation) return;
+  if (!change.after || change.after->as<Table>()->relation != before.relation)
+    return before.relation->drop();
   const Table& after = *change.after->as<Table>();
-  if (before.relation != after.relation) return;
   for (const Index& index : before.indexes) {
     if (index.tree && !after.find_index(index.id)) before.relation->detach_index(*index.tree);
   }

@@ -20,7 +20,7 @@ mvcc::IndexSpec index_spec(const Index& index);
 /// which has the same relation. With the arguments swapped it undoes that.
 void synchronize(const Table& from, const Table& to);
 
-/// Stops maintaining the indexes that a committed change has removed from a table.
-void detach_dropped_indexes(const Change& change);
+/// Gives up the relation or the indexes that a committed change has removed or replaced.
+void release_dropped_storage(const Change& change);
 
 }  // namespace tine::catalog

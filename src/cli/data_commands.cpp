@@ -1,5 +1,7 @@
 #include "base/error.hpp"
+#include "base/report.hpp"
 #include "cli/command.hpp"
+#include "cli/database_flags.hpp"
 #include "durability/backup.hpp"
 #include "engine/check.hpp"
 
@@ -33,11 +35,13 @@ class CheckCommand : public Command {
  public:
   void declare(Flags& flags) override {
     flags.text("directory", directory_, "DIR", "A data directory that is not in use");
+    database_.declare_memory_limit(flags);
   }
 
   int run() override {
-    const engine::CheckSummary found = engine::check_directory(
-        directory_, [](std::string_view step) { fmt::print(stderr, "tine: {}\n", step); });
+    database_.apply_memory_limit();
+    const engine::CheckSummary found =
+        engine::check_directory(directory_, [](std::string_view step) { report("{}", step); });
     fmt::print("{} is sound: {} tables, {} rows, {} indexes; {} commits after the checkpoint\n",
                directory_, found.tables, found.rows, found.indexes, found.commits_in_log);
     return 0;
@@ -45,6 +49,7 @@ class CheckCommand : public Command {
 
  private:
   std::string directory_;
+  DatabaseFlags database_;
 };
 
 const Registration kBackup("backup", "Copy a database consistently, even while it runs",

@@ -2,12 +2,13 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <charconv>
 #include <cmath>
-#include <cstdio>
 
 #include "base/error.hpp"
 #include "base/pace.hpp"
+#include "base/report.hpp"
 #include "memory/accounting.hpp"
 #include "memory/calibration.hpp"
 #include "observer/access_observer.hpp"
@@ -35,15 +36,23 @@ size_t parse_size(const std::string& text) {
 
 }  // namespace
 
-void DatabaseFlags::declare(Flags& flags) {
-  flags.text("--data", data_directory, "DIR", "Keep the database here; else it is in memory only");
+void DatabaseFlags::declare_memory_limit(Flags& flags) {
   flags.each(
       "--memory-limit", [this](const std::string& text) { memory_limit = parse_size(text); },
       "SIZE", "Fail statements past this, such as 8GB; else it suits the machine");
+}
+
+void DatabaseFlags::apply_memory_limit() const {
+  set_memory_limit(memory_limit > 0 ? memory_limit : default_memory_limit());
+}
+
+void DatabaseFlags::declare(Flags& flags) {
+  flags.text("--data", data_directory, "DIR", "Keep the database here; else it is in memory only");
+  declare_memory_limit(flags);
   flags.each(
       "--checkpoint-log-size",
       [this](const std::string& text) { checkpoint_log_bytes = parse_size(text); }, "SIZE",
-      "Take a checkpoint after this much log [1GB]");
+      "Take a checkpoint after this much log [1GB, or the memory limit if less]");
   flags.number("--snapshot-interval", snapshot_interval_ms, 0, 86'400'000,
                "Milliseconds between periodic snapshots; 0 for on demand only");
   flags.number("--olap-workers", query_workers, 0, 1024, "Threads per query; 0 for one per core");
@@ -57,14 +66,15 @@ void DatabaseFlags::declare(Flags& flags) {
 }
 
 engine::DatabaseOptions DatabaseFlags::options() const {
-  if (const std::string warning = huge_page_warning(); !warning.empty())
-    fmt::print(stderr, "tine: {}\n", warning);
-  set_memory_limit(memory_limit > 0 ? memory_limit : default_memory_limit());
+  if (const std::string warning = huge_page_warning(); !warning.empty()) report("{}", warning);
+  apply_memory_limit();
   set_background_speed(background_speed);
   engine::DatabaseOptions options;
   options.data_directory = data_directory;
-  options.checkpoint_log_bytes = checkpoint_log_bytes;
-  options.progress = [](std::string_view step) { fmt::print(stderr, "tine: {}\n", step); };
+  options.checkpoint_log_bytes = checkpoint_log_bytes > 0
+                                     ? checkpoint_log_bytes
+                                     : std::min(options.checkpoint_log_bytes, tine::memory_limit());
+  options.progress = [](std::string_view step) { report("{}", step); };
   options.perf_map = perf_map;
   options.observer = observer;
   options.copy_on_write = copy_on_write;

@@ -10,12 +10,14 @@ namespace tine::cli {
 /// The options of every subcommand that opens a database.
 struct DatabaseFlags {
   void declare(Flags& flags);
+  void declare_memory_limit(Flags& flags);
+  void apply_memory_limit() const;
   /// Also sets the memory limit, which is the whole process's.
   engine::DatabaseOptions options() const;
 
   std::string data_directory;
-  size_t memory_limit = 0;  ///< 0 for one that suits the machine.
-  size_t checkpoint_log_bytes = engine::DatabaseOptions().checkpoint_log_bytes;
+  size_t memory_limit = 0;          ///< 0 for one that suits the machine.
+  size_t checkpoint_log_bytes = 0;  ///< 0 for one that suits the memory limit.
   bool perf_map = false;
   unsigned background_speed = 1;
   unsigned snapshot_interval_ms = 0;

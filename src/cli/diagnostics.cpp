@@ -4,6 +4,7 @@
 #include <cstdio>
 #include <string>
 
+#include "base/report.hpp"
 #include "types/utf8.hpp"
 
 namespace tine::cli {
@@ -49,7 +50,7 @@ void print_diagnostic(std::string_view severity, const Error& error, const Origi
   if (!error.hint.empty()) out += fmt::format("HINT:  {}\n", error.hint);
   if (!error.context.empty()) out += fmt::format("CONTEXT:  {}\n", error.context);
   std::fflush(stdout);
-  std::fputs(out.c_str(), stderr);
+  write_to_stderr(out);
 }
 
 size_t display_width(std::string_view text) {

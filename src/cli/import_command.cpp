@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "base/report.hpp"
 #include "catalog/identifier.hpp"
 #include "cli/command.hpp"
 #include "cli/database_flags.hpp"
@@ -30,7 +31,7 @@ class ImportFeeder final : public engine::ResultHandler {
   std::string_view read_copy_data() override {
     const auto percent = static_cast<int>(100 * import_.progress());
     if (is_terminal_ && percent != shown_percent_)
-      fmt::print(stderr, "\rloading: {}%", shown_percent_ = percent);
+      write_to_stderr(fmt::format("\rloading: {}%", shown_percent_ = percent));
     return import_.read();
   }
   void complete(const engine::Completion& completion) override { rows = completion.rows; }
@@ -146,7 +147,7 @@ class ImportCommand : public Command {
     const std::vector<NamedType> existing = existing_columns(session, table);
     formats::CsvImport import(bytes, import_options(), existing);
     for (const std::string& finding : import.findings())
-      fmt::print(stderr, "detected: {}\n", finding);
+      write_to_stderr(fmt::format("detected: {}\n", finding));
 
     std::string names;
     std::string definitions;
@@ -168,8 +169,8 @@ class ImportCommand : public Command {
     }
     session.query("COMMIT");
 
-    if (existing.empty()) fmt::print(stderr, "created {} ({})\n", table, definitions);
-    fmt::print(stderr, "imported {} row{} into {}\n", rows, rows == 1 ? "" : "s", table);
+    if (existing.empty()) write_to_stderr(fmt::format("created {} ({})\n", table, definitions));
+    write_to_stderr(fmt::format("imported {} row{} into {}\n", rows, rows == 1 ? "" : "s", table));
   }
 
   std::string path_;

@@ -6,6 +6,7 @@
 #include "base/version.hpp"
 #include "cli/command.hpp"
 #include "cli/diagnostics.hpp"
+#include "cli/process_setup.hpp"
 
 namespace tine::cli {
 namespace {
@@ -90,6 +91,7 @@ int run_command_line(int argc, char** argv) {
 
 int main(int argc, char** argv) {
   try {
+    tine::cli::set_up_process();
     return tine::cli::run_command_line(argc, argv);
   } catch (...) {
     tine::cli::print_diagnostic("ERROR", tine::current_error());

@@ -4,6 +4,7 @@
 
 #include "base/error.hpp"
 #include "base/file_descriptor.hpp"
+#include "base/report.hpp"
 #include "base/version.hpp"
 #include "catalog/role.hpp"
 #include "cli/command.hpp"
@@ -64,7 +65,7 @@ class ServeCommand : public Command {
     announce(database, server.listeners());
     // Polling passes over a negative descriptor.
     server.run({{stop.get(), until_end_of_input_ ? STDIN_FILENO : -1}});
-    fmt::print(stderr, "tine: shut down\n");
+    report("shut down");
     return 0;
   }
 
@@ -78,21 +79,19 @@ class ServeCommand : public Command {
 
   void announce(engine::Database& database, const server::Listeners& listeners) const {
     if (database_.data_directory.empty())
-      fmt::print(stderr, "tine: the database is in memory only; use --data DIR to keep it\n");
-    fmt::print(stderr, "tine: the access observer is {}\n",
-               database.services().freezer->observer_name());
+      report("the database is in memory only; use --data DIR to keep it");
+    report("the access observer is {}", database.services().freezer->observer_name());
     const catalog::CatalogPtr catalog = database.services().catalogs.latest();
     const auto* first_role = catalog->find<catalog::Role>(catalog::kFirstRole);
     if (options_.authentication == server::Authentication::Scram && first_role->verifier.empty()) {
-      fmt::print(stderr,
-                 "tine: TCP clients need a password. Set one through the Unix socket:\n"
-                 "      psql -h {} -p {} -U {} -d tine -c '\\password'\n",
-                 options_.socket_directory.empty() ? "SOCKET-DIR" : options_.socket_directory,
-                 listeners.port(), first_role->name);
+      report(
+          "TCP clients need a password. Set one through the Unix socket:\n"
+          "      psql -h {} -p {} -U {} -d tine -c '\\password'",
+          options_.socket_directory.empty() ? "SOCKET-DIR" : options_.socket_directory,
+          listeners.port(), first_role->name);
     }
-    fmt::print(stderr, "tine: {} is ready on {}:{}{}{}\n", version(), options_.host,
-               listeners.port(), listeners.socket_path().empty() ? "" : " and ",
-               listeners.socket_path());
+    report("{} is ready on {}:{}{}{}", version(), options_.host, listeners.port(),
+           listeners.socket_path().empty() ? "" : " and ", listeners.socket_path());
   }
 
   server::ServerOptions options_;

@@ -61,7 +61,7 @@ void verify_vectors(const Directory& source, const OpenState& state) {
 }  // namespace
 
 BackupSummary back_up(const Directory& source, Directory& target) {
-  if (std::ranges::any_of(target.list(), [](const std::string& name) { return name != kLockName; }))
+  if (!std::ranges::all_of(target.list(), is_incidental))
     throw Error(sqlstate::kObjectNotInPrerequisiteState, "\"{}\" is not empty", target.path_of(""));
   OpenState state = open_state(source);
   BackupSummary summary{state.log.read(state.manifest.timestamp, [](std::string_view) {})};
@@ -83,7 +83,8 @@ BackupSummary back_up(const Directory& source, Directory& target) {
     summary.bytes += segment.end;
   }
   target.sync();
-  state.manifest.publish(target);
+  state.manifest.put_in_place(target);
+  target.sync();
   return summary;
 }
 

@@ -13,7 +13,8 @@ struct BackupSummary {
 };
 
 /// Copies a database, running or not, to an empty directory, and verifies each checksum on the way.
-/// The copy holds every commit that was acknowledged before the call.
+/// Throws XX001 for damage, before it writes. The copy holds every commit that was acknowledged
+/// before the call.
 BackupSummary back_up(const Directory& source, Directory& target);
 
 }  // namespace tine::durability

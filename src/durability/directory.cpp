@@ -12,6 +12,7 @@
 
 #include "base/error.hpp"
 #include "base/file_descriptor.hpp"
+#include "base/report.hpp"
 #include "base/scope_exit.hpp"
 #include "durability/format.hpp"
 
@@ -54,6 +55,10 @@ class PosixFile final : public File {
   void allocate(uint64_t size) override {
     if (TEMP_FAILURE_RETRY(fallocate(descriptor_.get(), 0, 0, size)) != 0 && errno != EOPNOTSUPP)
       fail_on("reserve room for", path_);
+  }
+
+  void truncate(uint64_t size) override {
+    if (TEMP_FAILURE_RETRY(ftruncate(descriptor_.get(), size)) != 0) fail_on("shorten", path_);
   }
 
   void sync() override {
@@ -128,7 +133,8 @@ class PosixDirectory final : public Directory {
   }
 
   std::vector<std::string> list() const override {
-    DIR* stream = fdopendir(openat(descriptor_.get(), ".", O_RDONLY | O_DIRECTORY | O_CLOEXEC));
+    const int listed = openat(descriptor_.get(), ".", O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    DIR* const stream = listed < 0 ? nullptr : fdopendir(listed);
     if (!stream) fail_on("list", path_);
     const ScopeExit close_stream([&] { closedir(stream); });
     std::vector<std::string> names;
@@ -187,6 +193,14 @@ class PosixDirectory final : public Directory {
 };
 
 }  // namespace
+
+void Directory::discard(const std::string& name) noexcept {
+  try {
+    remove(name);
+  } catch (const Error& error) {
+    report("{}", error.message);
+  }
+}
 
 std::unique_ptr<Directory> open_directory(const std::string& path, Access access) {
   return std::make_unique<PosixDirectory>(path, access);

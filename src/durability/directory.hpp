@@ -21,6 +21,7 @@ class File {
   virtual void write(uint64_t offset, std::string_view bytes) = 0;
   /// Reserves room up to `size`, which reads as zeros.
   virtual void allocate(uint64_t size) = 0;
+  virtual void truncate(uint64_t size) = 0;
   /// Makes the contents durable, but not the name.
   virtual void sync() = 0;
   virtual uint64_t size() const = 0;
@@ -40,6 +41,8 @@ class Directory {
   virtual void remove(const std::string& name) = 0;
   /// Makes the names durable.
   virtual void sync() = 0;
+  /// For cleaning up after a failure: if this fails too, the next start removes the file.
+  void discard(const std::string& name) noexcept;
   /// For messages.
   virtual std::string path_of(std::string_view name) const = 0;
 };

@@ -47,12 +47,13 @@ bool is_unfinished(std::string_view name) {
   return name == kManifestName || segment_number(name);
 }
 
+bool is_incidental(std::string_view name) { return name == kLockName || name == "lost+found"; }
+
 void refuse_foreign_files(const Directory& directory) {
   const std::vector<std::string> names = directory.list();
   if (std::ranges::find(names, kManifestName) != names.end()) return;
   for (const std::string& name : names) {
-    if (name == kLockName || name == "lost+found" || is_unfinished(name) || segment_number(name) ||
-        pack_number(name))
+    if (is_incidental(name) || is_unfinished(name) || segment_number(name) || pack_number(name))
       continue;
     throw Error(sqlstate::kObjectNotInPrerequisiteState,
                 "\"{}\" is neither empty nor a Tine database: it holds \"{}\"",

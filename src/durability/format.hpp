@@ -14,7 +14,7 @@ namespace tine::durability {
 class Directory;
 class File;
 
-inline constexpr uint32_t kFormatVersion = 1;
+inline constexpr uint32_t kFormatVersion = 2;
 
 inline constexpr const char* kLockName = "lock";
 inline constexpr const char* kManifestName = "checkpoint";
@@ -26,6 +26,9 @@ std::string pack_name(uint64_t number);
 std::optional<uint64_t> segment_number(std::string_view name);
 std::optional<uint64_t> pack_number(std::string_view name);
 bool is_unfinished(std::string_view name);
+
+/// Whether an empty directory may have it: our lock, or what a file system keeps at its root.
+bool is_incidental(std::string_view name);
 
 /// Throws unless the directory is a database, or holds nothing that a database would not.
 void refuse_foreign_files(const Directory& directory);

@@ -7,6 +7,7 @@
 
 #include "durability/redo_record.hpp"
 #include "durability/varint.hpp"
+#include "memory/accounting.hpp"
 
 namespace tine::durability {
 namespace {
@@ -16,6 +17,8 @@ constexpr size_t kBatchBytes = size_t{4} << 20;
 constexpr size_t kBackPressureBytes = kBatchBytes / 2;
 /// Larger records change hands instead of being copied inside the commits' critical section.
 constexpr size_t kLargestCopiedRecord = size_t{256} << 10;
+constexpr const char* kRolledBack = "The transaction was rolled back.";
+static_assert(kLargestPiece + sizeof(FrameHeader) <= kBatchBytes);
 constexpr int kIdleRoundsBeforeSeal = 20;
 
 Error refusal(const Error& cause, std::string detail) {
@@ -47,12 +50,10 @@ void Log::Batch::clear() {
 
 Log::Log(Directory& directory, SegmentWriter segment, uint64_t segment_bytes,
          mvcc::TransactionManager& transactions)
-    : directory_(directory),
-      transactions_(transactions),
-      segment_bytes_(segment_bytes),
+    : transactions_(transactions),
       appended_(transactions.last_commit()),
       durable_(transactions.last_commit()),
-      segment_(std::move(segment)),
+      writer_(directory, std::move(segment), segment_bytes),
       thread_([this](const std::stop_token& stop) { write_in_background(stop); }) {
   transactions_.keep_readable(durable());
   transactions_.set_log_sink(this);
@@ -64,10 +65,23 @@ Log::~Log() {
   transactions_.keep_readable(UINT64_MAX);
 }
 
-void Log::encode(const mvcc::ChangeList& changes, std::string& out) {
+void Log::resume(uint64_t last_frame) {
+  std::unique_lock lock(mutex_);
+  take_turn(lock, [&] { writer_.resume(last_frame, durable() + 1); });
+}
+
+Log::Hold Log::encode(const mvcc::ChangeList& changes, std::string& out) {
   require_working();
+  while (checkpointing_.load(std::memory_order_relaxed) && memory_is_overdrawn())
+    std::this_thread::sleep_for(kWriteDelay);
   if (gathered_bytes_.load(std::memory_order_relaxed) > kBackPressureBytes) await(appended_);
-  encode_commit(changes, out);
+  Hold hold;
+  encode_commit(changes, out, [&](std::string_view piece) { return write_piece(piece, hold); });
+
+  const size_t size = SegmentWriter::frame_size(kMaxVarintBytes + out.size());
+  if (!writer_.has_room(gathered_bytes_.load(std::memory_order_relaxed) + size)) [[unlikely]]
+    take_turn_or_refuse([&] { return writer_.promise_room(size); }, kRolledBack);
+  return hold;
 }
 
 void Log::append(mvcc::Timestamp timestamp, std::string& record) noexcept {
@@ -81,7 +95,7 @@ void Log::append(mvcc::Timestamp timestamp, std::string& record) noexcept {
 
 void Log::require_working() const {
   if (failed_.load(std::memory_order_acquire)) [[unlikely]]
-    throw refusal(*failure(), "The transaction was rolled back.");
+    throw refusal(*failure(), kRolledBack);
 }
 
 std::optional<Error> Log::failure() const {
@@ -124,15 +138,31 @@ void Log::write_up_to(mvcc::Timestamp commit) {
   }
 }
 
-Log::Cut Log::start_new_segment() {
-  Cut cut{};
+void Log::take_turn_or_refuse(FunctionRef<std::optional<Error>()> work, const char* consequence) {
+  std::optional<Error> refused;
   std::unique_lock lock(mutex_);
   take_turn(lock, [&] {
     write_batch();
-    if (segment_.end() > sizeof(SegmentHeader)) roll_over(durable() + 1);
-    cut = {segment_.number(), durable()};
+    refused = work();
   });
-  if (failure_) throw refusal(*failure_, "No checkpoint was written.");
+  if (failure_) throw refusal(*failure_, consequence);
+  if (refused) throw std::move(*refused).with_detail(consequence);
+}
+
+Log::Cut Log::start_new_segment() {
+  Cut cut{};
+  const auto start = [&] {
+    // A commit lets go of its segments only after it was appended. So it is either among those
+    // that are found here, or in the batch that is written next, and so before the cut.
+    std::unique_lock lock(mutex_);
+    const uint64_t oldest_kept = kept_segments_.empty() ? UINT64_MAX : *kept_segments_.begin();
+    lock.unlock();
+    write_batch();
+    std::optional<Error> refused = writer_.start_new_segment(durable() + 1);
+    cut = {durable(), std::min(writer_.segment_number(), oldest_kept)};
+    return refused;
+  };
+  take_turn_or_refuse(start, "No checkpoint was written.");
   return cut;
 }
 
@@ -145,7 +175,7 @@ void Log::write_batch() {
   }
   mvcc::Timestamp next = durable() + 1;
   if (writing_.commits_in_frame > 0)
-    write_frame(next, writing_.frame.data(), writing_.payload_size);
+    writer_.write(FrameKind::Commits, next, writing_.frame.data(), writing_.payload_size);
   next += writing_.commits_in_frame;
   for (std::string& record : writing_.oversize) {
     char length[kMaxVarintBytes];
@@ -153,34 +183,33 @@ void Log::write_batch() {
     const size_t payload_size = prefix.size() + record.size();
     record.insert(0, std::string(sizeof(FrameHeader), '\0').append(prefix));
     record.resize(SegmentWriter::frame_size(payload_size));
-    write_frame(next++, record.data(), payload_size);
+    writer_.write(FrameKind::Commits, next++, record.data(), payload_size);
   }
   writing_.clear();
-  sealed_ = false;
   transactions_.keep_readable(writing_.last);
   durable_.store(writing_.last, std::memory_order_release);
 }
 
-void Log::write_frame(mvcc::Timestamp first, char* frame, size_t payload_size) {
-  const size_t size = SegmentWriter::frame_size(payload_size);
-  if (segment_.end() + size > segment_bytes_ && segment_.end() > sizeof(SegmentHeader))
-    roll_over(first);
-  segment_.append(FrameKind::Commits, first, frame, payload_size);
-  bytes_written_.fetch_add(size, std::memory_order_relaxed);
+FramePlace Log::write_piece(std::string_view piece, Hold& hold) {
+  FramePlace place;
+  const auto write = [&] {
+    std::optional<Error> refused = writer_.promise_room(SegmentWriter::frame_size(piece.size()));
+    if (refused) return refused;
+    std::ranges::copy(piece, writing_.frame.data() + sizeof(FrameHeader));
+    place = writer_.write(FrameKind::Piece, durable() + 1, writing_.frame.data(), piece.size());
+    if (!hold) hold = keep_segment(place.segment);
+    return refused;
+  };
+  take_turn_or_refuse(write, kRolledBack);
+  return place;
 }
 
-void Log::roll_over(mvcc::Timestamp next_commit) {
-  SegmentWriter next =
-      SegmentWriter::create(directory_, segment_.number() + 1, segment_.end(), segment_bytes_);
-  segment_.append_empty(FrameKind::Continued, next_commit);
-  segment_ = std::move(next);
-  sealed_ = true;
-}
-
-/// Damage to the log's last frame looks like a torn write, so when things are quiet an empty frame
-/// takes that place.
-void Log::seal() {
-  if (!std::exchange(sealed_, true)) segment_.append_empty(FrameKind::Commits, durable() + 1);
+Log::Hold Log::keep_segment(uint64_t number) {
+  const std::lock_guard lock(mutex_);
+  return {this, [this, kept = kept_segments_.insert(number)](const void*) {
+            const std::lock_guard later(mutex_);
+            kept_segments_.erase(kept);
+          }};
 }
 
 void Log::write_in_background(const std::stop_token& stop) {
@@ -192,12 +221,14 @@ void Log::write_in_background(const std::stop_token& stop) {
     idle_rounds = seen == before ? std::min(idle_rounds + 1, kIdleRoundsBeforeSeal + 1) : 0;
     std::unique_lock lock(mutex_);
     if (seen > durable()) take_turn(lock, [this] { write_batch(); });
-    if (idle_rounds == kIdleRoundsBeforeSeal) take_turn(lock, [this] { seal(); });
+    if (idle_rounds == kIdleRoundsBeforeSeal)
+      take_turn(lock, [this] { writer_.seal(durable() + 1); });
   }
   std::unique_lock lock(mutex_);
   take_turn(lock, [this] {
     write_batch();
-    seal();
+    writer_.seal(durable() + 1);
+    writer_.trim();
   });
 }
 

@@ -6,13 +6,13 @@
 #include <cstdint>
 #include <mutex>
 #include <optional>
+#include <set>
 #include <string>
 #include <thread>
 #include <vector>
 
 #include "base/error.hpp"
-#include "durability/directory.hpp"
-#include "durability/segment.hpp"
+#include "durability/log_writer.hpp"
 #include "memory/block.hpp"
 #include "memory/spin_lock.hpp"
 #include "mvcc/log_sink.hpp"
@@ -24,7 +24,11 @@ namespace tine::durability {
 /// locks. The first who then needs durability writes and syncs all that has gathered, and the rest
 /// wait for that or take the next turn. A background thread does it for those who do not wait.
 ///
-/// A failed write or sync is final: what the disk then holds is unknown, so there is no retry.
+/// A large record is written ahead in pieces, a turn for each, and its commit only refers to them.
+/// So it is never whole in memory, and other commits pass between its pieces.
+///
+/// A commit for which the disk has no room is refused before anybody sees it. A failed write or
+/// sync is final: what the disk then holds is unknown, so there is no retry.
 class Log final : public mvcc::LogSink {
  public:
   /// The longest that a commit stays unwritten when nobody waits for it.
@@ -36,7 +40,10 @@ class Log final : public mvcc::LogSink {
   /// Writes what is left.
   ~Log() override;
 
-  void encode(const mvcc::ChangeList& changes, std::string& out) override;
+  /// After recovery, which found the last frame at this offset. If it fails, the log has failed.
+  void resume(uint64_t last_frame);
+
+  Hold encode(const mvcc::ChangeList& changes, std::string& out) override;
   void append(mvcc::Timestamp timestamp, std::string& record) noexcept override;
 
   mvcc::Timestamp durable() const { return durable_.load(std::memory_order_acquire); }
@@ -46,12 +53,15 @@ class Log final : public mvcc::LogSink {
   }
 
   struct Cut {
-    uint64_t segment;             ///< The new one.
     mvcc::Timestamp last_before;  ///< The last commit in earlier segments.
+    uint64_t first_needed;        ///< By later commits: the new one, or one with their pieces.
   };
   Cut start_new_segment();
+  /// While this is set, commits wait if memory is overdrawn. A checkpoint's snapshot is never
+  /// evicted, so nothing else would stop writers from doubling every page that it shares.
+  void set_checkpointing(bool checkpointing) { checkpointing_ = checkpointing; }
 
-  uint64_t bytes_written() const { return bytes_written_.load(std::memory_order_relaxed); }
+  uint64_t bytes_written() const { return writer_.bytes_written(); }
   /// Why the log takes no more commits, if it does not.
   std::optional<Error> failure() const;
   /// Throws if it does not.
@@ -75,15 +85,14 @@ class Log final : public mvcc::LogSink {
   void write_up_to(mvcc::Timestamp commit);
   template <class Work>
   void take_turn(std::unique_lock<std::mutex>& lock, Work work);
+  /// Runs `work` in a turn, and throws what it returns, or the log's failure.
+  void take_turn_or_refuse(FunctionRef<std::optional<Error>()> work, const char* consequence);
   void write_batch();
-  void write_frame(mvcc::Timestamp first, char* frame, size_t payload_size);
-  void roll_over(mvcc::Timestamp next_commit);
+  FramePlace write_piece(std::string_view piece, Hold& hold);
+  Hold keep_segment(uint64_t number);
   void write_in_background(const std::stop_token& stop);
-  void seal();
 
-  Directory& directory_;
   mvcc::TransactionManager& transactions_;
-  const uint64_t segment_bytes_;
 
   alignas(64) SpinLock gathering_lock_;
   Batch gathering_;
@@ -92,17 +101,17 @@ class Log final : public mvcc::LogSink {
 
   alignas(64) std::atomic<mvcc::Timestamp> durable_;
   std::atomic<bool> failed_{false};
-  std::atomic<uint64_t> bytes_written_{0};
+  std::atomic<bool> checkpointing_{false};
 
   mutable std::mutex mutex_;
   std::condition_variable turn_ended_;
   bool turn_taken_ = false;
   std::optional<Error> failure_;
+  std::multiset<uint64_t> kept_segments_;  ///< With pieces whose commit is still to come.
 
   // These belong to whoever has the turn.
   Batch writing_;
-  SegmentWriter segment_;
-  bool sealed_ = true;
+  LogWriter writer_;
 
   std::jthread thread_;
 };

@@ -15,9 +15,7 @@ Error missing_segment(const Directory& directory, uint64_t number) {
 
 LogReader::LogReader(const Directory& directory, uint64_t first_segment, Tail tail)
     : directory_(directory), tail_(tail) {
-  uint64_t last_segment = first_segment;
-  for (const std::string& name : directory.list())
-    last_segment = std::max(last_segment, segment_number(name).value_or(0));
+  const uint64_t last_segment = std::max(first_segment, newest_segment());
   for (uint64_t number = first_segment; number <= last_segment; ++number) {
     std::unique_ptr<File> file = directory.open(segment_name(number));
     if (!file) throw missing_segment(directory, number);
@@ -25,18 +23,27 @@ LogReader::LogReader(const Directory& directory, uint64_t first_segment, Tail ta
   }
 }
 
+uint64_t LogReader::newest_segment() const {
+  uint64_t newest = 0;
+  for (const std::string& name : directory_.list())
+    newest = std::max(newest, segment_number(name).value_or(0));
+  return newest;
+}
+
 mvcc::Timestamp LogReader::read(mvcc::Timestamp start,
                                 FunctionRef<void(std::string_view record)> visit) {
   last_ = start;
-  for (size_t index = 0; index < segments_.size(); ++index) {
-    auto& [reader, end] = segments_[index];
-    const uint64_t limit = index + 1 < segments_.size()
-                               ? segments_[index + 1].reader.header().previous_end
+  for (current_ = 0; current_ < segments_.size(); ++current_) {
+    auto& [reader, end, last_frame] = segments_[current_];
+    const uint64_t limit = current_ + 1 < segments_.size()
+                               ? segments_[current_ + 1].reader.header().previous_end
                                : UINT64_MAX;
     bool continued = false;
-    for (end = reader.position(); end < limit && reader.next(); end = reader.position()) {
+    for (end = reader.position(); end < limit && reader.next(payload_); end = reader.position()) {
       continued = reader.frame().kind == FrameKind::Continued;
       if (continued) break;
+      last_frame = end;
+      if (reader.frame().kind == FrameKind::Piece) continue;
       try {
         read_frame(reader, visit);
       } catch (const Error& error) {
@@ -44,8 +51,9 @@ mvcc::Timestamp LogReader::read(mvcc::Timestamp start,
         throw damaged(reader.path(), end, error.message);
       }
     }
-    check_end(index, continued);
+    check_end(continued);
   }
+  std::string().swap(payload_);
   return last_;
 }
 
@@ -53,7 +61,7 @@ void LogReader::read_frame(const SegmentReader& reader, FunctionRef<void(std::st
   mvcc::Timestamp commit = reader.frame().first_commit;
   if (commit > last_ + 1)
     throw Error(sqlstate::kDataCorrupted, "commits {} to {} are missing", last_ + 1, commit - 1);
-  for (ByteReader in(reader.payload()); !in.at_end(); ++commit) {
+  for (ByteReader in(payload_); !in.at_end(); ++commit) {
     const std::string_view record = in.get_bytes(get_varint(in));
     if (commit <= last_) continue;
     visit(record);
@@ -61,14 +69,27 @@ void LogReader::read_frame(const SegmentReader& reader, FunctionRef<void(std::st
   }
 }
 
-void LogReader::check_end(size_t index, bool continued) const {
-  const auto& [reader, end] = segments_[index];
-  if (index + 1 < segments_.size()) {
-    if (end != segments_[index + 1].reader.header().previous_end)
+void LogReader::read_piece(FramePlace place, std::string& out) const {
+  const uint64_t index = place.segment - segments_.front().reader.header().number;
+  if (index > current_ || !segments_[index].reader.read_piece(place.offset, out)) {
+    throw Error(sqlstate::kDataCorrupted, "there is no piece at offset {} of \"{}\"", place.offset,
+                segment_name(place.segment));
+  }
+}
+
+void LogReader::check_end(bool continued) {
+  SegmentReader& reader = segments_[current_].reader;
+  const uint64_t end = segments_[current_].end;
+  const uint64_t number = reader.header().number;
+  const bool growing = tail_ == Tail::Growing;
+  if (current_ + 1 < segments_.size()) {
+    if (end != segments_[current_ + 1].reader.header().previous_end)
       throw damaged(reader.path(), end, "a frame is bad, and the log goes on in the next file");
-  } else if (tail_ == Tail::Settled) {
-    if (continued) throw missing_segment(directory_, reader.header().number + 1);
-    if (reader.has_later_frame())
+  } else if (continued) {
+    if (!growing || newest_segment() <= number) throw missing_segment(directory_, number + 1);
+  } else if (reader.has_later_frame()) {
+    // The frame may have been half written when it was read. Once another follows, it is whole.
+    if (!growing || !reader.next(payload_))
       throw damaged(reader.path(), end, "a frame is bad, and good ones follow it");
   }
 }

@@ -1,6 +1,7 @@
 #include "durability/manifest.hpp"
 
 #include "base/bytes.hpp"
+#include "base/scope_exit.hpp"
 #include "durability/format.hpp"
 
 namespace tine::durability {
@@ -104,13 +105,14 @@ std::optional<Manifest> Manifest::read(const Directory& directory) {
   return decode(bytes, path);
 }
 
-void Manifest::publish(Directory& directory) const {
+void Manifest::put_in_place(Directory& directory) const {
   const std::string unfinished = std::string(kManifestName) + kUnfinishedSuffix;
+  ScopeExit discard([&] { directory.discard(unfinished); });
   const std::unique_ptr<File> file = directory.create(unfinished);
   file->write(0, encode());
   file->sync();
   directory.rename(unfinished, kManifestName);
-  directory.sync();
+  discard.dismiss();
 }
 
 }  // namespace tine::durability

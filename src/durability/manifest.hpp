@@ -43,8 +43,9 @@ struct Manifest {
   static Manifest decode(std::string_view bytes, const std::string& path);
   /// Nothing if the directory has none.
   static std::optional<Manifest> read(const Directory& directory);
-  /// Replaces the directory's, atomically and durably. All that it names must be durable already.
-  void publish(Directory& directory) const;
+  /// Replaces the directory's, or throws and leaves that as it was. All that it names must be
+  /// durable already, and the caller syncs the directory.
+  void put_in_place(Directory& directory) const;
   /// Throws XX001 if one is missing.
   Packs open_packs(const Directory& directory) const;
 

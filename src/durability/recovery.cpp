@@ -9,6 +9,7 @@
 #include "catalog/physical.hpp"
 #include "durability/log_reader.hpp"
 #include "durability/restored_state.hpp"
+#include "memory/accounting.hpp"
 #include "mvcc/index.hpp"
 #include "mvcc/index_build.hpp"
 #include "mvcc/recovery.hpp"
@@ -46,17 +47,32 @@ class CheckpointLoader {
         state_(state),
         packs_(manifest.open_packs(directory)) {}
 
-  void load(Reporter& reporter) {
+  void load(Reporter& reporter, observer::ReplayTender& tender) {
     blaming_manifest([&] {
       for (const std::string& object : manifest_.objects) state_.put_object(object);
     });
-    run_in_parallel(manifest_.chunks.size(), available_cores(), [&](size_t number) {
-      reporter.report("loading chunk {} of {}", number + 1, manifest_.chunks.size());
-      load_chunk(manifest_.chunks[number]);
-    });
+    const std::vector<SavedChunk>& chunks = manifest_.chunks;
+    for (size_t begin = 0, end = 0; begin < chunks.size(); begin = end) {
+      // In batches, between which memory can be won back.
+      for (size_t bytes = 0; end < chunks.size() && bytes <= memory_limit() / 32; ++end)
+        bytes += loaded_bytes(chunks[end]);
+      run_in_parallel(end - begin, available_cores(), [&](size_t i) {
+        const MemoryOverdraft within_one_batch;
+        reporter.report("loading chunk {} of {}", begin + i + 1, chunks.size());
+        load_chunk(chunks[begin + i]);
+      });
+      tender.keep_up();
+    }
   }
 
  private:
+  static size_t loaded_bytes(const SavedChunk& chunk) {
+    size_t bytes = 0;
+    for (const SavedVector& vector : chunk.vectors)
+      bytes += vector.size + (vector.was_hot ? chunk.rows * sizeof(Datum::wide) : 0);
+    return bytes;
+  }
+
   /// For contents that have the right checksum, and still make no sense.
   void blaming_manifest(FunctionRef<void()> work) const {
     try {
@@ -90,7 +106,8 @@ class CheckpointLoader {
   const Packs packs_;
 };
 
-void rebuild_indexes(const RestoredState& state, Reporter& reporter) {
+void rebuild_indexes(const RestoredState& state, Reporter& reporter,
+                     observer::ReplayTender& tender) {
   struct Job {
     uint64_t rows;
     mvcc::Relation* relation;
@@ -102,36 +119,54 @@ void rebuild_indexes(const RestoredState& state, Reporter& reporter) {
       jobs.push_back({table->relation->approximate_rows(), table->relation.get(), &index});
   }
   std::ranges::sort(jobs, std::greater(), &Job::rows);
-  run_in_parallel(jobs.size(), available_cores(), [&](size_t number) {
+  const auto build = [&](size_t number) {
     catalog::Index& index = *jobs[number].index;
+    if (index.tree) return;
+    const MemoryReserve reserve;
     reporter.report("building index {} of {}, \"{}\"", number + 1, jobs.size(), index.name);
     index.tree = mvcc::build_index(*jobs[number].relation, catalog::index_spec(index));
-  });
+  };
+  try {
+    run_in_parallel(jobs.size(), available_cores(), build);
+  } catch (const Error& error) {
+    if (error.state != sqlstate::kOutOfMemory) throw;
+    // Replay had no indexes, and so left more data hot than the server could.
+    tender.shrink_to(0);
+    run_in_parallel(jobs.size(), 1, build);
+  }
   for (const Job& job : jobs) mvcc::attach_index(job.index->tree);
 }
 
 }  // namespace
 
 Recovered recover(const Directory& directory, mvcc::TransactionManager& transactions,
-                  catalog::CatalogStore& catalogs, const Progress& progress) {
+                  catalog::CatalogStore& catalogs, const RecoveryOptions& options) {
   std::optional<Manifest> manifest = Manifest::read(directory);
   if (!manifest) throw damaged(directory.path_of(kManifestName), 0, "the file is missing");
   LogReader log(directory, manifest->first_segment, LogReader::Tail::Settled);
-  Reporter reporter(progress);
-  RestoredState state(transactions, catalogs);
-  CheckpointLoader(directory, *manifest, state).load(reporter);
+  Reporter reporter(options.progress);
+  observer::ReplayTender tender(transactions);
+  RestoredState state(transactions, catalogs, tender);
+  CheckpointLoader(directory, *manifest, state).load(reporter, tender);
 
   constexpr uint64_t kCommitsPerReport = 4096;
   uint64_t commits = 0;
   transactions.set_last_commit(log.read(manifest->timestamp, [&](std::string_view record) {
-    state.replay(record);
+    const MemoryOverdraft until_the_tender_looks;
+    state.replay(record, log);
     if (++commits % kCommitsPerReport == 0) reporter.report("replayed {} commits", commits);
   }));
 
-  rebuild_indexes(state, reporter);
+  transactions.collect_garbage();
+  rebuild_indexes(state, reporter, tender);
+  if (memory_is_tight()) tender.shrink_to(memory_limit() / 8 * 7);
+  state.sever_from_lost_objects(options.sever);
   state.publish();
-  const LogReader::Segment& last = log.segments().back();
-  return {*std::move(manifest), last.reader.header(), last.end, log.bytes_read(), commits};
+
+  Recovered recovered{*std::move(manifest), {}, log.bytes_read(), commits};
+  for (const auto& [reader, end, last_frame] : log.segments())
+    recovered.segments.push_back({reader.header(), end, last_frame});
+  return recovered;
 }
 
 }  // namespace tine::durability

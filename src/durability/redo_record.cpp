@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstring>
+#include <vector>
 
 #include "catalog/record.hpp"
 #include "durability/varint.hpp"
@@ -16,11 +17,28 @@ namespace {
 /// Of a value, apart from a string's bytes: a NULL flag, then up to 16.
 constexpr size_t kMaxValueBytes = 1 + sizeof(Datum::wide);
 
+/// A piece ends after the entry that takes it past the first size, or else within a string.
+constexpr size_t kPieceBytes = size_t{2} << 20;
+constexpr size_t kPieceBytesWithinEntry = size_t{3} << 20;
+
 /// Appends through a raw pointer: this runs for every value that any transaction writes.
 class EntryWriter {
  public:
-  explicit EntryWriter(std::string& out) : out_(out), next_(out.data()) {}
+  EntryWriter(std::string& out, PieceWriter write_piece)
+      : out_(out), next_(out.data()), write_piece_(write_piece) {}
   ~EntryWriter() { out_.resize(next_ - out_.data()); }
+
+  void add(EntryKind kind, const mvcc::Change& change) {
+    row_change(kind, change);
+    if (used() >= kPieceBytes || !open_pieces_.empty()) [[unlikely]]
+      close_pieces();
+  }
+
+  /// Stands for what has left `out`, and so belongs before the rest.
+  const std::string& piece_entries() const { return piece_entries_; }
+
+ private:
+  size_t used() const { return next_ - out_.data(); }
 
   void row_change(EntryKind kind, const mvcc::Change& change) {
     reserve(1 + 3 * kMaxVarintBytes + change.columns.size() * (kMaxVarintBytes + kMaxValueBytes));
@@ -40,24 +58,49 @@ class EntryWriter {
     }
   }
 
- private:
   /// Adds to what was reserved before and is still unused.
   void reserve(size_t more, size_t unused = 0) {
-    const size_t used = next_ - out_.data();
-    reserved_end_ = used + unused + more;
+    const size_t offset = used();
+    reserved_end_ = offset + unused + more;
     if (reserved_end_ <= out_.size()) [[likely]]
       return;
     constexpr size_t kStep = 2048;
     out_.resize(reserved_end_ + kStep);
-    next_ = out_.data() + used;
+    next_ = out_.data() + offset;
   }
 
   void number(uint64_t value) { next_ = put_varint(next_, value); }
 
   void bytes(std::string_view text) {
-    reserve(kMaxVarintBytes + text.size(), reserved_end_ - (next_ - out_.data()));
+    const size_t unused = reserved_end_ - used();
+    const auto copy = [&](std::string_view part) {
+      reserve(part.size(), unused);
+      next_ = std::ranges::copy(part, next_).out;
+    };
+    reserve(kMaxVarintBytes, unused);
     number(text.size());
-    next_ = std::ranges::copy(text, next_).out;
+    while (used() + text.size() > kPieceBytesWithinEntry) [[unlikely]] {
+      const size_t fitting = kPieceBytesWithinEntry - std::min(used(), kPieceBytesWithinEntry);
+      copy(text.substr(0, fitting));
+      text.remove_prefix(fitting);
+      write_piece();
+    }
+    copy(text);
+  }
+
+  void write_piece() {
+    open_pieces_.push_back(write_piece_({out_.data(), used()}));
+    next_ = out_.data();
+  }
+
+  /// Each list of pieces holds whole entries, so that replay needs only one list at a time.
+  void close_pieces() {
+    if (used() > 0) write_piece();
+    ByteWriter entry(piece_entries_);
+    entry.put(EntryKind::Pieces);
+    entry.put(static_cast<uint32_t>(open_pieces_.size()));
+    for (const FramePlace& place : open_pieces_) entry.put(place);
+    open_pieces_.clear();
   }
 
   void value(Physical physical, const Datum& datum) {
@@ -77,6 +120,9 @@ class EntryWriter {
   std::string& out_;
   char* next_;
   size_t reserved_end_ = 0;
+  PieceWriter write_piece_;
+  std::vector<FramePlace> open_pieces_;
+  std::string piece_entries_;
 };
 
 EntryKind entry_kind(mvcc::Change::Kind kind) {
@@ -90,19 +136,20 @@ EntryKind entry_kind(mvcc::Change::Kind kind) {
 
 }  // namespace
 
-void encode_commit(const mvcc::ChangeList& changes, std::string& out) {
-  std::string catalog_entries;
+void encode_commit(const mvcc::ChangeList& changes, std::string& out, PieceWriter write_piece) {
+  std::string first_entries;
   {
-    EntryWriter writer(out);
+    EntryWriter writer(out, write_piece);
     changes.for_each([&](const mvcc::Change& change) {
       if (change.kind == mvcc::Change::Kind::Record) {
-        catalog_entries += change.record;
+        first_entries += change.record;
       } else if (change.relation->logged) {
-        writer.row_change(entry_kind(change.kind), change);
+        writer.add(entry_kind(change.kind), change);
       }
     });
+    first_entries += writer.piece_entries();
   }
-  if (!catalog_entries.empty()) out.insert(0, catalog_entries);
+  if (!first_entries.empty()) out.insert(0, first_entries);
 }
 
 std::string catalog_entry(const catalog::Change& change) {

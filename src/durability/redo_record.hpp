@@ -3,8 +3,10 @@
 #include <cstdint>
 #include <string>
 
+#include "base/function_ref.hpp"
 #include "catalog/catalog.hpp"
 #include "catalog/sequence.hpp"
+#include "durability/segment.hpp"
 #include "mvcc/log_sink.hpp"
 
 // The redo record of one commit: a list of entries, each starting with its kind.
@@ -20,10 +22,15 @@ enum class EntryKind : uint8_t {
   PutObject = 5,
   DropObject = 6,
   SequencePosition = 7,
+  Pieces = 8,
 };
 
-/// Catalog entries come first, so that every relation is known before its rows.
-void encode_commit(const mvcc::ChangeList& changes, std::string& out);
+inline constexpr size_t kLargestPiece = size_t{7} << 19;
+using PieceWriter = FunctionRef<FramePlace(std::string_view piece)>;
+
+/// Catalog entries come first, so that every relation is known before its rows. Rows go to
+/// `write_piece` whenever a few megabytes have gathered, and `out` then refers to them.
+void encode_commit(const mvcc::ChangeList& changes, std::string& out, PieceWriter write_piece);
 
 /// Entries for Transaction::add_log_record(). The first is empty if the object is not logged.
 std::string catalog_entry(const catalog::Change& change);

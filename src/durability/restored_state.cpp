@@ -6,7 +6,6 @@
 #include "catalog/record.hpp"
 #include "catalog/sequence.hpp"
 #include "catalog/statistics.hpp"
-#include "durability/redo_record.hpp"
 #include "durability/varint.hpp"
 #include "mvcc/recovery.hpp"
 #include "storage/cell.hpp"
@@ -25,6 +24,9 @@ catalog::Table without_indexes(catalog::Table table) {
 void RestoredState::put_object(std::string_view record) {
   catalog::DecodedObject decoded = catalog::decode_object(record);
   catalogs_.reserve_id(decoded.highest_id);
+  // The id of a temporary object must not come to mean another while this record is read again.
+  for (const catalog::ObjectId id : catalog::requirements(*decoded.object))
+    catalogs_.reserve_id(id);
   if (decoded.object->kind == catalog::ObjectKind::Table) {
     auto& table = static_cast<catalog::Table&>(*decoded.object);
     KnownRelation& known = relations_[decoded.relation_id];
@@ -47,13 +49,33 @@ mvcc::Relation& RestoredState::relation(uint64_t id) const {
   return *found->second.relation;
 }
 
-void RestoredState::replay(std::string_view record) {
-  for (ByteReader in(record); !in.at_end();) replay_entry(in);
+void RestoredState::replay(std::string_view record, const LogReader& log) {
+  if (log.version() == 1 && is_merge_of_dropped_relation(record)) return;
+  for (ByteReader in(record); !in.at_end();) {
+    const auto kind = in.get<EntryKind>();
+    kind == EntryKind::Pieces ? replay_pieces(in, log) : replay_entry(kind, in);
+    tender_.keep_up();
+  }
   if (std::exchange(objects_changed_, false)) forget_dropped_relations();
 }
 
-void RestoredState::replay_entry(ByteReader& in) {
-  const auto kind = in.get<EntryKind>();
+/// Logs of format 1 may hold these. A merge starts with a deletion and touches one relation only,
+/// and no other commit could name one that is gone.
+bool RestoredState::is_merge_of_dropped_relation(std::string_view record) const {
+  ByteReader in(record);
+  return !in.at_end() && in.get<EntryKind>() == EntryKind::Delete &&
+         !relations_.contains(get_varint(in));
+}
+
+void RestoredState::replay_pieces(ByteReader& in, const LogReader& log) {
+  pieces_.clear();
+  for (auto left = in.get<uint32_t>(); left > 0; --left)
+    log.read_piece(in.get<FramePlace>(), pieces_);
+  for (ByteReader entries(pieces_); !entries.at_end(); tender_.keep_up())
+    replay_entry(entries.get<EntryKind>(), entries);
+}
+
+void RestoredState::replay_entry(EntryKind kind, ByteReader& in) {
   switch (kind) {
     case EntryKind::PutObject: return put_object(in.get_string());
     case EntryKind::SequencePosition: return replay_sequence(in);
@@ -67,7 +89,9 @@ void RestoredState::replay_entry(ByteReader& in) {
     case EntryKind::Chunk: break;
     default: throw Error(sqlstate::kDataCorrupted, "unknown entry {}", static_cast<int>(kind));
   }
-  mvcc::Relation& target = relation(get_varint(in));
+  if (const uint64_t id = get_varint(in); !last_relation_ || last_relation_->id() != id)
+    last_relation_ = &relation(id);
+  mvcc::Relation& target = *last_relation_;
   const mvcc::RowId row = get_varint(in);
   if (kind == EntryKind::Chunk) return replay_chunk(in, target, row);
   if (kind == EntryKind::Delete) return mvcc::restore_delete(target, row);
@@ -119,10 +143,22 @@ const Datum* RestoredState::read_values(ByteReader& in, const mvcc::Relation& re
 }
 
 void RestoredState::forget_dropped_relations() {
+  last_relation_ = nullptr;
   std::unordered_set<uint64_t> used;
   for (const catalog::Table* table : tables()) used.insert(table->relation->id());
   if (std::erase_if(relations_, [&](const auto& entry) { return !used.contains(entry.first); }))
     transactions_.collect_garbage();
+}
+
+void RestoredState::sever_from_lost_objects(const Sever& sever) {
+  const catalog::CatalogPtr built_in = catalogs_.latest();
+  std::unordered_set<catalog::ObjectId> indexes;
+  for (const catalog::Table* table : tables())
+    for (const catalog::Index& index : table->indexes) indexes.insert(index.id);
+  for (catalog::Table* table : tables()) {
+    for (const catalog::ObjectId id : catalog::requirements(*table))
+      if (!objects_.contains(id) && !indexes.contains(id) && !built_in->find(id)) sever(*table, id);
+  }
 }
 
 std::vector<catalog::Table*> RestoredState::tables() const {

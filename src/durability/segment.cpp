@@ -5,6 +5,7 @@
 #include <random>
 
 #include "base/bytes.hpp"
+#include "base/scope_exit.hpp"
 
 namespace tine::durability {
 namespace {
@@ -28,7 +29,7 @@ bool is_frame_at(const FrameHeader& frame, const SegmentHeader& segment, uint64_
 }  // namespace
 
 SegmentWriter SegmentWriter::create(Directory& directory, uint64_t number, uint64_t previous_end,
-                                    uint64_t capacity) {
+                                    uint64_t room) {
   std::random_device random;
   SegmentHeader header{.number = number,
                        .previous_end = previous_end,
@@ -36,18 +37,15 @@ SegmentWriter SegmentWriter::create(Directory& directory, uint64_t number, uint6
   header.checksum = header_checksum(header, 0);
 
   const std::string name = segment_name(number);
-  {
-    const std::unique_ptr<File> file = directory.create(name + kUnfinishedSuffix);
-    file->allocate(capacity);
-    file->write(0, bytes_of(header));
-    file->sync();
-  }
-  directory.rename(name + kUnfinishedSuffix, name);
-  directory.sync();
-  std::unique_ptr<File> file = directory.open(name);
-  if (!file) throw damaged(directory.path_of(name), 0, "it has vanished");
+  const std::string unfinished = name + kUnfinishedSuffix;
+  ScopeExit discard([&] { directory.discard(unfinished); });
+  std::unique_ptr<File> file = directory.create(unfinished);
+  file->write(0, bytes_of(header));
   SegmentWriter writer(std::move(file), header, sizeof header);
-  writer.capacity_ = capacity;
+  writer.reserve(sizeof header + room);
+  writer.sync();
+  directory.rename(unfinished, name);
+  discard.dismiss();
   return writer;
 }
 
@@ -77,28 +75,61 @@ void SegmentWriter::append_empty(FrameKind kind, uint64_t first_commit) {
   append(kind, first_commit, frame, 0);
 }
 
+void SegmentWriter::write_again_from(uint64_t offset) {
+  constexpr uint64_t kStride = uint64_t{1} << 20;
+  for (std::string bytes; offset < end_; offset += bytes.size()) {
+    read_exactly(*file_, segment_name(number()), offset, std::min(kStride, end_ - offset), bytes);
+    file_->write(offset, bytes);
+  }
+}
+
+void SegmentWriter::reserve(uint64_t capacity) {
+  if (capacity <= capacity_) return;
+  file_->allocate(capacity);
+  capacity_ = capacity;
+}
+
+void SegmentWriter::trim() {
+  capacity_ = zeroed_ = end_;
+  file_->truncate(end_);
+}
+
 SegmentReader::SegmentReader(std::unique_ptr<File> file, std::string path, uint64_t number)
     : file_(std::move(file)), path_(std::move(path)), size_(file_->size()) {
-  read_exactly(*file_, path_, 0, sizeof header_, payload_);
-  header_ = ByteReader(payload_).get<SegmentHeader>();
+  std::string bytes;
+  read_exactly(*file_, path_, 0, sizeof header_, bytes);
+  header_ = ByteReader(bytes).get<SegmentHeader>();
   check_preamble(header_.preamble, SegmentHeader().preamble, path_);
   if (header_.checksum != header_checksum(header_, 0))
     throw damaged(path_, 0, "the header's checksum is wrong");
   if (header_.number != number) throw damaged(path_, 0, "it belongs under another name");
 }
 
-bool SegmentReader::next() {
-  const std::span<char> header(reinterpret_cast<char*>(&frame_), sizeof frame_);
-  if (file_->read(position_, header) != header.size() || !is_frame_at(frame_, header_, position_) ||
-      frame_.size > size_)
+/// Puts the payload into `out`, from `at` on.
+bool SegmentReader::read_frame(uint64_t offset, FrameHeader& frame, std::string& out,
+                               size_t at) const {
+  const std::span<char> header(reinterpret_cast<char*>(&frame), sizeof frame);
+  if (offset > size_ || file_->read(offset, header) != header.size() ||
+      !is_frame_at(frame, header_, offset) || frame.size > size_)
     return false;
-  payload_.resize(SegmentWriter::frame_size(frame_.size) - sizeof frame_);
-  if (file_->read(position_ + sizeof frame_, payload_) != payload_.size() ||
-      checksum(payload_, header_.salt) != frame_.payload_checksum)
+  out.resize(at + SegmentWriter::frame_size(frame.size) - sizeof frame);
+  const std::span<char> padded = std::span(out).subspan(at);
+  if (file_->read(offset + sizeof frame, padded) != padded.size() ||
+      checksum({padded.data(), padded.size()}, header_.salt) != frame.payload_checksum)
     return false;
-  payload_.resize(frame_.size);
+  out.resize(at + frame.size);
+  return true;
+}
+
+bool SegmentReader::next(std::string& payload) {
+  if (!read_frame(position_, frame_, payload, 0)) return false;
   position_ += SegmentWriter::frame_size(frame_.size);
   return true;
+}
+
+bool SegmentReader::read_piece(uint64_t offset, std::string& out) const {
+  FrameHeader frame;
+  return read_frame(offset, frame, out, out.size()) && frame.kind == FrameKind::Piece;
 }
 
 bool SegmentReader::has_later_frame() const {

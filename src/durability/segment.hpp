@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <memory>
 #include <span>
@@ -25,6 +26,7 @@ struct SegmentHeader {
 enum class FrameKind : uint32_t {
   Commits,    ///< With no commit in it, it vouches for the frame before.
   Continued,  ///< The next segment exists.
+  Piece,      ///< Part of a large record, which counts only if a later commit refers to it.
 };
 
 struct FrameHeader {
@@ -38,21 +40,35 @@ struct FrameHeader {
   uint64_t checksum = 0;  ///< Covers the frame's offset too.
 };
 
+struct FramePlace {
+  uint64_t segment = 0;
+  uint64_t offset = 0;
+};
+
 class SegmentWriter {
  public:
-  /// Makes a new segment, durably, with room reserved for `capacity` bytes.
+  /// Makes a new segment with `room` reserved, or none at all. The caller syncs the directory.
   static SegmentWriter create(Directory& directory, uint64_t number, uint64_t previous_end,
-                              uint64_t capacity);
+                              uint64_t room);
   /// Goes on at `end` in an existing one.
   SegmentWriter(std::unique_ptr<File> file, const SegmentHeader& header, uint64_t end)
-      : file_(std::move(file)), header_(header), end_(end), zeroed_(end) {}
+      : file_(std::move(file)), header_(header), end_(end), zeroed_(end), capacity_(end) {}
 
   /// `frame` has room for the header, then the payload, then room for the padding. Returns once
   /// it is durable.
   void append(FrameKind kind, uint64_t first_commit, char* frame, size_t payload_size);
   void append_empty(FrameKind kind, uint64_t first_commit);
   void sync() { file_->sync(); }
+  /// Makes the pages from `offset` to the end dirty.
+  void write_again_from(uint64_t offset);
+  /// Sets disk space aside for the file to reach `capacity`.
+  void reserve(uint64_t capacity);
+  /// Cuts off all that lies beyond the end.
+  void trim();
 
+  uint32_t version() const { return header_.preamble.version; }
+  bool is_empty() const { return end_ == sizeof header_; }
+  uint64_t room() const { return capacity_ - std::min(capacity_, end_); }
   uint64_t number() const { return header_.number; }
   uint64_t end() const { return end_; }
 
@@ -65,7 +81,7 @@ class SegmentWriter {
   SegmentHeader header_;
   uint64_t end_;
   uint64_t zeroed_;
-  uint64_t capacity_ = 0;
+  uint64_t capacity_;
 };
 
 class SegmentReader {
@@ -74,24 +90,26 @@ class SegmentReader {
   SegmentReader(std::unique_ptr<File> file, std::string path, uint64_t number);
 
   /// Reads the frame at position() and moves past it. False if there is no good one.
-  bool next();
+  bool next(std::string& payload);
+  /// Appends the payload of the piece at `offset`. False if there is no good one.
+  bool read_piece(uint64_t offset, std::string& out) const;
   /// Whether there is a good frame header anywhere after position().
   bool has_later_frame() const;
 
   const SegmentHeader& header() const { return header_; }
   const FrameHeader& frame() const { return frame_; }
-  std::string_view payload() const { return payload_; }
   uint64_t position() const { return position_; }
   const std::string& path() const { return path_; }
   const File& file() const { return *file_; }
 
  private:
+  bool read_frame(uint64_t offset, FrameHeader& frame, std::string& out, size_t at) const;
+
   std::unique_ptr<File> file_;
   std::string path_;
   uint64_t size_;
   SegmentHeader header_;
   FrameHeader frame_;
-  std::string payload_;
   uint64_t position_ = sizeof(SegmentHeader);
 };
 

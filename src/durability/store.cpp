@@ -2,8 +2,10 @@
 
 #include <algorithm>
 
+#include "base/report.hpp"
 #include "base/scope_exit.hpp"
 #include "catalog/record.hpp"
+#include "memory/accounting.hpp"
 
 namespace tine::durability {
 namespace {
@@ -14,7 +16,8 @@ bool is_new(const Directory& directory) {
     if (name != segment_name(1))
       return name == kManifestName || segment_number(name) || pack_number(name);
     SegmentReader first(directory.open(name), directory.path_of(name), 1);
-    return first.next() || first.has_later_frame();
+    std::string payload;
+    return first.next(payload) || first.has_later_frame();
   });
 }
 
@@ -33,13 +36,7 @@ class PackWriter {
     if (file_) file_->sync();
   }
   /// Gives the room back at once, since the failure may have been a full disk.
-  void discard() const noexcept {
-    try {
-      directory_.remove(name_);
-    } catch (const Error& error) {
-      fmt::print(stderr, "tine: {}\n", error.message);
-    }
-  }
+  void discard() const noexcept { directory_.discard(name_); }
   uint64_t size() const { return size_; }
 
  private:
@@ -54,54 +51,73 @@ class PackWriter {
 Store::Store(std::shared_ptr<Directory> directory, const Options& options,
              mvcc::TransactionManager& transactions, catalog::CatalogStore& catalogs)
     : directory_(std::move(directory)) {
-  SegmentWriter segment = [&] {
-    if (is_new(*directory_)) return start_new_database(*catalogs.latest(), options.segment_bytes);
-    const Recovered recovered = recover(*directory_, transactions, catalogs, options.progress);
-    return continue_log(recovered, options.segment_bytes, transactions.last_commit());
-  }();
-  log_ =
-      std::make_unique<Log>(*directory_, std::move(segment), options.segment_bytes, transactions);
+  const auto start_log = [&](SegmentWriter segment) {
+    const MemoryOverdraft for_its_buffers;
+    log_ =
+        std::make_unique<Log>(*directory_, std::move(segment), options.segment_bytes, transactions);
+  };
+  if (is_new(*directory_)) {
+    start_log(start_new_database(*catalogs.latest()));
+    return;
+  }
+  const Recovered recovered = recover(*directory_, transactions, catalogs, options.recovery);
+  manifest_ = recovered.manifest;
+  checkpointed_commit_ = manifest_.timestamp;
+  checkpointed_log_bytes_ = -static_cast<int64_t>(recovered.log_bytes);
+  start_log(open_segment(recovered.segments.back()));
+  log_->resume(recovered.segments.back().last_frame);
+  if (!log_->failure()) tidy_up(recovered);
 }
 
-SegmentWriter Store::start_new_database(const catalog::Catalog& catalog, uint64_t segment_bytes) {
+SegmentWriter Store::start_new_database(const catalog::Catalog& catalog) {
   catalog.for_each([&](const catalog::Object& object) {
     if (catalog::is_persistent(object)) manifest_.objects.push_back(catalog::encode_object(object));
   });
-  SegmentWriter segment = SegmentWriter::create(*directory_, 1, 0, segment_bytes);
-  manifest_.publish(*directory_);
+  SegmentWriter segment = SegmentWriter::create(*directory_, 1, 0, 0);
+  directory_->sync();
+  manifest_.put_in_place(*directory_);
+  directory_->sync();
   return segment;
 }
 
-SegmentWriter Store::continue_log(const Recovered& recovered, uint64_t segment_bytes,
-                                  mvcc::Timestamp last_commit) {
-  manifest_ = recovered.manifest;
-  checkpointed_log_bytes_ = -static_cast<int64_t>(recovered.log_bytes);
-  const uint64_t number = recovered.last_segment.number;
-  SegmentWriter last(directory_->open(segment_name(number)), recovered.last_segment,
-                     recovered.last_segment_end);
-  // After a kill, what recovery has read may be in the kernel's cache alone.
-  last.sync();
-  // A new segment, since the rest of a torn frame may lie beyond the old one's end.
-  SegmentWriter next = SegmentWriter::create(*directory_, number + 1, last.end(), segment_bytes);
-  last.append_empty(FrameKind::Continued, last_commit + 1);
-  remove_unused_files();
-  return next;
+SegmentWriter Store::open_segment(const Recovered::Segment& segment) const {
+  const std::string name = segment_name(segment.header.number);
+  std::unique_ptr<File> file = directory_->open(name);
+  if (!file) throw damaged(directory_->path_of(name), 0, "it has vanished");
+  return {std::move(file), segment.header, segment.end};
+}
+
+/// Removes what a crash left behind, and the room that segments of format 1 keep reserved.
+void Store::tidy_up(const Recovered& recovered) noexcept {
+  try {
+    remove_unused_files();
+    for (const std::string& name : directory_->list())
+      if (is_unfinished(name)) directory_->remove(name);
+    for (Recovered::Segment segment :
+         std::span(recovered.segments).first(recovered.segments.size() - 1)) {
+      segment.end += SegmentWriter::frame_size(0);  // The one that announces the next segment.
+      open_segment(segment).trim();
+    }
+  } catch (const Error& error) {
+    report("{}", error.message);
+  }
 }
 
 void Store::checkpoint(Imager imager) {
   const std::lock_guard turn(checkpoint_mutex_);
+  const MemoryOverdraft must_work_when_full;
   const Log::Cut cut = log_->start_new_segment();
   const uint64_t log_bytes = log_->bytes_written();
-  Manifest next = write_image(imager, cut.last_before);
-  next.first_segment = cut.segment;
-  next.publish(*directory_);
+  Manifest next = write_image(imager, cut);
+  directory_->sync();
   manifest_ = std::move(next);
+  checkpointed_commit_ = manifest_.timestamp;
   checkpointed_log_bytes_ = static_cast<int64_t>(log_bytes);
   ++checkpoints_;
   remove_unused_files();
 }
 
-Manifest Store::write_image(Imager imager, mvcc::Timestamp at_least) {
+Manifest Store::write_image(Imager imager, Log::Cut cut) {
   const std::string previous = manifest_.encode();
   PackWriter packs[] = {{*directory_, manifest_.next_pack}, {*directory_, manifest_.next_pack + 1}};
   // A checkpoint that fails while it is published may be on disk all the same, so no later one may
@@ -109,8 +125,11 @@ Manifest Store::write_image(Imager imager, mvcc::Timestamp at_least) {
   manifest_.next_pack += std::size(packs);
   ScopeExit discard([&] { std::ranges::for_each(packs, &PackWriter::discard); });
 
+  log_->set_checkpointing(true);
+  const ScopeExit done([&] { log_->set_checkpointing(false); });
+
   std::string encoded;
-  imager(at_least, previous, [&](std::string_view piece) {
+  imager(cut.last_before, previous, [&](std::string_view piece) {
     const auto file = static_cast<ImageFile>(piece.front());
     piece.remove_prefix(1);
     if (file == ImageFile::Manifest) {
@@ -124,6 +143,8 @@ Manifest Store::write_image(Imager imager, mvcc::Timestamp at_least) {
   directory_->sync();
   // The snapshot may hold commits that the log has yet to write, or never will.
   log_->await(next.timestamp);
+  next.first_segment = cut.first_needed;
+  next.put_in_place(*directory_);
   discard.dismiss();
   last_checkpoint_bytes_ = packs[0].size() + packs[1].size() + encoded.size();
   return next;
@@ -133,16 +154,16 @@ void Store::remove_unused_files() {
   for (const std::string& name : directory_->list()) {
     const std::optional<uint64_t> segment = segment_number(name);
     const std::optional<uint64_t> pack = pack_number(name);
-    // Once the log runs, an unfinished file may be its next segment.
     if ((segment && *segment < manifest_.first_segment) ||
-        (pack && !manifest_.packs.contains(*pack)) || (!log_ && is_unfinished(name)))
+        (pack && !manifest_.packs.contains(*pack)))
       directory_->remove(name);
   }
 }
 
 Store::Statistics Store::statistics() const {
   const int64_t checkpointed = checkpointed_log_bytes_;
-  return {checkpoints_, last_checkpoint_bytes_, log_->bytes_written() - checkpointed};
+  return {checkpoints_, last_checkpoint_bytes_, log_->bytes_written() - checkpointed,
+          checkpointed_commit_};
 }
 
 }  // namespace tine::durability

@@ -19,11 +19,11 @@ class Store {
  public:
   struct Options {
     uint64_t segment_bytes = uint64_t{64} << 20;
-    Progress progress;
+    RecoveryOptions recovery;
   };
 
   /// Recovers into the empty `transactions` and `catalogs`, or starts a new database, and logs
-  /// their commits from then on.
+  /// their commits from then on. If the log cannot be continued it has failed, and reading works.
   Store(std::shared_ptr<Directory> directory, const Options& options,
         mvcc::TransactionManager& transactions, catalog::CatalogStore& catalogs);
 
@@ -40,14 +40,15 @@ class Store {
     uint64_t checkpoints = 0;  ///< Since the start.
     uint64_t last_checkpoint_bytes = 0;
     uint64_t log_bytes_since_checkpoint = 0;
+    mvcc::Timestamp checkpointed_commit = 0;
   };
   Statistics statistics() const;
 
  private:
-  SegmentWriter start_new_database(const catalog::Catalog& catalog, uint64_t segment_bytes);
-  SegmentWriter continue_log(const Recovered& recovered, uint64_t segment_bytes,
-                             mvcc::Timestamp last_commit);
-  Manifest write_image(Imager imager, mvcc::Timestamp at_least);
+  SegmentWriter start_new_database(const catalog::Catalog& catalog);
+  SegmentWriter open_segment(const Recovered::Segment& segment) const;
+  void tidy_up(const Recovered& recovered) noexcept;
+  Manifest write_image(Imager imager, Log::Cut cut);
   void remove_unused_files();
 
   const std::shared_ptr<Directory> directory_;
@@ -55,6 +56,7 @@ class Store {
   Manifest manifest_;
   std::atomic<uint64_t> checkpoints_{0};
   std::atomic<uint64_t> last_checkpoint_bytes_{0};
+  std::atomic<mvcc::Timestamp> checkpointed_commit_{0};
   /// Log::bytes_written() at the last checkpoint; negative for log that recovery found.
   std::atomic<int64_t> checkpointed_log_bytes_{0};
   std::unique_ptr<Log> log_;

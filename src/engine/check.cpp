@@ -2,6 +2,7 @@
 
 #include "catalog/table.hpp"
 #include "durability/recovery.hpp"
+#include "engine/persistence.hpp"
 #include "engine/services.hpp"
 #include "mvcc/relation.hpp"
 
@@ -10,12 +11,13 @@ namespace tine::engine {
 CheckSummary check_directory(const std::string& path,
                              const std::function<void(std::string_view)>& progress) {
   const auto directory = durability::open_directory(path, durability::Access::Inspect);
-  // Objects may depend on the built-in ones, which only a whole database has.
-  Services services({.observer = "off"});
+  // Objects may depend on the built-in ones, which only a whole database has. Its freezer must not
+  // run: replay changes chunks without the versions and seals that would keep the two apart.
+  Services services({.progress = progress, .observer = "off", .freezer_cycle = {}});
   CheckSummary summary;
-  summary.commits_in_log =
-      durability::recover(*directory, services.transactions, services.catalogs, progress)
-          .commits_replayed;
+  summary.commits_in_log = durability::recover(*directory, services.transactions, services.catalogs,
+                                               recovery_options(services))
+                               .commits_replayed;
   for (const catalog::Table* table : services.catalogs.latest()->all<catalog::Table>()) {
     ++summary.tables;
     summary.rows += table->relation->approximate_rows();

@@ -28,7 +28,8 @@ Services::Services(const DatabaseOptions& options)
   exports = std::make_unique<ExportedSnapshots>(transactions);
   watchdog = std::make_unique<Watchdog>();
   freezer = std::make_unique<observer::Freezer>(
-      transactions, observer::FreezerOptions{options.observer, options.copy_on_write});
+      transactions,
+      observer::FreezerOptions{options.observer, options.copy_on_write, options.freezer_cycle});
   if (persistence) persistence->start_checkpoints();
 }
 

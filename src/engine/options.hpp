@@ -29,6 +29,8 @@ struct DatabaseOptions {
   unsigned query_workers = 0;
   /// What tells hot data from cold: one of observer::observer_names().
   std::string observer = "auto";
+  /// How often the freezer looks at the data; zero for never.
+  std::chrono::milliseconds freezer_cycle{100};
   /// Leave all written data to copy-on-write at a fork, and copy none.
   bool copy_on_write = false;
   /// Name generated functions for `perf report`.

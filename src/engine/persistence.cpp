@@ -9,7 +9,10 @@
 
 #include "base/pace.hpp"
 #include "durability/redo_record.hpp"
+#include "engine/ddl/drop.hpp"
 #include "engine/services.hpp"
+#include "memory/accounting.hpp"
+#include "memory/block.hpp"
 #include "mvcc/transaction.hpp"
 #include "snapshot/supervisor.hpp"
 
@@ -18,8 +21,15 @@ namespace {
 
 constexpr std::chrono::milliseconds kLogCheckInterval{100};
 constexpr std::chrono::seconds kPauseAfterFailure{10};
+constexpr std::chrono::minutes kLongestWithoutCheckpoint{5};
 /// Less log than this replays faster than a checkpoint is written.
 constexpr uint64_t kLogWorthAFinalCheckpoint = uint64_t{16} << 20;
+constexpr size_t kShrinkageWorthACheckpoint = size_t{16} << 20;
+
+size_t data_bytes() {
+  return memory_in_use(Placement::Frozen) + memory_in_use(Placement::Paged) +
+         memory_in_use(Placement::Copied);
+}
 
 std::shared_ptr<durability::Directory> directory_for(const DatabaseOptions& options) {
   if (options.disk) return options.disk;
@@ -27,6 +37,7 @@ std::shared_ptr<durability::Directory> directory_for(const DatabaseOptions& opti
 }
 
 void checkpoint_task(snapshot::TaskContext& context) {
+  const MemoryOverdraft for_one_vector_at_a_time;
   const auto& services = *reinterpret_cast<const Services*>(context.arguments.get<uintptr_t>());
   const auto timestamp = context.arguments.get<mvcc::Timestamp>();
   durability::produce_image(services.catalogs.latest_in_child(), timestamp,
@@ -38,11 +49,18 @@ void checkpoint_task(snapshot::TaskContext& context) {
 
 }  // namespace
 
+durability::RecoveryOptions recovery_options(const Services& services) {
+  return {services.options.progress, [](catalog::Table& table, catalog::ObjectId lost) {
+            ddl::remove_parts_requiring(table, lost, [](std::string_view /*part*/) {});
+          }};
+}
+
 Persistence::Persistence(Services& services)
     : services_(services),
       store_(directory_for(services.options),
-             {services.options.log_segment_bytes, services.options.progress}, services.transactions,
-             services.catalogs) {
+             {services.options.log_segment_bytes, recovery_options(services)},
+             services.transactions, services.catalogs) {
+  note_checkpoint();
   services.catalogs.set_sequence_log(
       [this](const catalog::Sequence& sequence, catalog::SequencePosition position) {
         log_sequence(sequence, position);
@@ -64,7 +82,7 @@ void Persistence::checkpoint(const Interrupt& interrupt) {
   store_.checkpoint(
       [&](mvcc::Timestamp at_least, std::string_view previous, durability::ImageSink sink) {
         const auto snapshot = services_.snapshots->acquire(
-            {.moment = {at_least, services_.catalogs.version()}}, interrupt);
+            {.moment = {at_least, services_.catalogs.version()}, .essential = true}, interrupt);
         std::string arguments;
         ByteWriter out(arguments);
         out.put(reinterpret_cast<uintptr_t>(&services_));
@@ -72,6 +90,22 @@ void Persistence::checkpoint(const Interrupt& interrupt) {
         out.put_bytes(previous);
         snapshot->run(checkpoint_task, arguments, interrupt, {sink, [] {}});
       });
+  note_checkpoint();
+}
+
+void Persistence::note_checkpoint() {
+  checkpointed_at_ = std::chrono::steady_clock::now();
+  data_bytes_then_ = data_bytes();
+}
+
+bool Persistence::is_checkpoint_due(uint64_t after_log_bytes) const {
+  const durability::Store::Statistics now = statistics();
+  if (now.log_bytes_since_checkpoint > after_log_bytes) return true;
+  if (now.checkpointed_commit == services_.transactions.last_commit()) return false;
+  // The files still hold what was dropped or deleted.
+  return data_bytes() + kShrinkageWorthACheckpoint < data_bytes_then_ / 2 ||
+         std::chrono::steady_clock::now() - checkpointed_at_.load() >
+             paced(kLongestWithoutCheckpoint);
 }
 
 bool Persistence::try_checkpoint(const Interrupt& interrupt) noexcept {
@@ -86,7 +120,7 @@ bool Persistence::try_checkpoint(const Interrupt& interrupt) noexcept {
 }
 
 void Persistence::start_checkpoints() {
-  thread_ = std::jthread([this](const std::stop_token& stop) { checkpoint_as_log_grows(stop); });
+  thread_ = std::jthread([this](const std::stop_token& stop) { checkpoint_when_due(stop); });
 }
 
 void Persistence::release_sequence_reserves() noexcept {
@@ -105,11 +139,11 @@ void Persistence::stop_checkpoints() noexcept {
   stopping_.raise(Interrupt::Reason::Shutdown);
   thread_ = {};
   release_sequence_reserves();
-  if (statistics().log_bytes_since_checkpoint > kLogWorthAFinalCheckpoint && !log().failure())
-    try_checkpoint(Interrupt());
+  services_.transactions.collect_garbage();
+  if (is_checkpoint_due(kLogWorthAFinalCheckpoint) && !log().failure()) try_checkpoint(Interrupt());
 }
 
-void Persistence::checkpoint_as_log_grows(const std::stop_token& stop) {
+void Persistence::checkpoint_when_due(const std::stop_token& stop) {
   pthread_setname_np(pthread_self(), "tine-checkpoint");
   std::mutex mutex;
   std::condition_variable_any stopped;
@@ -121,10 +155,9 @@ void Persistence::checkpoint_as_log_grows(const std::stop_token& stop) {
         services_.options.progress("read-only until restarted: " + failure->message);
       return;
     }
-    // Checkpoints never write more than the log does.
-    const durability::Store::Statistics now = statistics();
-    const bool due = now.log_bytes_since_checkpoint >
-                     std::max(services_.options.checkpoint_log_bytes, now.last_checkpoint_bytes);
+    // Under load, checkpoints never write more than the log does.
+    const bool due = is_checkpoint_due(
+        std::max(services_.options.checkpoint_log_bytes, statistics().last_checkpoint_bytes));
     pause = due && !try_checkpoint(stopping_) ? kPauseAfterFailure : kLogCheckInterval;
   }
 }

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <atomic>
+#include <chrono>
 #include <thread>
 
 #include "base/interrupt.hpp"
@@ -9,8 +11,10 @@ namespace tine::engine {
 
 struct Services;
 
+durability::RecoveryOptions recovery_options(const Services& services);
+
 /// Ties a data directory to a running database: logs its sequences, and takes checkpoints on
-/// snapshot processes when asked, as the log grows, and at the end.
+/// snapshot processes when asked, when one is due, and at the end.
 class Persistence {
  public:
   /// Recovers. Nothing else may use the transactions or the catalog yet.
@@ -28,11 +32,15 @@ class Persistence {
  private:
   void log_sequence(const catalog::Sequence& sequence, catalog::SequencePosition position);
   void release_sequence_reserves() noexcept;
-  void checkpoint_as_log_grows(const std::stop_token& stop);
+  void note_checkpoint();
+  bool is_checkpoint_due(uint64_t after_log_bytes) const;
+  void checkpoint_when_due(const std::stop_token& stop);
   bool try_checkpoint(const Interrupt& interrupt) noexcept;
 
   Services& services_;
   durability::Store store_;
+  std::atomic<std::chrono::steady_clock::time_point> checkpointed_at_;
+  std::atomic<size_t> data_bytes_then_{0};
   Interrupt stopping_;
   std::jthread thread_;
 };

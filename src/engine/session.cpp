@@ -2,6 +2,7 @@
 
 #include <chrono>
 
+#include "base/report.hpp"
 #include "engine/commands/commands.hpp"
 #include "engine/commands/cursor.hpp"
 #include "engine/copy/copy.hpp"
@@ -133,7 +134,7 @@ Session::~Session() {
       state_->transaction.commit();
     });
   } catch (const Error& error) {
-    fmt::print(stderr, "tine: temporary tables stay until the next start: {}\n", error.message);
+    report("temporary tables stay until the next start: {}", error.message);
   }
 }
 
@@ -233,6 +234,10 @@ TransactionStatus Session::transaction_status() const {
 void Session::fail_transaction() {
   state_->transaction.fail();
   state_->apply_settings();
+}
+
+void Session::wait_for_client(FunctionRef<void()> wait) {
+  state_->transaction.rows.wait_parked(wait);
 }
 
 void Session::set(std::string_view name, std::string_view value) {

@@ -66,6 +66,9 @@ class Session {
   TransactionStatus transaction_status() const;
   /// Has the effect of a failed statement, for errors that arise outside the session.
   void fail_transaction();
+  /// For a ResultHandler that is about to block. If the statement holds back too many versions
+  /// meanwhile, this throws 72000 once `wait` has returned.
+  void wait_for_client(FunctionRef<void()> wait);
 
   /// As SET and SHOW, but outside any transaction.
   void set(std::string_view name, std::string_view value);

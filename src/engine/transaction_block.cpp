@@ -9,6 +9,7 @@
 #include "engine/execution/plan_cache.hpp"
 #include "engine/persistence.hpp"
 #include "engine/services.hpp"
+#include "memory/accounting.hpp"
 
 namespace tine::engine {
 namespace {
@@ -79,11 +80,14 @@ void TransactionBlock::commit_with_catalog() {
   commit_actions_.clear();
   // No plan can be used again, and each would keep dropped tables alive.
   if (changes_catalog) services_.plans->clear();
-  if (!log_) return;
-  // If the log fails, the rows go back to the last durable commit, and the schema must match them.
-  ScopeExit revert([&] { services_.catalogs.revert_to(*before); });
-  log_->await(timestamp);
-  revert.dismiss();
+  if (log_) {
+    // If the log fails, the rows go back to the last durable commit, and the schema must match.
+    ScopeExit revert([&] { services_.catalogs.revert_to(*before); });
+    log_->await(timestamp);
+    revert.dismiss();
+  }
+  // The next statement may be counting on the room that a DROP makes.
+  if (memory_in_use() > memory_limit() / 4) services_.transactions.collect_garbage();
 }
 
 void TransactionBlock::rollback() noexcept {

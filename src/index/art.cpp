@@ -5,6 +5,7 @@
 #include "index/epoch.hpp"
 #include "index/node.hpp"
 #include "index/node_pool.hpp"
+#include "index/path.hpp"
 
 namespace tine::index {
 namespace {
@@ -76,6 +77,16 @@ void add_statistics(Slot slot, Art::Statistics& statistics) {
 }  // namespace
 
 Art::~Art() { free_subtree(load(root_)); }
+
+std::unique_ptr<Art> Art::take_entries() {
+  auto taken = std::make_unique<Art>();
+  while (true) {
+    const WriteLock lock(root_lock_, root_lock_.read());
+    if (!lock) continue;
+    taken->root_ = root_.exchange(0);
+    return taken;
+  }
+}
 
 uint64_t Art::find(Key key) const {
   const EpochGuard guard;

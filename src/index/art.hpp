@@ -2,6 +2,7 @@
 
 #include <atomic>
 #include <cstdint>
+#include <memory>
 #include <span>
 
 #include "index/key.hpp"
@@ -45,6 +46,9 @@ class Art {
 
   /// find() for each key, with the descents interleaved so that their cache misses overlap.
   void find_batch(std::span<const Key> keys, uint64_t* values) const;
+
+  /// Leaves the tree empty. Operations under way may still be in the one that it returns.
+  std::unique_ptr<Art> take_entries();
 
   /// Walks the whole tree.
   Statistics statistics() const;

@@ -14,6 +14,8 @@ class BulkLoader {
  public:
   /// Throws if the key exceeds kMaxKeySize.
   void add(Key key, uint64_t value);
+  /// The memory that collecting and sorting take, without the tree's.
+  size_t bytes() const { return bytes_.size() + 3 * sizeof(uint64_t) * entries_.size(); }
 
   /// Moves the entries into `tree`, one by one if it is not empty. Returns the values that share
   /// their key with another, leaving out at most one for each key.

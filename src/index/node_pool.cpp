@@ -1,8 +1,11 @@
 #include "index/node_pool.hpp"
 
+#include <algorithm>
+#include <array>
 #include <mutex>
 #include <new>
 #include <utility>
+#include <vector>
 
 #include "base/scope_exit.hpp"
 #include "memory/block.hpp"
@@ -21,6 +24,7 @@ struct FreeNode {
 };
 
 size_t size_class_of(size_t size) { return (size + kNodeGranule - 1) / kNodeGranule; }
+size_t batch_size(size_t size_class) { return kBatchBytes / (size_class * kNodeGranule); }
 
 /// The memory that no thread holds, and the source of more.
 class Depot {
@@ -28,40 +32,125 @@ class Depot {
   FreeNode* take_batch(size_t size_class) {
     const std::lock_guard lock(mutex_);
     FreeNode* batch = batches_[size_class];
-    if (batch) batches_[size_class] = batch->next_batch;
+    if (!batch) return nullptr;
+    batches_[size_class] = batch->next_batch;
+    new_batches_ -= new_batches_ > 0;
     return batch;
   }
 
   void put_batch(size_t size_class, FreeNode* batch) {
     const std::lock_guard lock(mutex_);
     batch->next_batch = std::exchange(batches_[size_class], batch);
+    ++new_batches_;
   }
 
   char* carve(size_t size) {
     constexpr size_t kCacheLine = 64;
-    size = (size + kCacheLine - 1) / kCacheLine * kCacheLine;
+    const size_t rounded = (size + kCacheLine - 1) / kCacheLine * kCacheLine;
     const std::lock_guard lock(mutex_);
-    if (size > left_) {
+    if (rounded > left_) {
       regions_ = new Region{Block(Placement::Private, kRegionBytes), regions_};
-      next_ = regions_->block.data();
+      ++region_count_;
       left_ = kRegionBytes;
     }
-    left_ -= size;
-    return std::exchange(next_, next_ + size);
+    regions_->node_bytes += size;
+    return regions_->block.data() + kRegionBytes - std::exchange(left_, left_ - rounded);
+  }
+
+  /// It works on lists taken from the depot, so that allocation goes on meanwhile. Nodes on a
+  /// thread's shelf count as used.
+  void release_unused() {
+    const std::unique_lock turn(release_mutex_, std::try_to_lock);
+    std::vector<Region*> regions;
+    Batches taken{};
+    if (!turn || !take_all_if_worthwhile(regions, taken)) return;
+    std::ranges::sort(regions, {}, &Region::begin);
+    const auto region_of = [&](const FreeNode* node) -> Region& {
+      const auto* const address = reinterpret_cast<const char*>(node);
+      return **std::prev(std::ranges::upper_bound(regions, address, {}, &Region::begin));
+    };
+    for_each_node(taken, [&](size_t size_class, const FreeNode* node) {
+      region_of(node).free_bytes += size_class * kNodeGranule;
+    });
+
+    Batches kept{};
+    std::array<size_t, kSizeClasses> counts{};
+    for_each_node(taken, [&](size_t size_class, FreeNode* node) {
+      if (region_of(node).is_unused()) return;
+      FreeNode* const open = kept[size_class];
+      const bool starts_batch = counts[size_class]++ % batch_size(size_class) == 0;
+      *node = starts_batch ? FreeNode{nullptr, open} : FreeNode{open, open->next_batch};
+      kept[size_class] = node;
+    });
+    put_back_and_release(kept);
   }
 
  private:
-  /// Never released, so that trees with static lifetime stay valid to the end.
+  /// Those in use are never released, so that trees with static lifetime stay valid to the end.
   struct Region {
+    const char* begin() const { return block.data(); }
+    bool is_unused() const { return free_bytes == expected_bytes; }
+
     Block block;
     Region* previous;
+    size_t node_bytes = 0;  ///< Carved from it.
+    // For release_unused():
+    size_t free_bytes = 0;
+    size_t expected_bytes = SIZE_MAX;
   };
+  using Batches = std::array<FreeNode*, kSizeClasses>;
+
+  /// `visit` may overwrite the node.
+  template <class Visit>
+  static void for_each_node(const Batches& batches, Visit visit) {
+    for (size_t size_class = 0; size_class < kSizeClasses; ++size_class) {
+      for (FreeNode* batch = batches[size_class]; batch;) {
+        for (FreeNode* node = std::exchange(batch, batch->next_batch); node;)
+          visit(size_class, std::exchange(node, node->next));
+      }
+    }
+  }
+
+  bool take_all_if_worthwhile(std::vector<Region*>& regions, Batches& taken) {
+    constexpr size_t kLeastRegions = 16;
+    const std::lock_guard lock(mutex_);
+    if (new_batches_ * kBatchBytes < std::max(kLeastRegions, region_count_ / 8) * kRegionBytes)
+      return false;
+    for (Region* region = regions_; region; region = region->previous) {
+      region->free_bytes = 0;
+      // The newest is still being carved.
+      region->expected_bytes = region == regions_ ? SIZE_MAX : region->node_bytes;
+      regions.push_back(region);
+    }
+    taken.swap(batches_);
+    new_batches_ = 0;
+    return true;
+  }
+
+  void put_back_and_release(const Batches& kept) {
+    const std::lock_guard lock(mutex_);
+    for (size_t size_class = 0; size_class < kSizeClasses; ++size_class) {
+      FreeNode** end = &batches_[size_class];
+      while (*end) end = &(*end)->next_batch;
+      *end = kept[size_class];
+    }
+    for (Region** link = &regions_; *link;) {
+      if ((*link)->is_unused()) {
+        delete std::exchange(*link, (*link)->previous);
+        --region_count_;
+      } else {
+        link = &(*link)->previous;
+      }
+    }
+  }
 
   std::mutex mutex_;
-  Region* regions_ = nullptr;
-  FreeNode* batches_[kSizeClasses] = {};
-  char* next_ = nullptr;
-  size_t left_ = 0;
+  Region* regions_ = nullptr;  ///< Newest first.
+  size_t region_count_ = 0;
+  size_t left_ = 0;  ///< In the newest.
+  Batches batches_{};
+  size_t new_batches_ = 0;  ///< Put, and not taken again, since the last release.
+  std::mutex release_mutex_;
 };
 
 constinit Depot depot;
@@ -88,7 +177,7 @@ void return_shelves_at_thread_exit() {
 FreeNode* fetch_batch(size_t size_class) {
   return_shelves_at_thread_exit();
   if (FreeNode* batch = depot.take_batch(size_class)) return batch;
-  const size_t size = size_class * kNodeGranule, count = kBatchBytes / size;
+  const size_t size = size_class * kNodeGranule, count = batch_size(size_class);
   char* memory = depot.carve(count * size);
   FreeNode* batch = nullptr;
   for (size_t i = count; i-- > 0;) batch = new (memory + i * size) FreeNode{batch, nullptr};
@@ -117,5 +206,7 @@ void free_node(void* memory, size_t size) noexcept {
   depot.put_batch(size_class, std::exchange(shelf.freed, nullptr));
   shelf.freed_count = 0;
 }
+
+void release_unused_nodes() { depot.release_unused(); }
 
 }  // namespace tine::index

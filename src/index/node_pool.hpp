@@ -14,4 +14,7 @@ void* allocate_node(size_t size);
 /// Any thread may free, with the size that was asked for.
 void free_node(void* memory, size_t size) noexcept;
 
+/// If much has been freed since the last time, gives back the memory in which no node is left.
+void release_unused_nodes();
+
 }  // namespace tine::index

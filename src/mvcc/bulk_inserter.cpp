@@ -28,7 +28,8 @@ class BulkInserter::Impl {
       make_room();
     for (size_t column = 0; column < staged_.size(); ++column)
       staged_[column]->store(rows_, row[column]);
-    if (++rows_ % kRowsPerSizeCheck == 0 && staged_bytes() > kMostStagedBytes) store_chunk();
+    if (++rows_ % kRowsPerSizeCheck == 0 && staged_bytes() > storage::most_chunk_string_bytes())
+      store_chunk();
   }
 
   void finish() {
@@ -46,8 +47,7 @@ class BulkInserter::Impl {
   using Vectors = std::vector<std::unique_ptr<storage::Vector>>;
 
   static constexpr uint32_t kFewRows = 2 * storage::kBlockRows;
-  static constexpr uint32_t kRowsPerSizeCheck = 64;
-  static constexpr size_t kMostStagedBytes = size_t{128} << 20;
+  static constexpr uint32_t kRowsPerSizeCheck = 16;
 
   std::unique_ptr<storage::Vector> copy_of(ColumnId column, uint32_t capacity, Placement placement,
                                            int node) const {

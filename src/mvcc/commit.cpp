@@ -21,18 +21,18 @@ class StepChanges final : public ChangeList {
       if (step.kind == StepKind::Record) {
         visit({.kind = Change::Kind::Record, .record = step.version->record()});
       } else if (step.kind != StepKind::Lock && step.kind != StepKind::Action) {
-        visit(row_change(*step.version));
+        for_each_row(step, [&](RowId row) { visit(row_change(*step.version, row)); });
       }
     }
   }
 
  private:
-  static Change row_change(const Version& version) {
+  static Change row_change(const Version& version, RowId row) {
     static thread_local std::vector<ColumnId> columns;
     static thread_local std::vector<Datum> values;
     const storage::Table& table = version.relation->table();
-    const storage::Chunk& chunk = *table.chunk(storage::chunk_of(version.row));
-    Change change{.kind = Change::Kind::Delete, .relation = version.relation, .row = version.row};
+    const storage::Chunk& chunk = *table.chunk(storage::chunk_of(row));
+    Change change{.kind = Change::Kind::Delete, .relation = version.relation, .row = row};
     if (version.kind == StepKind::InsertChunk) {
       change.kind = Change::Kind::InsertChunk;
       change.row_count = chunk.size();
@@ -47,7 +47,7 @@ class StepChanges final : public ChangeList {
     }
     if (values.size() < change.columns.size()) values.resize(change.columns.size());
     for (size_t i = 0; i < change.columns.size(); ++i)
-      chunk.vector(change.columns[i]).load(storage::slot_of(version.row), values[i]);
+      chunk.vector(change.columns[i]).load(storage::slot_of(row), values[i]);
     change.values = {values.data(), change.columns.size()};
     return change;
   }
@@ -83,9 +83,10 @@ Timestamp TransactionState::publish(const FunctionRef<void(Timestamp)>* hook) {
     auto* const kept = reinterpret_cast<Step*>(undo.allocate(steps.size() * sizeof(Step)));
     writes->steps = {kept, std::ranges::copy(steps, kept).out};
   }
+  LogSink::Hold hold;
   if (shared.log_sink) {
     log_record_.clear();
-    shared.log_sink->encode(StepChanges(steps), log_record_);
+    hold = shared.log_sink->encode(StepChanges(steps), log_record_);
   }
   // Most validation happens here, outside the critical section.
   const Timestamp checked = validate(view.snapshot);

@@ -10,18 +10,11 @@
 namespace tine::mvcc {
 namespace {
 
-constexpr size_t kStepsPerPass = 256;
+constexpr size_t kRowsPerPass = 256;
 constexpr size_t kMostSpareBlocks = 8;
 
-void collect_step(const Step& step) {
-  if (step.kind == StepKind::Record || step.kind == StepKind::Action) return;
+void collect_row(const Step& step, storage::Chunk& chunk, uint32_t slot) {
   const Version& version = *step.version;
-  storage::Chunk& chunk = *version.relation->table().chunk(storage::chunk_of(version.row));
-  const uint32_t slot = storage::slot_of(version.row);
-  if (step.kind == StepKind::InsertChunk) {
-    chunk.origin = 0;
-    return;
-  }
   if (step.kind == StepKind::Update) {
     chunk.use().note_update(slot);
     for (const BeforeImage& image : version.images())
@@ -34,21 +27,36 @@ void collect_step(const Step& step) {
   RowLatch(chunk, slot).unlink(version);
 }
 
+void collect_step(const Step& step) {
+  if (step.kind == StepKind::Record || step.kind == StepKind::Action) return;
+  const Version& version = *step.version;
+  storage::Chunk& chunk = *version.relation->table().chunk(storage::chunk_of(version.row));
+  if (step.kind == StepKind::InsertChunk) {
+    chunk.origin = 0;
+  } else {
+    for_each_row(step, [&](RowId row) { collect_row(step, chunk, storage::slot_of(row)); });
+  }
+}
+
 }  // namespace
 
 void collect_steps(std::span<const Step> steps) {
-  while (!steps.empty()) {
-    const size_t count = std::min(steps.size(), kStepsPerPass);
+  for (auto next = steps.begin(); next != steps.end();) {
     const ForkGate::Pass pass;
-    for (const Step& step : steps.first(count)) collect_step(step);
-    steps = steps.subspan(count);
+    for (size_t rows = 0; rows < kRowsPerPass && next != steps.end(); ++next) {
+      rows += 1 + next->more_rows;
+      collect_step(*next);
+    }
   }
 }
 
 void Garbage::add(const WriteSet* writes, std::vector<Block>& blocks) {
   const std::lock_guard lock(lock_);
   if (writes) queue_.push_back({writes, writes->stamp.load(std::memory_order_relaxed), {}});
-  for (Block& block : blocks) queue_.push_back({nullptr, 0, std::move(block)});
+  for (Block& block : blocks) {
+    shared_.garbage_bytes += block.size();
+    queue_.push_back({nullptr, 0, std::move(block)});
+  }
   blocks.clear();
 }
 
@@ -86,6 +94,7 @@ void Garbage::recycle(uint64_t oldest_epoch) {
   auto entry = unlinked_.begin();
   for (; entry != unlinked_.end() && entry->first < oldest_epoch; ++entry) {
     shared_.undo_bytes -= entry->second.size();
+    shared_.garbage_bytes -= entry->second.size();
     const std::lock_guard lock(lock_);
     if (entry->second.size() == kUndoBlockSize && spares_.size() < kMostSpareBlocks)
       spares_.push_back(std::move(entry->second));

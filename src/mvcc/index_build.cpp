@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "index/bulk_loader.hpp"
+#include "memory/accounting.hpp"
 #include "mvcc/relation_state.hpp"
 #include "mvcc/transaction_state.hpp"
 #include "mvcc/version_chain.hpp"
@@ -40,12 +41,43 @@ void check_distinct(const Index& index, RowId row) {
                                index.relation().state().describe_key(index, values.data())));
 }
 
+/// Sorts all entries at once if there is room for that, and else as many at a time as fit.
+class IndexFiller {
+ public:
+  explicit IndexFiller(const Index& index) : index_(index) {}
+
+  void add(index::Key key, RowId row) {
+    loader_.add(key, row);
+    if (loader_.bytes() < checked_bytes_ + kBytesPerCheck) return;
+    checked_bytes_ = loader_.bytes();
+    // Growing buffers hold their contents twice, and then the tree is built beside them.
+    if (memory_is_tight(3 * checked_bytes_ - charge_.size())) return flush();
+    charge_.resize(2 * checked_bytes_);
+  }
+
+  void flush() {
+    const std::vector<RowId> sharing = loader_.load_into(index_.state().tree);
+    checked_bytes_ = 0;
+    charge_.clear();
+    if (index_.unique())
+      for (const RowId row : sharing) check_distinct(index_, row);
+  }
+
+ private:
+  static constexpr size_t kBytesPerCheck = size_t{256} << 10;
+
+  const Index& index_;
+  index::BulkLoader loader_;
+  size_t checked_bytes_ = 0;
+  MemoryCharge charge_;
+};
+
 }  // namespace
 
 std::shared_ptr<Index> build_index(Relation& relation, IndexSpec spec) {
   auto index = std::make_shared<Index>(relation, std::move(spec));
   IndexState& state = index->state();
-  index::BulkLoader loader;
+  IndexFiller filler(*index);
   relation.table().for_each_chunk([&](const storage::Chunk& chunk) {
     state.valid_from =
         std::max(state.valid_from, last_key_change(chunk, column_mask(index->columns())));
@@ -53,12 +85,10 @@ std::shared_ptr<Index> build_index(Relation& relation, IndexSpec spec) {
       if (chunk.is_deleted(slot)) continue;
       index::KeyBuffer key;
       state.encode_stored(chunk, slot, key);
-      loader.add(key.key(), storage::row_id(chunk.number(), slot));
+      filler.add(key.key(), storage::row_id(chunk.number(), slot));
     }
   });
-  const std::vector<RowId> sharing = loader.load_into(state.tree);
-  if (index->unique())
-    for (const RowId row : sharing) check_distinct(*index, row);
+  filler.flush();
   return index;
 }
 
@@ -80,7 +110,10 @@ std::shared_ptr<Index> Relation::create_index(Transaction& transaction, IndexSpe
 
 void Relation::detach_index(const Index& index) {
   std::vector<std::shared_ptr<Index>> indexes = state_->index_list().indexes;
-  std::erase_if(indexes, [&](const auto& each) { return each.get() == &index; });
+  const auto found = std::ranges::find(indexes, &index, &std::shared_ptr<Index>::get);
+  if (found == indexes.end()) return;
+  state_->shared.abandoned.add(*found);
+  indexes.erase(found);
   state_->set_indexes(std::move(indexes));
 }
 

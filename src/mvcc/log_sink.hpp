@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <string>
 #include <string_view>
 
@@ -45,9 +46,12 @@ class LogSink {
  public:
   virtual ~LogSink() = default;
 
+  /// Whatever a sink must keep until the record has been appended, or never will be. Mostly null.
+  using Hold = std::shared_ptr<const void>;
+
   /// Appends a commit's redo record to `out`, on the committing thread and under no lock. It may
   /// wait for room in the log, or throw to refuse the commit. The commit may still fail.
-  virtual void encode(const ChangeList& changes, std::string& out) = 0;
+  virtual Hold encode(const ChangeList& changes, std::string& out) = 0;
 
   /// Takes that record inside the commit's critical section and the fork gate, in timestamp order
   /// and before any reader can see the commit. It must not wait for the disk. It may empty

@@ -50,7 +50,7 @@ bool Maintenance::freeze(Relation& relation, storage::Chunk& chunk, ColumnId col
 
 void Maintenance::free_anchors(Relation& relation, storage::Chunk& chunk, bool all) {
   if (std::vector<Block> closed = chunk.close_idle_anchors(all); !closed.empty())
-    relation.table().host().retire(std::make_shared<std::vector<Block>>(std::move(closed)));
+    relation.table().host().retire(std::make_shared<std::vector<Block>>(std::move(closed)), 0);
 }
 
 bool Maintenance::drop_if_empty(Relation& relation, storage::Chunk& chunk) {
@@ -82,6 +82,11 @@ uint32_t Maintenance::evacuate(Relation& relation, const storage::Chunk& chunk) 
   } catch (const Error&) {
     return 0;
   }
+  // Checked under the lock, which the drop held too:
+  //   freezer: picks this chunk
+  //   session: drops the relation, commits, and releases the lock
+  //   freezer: gets the lock, and would log rows of a relation that the log has said is gone
+  if (relation.is_dropped()) return 0;
 
   const ReadView view = mover_.begin_statement();
   std::vector<Datum> values(chunk.column_count());

@@ -15,12 +15,12 @@ bool within(index::Key key, index::Bound bound, int side) {
   return order == 0 ? bound.inclusive : (order > 0) == (side > 0);
 }
 
-bool passes_at(Timestamp timestamp, const Version& version,
+bool passes_at(Timestamp timestamp, const Version& version, RowId row,
                std::span<const storage::Restriction> restrictions) {
   return std::ranges::all_of(restrictions, [&](const storage::Restriction& restriction) {
     const Relation& relation = *version.relation;
     Datum value;
-    return relation.read({timestamp}, version.row, {&restriction.column, 1}, &value) &&
+    return relation.read({timestamp}, row, {&restriction.column, 1}, &value) &&
            satisfies(restriction, relation.table().physical(restriction.column), value);
   });
 }
@@ -97,43 +97,57 @@ void ReadSet::add_whole(const Relation& relation, ColumnMask columns) {
 }
 
 bool ReadSet::conflicts_with(const WriteSet& commit) {
-  return std::ranges::any_of(commit.steps, [&](const Step& step) {
-    if (step.kind == StepKind::Lock || step.kind >= StepKind::Record) return false;
-    if ((step.kind == StepKind::Update || step.kind == StepKind::Delete) && hits_row(step))
-      return true;
-    if ((predicate_relations_ >> step.relation_bit & 1) == 0) return false;
-    const auto is_hit = [&](const auto& read) { return hits(read, *step.version); };
-    return std::ranges::any_of(ranges_, is_hit) || std::ranges::any_of(scans_, is_hit);
-  });
+  return std::ranges::any_of(commit.steps, [&](const Step& step) { return conflicts_with(step); });
 }
 
-bool ReadSet::hits_row(const Step& step) {
+bool ReadSet::conflicts_with(const Step& step) {
+  if (step.kind == StepKind::Lock || step.kind >= StepKind::Record) return false;
+  const bool check_rows = (step.kind == StepKind::Update || step.kind == StepKind::Delete) &&
+                          (step.more_rows > 0 || may_have_row(step.row_hash));
+  const bool check_predicates = (predicate_relations_ >> step.relation_bit & 1) != 0;
+  if (!check_rows && !check_predicates) return false;
+  bool hit = false;
+  for_each_row(step, [&](RowId row) {
+    hit = hit || (check_rows && hits_row(*step.version, row)) ||
+          (check_predicates && hits_predicate(*step.version, row));
+  });
+  return hit;
+}
+
+bool ReadSet::may_have_row(uint32_t hash) const {
+  return (row_filter_[hash / 64 % row_filter_.size()] >> hash % 64 & 1) != 0;
+}
+
+bool ReadSet::hits_predicate(const Version& version, RowId row) const {
+  const auto is_hit = [&](const auto& read) { return hits(read, version, row); };
+  return std::ranges::any_of(ranges_, is_hit) || std::ranges::any_of(scans_, is_hit);
+}
+
+bool ReadSet::hits_row(const Version& version, RowId row) {
   constexpr size_t kWorthSorting = 128;
-  if ((row_filter_[step.row_hash / 64 % row_filter_.size()] >> step.row_hash % 64 & 1) == 0)
-    return false;
+  const uint32_t hash = hash_row(version.relation->id(), row);
+  if (!may_have_row(hash)) return false;
   std::span<const RowRead> candidates = rows_;
   if (rows_.size() >= kWorthSorting) {
     if (std::exchange(sorted_rows_, rows_.size()) != rows_.size())
       std::ranges::sort(rows_, {}, &RowRead::hash);
-    const auto same = std::ranges::equal_range(rows_, step.row_hash, {}, &RowRead::hash);
+    const auto same = std::ranges::equal_range(rows_, hash, {}, &RowRead::hash);
     candidates = {same.begin(), same.end()};
   }
   return std::ranges::any_of(candidates, [&](const RowRead& read) {
-    const Version& version = *step.version;
-    return read.hash == step.row_hash && read.row == version.row &&
-           read.relation == version.relation &&
-           (step.kind == StepKind::Delete || (read.columns & version.changed_columns()) != 0);
+    return read.row == row && read.relation == version.relation &&
+           (version.kind == StepKind::Delete || (read.columns & version.changed_columns()) != 0);
   });
 }
 
-bool ReadSet::hits(const RangeRead& read, const Version& version) {
+bool ReadSet::hits(const RangeRead& read, const Version& version, RowId row) {
   if (&read.index->relation() != version.relation) return false;
   if (!read.whole && read.last == kNoRow) return false;
   if (version.kind == StepKind::InsertChunk) return true;
   if (version.kind == StepKind::Update && (read.columns & version.changed_columns()) == 0)
     return false;
   index::KeyBuffer key;
-  read.index->state().encode_stored(version.row, key);
+  read.index->state().encode_stored(row, key);
   if (!within(key.key(), read.lower, 1) || !within(key.key(), read.upper, -1)) return false;
   if (read.whole) return true;
   index::KeyBuffer last;
@@ -141,14 +155,14 @@ bool ReadSet::hits(const RangeRead& read, const Version& version) {
   return within(key.key(), {last.key()}, read.backward ? 1 : -1);
 }
 
-bool ReadSet::hits(const ScanRead& read, const Version& version) {
+bool ReadSet::hits(const ScanRead& read, const Version& version, RowId row) {
   if (read.relation != version.relation) return false;
   if (version.kind == StepKind::InsertChunk) return true;
   if (version.kind == StepKind::Update && (read.columns & version.changed_columns()) == 0)
     return false;
   const Timestamp commit = version.owner->stamp;
-  return passes_at(commit - 1, version, read.restrictions) ||
-         passes_at(commit, version, read.restrictions);
+  return passes_at(commit - 1, version, row, read.restrictions) ||
+         passes_at(commit, version, row, read.restrictions);
 }
 
 }  // namespace tine::mvcc

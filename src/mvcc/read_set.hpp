@@ -76,9 +76,12 @@ class ReadSet {
   };
 
   std::string_view keep(std::string_view bytes);
-  bool hits_row(const Step& step);
-  static bool hits(const RangeRead& read, const Version& version);
-  static bool hits(const ScanRead& read, const Version& version);
+  bool conflicts_with(const Step& step);
+  bool may_have_row(uint32_t hash) const;
+  bool hits_row(const Version& version, RowId row);
+  bool hits_predicate(const Version& version, RowId row) const;
+  static bool hits(const RangeRead& read, const Version& version, RowId row);
+  static bool hits(const ScanRead& read, const Version& version, RowId row);
 
   std::array<uint64_t, 16> row_filter_{};
   uint64_t predicate_relations_ = 0;  ///< The relation_bit() of every range and scan.

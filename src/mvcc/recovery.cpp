@@ -71,6 +71,7 @@ void overwrite_row(storage::Table& table, storage::Chunk& chunk, uint32_t slot, 
   for (size_t i = 0; i < columns.size(); ++i) {
     if (chunk.vector(columns[i]).is_frozen()) storage::make_writable(table, chunk, columns);
     chunk.vector(columns[i]).overwrite(slot, values[i]);
+    storage::count_roughly(chunk.heat(columns[i]).updates);
   }
 }
 
@@ -160,6 +161,7 @@ void restore_insert(Relation& relation, RowId row, const Datum* values) {
   for (const ColumnId column : table.all_columns())
     chunk->vector(column).store(slot, values[column]);
   chunk->set_size(slot + 1);
+  storage::count_roughly(chunk->use().insertions);
 }
 
 void restore_update(Relation& relation, RowId row, Columns columns, const Datum* values) {

@@ -26,6 +26,13 @@ bool Relation::read(const ReadView& view, RowId row, Columns columns, Datum* out
   return read_row(*table_, view, row, columns, out);
 }
 
+void Relation::drop() {
+  state_->dropped = true;
+  state_->shared.abandoned.add(weak_from_this());
+}
+
+bool Relation::is_dropped() const { return state_->dropped; }
+
 std::string Relation::name() const {
   const std::lock_guard lock(state_->names_mutex);
   return state_->name;

@@ -81,6 +81,9 @@ class Relation : public std::enable_shared_from_this<Relation> {
   std::shared_ptr<Index> create_index(Transaction& transaction, IndexSpec spec);
   /// Stops maintaining an index, for good: call it from the commit hook.
   void detach_index(const Index& index);
+  /// Gives up the rows and the indexes, whoever still points to them. Also for the commit hook.
+  void drop();
+  bool is_dropped() const;
   /// The names that errors use.
   std::string name() const;
   void rename(std::string name);

@@ -39,7 +39,7 @@ void RelationState::set_indexes(std::vector<std::shared_ptr<Index>> indexes) {
     for (const ColumnId column : index->columns()) list->is_key[column] = true;
   const ForkGate::Pass pass;
   current_indexes = list.get();
-  if (auto old = std::exchange(owned_indexes, std::move(list))) shared.retire(std::move(old));
+  if (auto old = std::exchange(owned_indexes, std::move(list))) shared.retire(std::move(old), 0);
 }
 
 void RelationState::erase_index_entries(const storage::Chunk& chunk, uint32_t slot) const {

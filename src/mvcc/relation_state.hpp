@@ -44,6 +44,7 @@ struct RelationState {
   SharedState& shared;
   Relation& relation;
   std::shared_ptr<const IndexList> owned_indexes;
+  std::atomic<bool> dropped{false};
   /// Rows written in chunks that are gone, and by bulk loads.
   std::atomic<uint64_t> other_changes{0};
 

@@ -26,7 +26,7 @@ bool is_own_insertion(const storage::Chunk& chunk, const Version& newest) {
 }
 
 /// Restores the row, unless one of its vectors is sealed.
-bool try_undo(storage::Chunk& chunk, Version& version, bool& keep_lock) {
+bool try_undo(storage::Chunk& chunk, uint32_t slot, Version& version, bool& keep_lock) {
   const ForkGate::Pass pass;
   const auto is_sealed = [&](const BeforeImage& image) {
     return chunk.vector(image.column).sealed();
@@ -34,7 +34,6 @@ bool try_undo(storage::Chunk& chunk, Version& version, bool& keep_lock) {
   const StepKind kind = version.kind;
   if (kind == StepKind::Update && std::ranges::any_of(version.images(), is_sealed)) return false;
 
-  const uint32_t slot = storage::slot_of(version.row);
   if (kind == StepKind::Insert) version.relation->state().erase_index_entries(chunk, slot);
   RowLatch latch(chunk, slot);
   if (kind == StepKind::Update) {
@@ -57,13 +56,18 @@ bool try_undo(storage::Chunk& chunk, Version& version, bool& keep_lock) {
   return true;
 }
 
-/// Returns whether the version stays, as a lock.
-bool undo_row(Version& version, bool keep_lock) {
+/// Returns whether the version stays, as a lock. One that rows share cannot: a lock may get others
+/// above it.
+bool undo_rows(const Step& step, bool keep_lock) {
+  Version& version = *step.version;
   storage::Chunk& chunk = chunk_of_version(version);
-  while (!try_undo(chunk, version, keep_lock)) {
-    for (const BeforeImage& image : version.images())
-      storage::make_writable(version.relation->table(), chunk, {&image.column, 1});
-  }
+  keep_lock &= step.more_rows == 0;
+  for_each_row(step, [&](RowId row) {
+    while (!try_undo(chunk, storage::slot_of(row), version, keep_lock)) {
+      for (const BeforeImage& image : version.images())
+        storage::make_writable(version.relation->table(), chunk, {&image.column, 1});
+    }
+  });
   return keep_lock;
 }
 
@@ -93,7 +97,7 @@ void TransactionState::rollback_to(size_t mark, Transaction::RowLocks locks) noe
     } else if (step.kind == StepKind::InsertChunk) {
       undo_chunk(*step.version);
     } else if (step.kind != StepKind::Record &&
-               undo_row(*step.version, locks == Transaction::RowLocks::Keep)) {
+               undo_rows(step, locks == Transaction::RowLocks::Keep)) {
       step.kind = StepKind::Lock;
       *--kept = step;
     }

@@ -10,6 +10,12 @@
 namespace tine::mvcc {
 namespace {
 
+size_t bytes_of_relation(const Relation& relation) {
+  size_t bytes = 0;
+  relation.table().for_each_chunk([&](const storage::Chunk& chunk) { bytes += chunk.bytes(); });
+  return bytes;
+}
+
 bool relation_has_versions(const Relation& relation) {
   bool found = false;
   relation.table().for_each_chunk(
@@ -34,17 +40,21 @@ Horizon SharedState::horizon() const {
   return horizon;
 }
 
-void SharedState::retire(std::shared_ptr<const void> object) noexcept {
+void SharedState::retire(std::shared_ptr<const void> object, size_t bytes) noexcept {
   const std::lock_guard lock(retired_mutex);
-  retired.emplace_back(epoch++, std::move(object));
+  retired.push_back({epoch++, std::move(object), bytes});
+  garbage_bytes += bytes;
 }
 
 void SharedState::free_retired() {
   {
     const ForkGate::Pass pass;
     const std::lock_guard lock(registry_mutex);
-    for (std::unique_ptr<Relation>& relation : dropped)
-      if (!relation_has_versions(*relation)) retire(std::move(relation));
+    for (std::unique_ptr<Relation>& relation : dropped) {
+      if (relation_has_versions(*relation)) continue;
+      const size_t bytes = bytes_of_relation(*relation);
+      retire(std::move(relation), bytes);
+    }
     std::erase(dropped, nullptr);
   }
   decltype(retired) unused;
@@ -52,10 +62,11 @@ void SharedState::free_retired() {
     const uint64_t oldest = horizon().epoch;
     const std::lock_guard lock(retired_mutex);
     const auto end =
-        std::ranges::find_if(retired, [&](const auto& entry) { return entry.first >= oldest; });
+        std::ranges::find_if(retired, [&](const auto& entry) { return entry.epoch >= oldest; });
     std::move(retired.begin(), end, std::back_inserter(unused));
     retired.erase(retired.begin(), end);
   }
+  for (const Retired& entry : unused) garbage_bytes -= entry.bytes;
   // Collectors pin no epoch, but read only inside the gate.
   if (!unused.empty()) ForkGate::synchronize();
 }

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "memory/spin_lock.hpp"
+#include "mvcc/abandoned.hpp"
 #include "mvcc/version.hpp"
 #include "storage/table.hpp"
 
@@ -28,7 +29,7 @@ struct SharedState final : storage::TableHost {
   ~SharedState();
 
   Horizon horizon() const;
-  void retire(std::shared_ptr<const void> object) noexcept override;
+  void retire(std::shared_ptr<const void> object, size_t bytes) noexcept override;
   /// Frees what was retired, and the dropped relations, as far as that is safe.
   void free_retired();
 
@@ -47,6 +48,8 @@ struct SharedState final : storage::TableHost {
   /// Grows whenever something is unlinked that a reader may still be on.
   std::atomic<uint64_t> epoch{0};
   std::atomic<size_t> undo_bytes{0};
+  /// What only readers keep from being freed: ended transactions' undo, and retired objects.
+  std::atomic<size_t> garbage_bytes{0};
 
   /// Guards who waits for whom.
   alignas(64) std::mutex wait_mutex;
@@ -59,9 +62,15 @@ struct SharedState final : storage::TableHost {
   uint64_t last_relation_id = 0;
   std::map<uint64_t, std::weak_ptr<Relation>> relations;
   std::vector<std::unique_ptr<Relation>> dropped;
+  Abandoned abandoned{*this};
 
+  struct Retired {
+    uint64_t epoch;
+    std::shared_ptr<const void> object;
+    size_t bytes;
+  };
   std::mutex retired_mutex;
-  std::vector<std::pair<uint64_t, std::shared_ptr<const void>>> retired;
+  std::vector<Retired> retired;
 };
 
 }  // namespace tine::mvcc

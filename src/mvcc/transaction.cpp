@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "memory/accounting.hpp"
 #include "mvcc/transaction_manager.hpp"
 #include "mvcc/transaction_state.hpp"
 
@@ -44,6 +45,7 @@ ReadView Transaction::next_statement() {
     throw Error(sqlstate::kProgramLimitExceeded,
                 "cannot have more than 2^32-2 commands in a transaction");
   ++state_->view.statement;
+  state_->view_is_expendable = false;
   return state_->view;
 }
 
@@ -53,6 +55,9 @@ void Transaction::end_statement() {
 }
 
 void Transaction::release_snapshot() { state_->unpin(); }
+
+void Transaction::wait_parked(FunctionRef<void()> wait) { state_->wait_parked(wait); }
+void Transaction::set_view_expendable(bool expendable) { state_->view_is_expendable = expendable; }
 
 const ReadView& Transaction::view() const { return state_->view; }
 bool Transaction::has_snapshot() const { return state_->has_snapshot; }
@@ -68,7 +73,12 @@ void Transaction::import_snapshot(Timestamp snapshot) {
 }
 
 uint64_t Transaction::write_count() const { return state_->write_count; }
-Transaction::Mark Transaction::mark() const { return {state_->steps.size()}; }
+
+Transaction::Mark Transaction::mark() const {
+  state_->newest_mark = state_->steps.size();
+  return {state_->newest_mark};
+}
+
 void Transaction::rollback_to(Mark mark, RowLocks locks) noexcept {
   state_->rollback_to(mark.steps, locks);
 }
@@ -77,12 +87,14 @@ Timestamp Transaction::commit() { return state_->commit(nullptr); }
 Timestamp Transaction::commit(FunctionRef<void(Timestamp)> hook) { return state_->commit(&hook); }
 
 void Transaction::on_rollback(std::function<void()> action) {
-  state_->steps.reserve(state_->steps.size() + 1);
+  const MemoryOverdraft overdraft;
+  state_->make_room_for_step();
   state_->rollback_actions.push_back(std::move(action));
   state_->steps.push_back({.kind = StepKind::Action});
 }
 
 void Transaction::add_log_record(std::string_view record) {
+  const MemoryOverdraft part_of_a_commit;
   state_->prepare_write();
   Version& version = state_->make_version(StepKind::Record, nullptr, record.size(), record.size());
   record.copy(reinterpret_cast<char*>(&version + 1), record.size());

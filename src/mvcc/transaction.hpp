@@ -53,6 +53,12 @@ class Transaction {
   /// Holds back no collection for the rest of the statement, which must read no more in this
   /// process. The next statement takes a new snapshot, whatever the level.
   void release_snapshot();
+  /// Runs `wait`, which uses no view, in the middle of a statement. Like an idle transaction, it
+  /// may lose its snapshot meanwhile, and then throws 72000. Waits for locks do this themselves.
+  void wait_parked(FunctionRef<void()> wait);
+  /// Says that the running statement reads no rows, or no more. At READ COMMITTED a wait then takes
+  /// a new snapshot instead of throwing. It ends with the statement.
+  void set_view_expendable(bool expendable);
   const ReadView& view() const;
   bool has_snapshot() const;
   /// In place of the first snapshot: that of a view which stays good during this call.

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "index/node_pool.hpp"
 #include "memory/accounting.hpp"
 #include "memory/fork_gate.hpp"
 #include "mvcc/relation.hpp"
@@ -12,12 +13,33 @@
 namespace tine::mvcc {
 namespace {
 
-/// So that a forgotten transaction does not make all others run out of memory.
-void expire_oldest_snapshots(SharedState& shared) {
-  const Timestamp oldest = shared.horizon().snapshot;
-  if (oldest == shared.clock) return;
-  for (TransactionState* state = shared.first_transaction; state; state = state->next)
-    if (state->pinned_snapshot == oldest) state->expire();
+void collect_all(SharedState& shared) {
+  for (TransactionState* state = shared.first_transaction; state; state = state->next) {
+    state->garbage.collect(SIZE_MAX, true);
+    if (!state->taken || memory_is_tight()) state->garbage.drop_spares();
+  }
+  shared.abandoned.empty_out();
+  shared.free_retired();
+}
+
+/// Whether readers keep a quarter of the limit from being freed, or more than is still free.
+bool has_too_much_garbage(const SharedState& shared) {
+  const size_t limit = memory_limit();
+  const size_t room = limit - std::min(memory_in_use(), limit);
+  return shared.garbage_bytes > std::clamp(room, limit / 64, limit / 4);
+}
+
+/// Returns whether one of those who hold collection back was idle or waiting.
+bool expire_oldest_readers(SharedState& shared) {
+  const Horizon oldest = shared.horizon();
+  const Horizon now{shared.clock, shared.epoch};
+  bool expired = false;
+  for (TransactionState* state = shared.first_transaction; state; state = state->next) {
+    if ((state->pinned_snapshot == oldest.snapshot && oldest.snapshot < now.snapshot) ||
+        (state->pinned_epoch == oldest.epoch && oldest.epoch < now.epoch))
+      expired |= state->expire();
+  }
+  return expired;
 }
 
 }  // namespace
@@ -71,12 +93,10 @@ Timestamp TransactionManager::oldest_snapshot() const { return state_->horizon()
 size_t TransactionManager::undo_bytes() const { return state_->undo_bytes; }
 
 void TransactionManager::collect_garbage() {
-  if (undo_bytes() > memory_limit() / 4) expire_oldest_snapshots(*state_);
-  for (TransactionState* state = state_->first_transaction; state; state = state->next) {
-    state->garbage.collect(SIZE_MAX, true);
-    if (!state->taken) state->garbage.drop_spares();
-  }
-  state_->free_retired();
+  do {
+    collect_all(*state_);
+  } while (has_too_much_garbage(*state_) && expire_oldest_readers(*state_));
+  index::release_unused_nodes();
 }
 
 }  // namespace tine::mvcc

@@ -43,7 +43,8 @@ class TransactionManager {
   Timestamp oldest_snapshot() const;
 
   /// Frees the versions, index entries and memory that nobody can need any more. Transactions do
-  /// most of that as they end; a background thread calls this for what idle sessions left.
+  /// most of that as they end; a background thread calls this for what idle sessions left. If
+  /// idle or waiting transactions hold back too much, they lose their snapshots.
   void collect_garbage();
   /// Undo memory that is not yet free again, in bytes.
   size_t undo_bytes() const;

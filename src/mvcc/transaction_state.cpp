@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <utility>
+#include "base/scope_exit.hpp"
 
 namespace tine::mvcc {
 namespace {
@@ -14,7 +15,7 @@ constexpr size_t kStepsPerCollection = 256;
 /// A backlog, left by a long reader, is worked off over many commits.
 constexpr size_t kLeastCollectionBudget = 4 * kStepsPerCollection;
 /// A large transaction's buffers are not kept for the next.
-constexpr size_t kMostRetainedBytes = size_t{1} << 20;
+constexpr size_t kMostRetainedBytes = size_t{128} << 10;
 
 }  // namespace
 
@@ -24,7 +25,7 @@ TransactionState::TransactionState(SharedState& shared, TransactionState* next)
       garbage(shared),
       undo(garbage),
       table_locks(*this),
-      waiter(shared) {
+      waiter(*this) {
   uint64_t number = 0;
   for (const TransactionState* other = next; other; other = other->next) ++number;
   view.transaction = kFirstTransactionId + (number << kSequenceBits);
@@ -56,6 +57,8 @@ void TransactionState::park() {
   if (!has_snapshot || std::exchange(parked_, true)) return;
   const std::lock_guard lock(parking_lock_);
   parking_ = Parking::Parked;
+  // Between statements it points to nothing that could be retired.
+  pinned_epoch.store(kUnpinned, std::memory_order_release);
 }
 
 bool TransactionState::resume_parked() {
@@ -63,7 +66,35 @@ bool TransactionState::resume_parked() {
   if (parking_ == Parking::Expired) return false;
   parking_ = Parking::InUse;
   parked_ = false;
+  if (pinned_epoch == kUnpinned && pinned_snapshot != kUnpinned) pin_epoch();
   return true;
+}
+
+void TransactionState::forget_expiry() {
+  const std::lock_guard lock(parking_lock_);
+  parking_ = Parking::InUse;
+  parked_ = false;
+}
+
+void TransactionState::wait_parked(FunctionRef<void()> wait) {
+  if (parked_ || pinned_snapshot == kUnpinned) return wait();
+  {
+    const std::lock_guard lock(parking_lock_);
+    parking_ = Parking::Parked;
+    parked_ = true;
+  }
+  const bool for_one_statement = isolation == Isolation::ReadCommitted;
+  bool kept = false;
+  {
+    const ScopeExit unpark([&] {
+      kept = resume();
+      if (!kept && for_one_statement) forget_expiry();
+    });
+    wait();
+  }
+  if (kept) return;
+  if (!for_one_statement || !view_is_expendable) throw snapshot_too_old_error();
+  take_snapshot();
 }
 
 bool TransactionState::expire() {
@@ -72,6 +103,13 @@ bool TransactionState::expire() {
   parking_ = Parking::Expired;
   unpin();
   return true;
+}
+
+void TransactionState::grow_steps() {
+  const size_t capacity = 2 * steps.size() + 64;
+  // The half that is still to be filled stands for the copy that a commit makes.
+  if (capacity * sizeof(Step) > kMostRetainedBytes) steps_charge_.resize(capacity * sizeof(Step));
+  steps.reserve(capacity);
 }
 
 void TransactionState::start_writing() {
@@ -84,14 +122,15 @@ void TransactionState::start_writing() {
 void TransactionState::finish(const WriteSet* committed) noexcept {
   steps_since_collection_ += steps.size() + undo.full_blocks() * kStepsPerCollection / 8;
   const size_t budget = std::max(kLeastCollectionBudget, 2 * steps_since_collection_);
-  if (!resume()) {
-    const std::lock_guard lock(parking_lock_);
-    parking_ = Parking::InUse;
-  }
-  active = has_snapshot = parked_ = false;
+  if (parked_) forget_expiry();
+  active = has_snapshot = false;
   writes = nullptr;
   steps.clear();
-  if (steps.capacity() * sizeof(Step) > kMostRetainedBytes) steps.shrink_to_fit();
+  newest_mark = 0;
+  if (steps_charge_.size() > 0) {
+    steps.shrink_to_fit();
+    steps_charge_.clear();
+  }
   if (log_record_.capacity() > kMostRetainedBytes) std::string().swap(log_record_);
   rollback_actions.clear();
   reads.clear();
@@ -108,8 +147,8 @@ void TransactionState::finish(const WriteSet* committed) noexcept {
 Error snapshot_too_old_error() {
   return Error(sqlstate::kSnapshotTooOld, "snapshot too old")
       .with_detail(
-          "The transaction was idle while the versions that it kept filled a quarter of the memory "
-          "limit.");
+          "The transaction was idle or waiting while the versions that it kept took memory that "
+          "others need.");
 }
 
 Error concurrent_update_error() {

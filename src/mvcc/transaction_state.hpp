@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "base/error.hpp"
+#include "memory/accounting.hpp"
 #include "mvcc/garbage.hpp"
 #include "mvcc/read_set.hpp"
 #include "mvcc/relation.hpp"
@@ -38,6 +39,7 @@ class alignas(64) TransactionState {
   void park();
   /// Ends that. Returns false if the snapshot is gone.
   bool resume() { return !parked_ || resume_parked(); }
+  void wait_parked(FunctionRef<void()> wait);
   /// From another thread: unpins the snapshot if it is parked. Returns whether it did.
   bool expire();
 
@@ -55,11 +57,14 @@ class alignas(64) TransactionState {
         [[unlikely]]
       start_writing();
   }
+  void make_room_for_step() {
+    if (steps.size() == steps.capacity()) [[unlikely]]
+      grow_steps();
+  }
   /// A version of the current statement with `extra` bytes after it, not yet linked. Afterwards
   /// add_step() cannot fail.
   Version& make_version(StepKind kind, Relation* relation, RowId row, size_t extra = 0) {
-    if (steps.size() == steps.capacity()) [[unlikely]]
-      steps.reserve(2 * steps.size() + 64);
+    make_room_for_step();
     return *new (undo.allocate(sizeof(Version) + extra)) Version{.owner = writes,
                                                                  .relation = relation,
                                                                  .row = row,
@@ -90,9 +95,11 @@ class alignas(64) TransactionState {
   Isolation isolation = Isolation::ReadCommitted;
   bool active = false;
   bool has_snapshot = false;
+  bool view_is_expendable = false;
   WriteSet* writes = nullptr;
   uint64_t write_count = 0;
   std::vector<Step> steps;
+  size_t newest_mark = 0;
   std::vector<std::function<void()>> rollback_actions;
   ReadSet reads;
   Garbage garbage;
@@ -104,6 +111,8 @@ class alignas(64) TransactionState {
 
  private:
   bool resume_parked();
+  void forget_expiry();
+  void grow_steps();
   void start_writing();
   Timestamp publish(const FunctionRef<void(Timestamp)>* hook);
   void finish(const WriteSet* committed) noexcept;
@@ -113,6 +122,7 @@ class alignas(64) TransactionState {
   bool parked_ = false;  ///< Whether the owner must look at `parking_`.
   SpinLock parking_lock_;
   Parking parking_ = Parking::InUse;
+  MemoryCharge steps_charge_;
   std::string log_record_;
   size_t steps_since_collection_ = 0;
 };

@@ -112,11 +112,31 @@ class RowWrite {
   }
 
   void remove(RowLatch& latch) {
-    link(latch, make_version(StepKind::Delete));
+    if (Step* const step = latch.newest() ? nullptr : deletion_to_join()) {
+      latch.link(*step->version);
+      step->version->neighbours() |= uint64_t{1} << row_ % 64;
+      ++step->more_rows;
+      ++transaction_.write_count;
+    } else {
+      Version& version = make_version(StepKind::Delete, sizeof(uint64_t));
+      version.neighbours() = 0;
+      link(latch, version);
+    }
     chunk_.set_deleted(slot_, true);
   }
 
  private:
+  /// The last step, if it deleted a neighbour and no rollback can part the two.
+  Step* deletion_to_join() const {
+    if (transaction_.steps.size() <= transaction_.newest_mark) return nullptr;
+    Step& step = transaction_.steps.back();
+    if (step.kind != StepKind::Delete) return nullptr;
+    const Version& version = *step.version;
+    const bool joins = version.relation == &relation_ && version.row / 64 == row_ / 64 &&
+                       version.statement == transaction_.view.statement && !version.older.load();
+    return joins ? &step : nullptr;
+  }
+
   bool is_writable(Columns columns) const {
     bool sealed = false;
     for (const ColumnId column : columns) sealed |= chunk_.vector(column).sealed();
@@ -227,7 +247,7 @@ WriteResult Relation::update(Transaction& transaction, RowId row, Columns column
 
 WriteResult Relation::remove(Transaction& transaction, RowId row) {
   // Deleting is how a database at its memory limit gets room again.
-  const MemoryOverdraft overdraft;
+  const MemoryReserve reserve;
   RowWrite write(transaction, *this, row);
   return write.perform({}, WaitPolicy::Wait, [&](RowLatch& latch, bool) { write.remove(latch); });
 }

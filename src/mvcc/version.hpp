@@ -1,6 +1,7 @@
 #pragma once
 
 #include <atomic>
+#include <bit>
 #include <cstdint>
 #include <cstring>
 #include <span>
@@ -32,6 +33,7 @@ struct Step {
   uint32_t row_hash;
   uint8_t relation_bit;
   StepKind kind;
+  uint8_t more_rows = 0;  ///< Beyond the version's `row`; see Version::neighbours().
 };
 
 inline uint32_t hash_row(uint64_t relation_id, RowId row) {
@@ -79,6 +81,10 @@ struct Version {
   std::span<const BeforeImage> images() const { return const_cast<Version*>(this)->images(); }
   /// A Record has bytes in place of images, and their number in `row`.
   std::string_view record() const { return {reinterpret_cast<const char*>(this + 1), row}; }
+  /// A Delete has a word in their place: a bit for each other row that it stands for, among the 64
+  /// around `row`. Nothing is ever linked above a deletion, so rows that have nothing below it can
+  /// share one. That is what lets a full database delete many rows at once.
+  uint64_t& neighbours() { return *reinterpret_cast<uint64_t*>(this + 1); }
 
   ColumnMask changed_columns() const {
     if (kind != StepKind::Update) return kind == StepKind::Lock ? 0 : ~ColumnMask{0};
@@ -101,5 +107,15 @@ struct Version {
   std::atomic<StepKind> kind;  ///< A rollback that keeps row locks turns it into Lock.
   uint16_t image_count = 0;
 };
+
+template <class Visit>
+void for_each_row(const Step& step, Visit visit) {
+  const RowId first = step.version->row;
+  visit(first);
+  if (step.more_rows == 0) [[likely]]
+    return;
+  for (uint64_t bits = step.version->neighbours(); bits != 0; bits &= bits - 1)
+    visit(first / 64 * 64 + std::countr_zero(bits));
+}
 
 }  // namespace tine::mvcc

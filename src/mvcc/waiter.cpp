@@ -5,7 +5,7 @@
 
 #include "base/error.hpp"
 #include "base/scope_exit.hpp"
-#include "mvcc/shared_state.hpp"
+#include "mvcc/transaction_state.hpp"
 
 namespace tine::mvcc {
 namespace {
@@ -32,7 +32,8 @@ bool Waiter::wait_while(FunctionRef<void(Holders&)> find_holders, WaitPolicy pol
     if (policy == WaitPolicy::Skip) return false;
     if (policy == WaitPolicy::NoWait && !holders.front()->is_system)
       throw Error(sqlstate::kLockNotAvailable, "could not obtain lock on {}", what);
-    if (std::ranges::equal(holders, edges, {}, {}, &Edge::holder)) sleep(edges, deadline);
+    if (std::ranges::equal(holders, edges, {}, {}, &Edge::holder))
+      owner_.wait_parked([&] { sleep(edges, deadline); });
   }
 }
 
@@ -43,7 +44,7 @@ void Waiter::sleep(const std::vector<Edge>& edges, Clock::time_point deadline) {
     __builtin_ia32_pause();
   }
 
-  std::unique_lock lock(shared_.wait_mutex);
+  std::unique_lock lock(owner_.shared.wait_mutex);
   if (!is_system) waits_for_ = edges;
   ++first.holder->sleepers_;
   const ScopeExit wake([&] {
@@ -77,7 +78,7 @@ bool Waiter::closes_cycle() const {
 
 void Waiter::wake_sleepers() {
   // A sleeper holds the mutex from its last look until it sleeps.
-  std::unique_lock(shared_.wait_mutex).unlock();
+  std::unique_lock(owner_.shared.wait_mutex).unlock();
   released_.notify_all();
 }
 

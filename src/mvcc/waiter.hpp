@@ -13,7 +13,7 @@
 
 namespace tine::mvcc {
 
-struct SharedState;
+class TransactionState;
 
 /// A transaction's part in lock waits, on both sides. Locks have no queues: a waiter sleeps until
 /// the holder gives up anything at all, and then looks again.
@@ -21,10 +21,10 @@ class Waiter {
  public:
   using Holders = std::vector<Waiter*>;
 
-  explicit Waiter(SharedState& shared) : shared_(shared) {}
+  explicit Waiter(TransactionState& owner) : owner_(owner) {}
 
   /// Returns true once `find_holders` adds none, or under WaitPolicy::Skip false at once. Throws
-  /// 40P01, 55P03 and the interrupt's error. `what` completes "could not obtain lock on".
+  /// 40P01, 55P03, 72000 and the interrupt's error. `what` completes "could not obtain lock on".
   bool wait_while(FunctionRef<void(Holders&)> find_holders, WaitPolicy policy,
                   std::string_view what);
 
@@ -55,7 +55,7 @@ class Waiter {
   bool closes_cycle() const;
   void wake_sleepers();
 
-  SharedState& shared_;
+  TransactionState& owner_;
   std::atomic<uint64_t> releases_{0};
   std::atomic<uint32_t> sleepers_{0};
   std::condition_variable released_;

@@ -39,7 +39,7 @@ struct ChunkTender::Cycle {
   /// Freezing a small chunk would save nothing.
   bool may_freeze() const {
     const uint32_t least = chunk.use().is_tail ? 4 * storage::kBlockRows : storage::kBlockRows;
-    return !tools.observer.is_off() && chunk.size() >= least;
+    return !tools.observer.is_off() && (chunk.size() >= least || chunk.is_crowded());
   }
 
   Tools& tools;

@@ -41,6 +41,7 @@ class Freezer::Impl {
     // What is not carried over belongs to relations that are gone.
     std::map<uint64_t, RelationHistory> before = std::exchange(relations_, {});
     for (const std::shared_ptr<mvcc::Relation>& relation : manager_.relations()) {
+      if (relation->is_dropped()) continue;
       if (auto known = before.extract(relation->id())) relations_.insert(std::move(known));
       tend(*relation, relations_[relation->id()], stop);
     }
@@ -52,11 +53,12 @@ class Freezer::Impl {
 
   void freeze_now(mvcc::Relation& relation, const Interrupt* interrupt) {
     mvcc::Maintenance maintenance(manager_);
-    const MemoryOverdraft overdraft;
+    const MemoryReserve reserve;
     const auto for_each_chunk = [&](auto action) {
       manager_.collect_garbage();
       for (uint32_t number = 0, count = relation.table().chunk_count(); number < count; ++number) {
         if (interrupt) interrupt->check();
+        collect_if_short_of_memory();
         const mvcc::Maintenance::Pin pin(maintenance);
         if (storage::Chunk* const chunk = relation.table().chunk(number)) action(*chunk);
       }
@@ -95,6 +97,12 @@ class Freezer::Impl {
     relation.table().close_tail(chunk);
   }
 
+  /// Replaced vectors would otherwise pile up beside their successors until the end of the pass.
+  void collect_if_short_of_memory() const {
+    if (manager_.state().garbage_bytes > memory_limit() / 64 && memory_is_tight())
+      manager_.collect_garbage();
+  }
+
   void run(const std::stop_token& stop, std::chrono::milliseconds cycle) {
     pthread_setname_np(pthread_self(), "tine-freezer");
     std::mutex mutex;
@@ -123,9 +131,10 @@ class Freezer::Impl {
     const uint32_t scans = table.scans();
     const bool scanned = std::exchange(history.scans, scans) != scans;
     // Freezing needs a little memory in order to free much.
-    const MemoryOverdraft overdraft;
+    const MemoryReserve reserve;
     for (uint32_t number = 0, count = table.chunk_count(); number < count && !stop.stop_requested();
          ++number) {
+      collect_if_short_of_memory();
       const mvcc::Maintenance::Pin pin(tools_.maintenance);
       storage::Chunk* const chunk = table.chunk(number);
       if (!chunk) {

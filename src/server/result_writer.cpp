@@ -12,7 +12,12 @@ void ResultWriter::begin_rows(std::span<const NamedType> columns) {
 void ResultWriter::send_row(std::span<const NamedType> columns, const frontend::Formats& formats,
                             Row row) {
   backend::data_row(wire_.out, columns, formats, row, session_.environment());
-  wire_.flush_if_full(session_.interrupt());
+  flush_if_full();
+}
+
+/// This is where a slow client holds its query back.
+void ResultWriter::flush_if_full() {
+  if (wire_.is_full()) session_.wait_for_client([&] { wire_.flush(&session_.interrupt()); });
 }
 
 void ResultWriter::complete(const engine::Completion& completion) {
@@ -57,7 +62,7 @@ void ResultWriter::begin_copy_out(bool binary, size_t columns) {
 
 void ResultWriter::write_copy_data(std::string_view data) {
   backend::MessageWriter(wire_.out, 'd').bytes(data);
-  wire_.flush_if_full(session_.interrupt());
+  flush_if_full();
 }
 
 void ResultWriter::end_copy_out() { backend::signal(wire_.out, backend::Signal::CopyDone); }

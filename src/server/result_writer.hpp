@@ -32,6 +32,8 @@ class ResultWriter : public engine::ResultHandler {
   engine::Session& session_;
 
  private:
+  void flush_if_full();
+
   std::vector<NamedType> columns_;
   bool copying_in_ = false;
 };

@@ -32,10 +32,7 @@ class Wire {
 
   /// Waits as long as the client keeps taking bytes. `interrupt` ends the wait, and loses nothing.
   void flush(const Interrupt* interrupt = nullptr);
-  /// This is where a slow client holds its query back.
-  void flush_if_full(const Interrupt& interrupt) {
-    if (out.size() >= kFlushBytes) flush(&interrupt);
-  }
+  bool is_full() const { return out.size() >= kFlushBytes; }
   /// Sends a FATAL error, if the client takes it at once.
   void say_goodbye(const Error& error) noexcept;
 

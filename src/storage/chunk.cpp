@@ -5,9 +5,14 @@
 #include <cstring>
 #include <utility>
 
+#include "memory/accounting.hpp"
 #include "memory/fork_gate.hpp"
 
 namespace tine::storage {
+
+size_t most_chunk_string_bytes() {
+  return std::clamp(memory_limit() / 32, size_t{2} << 20, size_t{128} << 20);
+}
 
 Chunk::Chunk(std::vector<std::unique_ptr<Vector>> vectors, uint32_t capacity, uint32_t size,
              int node)
@@ -36,6 +41,19 @@ std::unique_ptr<Vector> Chunk::exchange_vector(ColumnId column, std::unique_ptr<
     heat_[column].temperature = Temperature::Hot;  // For when it thaws.
   }
   return old;
+}
+
+bool Chunk::is_crowded() const {
+  size_t bytes = 0;
+  for (ColumnId column = 0; column < column_count_; ++column)
+    bytes += vector(column).string_bytes();
+  return bytes >= most_chunk_string_bytes();
+}
+
+size_t Chunk::bytes() const {
+  size_t bytes = 0;
+  for (ColumnId column = 0; column < column_count_; ++column) bytes += vector(column).bytes();
+  return bytes;
 }
 
 void Chunk::set_deleted(uint32_t slot, bool deleted) {

@@ -62,6 +62,10 @@ void count_roughly(std::atomic<T>& counter) {
   counter.store(counter.load(std::memory_order_relaxed) + 1, std::memory_order_relaxed);
 }
 
+/// The strings that one chunk takes before the next is begun. Freezing, logging and saving work on
+/// whole vectors, and each needs room for a copy, so this is a small share of the memory limit.
+size_t most_chunk_string_bytes();
+
 /// Up to 65,536 rows, with a vector for each column. Every slot below size() holds valid values,
 /// whether or not it holds a row.
 class Chunk {
@@ -85,6 +89,11 @@ class Chunk {
   std::unique_ptr<Vector> exchange_vector(ColumnId column, std::unique_ptr<Vector> vector);
   uint32_t frozen_vectors() const { return frozen_vectors_.load(std::memory_order_relaxed); }
   bool wholly_frozen() const { return column_count_ > 0 && frozen_vectors() == column_count_; }
+
+  /// Whether its strings have reached most_chunk_string_bytes().
+  bool is_crowded() const;
+  /// Of its vectors. Both need them to be kept alive.
+  size_t bytes() const;
 
   /// Whether an update should move its row to a hot chunk, and leave this one cold.
   bool sheds_rows() const { return wholly_frozen() || cooling_.load(std::memory_order_relaxed); }

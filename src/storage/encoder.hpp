@@ -30,6 +30,10 @@ class Encoder {
   std::string_view encode(const ColumnCells& column, Access access);
   /// A frozen vector's blob with all its strings in it, valid as long as both it and the last blob.
   std::string_view whole_blob(const FrozenVector& vector);
+  /// Ends the last blob's life, and keeps no more than a small buffer for the next.
+  void release_if_large() {
+    if (blob_.capacity() > size_t{4} << 20) std::string().swap(blob_);
+  }
 
  private:
   bool find_offsets(const ColumnCells& column);

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "base/scope_exit.hpp"
+#include "memory/accounting.hpp"
 #include "memory/fork_gate.hpp"
 
 namespace tine::storage {
@@ -50,7 +51,8 @@ struct CellCopy {
 
 void install(Table& table, Chunk& chunk, ColumnId column, std::unique_ptr<Vector> vector) {
   const ForkGate::Pass pass;
-  table.host().retire(chunk.exchange_vector(column, std::move(vector)));
+  const size_t bytes = chunk.vector(column).bytes();
+  table.host().retire(chunk.exchange_vector(column, std::move(vector)), bytes);
 }
 
 VectorList make_like(const Table& table, const Chunk& chunk, Columns group, Placement placement) {
@@ -126,6 +128,8 @@ bool freeze_vector(Table& table, Chunk& chunk, ColumnId column, Encoder& encoder
   {
     lock.unlock();
     const ScopeExit relock([&] { lock.lock(); });
+    const MemoryCharge for_the_blob(hot.string_bytes());
+    const ScopeExit free_blob([&] { encoder.release_if_large(); });
     const std::string_view blob = encoder.encode(copy.column, access);
     if (blob.empty() || !hot.sealed()) return false;
     frozen = table.make_frozen(column, blob, chunk.node());

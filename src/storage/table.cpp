@@ -12,6 +12,8 @@ namespace tine::storage {
 namespace {
 
 constexpr uint64_t kSmallestChunk = 256;
+/// Every so many insertions take the slow way, which notices a crowded chunk.
+constexpr uint32_t kRowsPerCrowdingCheck = 16;
 
 /// Threads share the first tail of every table until they get in each other's way.
 thread_local unsigned preferred_tail = 0;
@@ -22,8 +24,15 @@ bool takes_insertions(const Chunk& chunk) {
 }
 
 bool is_worth_refilling(const Chunk& chunk) {
-  const uint32_t room = chunk.use().vacancies + chunk.capacity() - chunk.size();
-  return chunk.origin == 0 && takes_insertions(chunk) && room > chunk.capacity() / 4;
+  if (chunk.origin != 0 || !takes_insertions(chunk)) return false;
+  const uint32_t slots = chunk.is_crowded() ? chunk.size() : chunk.capacity();
+  return chunk.use().vacancies + slots - chunk.size() > slots / 4;
+}
+
+/// A crowded chunk grows no further, but a row may take the place of one that was deleted.
+bool takes_insertion_at(const Chunk& chunk, uint32_t slot) {
+  return takes_insertions(chunk) &&
+         (slot < chunk.size() || (slot < chunk.capacity() && !chunk.is_crowded()));
 }
 
 }  // namespace
@@ -31,7 +40,7 @@ bool is_worth_refilling(const Chunk& chunk) {
 Table::Insertion::Insertion(Table& table) : tail_(table.lock_tail()) {
   const Chunk* const chunk = tail_.chunk;
   if (chunk && tail_.next == chunk->size() && tail_.next < chunk->capacity() &&
-      takes_insertions(*chunk)) [[likely]]
+      tail_.next % kRowsPerCrowdingCheck != 0 && takes_insertions(*chunk)) [[likely]]
     return;
   ScopeExit unlock([&] { tail_.lock.unlock(); });
   table.find_free_slot(tail_);
@@ -86,7 +95,7 @@ void Table::find_free_slot(Tail& tail) {
   while (true) {
     if (Chunk* const chunk = tail.chunk) {
       tail.next = chunk->next_vacant(tail.next);
-      if (tail.next < chunk->capacity() && takes_insertions(*chunk)) return;
+      if (takes_insertion_at(*chunk, tail.next)) return;
       tail.chunk = nullptr;
       chunk->use().is_tail = false;
     }
@@ -99,18 +108,21 @@ void Table::find_free_slot(Tail& tail) {
 
 Chunk& Table::open_tail_chunk() {
   uint64_t slots = 0;
+  const Chunk* newest = nullptr;
   {
     const std::lock_guard lock(mutex_);
     for (uint32_t number = 0; number < chunk_count(); ++number) {
       Chunk* const candidate = chunk(number);
       if (!candidate) continue;
       slots += candidate->size();
+      newest = candidate;
       if (is_worth_refilling(*candidate) && !candidate->use().is_tail.exchange(true))
         return *candidate;
     }
   }
+  const uint64_t expected = newest && newest->is_crowded() ? newest->size() : 2 * slots + 1;
   const auto capacity =
-      std::clamp<uint64_t>(std::bit_ceil(2 * slots + 1), kSmallestChunk, kMaxChunkRows);
+      std::clamp<uint64_t>(std::bit_ceil(expected), kSmallestChunk, kMaxChunkRows);
   std::unique_ptr<Chunk> fresh = make_chunk(capacity, current_numa_node());
   fresh->use().is_tail = true;
   return add_chunk(std::move(fresh));
@@ -164,7 +176,7 @@ Chunk& Table::put_locked(uint32_t number, std::unique_ptr<Chunk> added) {
   added->number_ = number;
   Chunk& result = *added;
   if (Chunk* const old = directory_.load()[number].exchange(added.release()))
-    host_.retire(std::unique_ptr<Chunk>(old));
+    host_.retire(std::unique_ptr<Chunk>(old), old->bytes());
   chunk_count_ = std::max(chunk_count(), number + 1);
   return result;
 }
@@ -175,7 +187,7 @@ void Table::drop_chunk(Chunk& chunk) {
     directory_.load()[chunk.number()] = nullptr;
   }
   close_tail(chunk);
-  host_.retire(std::unique_ptr<Chunk>(&chunk));
+  host_.retire(std::unique_ptr<Chunk>(&chunk), chunk.bytes());
 }
 
 uint64_t Table::row_count() const {

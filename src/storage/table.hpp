@@ -21,8 +21,8 @@ class SharedDictionary;
 /// What the tables of one database have in common.
 class TableHost {
  public:
-  /// Keeps `object` until no reader that may have seen it is left.
-  virtual void retire(std::shared_ptr<const void> object) noexcept = 0;
+  /// Keeps `object` until no reader that may have seen it is left. It holds about `bytes`.
+  virtual void retire(std::shared_ptr<const void> object, size_t bytes) noexcept = 0;
 
   /// Where written data starts out: Copied, or Paged for plain copy-on-write.
   std::atomic<Placement> hot_placement{Placement::Copied};

@@ -1,5 +1,7 @@
 #include "storage/vector.hpp"
 
+#include <algorithm>
+
 #include "memory/mapping.hpp"
 
 namespace tine::storage {
@@ -53,6 +55,13 @@ size_t Vector::bytes() const {
   size_t bytes = bytes_ + (heap_ ? heap_->bytes() : 0);
   for (const auto& part : shared_parts_) bytes += part->size() / part.use_count();
   return bytes;
+}
+
+size_t Vector::string_bytes() const {
+  if (physical_ != Physical::String) return 0;
+  if (!heap_) return bytes_;
+  const size_t all = heap_->bytes();
+  return all - std::min(all, heap_->garbage_bytes());
 }
 
 void Vector::copy_cells(uint32_t begin, uint32_t count, char* out) const {

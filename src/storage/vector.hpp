@@ -73,6 +73,8 @@ class alignas(64) Vector {
   const std::shared_ptr<const Block>& memory() const { return memory_; }
   /// This vector's share of memory, with its strings.
   size_t bytes() const;
+  /// About what its long strings take, without those that were overwritten.
+  size_t string_bytes() const;
 
   // Of a hot vector:
   char* cell(uint32_t slot) const { return cells_ + size_t{slot} * stride_; }

@@ -259,7 +259,8 @@ TEST_F(Damage, AMissingFileIsRefusedByName) {
 TEST_F(Damage, ANewerVersionIsRefusedAsSuch) {
   const auto disk = copy();
   disk->flip_bit(kManifestName, offsetof(Preamble, version));
-  EXPECT_NE(refusal_of(disk).find("format version 17"), std::string::npos);
+  EXPECT_NE(refusal_of(disk).find(fmt::format("format version {}", kFormatVersion ^ 0x10)),
+            std::string::npos);
 }
 
 }  // namespace

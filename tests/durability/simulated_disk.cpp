@@ -1,6 +1,7 @@
 #include "tests/durability/simulated_disk.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "durability/format.hpp"
 
@@ -14,7 +15,7 @@ Error disk_full() { return {sqlstate::kDiskFull, "the simulated disk is full"}; 
 std::string torn(const std::string& synced, const std::string& cached, std::mt19937& random) {
   std::string left = synced;
   if (random() % 2) left.resize(cached.size());
-  for (size_t at = 0; at < left.size(); at += kSectorBytes) {
+  for (size_t at = 0; at < std::min(left.size(), cached.size()); at += kSectorBytes) {
     if (random() % 2) cached.copy(&left[at], std::min(kSectorBytes, left.size() - at), at);
   }
   return left;
@@ -34,23 +35,40 @@ class SimulatedDisk::Handle final : public File {
 
   void write(uint64_t offset, std::string_view bytes) override {
     const std::lock_guard lock(disk_.mutex_);
+    disk_.require_room(std::max(size(), offset + bytes.size()) - size());
     const bool failing = disk_.fails && disk_.fails();
     if (failing) bytes = bytes.substr(0, bytes.size() / 2);
     inode_->cached.resize(std::max(size(), offset + bytes.size()));
     bytes.copy(inode_->cached.data() + offset, bytes.size());
-    written_ = true;
+    inode_->dirty.push_back({offset, bytes.size()});
     if (failing) throw disk_full();
   }
 
   void allocate(uint64_t wanted) override {
     const std::lock_guard lock(disk_.mutex_);
     disk_.maybe_fail();
+    disk_.require_room(wanted - std::min(wanted, size()));
     inode_->cached.resize(std::max(size(), wanted));
   }
 
+  void truncate(uint64_t wanted) override {
+    const std::lock_guard lock(disk_.mutex_);
+    disk_.maybe_fail();
+    inode_->cached.resize(wanted);
+    truncated_ = true;
+  }
+
+  /// As in Linux, a sync that fails leaves its pages clean: no later one writes them.
   void sync() override {
     const std::lock_guard lock(disk_.mutex_);
-    if (disk_.begin_sync(purpose())) inode_->synced = inode_->cached;
+    const auto dirty = std::exchange(inode_->dirty, {});
+    if (!disk_.begin_sync(purpose())) {
+      inode_->dirty = dirty;
+    } else {
+      inode_->synced.resize(size());
+      for (const Extent& extent : dirty) inode_->write_back(extent, inode_->synced);
+    }
+    truncated_ = false;
   }
 
   uint64_t size() const override {
@@ -60,15 +78,16 @@ class SimulatedDisk::Handle final : public File {
 
  private:
   Purpose purpose() const {
-    if (segment_number(name_)) return written_ ? Purpose::Frame : Purpose::RecoveredLog;
     if (pack_number(name_)) return Purpose::Pack;
-    return name_.starts_with(kManifestName) ? Purpose::Manifest : Purpose::NewSegment;
+    if (name_.starts_with(kManifestName)) return Purpose::Manifest;
+    if (is_unfinished(name_) && disk_.names_.contains(name_)) return Purpose::NewSegment;
+    return truncated_ ? Purpose::RecoveredLog : Purpose::Frame;
   }
 
   const SimulatedDisk& disk_;
   const std::shared_ptr<Inode> inode_;
   const std::string name_;
-  bool written_ = false;
+  bool truncated_ = false;
 };
 
 std::vector<std::string> SimulatedDisk::list() const {
@@ -85,6 +104,7 @@ std::unique_ptr<File> SimulatedDisk::open(const std::string& name) const {
 }
 
 std::unique_ptr<File> SimulatedDisk::create(const std::string& name) {
+  if (out_of_descriptors) throw Error(sqlstate::kInsufficientResources, "too many open files");
   change_name({.added = name, .inode = std::make_shared<Inode>()});
   return open(name);
 }
@@ -107,6 +127,13 @@ void SimulatedDisk::sync() {
   unsynced_changes_.clear();
 }
 
+void SimulatedDisk::Inode::write_back(Extent extent, std::string& to) const {
+  if (extent.offset >= cached.size()) return;
+  const std::string bytes = cached.substr(extent.offset, extent.length);
+  to.resize(std::max(to.size(), extent.offset + bytes.size()));
+  to.replace(extent.offset, bytes.size(), bytes);
+}
+
 void SimulatedDisk::NameChange::apply_to(Names& names) const {
   names.erase(removed);
   if (inode) names[added] = inode;
@@ -121,6 +148,17 @@ void SimulatedDisk::change_name(NameChange change) {
 
 void SimulatedDisk::maybe_fail() const {
   if (fails && fails()) throw disk_full();
+}
+
+size_t SimulatedDisk::bytes_used() const {
+  const std::lock_guard lock(mutex_);
+  size_t bytes = 0;
+  for (const auto& [name, inode] : names_) bytes += inode->cached.size();
+  return bytes;
+}
+
+void SimulatedDisk::require_room(size_t more) const {
+  if (more > 0 && bytes_used() + more > capacity) throw disk_full();
 }
 
 bool SimulatedDisk::begin_sync(Purpose purpose) const {
@@ -139,8 +177,10 @@ std::shared_ptr<SimulatedDisk> SimulatedDisk::after_power_loss(Loss loss,
   }
   auto disk = std::make_shared<SimulatedDisk>();
   for (const auto& [name, inode] : names) {
-    const std::string left =
+    std::string left =
         loss == Loss::Random ? torn(inode->synced, inode->cached, random) : inode->synced;
+    if (loss == Loss::Earlier && !inode->dirty.empty())
+      inode->write_back(inode->dirty.back(), left);
     disk->names_[name] = std::make_shared<Inode>(Inode{left, left});
   }
   disk->synced_names_ = disk->names_;

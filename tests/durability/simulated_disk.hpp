@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <functional>
 #include <map>
 #include <memory>
@@ -31,7 +32,7 @@ class SimulatedDisk final : public Directory {
   enum class Loss {
     Everything,
     Contents,  ///< Names stay, as if the journal had been quicker than the data.
-    Earlier,   ///< Only the last change of a name stays.
+    Earlier,   ///< Only the last change of a name stays, and the last write to each file.
     Random,    ///< Each sector and each change of a name has its own.
   };
 
@@ -50,19 +51,29 @@ class SimulatedDisk final : public Directory {
 
   /// Each file's bytes as a reader sees them.
   std::map<std::string, std::string> contents() const;
+  size_t bytes_used() const;
   void flip_bit(const std::string& name, size_t offset);
 
   /// Called as each sync begins; false skips it.
   std::function<bool(Purpose)> before_sync;
   /// Called before each change and each sync; true makes it fail, after half of a write.
   std::function<bool()> fails;
+  std::atomic<size_t> capacity{SIZE_MAX};
+  std::atomic<bool> out_of_descriptors{false};
 
  private:
   class Handle;
 
+  struct Extent {
+    size_t offset;
+    size_t length;
+  };
   struct Inode {
+    void write_back(Extent extent, std::string& to) const;
+
     std::string cached;
     std::string synced;
+    std::vector<Extent> dirty;
   };
   using Names = std::map<std::string, std::shared_ptr<Inode>>;
 
@@ -76,6 +87,7 @@ class SimulatedDisk final : public Directory {
 
   void change_name(NameChange change);
   void maybe_fail() const;
+  void require_room(size_t more) const;
   bool begin_sync(Purpose purpose) const;
 
   mutable std::recursive_mutex mutex_;

@@ -13,7 +13,7 @@ class Mirror final : public LogSink {
  public:
   explicit Mirror(Relation& copy) : copy_(copy) {}
 
-  void encode(const ChangeList& changes, std::string& /*out*/) override {
+  Hold encode(const ChangeList& changes, std::string& /*out*/) override {
     changes.for_each([&](const Change& change) {
       if (change.kind == Change::Kind::Insert)
         restore_insert(copy_, change.row, change.values.data());
@@ -21,6 +21,7 @@ class Mirror final : public LogSink {
         restore_update(copy_, change.row, change.columns, change.values.data());
       if (change.kind == Change::Kind::Delete) restore_delete(copy_, change.row);
     });
+    return {};
   }
   void append(Timestamp /*timestamp*/, std::string& /*record*/) noexcept override {}
 

@@ -17,7 +17,7 @@ namespace tine::storage {
 namespace {
 
 struct KeepingHost final : TableHost {
-  void retire(std::shared_ptr<const void> object) noexcept override {
+  void retire(std::shared_ptr<const void> object, size_t /*bytes*/) noexcept override {
     kept.push_back(std::move(object));
   }
 

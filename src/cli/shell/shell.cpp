@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstdio>
 
+#include "base/report.hpp"
 #include "base/scope_exit.hpp"
 #include "base/version.hpp"
 #include "bench/common/stopwatch.hpp"
@@ -128,7 +129,7 @@ void Shell::run_statement(Input& input, const Origin& origin) {
   }
   if (options_.timing) {
     std::fflush(stdout);
-    fmt::print(stderr, "Time: {:.3f} ms\n", stopwatch.milliseconds());
+    write_to_stderr(fmt::format("Time: {:.3f} ms\n", stopwatch.milliseconds()));
   }
 }
 
@@ -154,7 +155,7 @@ void Shell::run_meta_command(std::string_view line) {
     quit_ = true;
   } else if (name == "\\timing" && (argument.empty() || argument == "on" || argument == "off")) {
     options_.timing = argument.empty() ? !options_.timing : argument == "on";
-    fmt::print(stderr, "Timing is {}.\n", options_.timing ? "on" : "off");
+    write_to_stderr(fmt::format("Timing is {}.\n", options_.timing ? "on" : "off"));
   } else if (name == "\\i" && !argument.empty()) {
     run_file(std::string(argument));
   } else if (name == "\\d") {

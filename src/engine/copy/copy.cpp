@@ -74,7 +74,7 @@ class CopyInput {
 
   std::string_view read() {
     context_.session.interrupt.check();
-    const std::string_view piece = file_ ? file_->read() : context_.handler.read_copy_data();
+    const std::string_view piece = file_ ? file_->read() : read_from_client();
     at_end_ = piece.empty();
     return piece;
   }
@@ -85,6 +85,16 @@ class CopyInput {
   }
 
  private:
+  /// Loading needs no particular snapshot, so a slow client need not fail for keeping one.
+  std::string_view read_from_client() const {
+    mvcc::Transaction& rows = context_.transaction();
+    std::string_view piece;
+    rows.set_view_expendable(true);
+    rows.wait_parked([&] { piece = context_.handler.read_copy_data(); });
+    rows.set_view_expendable(false);
+    return piece;
+  }
+
   StatementContext& context_;
   std::optional<formats::InputFile> file_;
   bool at_end_ = false;

@@ -101,6 +101,7 @@ int64_t VectorExport::run(formats::Format format, formats::ColumnarWriter& write
   };
 
   const mvcc::ReadView view = session_.transaction.rows.begin_statement();
+  session_.executor->await_commits_seen();
   session_.transaction.rows.record_read(*table_->relation, positions_);
   try {
     if (const Router::Destination destination = session_.executor->router.choose(*plan_);

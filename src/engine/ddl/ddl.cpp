@@ -5,6 +5,7 @@
 #include "engine/ddl/drop.hpp"
 #include "engine/ddl/statements.hpp"
 #include "engine/ddl/storage.hpp"
+#include "memory/accounting.hpp"
 #include "mvcc/relation.hpp"
 
 namespace tine::engine::ddl {
@@ -33,6 +34,12 @@ KindTags tags_of(PgQuery__ObjectType type) {
 /// The leftmost SELECT of a set operation holds the INTO clause.
 const pg::IntoClause* into_clause_of(const pg::SelectStmt& select) {
   return select.larg ? into_clause_of(*select.larg) : select.into_clause;
+}
+
+bool frees_memory(const pg::Node& node) {
+  return node.node_case == PG_QUERY__NODE__NODE_DROP_STMT ||
+         node.node_case == PG_QUERY__NODE__NODE_DROP_OWNED_STMT ||
+         node.node_case == PG_QUERY__NODE__NODE_TRUNCATE_STMT;
 }
 
 std::optional<Completion> dispatch(Editor& editor, const sql::ParsedStatement& parsed) {
@@ -107,10 +114,12 @@ std::optional<Completion> dispatch(Editor& editor, const sql::ParsedStatement& p
 std::optional<Completion> execute(StatementContext& context, const sql::ParsedStatement& parsed) {
   if (parsed.empty()) return std::nullopt;
   Editor editor(context, parsed.text);
+  const MemoryReserve reserve(parsed.node && frees_memory(*parsed.node));
   return dispatch(editor, parsed);
 }
 
 void before_commit(StatementContext& context) {
+  const MemoryReserve reserve;
   Editor editor(context, {});
   const catalog::Schema* schema = editor.catalog().find_schema("pg_temp", editor.path());
   if (schema == nullptr) return;
@@ -125,6 +134,7 @@ void before_commit(StatementContext& context) {
 }
 
 void drop_temporary_objects(StatementContext& context) {
+  const MemoryReserve reserve;
   Editor editor(context, {});
   if (const catalog::Schema* schema = editor.catalog().find_schema("pg_temp", editor.path()))
     Dropper(editor, Dropper::Mode::CascadeQuietly).drop(schema->id);

@@ -24,6 +24,30 @@ void check_index_is_its_own(Editor& editor, const catalog::Index& index) {
 
 }  // namespace
 
+void remove_parts_requiring(Table& table, ObjectId required,
+                            FunctionRef<void(std::string_view part)> announce) {
+  const auto goes = [&](bool depends, std::string_view name) {
+    if (depends) announce(fmt::format("constraint {} on", name));
+    return depends;
+  };
+  std::erase_if(table.foreign_keys, [&](const catalog::ForeignKey& key) {
+    return goes(key.referenced_index == required, key.name);
+  });
+  std::erase_if(table.checks, [&](const catalog::Check& check) {
+    return goes(names_relation(check.sql, required), check.name);
+  });
+  for (catalog::Column& column : table.columns) {
+    if (column.sequence == required) {
+      column.sequence = catalog::kNoObject;
+      column.identity = catalog::Identity::None;
+    }
+    if (!names_relation(column.default_sql, required)) continue;
+    announce(fmt::format("default value for column {} of", column.name));
+    column.default_sql.clear();
+  }
+  std::erase(table.dependencies, required);
+}
+
 Dropper::Dropper(Editor& editor, PgQuery__DropBehavior behavior)
     : Dropper(editor,
               behavior == PG_QUERY__DROP_BEHAVIOR__DROP_CASCADE ? Mode::Cascade : Mode::Restrict) {}
@@ -92,30 +116,17 @@ void Dropper::remove_dependents(const Object& object, const std::string& cause) 
   }
 }
 
-/// A table outlives what it requires: only its foreign keys, checks and defaults go.
 void Dropper::release(Table table, ObjectId required, const std::string& cause) {
   const std::string description = describe(table);
-  const auto goes = [&](bool depends, std::string_view name) {
-    if (depends) cascade(cause, fmt::format("constraint {} on {}", name, description));
-    return depends;
-  };
-  std::erase_if(table.foreign_keys, [&](const catalog::ForeignKey& key) {
-    return goes(key.referenced_index == required, key.name);
-  });
-  std::erase_if(table.checks, [&](const catalog::Check& check) {
-    return goes(names_relation(check.sql, required), check.name);
-  });
-  for (catalog::Column& column : table.columns) {
-    if (column.sequence == required && column.identity != catalog::Identity::None) {
-      throw Error(sqlstate::kDependentObjectsStillExist,
-                  "cannot drop {} because column {} of {} requires it", cause, column.name,
-                  description);
-    }
-    if (column.sequence == required) column.sequence = catalog::kNoObject;
-    if (!names_relation(column.default_sql, required)) continue;
-    cascade(cause, fmt::format("default value for column {} of {}", column.name, description));
-    column.default_sql.clear();
+  for (const catalog::Column& column : table.columns) {
+    if (column.sequence != required || column.identity == catalog::Identity::None) continue;
+    throw Error(sqlstate::kDependentObjectsStillExist,
+                "cannot drop {} because column {} of {} requires it", cause, column.name,
+                description);
   }
+  remove_parts_requiring(table, required, [&](std::string_view part) {
+    cascade(cause, fmt::format("{} {}", part, description));
+  });
   editor_.put(std::move(table));
 }
 

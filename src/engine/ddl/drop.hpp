@@ -9,6 +9,11 @@
 
 namespace tine::engine::ddl {
 
+/// A table outlives what it requires: only its foreign keys, checks and defaults go. `announce` is
+/// told of each first, in words that the table's description completes.
+void remove_parts_requiring(Table& table, ObjectId required,
+                            FunctionRef<void(std::string_view part)> announce);
+
 /// Drops objects. What depends on them goes too under CASCADE, and is otherwise error 2BP01.
 class Dropper {
  public:

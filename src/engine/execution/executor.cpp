@@ -8,6 +8,7 @@
 #include "catalog/table.hpp"
 #include "engine/services.hpp"
 #include "engine/session_state.hpp"
+#include "memory/accounting.hpp"
 #include "mvcc/relation.hpp"
 #include "snapshot/query.hpp"
 #include "snapshot/snapshot.hpp"
@@ -55,13 +56,16 @@ const ExecutionReport& Executor::execute(FunctionRef<Invocation()> resolve, Resu
                                          Ending ending) {
   session_.statement_is_transaction = ending == Ending::Commit;
   for (unsigned attempt = 0;; ++attempt) {
+    session_.transaction.rows.set_view_expendable(true);
     const Invocation invocation = resolve_and_lock(resolve);
     const Plan& plan = *invocation.plan;
     if (plan.modifies && session_.transaction.read_only) throw read_only_violation(plan.command);
     session_.transaction.rows.begin_statement();
     report_.command = plan.command;
+    const MemoryReserve reserve(plan.runs_when_full);
 
     if (!plan.local->summary.writes) {
+      session_.transaction.rows.set_view_expendable(plan.tables.empty());
       await_commits_seen();
       if (plan.signature.returns_rows) handler.begin_rows(plan.signature.columns);
       read(invocation, handler);
@@ -85,7 +89,6 @@ Invocation Executor::resolve_and_lock(FunctionRef<Invocation()> resolve) {
   }
 }
 
-/// No row leaves before the commits that it may show are durable.
 void Executor::await_commits_seen() {
   session_.transaction.depend_on(session_.transaction.rows.view().snapshot);
   session_.transaction.await_durability();
@@ -139,8 +142,11 @@ bool Executor::try_write(const Invocation& invocation, ResultHandler& handler, E
   mvcc::Transaction& rows = session_.transaction.rows;
   const mvcc::Transaction::Mark start = rows.mark();
   bool rolled_back = false;
+  const ScopeExit free_rows([&] {
+    if (signature.returns_rows) held_rows_.reset({});
+  });
   try {
-    held_rows_.reset(signature.columns);
+    if (signature.returns_rows) held_rows_.reset(signature.columns);
     rolled_back = run_here(invocation, held_rows_).rolled_back;
     if (rolled_back) rows.rollback_to(start);
     if (ending == Ending::Commit) session_.commit();
@@ -154,6 +160,7 @@ bool Executor::try_write(const Invocation& invocation, ResultHandler& handler, E
                    Error(sqlstate::kSuccessfulCompletion, "the procedure rolled back its work"));
   }
   if (signature.returns_rows) {
+    rows.set_view_expendable(true);
     if (ending != Ending::Commit) await_commits_seen();
     handler.begin_rows(signature.columns);
     for (size_t i = 0; i < held_rows_.size() && !rolled_back; ++i) handler.add_row(held_rows_[i]);
@@ -163,7 +170,8 @@ bool Executor::try_write(const Invocation& invocation, ResultHandler& handler, E
 
 bool Executor::prepare_retry(const Error& error, mvcc::Transaction::Mark start, Ending ending) {
   TransactionBlock& transaction = session_.transaction;
-  const bool conflict = error.state == sqlstate::kSerializationFailure;
+  const bool conflict =
+      error.state == sqlstate::kSerializationFailure || error.state == sqlstate::kSnapshotTooOld;
   if (conflict && transaction.rows.active() &&
       transaction.rows.isolation() == mvcc::Isolation::ReadCommitted) {
     transaction.rows.rollback_to(start, mvcc::Transaction::RowLocks::Keep);

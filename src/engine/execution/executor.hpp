@@ -51,6 +51,9 @@ class Executor {
   const ExecutionReport& execute(FunctionRef<Invocation()> resolve, ResultHandler& handler,
                                  Ending ending);
 
+  /// No row leaves before the commits that it may show are durable.
+  void await_commits_seen();
+
   /// Whether generated code is on this thread's stack.
   bool is_running() const { return running_; }
 
@@ -59,7 +62,6 @@ class Executor {
 
  private:
   Invocation resolve_and_lock(FunctionRef<Invocation()> resolve);
-  void await_commits_seen();
   void read(const Invocation& invocation, RowSink& sink);
   bool read_on_snapshot(const Invocation& invocation, RowSink& sink);
   bool try_write(const Invocation& invocation, ResultHandler& handler, Ending ending);

@@ -149,6 +149,12 @@ class PlanMaker {
       if (std::ranges::find(plan_->tables, use.object) == plan_->tables.end())
         plan_->tables.push_back(use.object);
     }
+    const auto is_system_table = [&](const algebra::ObjectUse& use) {
+      return plan_->catalog->find<catalog::SystemTable>(use.object) != nullptr;
+    };
+    plan_->runs_when_full =
+        statement.command == algebra::Statement::Command::Delete ||
+        (plan_->tables.empty() && std::ranges::any_of(statement.uses, is_system_table));
   }
 
   SessionState& session_;

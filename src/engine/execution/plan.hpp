@@ -61,6 +61,7 @@ struct Plan {
   std::vector<Physical> result_types;
   std::vector<catalog::ObjectId> tables;  ///< To be locked.
   bool modifies = false;                  ///< Itself, not through a procedure that it calls.
+  bool runs_when_full = false;            ///< It deletes, or reads system tables alone.
   mvcc::Timestamp indexes_valid_from = 0;
   bool reusable = true;  ///< False if it avoids an index for the sake of one transaction.
 };

@@ -77,7 +77,8 @@ Datum sleep_seconds(const Call& call) {
     const Seconds left =
         Seconds(call[0].double_precision) - (std::chrono::steady_clock::now() - start);
     if (!(left.count() > 0)) return Datum::of_int(0);
-    std::this_thread::sleep_for(std::min(left, kPollInterval));
+    session_of(call).transaction.rows.wait_parked(
+        [&] { std::this_thread::sleep_for(std::min(left, kPollInterval)); });
   }
 }
 

@@ -1,0 +1,69 @@
+#include "mvcc/abandoned.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "memory/fork_gate.hpp"
+#include "mvcc/relation_state.hpp"
+#include "mvcc/shared_state.hpp"
+
+namespace tine::mvcc {
+
+void Abandoned::add(std::weak_ptr<Relation> relation) {
+  add({.commit = shared_.clock + 1, .relation = std::move(relation)});
+}
+
+void Abandoned::add(std::weak_ptr<Index> index) {
+  add({.commit = shared_.clock + 1, .index = std::move(index)});
+}
+
+void Abandoned::add(Entry entry) {
+  const std::lock_guard lock(mutex_);
+  entries_.push_back(std::move(entry));
+}
+
+void Abandoned::empty_out() {
+  // Taken from the list, so that no two threads work on one, and no commit waits for this.
+  std::vector<Entry> taken;
+  {
+    const std::lock_guard lock(mutex_);
+    taken.swap(entries_);
+  }
+  const Timestamp durable = std::min(shared_.clock.load(), shared_.last_readable.load());
+  for (Entry& entry : taken) {
+    const std::shared_ptr<Relation> relation = entry.relation.lock();
+    const std::shared_ptr<Index> index = entry.index.lock();
+    if (!relation && !index) continue;
+    if (entry.commit > durable || (relation && !empty_out(*relation))) {
+      add(std::move(entry));
+    } else if (index) {
+      empty_out(*index);
+    }
+  }
+}
+
+bool Abandoned::empty_out(Relation& relation) {
+  const std::vector<std::shared_ptr<Index>> indexes = relation.state().index_list().indexes;
+  if (!indexes.empty()) relation.state().set_indexes({});
+  for (const std::shared_ptr<Index>& index : indexes) empty_out(*index);
+
+  storage::Table& table = relation.table();
+  bool emptied = true;
+  for (uint32_t number = 0; number < table.chunk_count(); ++number) {
+    const ForkGate::Pass keeps_chunk_alive;
+    storage::Chunk* const chunk = table.chunk(number);
+    if (!chunk) continue;
+    table.close_tail(*chunk);
+    // Claimed as the freezer does, which may be about to drop it too.
+    if (chunk->has_versions() || chunk->use().is_tail.exchange(true)) {
+      emptied = false;
+    } else {
+      table.drop_chunk(*chunk);
+    }
+  }
+  return emptied;
+}
+
+void Abandoned::empty_out(Index& index) { shared_.retire(index.state().tree.take_entries(), 0); }
+
+}  // namespace tine::mvcc
