@@ -75,6 +75,14 @@ const Table* Catalog::table_of_constraint(ObjectId id) const {
   return found ? *found : nullptr;
 }
 
+const Table* Catalog::table_of_sequence(ObjectId id) const {
+  for (const Object* dependent : dependents(id)) {
+    const auto* table = dependent->as<Table>();
+    if (table && std::ranges::count(table->columns, id, &Column::sequence) != 0) return table;
+  }
+  return nullptr;
+}
+
 ObjectPtr Catalog::share(ObjectId id) const {
   const ObjectPtr* found = by_id_.find(id);
   return found ? *found : nullptr;

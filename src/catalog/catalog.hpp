@@ -57,6 +57,8 @@ class Catalog {
     return object ? object->as<T>() : nullptr;
   }
   const Table* table_of_constraint(ObjectId id) const;
+  /// The table of the serial or identity column, or the one in OWNED BY, that has this sequence.
+  const Table* table_of_sequence(ObjectId id) const;
   /// Keeps the object alive beyond this version.
   ObjectPtr share(ObjectId id) const;
 
@@ -99,6 +101,12 @@ class Catalog {
   /// Whether `role` is `group` or a member of it, however indirectly.
   bool is_member(ObjectId role, ObjectId group) const;
   bool has_privilege(ObjectId role, const Object& object, Privilege privilege) const;
+  /// Whether `role` has SELECT on the relation, and USAGE on its schema.
+  bool may_read(ObjectId role, const Object& relation) const;
+  /// Whether `role` has CREATE on the database.
+  bool may_create_schemas(ObjectId role) const;
+  /// Throws 42501 unless `role` has USAGE on the object's schema, if it is in one.
+  void require_schema_usage(ObjectId role, const Object& object) const;
   /// Throws 42501 unless `role` has the privilege, and USAGE on the object's schema.
   void require_privilege(ObjectId role, const Object& object, Privilege privilege) const;
   void require_ownership(ObjectId role, const Object& object) const;

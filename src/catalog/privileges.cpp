@@ -76,9 +76,25 @@ bool Catalog::has_privilege(ObjectId role, const Object& object, Privilege privi
          });
 }
 
-void Catalog::require_privilege(ObjectId role, const Object& object, Privilege privilege) const {
+bool Catalog::may_read(ObjectId role, const Object& relation) const {
+  const Object* schema = find(relation.schema);
+  return schema != nullptr && has_privilege(role, *schema, Privilege::Usage) &&
+         has_privilege(role, relation, Privilege::Select);
+}
+
+bool Catalog::may_create_schemas(ObjectId role) const {
+  return is_superuser(role) || std::ranges::any_of(all<Role>(), [&](const Role* holder) {
+           return holder->can_create_schemas && acts_as(role, holder->id);
+         });
+}
+
+void Catalog::require_schema_usage(ObjectId role, const Object& object) const {
   if (const Object* schema = find(object.schema))
     require_privilege(role, *schema, Privilege::Usage);
+}
+
+void Catalog::require_privilege(ObjectId role, const Object& object, Privilege privilege) const {
+  require_schema_usage(role, object);
   if (has_privilege(role, object, privilege)) return;
   throw Error(sqlstate::kInsufficientPrivilege, "permission denied for {} {}",
               to_string(object.kind), object.name);
