@@ -35,6 +35,11 @@ Error Error::with_detail(std::string text) && {
   return std::move(*this);
 }
 
+Error Error::with_row_detail(uint64_t table, std::string text) && {
+  row_detail = {table, std::move(text)};
+  return std::move(*this);
+}
+
 Error Error::with_hint(std::string text) && {
   hint = std::move(text);
   return std::move(*this);

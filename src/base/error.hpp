@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <cstdint>
 #include <exception>
 #include <string>
 #include <string_view>
@@ -24,6 +25,7 @@ class Error : public std::exception {
 
   Error at(int byte_offset) &&;
   Error with_detail(std::string text) &&;
+  Error with_row_detail(uint64_t table, std::string text) &&;
   Error with_hint(std::string text) &&;
   Error with_context(std::string text) &&;
 
@@ -35,6 +37,14 @@ class Error : public std::exception {
   std::string hint;
   std::string context;         ///< Where it happened: a line of a procedure or of COPY data.
   int position = kNoPosition;  ///< Byte offset into the statement's text, from 0.
+
+  /// A detail that shows values of a table's rows. It is never sent or printed: the session puts it
+  /// in the place of `detail` if its role may read that table.
+  struct RowDetail {
+    uint64_t table = 0;  ///< The id in the catalog.
+    std::string text;
+  };
+  RowDetail row_detail;
 };
 
 /// "`feature` is not supported", with SQLSTATE 0A000.

@@ -37,6 +37,15 @@ void accept_request(SessionState& session) {
   session.environment.statement_time = current_timestamp();
 }
 
+/// The exception being handled, with the values of rows in its detail if `role` may read them.
+Error current_error_for(catalog::ObjectId role, const catalog::Catalog& catalog) {
+  Error error = current_error();
+  const Error::RowDetail rows = std::exchange(error.row_detail, {});
+  const catalog::Object* table = catalog.find(static_cast<catalog::ObjectId>(rows.table));
+  if (table && catalog.may_read(role, *table)) error.detail = rows.text;
+  return error;
+}
+
 /// Runs `body` as one statement: in a transaction, under the time-out, and failing that
 /// transaction if it throws. `body` is told whether the statement is all that there is to it.
 template <class Body>
@@ -55,10 +64,12 @@ void as_statement(SessionState& session, Body body) {
     body(is_first);
     if (transaction.rows.active()) transaction.rows.end_statement();
   } catch (...) {
+    // Failing forgets the tables and grants that the transaction made.
+    const catalog::CatalogPtr catalog = transaction.catalog.catalog();
     transaction.fail();
     session.apply_settings();
     commands::close_ended_cursors(session);
-    throw current_error();
+    throw current_error_for(session.role, *catalog);
   }
   session.apply_settings();
   if (!session.cursors.empty()) commands::close_ended_cursors(session);

@@ -37,8 +37,10 @@ void check_distinct(const Index& index, RowId row) {
   for (const ColumnId column : index.columns())
     chunk.vector(column).load(storage::slot_of(row), values[column]);
   throw Error(sqlstate::kUniqueViolation, R"(could not create unique index "{}")", index.name())
-      .with_detail(fmt::format("Key {} is duplicated.",
-                               index.relation().state().describe_key(index, values.data())));
+      .with_detail("Duplicate keys exist.")
+      .with_row_detail(index.relation().lock_id,
+                       fmt::format("Key {} is duplicated.",
+                                   index.relation().state().describe_key(index, values.data())));
 }
 
 /// Sorts all entries at once if there is room for that, and else as many at a time as fit.

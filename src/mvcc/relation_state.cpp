@@ -55,12 +55,11 @@ Error RelationState::not_null_error(ColumnId column, Columns columns, const Datu
   Error error(sqlstate::kNotNullViolation,
               R"(null value in column "{}" of relation "{}" violates not-null constraint)",
               column_names[column], name);
-  if (columns.data() == relation.table().all_columns().data()) {
-    error.detail = fmt::format(
-        "Failing row contains {}.",
-        parenthesised(columns, [&](ColumnId each) { return value_text(relation, each, values); }));
-  }
-  return error;
+  if (columns.data() != relation.table().all_columns().data()) return error;
+  const std::string row =
+      parenthesised(columns, [&](ColumnId each) { return value_text(relation, each, values); });
+  return std::move(error).with_row_detail(relation.lock_id,
+                                          fmt::format("Failing row contains {}.", row));
 }
 
 std::string RelationState::describe_key(const Index& index, const Datum* row) const {

@@ -35,8 +35,9 @@ struct KeySides {
   KeySide parent;
 };
 
-/// "Key (a, b)=(1, 2)"
-std::string describe_key(const KeySide& side, const Datum* key) {
+/// Adds the detail "Key (a, b)=(1, 2) `complaint`", and its form without the values.
+Error with_key_detail(Error error, const KeySide& side, const Datum* key,
+                      std::string_view complaint) {
   std::string names;
   std::string values;
   for (size_t i = 0; i < side.columns.size(); ++i) {
@@ -44,7 +45,9 @@ std::string describe_key(const KeySide& side, const Datum* key) {
     if (i > 0) values += ", ";
     append_text(values, side.column(i).type, key[i], Environment{});
   }
-  return fmt::format("Key ({})=({})", names, values);
+  return std::move(error)
+      .with_detail(fmt::format("Key {}", complaint))
+      .with_row_detail(side.table.id, fmt::format("Key ({})=({}) {}", names, values, complaint));
 }
 
 }  // namespace
@@ -118,11 +121,11 @@ class ForeignKeyChecks::Enforcer {
   void require_parent(const KeySides& sides, const Datum* key) {
     if (exists(sides.parent, translate(sides.child, sides.parent, key))) return;
     if (!exists(sides.child, key)) return;  // An action has changed the row again.
-    throw Error(sqlstate::kForeignKeyViolation,
-                R"(insert or update on table "{}" violates foreign key constraint "{}")",
-                sides.child.table.name, sides.reference.key->name)
-        .with_detail(fmt::format(R"({} is not present in table "{}".)",
-                                 describe_key(sides.child, key), sides.parent.table.name));
+    throw with_key_detail({sqlstate::kForeignKeyViolation,
+                           R"(insert or update on table "{}" violates foreign key constraint "{}")",
+                           sides.child.table.name, sides.reference.key->name},
+                          sides.child, key,
+                          fmt::format(R"(is not present in table "{}".)", sides.parent.table.name));
   }
 
   void handle_removal(const KeySides& sides, const Event& event) {
@@ -136,12 +139,12 @@ class ForeignKeyChecks::Enforcer {
     }
     if (action != Action::Restrict && exists(sides.parent, event.key)) return;
     if (!exists(sides.child, child_key)) return;
-    throw Error(
-        sqlstate::kForeignKeyViolation,
-        R"(update or delete on table "{}" violates foreign key constraint "{}" on table "{}")",
-        sides.parent.table.name, key.name, sides.child.table.name)
-        .with_detail(fmt::format(R"({} is still referenced from table "{}".)",
-                                 describe_key(sides.parent, event.key), sides.child.table.name));
+    throw with_key_detail(
+        {sqlstate::kForeignKeyViolation,
+         R"(update or delete on table "{}" violates foreign key constraint "{}" on table "{}")",
+         sides.parent.table.name, key.name, sides.child.table.name},
+        sides.parent, event.key,
+        fmt::format(R"(is still referenced from table "{}".)", sides.child.table.name));
   }
 
   void change_children(const KeySides& sides, const Event& event, Action action,

@@ -82,3 +82,54 @@ def test_privileges_take_effect_at_once_even_for_prepared_statements(server, con
         for forbidden in ("SELECT * FROM secret", "CALL peek()"):
             with pytest.raises(psycopg.errors.InsufficientPrivilege):
                 guest.execute(forbidden)
+
+
+@pytest.mark.parametrize(
+    ("column", "rows", "readable", "unreadable"),
+    [
+        ("p", "1\n", "Failing row contains (null, hush, 1).", None),
+        ("a", "1\n1\n", "Key (a, secret)=(1, hush) already exists.", None),
+        (
+            "a",
+            "1\n",
+            'Key (p)=(7) is not present in table "parent".',
+            'Key is not present in table "parent".',
+        ),
+    ],
+)
+def test_an_error_in_copy_shows_values_only_to_a_reader(
+    server, connection, column, rows, readable, unreadable
+):
+    connection.execute(
+        "CREATE USER guest; CREATE TABLE parent (id int PRIMARY KEY);"
+        "CREATE TABLE t (a int NOT NULL, secret text DEFAULT 'hush',"
+        "  p int DEFAULT 7 REFERENCES parent, UNIQUE (a, secret));"
+        "GRANT INSERT ON t TO guest"
+    )
+
+    def detail(session):
+        with (
+            pytest.raises(psycopg.IntegrityError) as raised,
+            session.cursor().copy(f"COPY t ({column}) FROM STDIN") as copy,
+        ):
+            copy.write(rows)
+        return raised.value.diag.message_detail
+
+    with psycopg.connect(server.dsn, user="guest", autocommit=True) as guest:
+        assert detail(guest) == unreadable
+    assert detail(connection) == readable
+
+
+@pytest.mark.parametrize("form", ["csv", "arrow", "parquet"])
+def test_an_export_needs_select_and_a_file_needs_a_superuser(server, connection, tmp_path, form):
+    connection.execute("CREATE USER guest; CREATE TABLE t (a int)")
+    with psycopg.connect(server.dsn, user="guest", autocommit=True) as guest:
+        for source in ("t", "(SELECT a FROM t)"):
+            with (
+                pytest.raises(psycopg.errors.InsufficientPrivilege),
+                guest.cursor().copy(f"COPY {source} TO STDOUT (FORMAT {form})") as copy,
+            ):
+                list(copy)
+        with pytest.raises(psycopg.errors.InsufficientPrivilege):
+            guest.execute(f"COPY (SELECT 1) TO '{tmp_path}/out' (FORMAT {form})")
+    assert not (tmp_path / "out").exists()

@@ -102,7 +102,7 @@ TEST(Relation, ErrorsAreNamedAsInPostgres) {
     try {
       bank.accounts->insert(client.transaction, row.data());
     } catch (const Error& error) {
-      return error.message + "|" + error.detail;
+      return error.message + "|" + error.row_detail.text;
     }
     return std::string();
   };

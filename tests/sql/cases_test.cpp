@@ -127,8 +127,12 @@ class SqlFile : public testing::Test {
           fail(record, "expected\n" + record.expected_rows + "but got\n" + rows);
       }
     } catch (const Error& error) {
-      if (error.state.code() != record.expected_state)
+      const std::string detail = (error.detail.empty() ? "(empty)" : error.detail) + '\n';
+      if (error.state.code() != record.expected_state) {
         fail(record, fmt::format("failed with {}: {}", error.state.code(), error.message));
+      } else if (!record.expected_rows.empty() && detail != record.expected_rows) {
+        fail(record, "expected the detail\n" + record.expected_rows + "but got\n" + detail);
+      }
     }
   }
 

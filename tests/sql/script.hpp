@@ -13,7 +13,7 @@ struct Record {
   int line = 0;
   std::string sql;
   std::string expected_state;  ///< Of a statement that must fail.
-  std::string expected_rows;   ///< Each with its line end.
+  std::string expected_rows;   ///< Each with its line end. Or the error's detail.
   std::string session;
   bool sort_rows = false;
   bool with_names = false;

@@ -143,8 +143,10 @@ void validate_foreign_key(Editor& editor, const Table& table, const catalog::For
   throw Error(sqlstate::kForeignKeyViolation,
               "insert or update on table \"{}\" violates foreign key constraint \"{}\"", table.name,
               key.name)
-      .with_detail(fmt::format("Key ({})=({}) is not present in table \"{}\".",
-                               column_list_sql(table, key.columns), values, referenced.name));
+      .with_detail(fmt::format("Key is not present in table \"{}\".", referenced.name))
+      .with_row_detail(table.id,
+                       fmt::format("Key ({})=({}) is not present in table \"{}\".",
+                                   column_list_sql(table, key.columns), values, referenced.name));
 }
 
 }  // namespace tine::engine::ddl
