@@ -68,6 +68,9 @@ class SessionState : public SessionServices {
   const uint32_t id;  ///< Unique in the process; clients see it as the back end's process id.
   const std::string user;
   const catalog::ObjectId role;
+  /// Whom functions run as: `role`, but a table's owner within a foreign key's action. Plans are
+  /// checked and cached for `role` alone.
+  catalog::ObjectId current_role = role;
   bool statement_is_transaction = false;  ///< The running statement commits as it ends.
   Interrupt interrupt;
   Environment environment;

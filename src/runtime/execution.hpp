@@ -40,8 +40,9 @@ class Host {
   /// Locks a table that a foreign key leads to, as a statement that named it would.
   virtual void lock_table(uint32_t object) = 0;
   /// The one row of a SELECT without tables, run on another Execution: the defaults and checks of
-  /// a row that a foreign key's action changes.
-  virtual std::vector<Value> evaluate(std::string_view select, std::span<const Value> values) = 0;
+  /// a row that a foreign key's action changes. It runs as `role`, the owner of that row's table.
+  virtual std::vector<Value> evaluate(uint32_t role, std::string_view select,
+                                      std::span<const Value> values) = 0;
 };
 
 /// All that one run of a program is given. Generated code reads the members in place.

@@ -182,7 +182,7 @@ class ForeignKeyChecks::Enforcer {
     if (action == Action::SetNull || column.default_sql.empty()) return Value::null(column.type);
     const std::string select =
         fmt::format("select cast(({}) as {})", column.default_sql, to_string(column.type));
-    return host_->evaluate(select, {}).at(0);
+    return host_->evaluate(sides.child.table.owner, select, {}).at(0);
   }
 
   /// Those CHECK constraints that name a column of `changed`.
@@ -200,7 +200,7 @@ class ForeignKeyChecks::Enforcer {
                             catalog::quote_identifier(column.name));
       }
       const std::string select = fmt::format("select ({}) from (select {}) r", check.sql, list);
-      if (host_->evaluate(select, values).at(0) != Value::boolean(false)) continue;
+      if (host_->evaluate(table.owner, select, values).at(0) != Value::boolean(false)) continue;
       throw Error(sqlstate::kCheckViolation,
                   R"(new row for relation "{}" violates check constraint "{}")", table.name,
                   check.name);

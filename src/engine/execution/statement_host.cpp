@@ -1,5 +1,8 @@
 #include "engine/execution/statement_host.hpp"
 
+#include <utility>
+
+#include "base/scope_exit.hpp"
 #include "catalog/procedure.hpp"
 #include "catalog/table.hpp"
 #include "engine/collected_result.hpp"
@@ -55,7 +58,8 @@ void StatementHost::require_unchanged(catalog::ObjectId table) const {
   }
 }
 
-std::vector<Value> StatementHost::evaluate(std::string_view select, std::span<const Value> values) {
+std::vector<Value> StatementHost::evaluate(uint32_t role, std::string_view select,
+                                           std::span<const Value> values) {
   std::vector<Type> types;
   std::vector<Datum> parameters;
   for (const Value& value : values) {
@@ -73,6 +77,8 @@ std::vector<Value> StatementHost::evaluate(std::string_view select, std::span<co
                        .environment = &session_.environment,
                        .interrupt = &session_.interrupt,
                        .sink = &result};
+  const catalog::ObjectId caller = std::exchange(session_.current_role, role);
+  const ScopeExit restore([&] { session_.current_role = caller; });
   execution.run(plan->local->program(*session_.services.compiler, *plan->catalog));
   return std::move(result.rows.at(0));
 }

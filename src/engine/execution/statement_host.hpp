@@ -20,7 +20,8 @@ class StatementHost final : public runtime::Host {
   const catalog::Catalog& catalog() override { return *plan_->catalog; }
   runtime::Program& procedure(uint32_t object) override;
   void lock_table(uint32_t object) override;
-  std::vector<Value> evaluate(std::string_view select, std::span<const Value> values) override;
+  std::vector<Value> evaluate(uint32_t role, std::string_view select,
+                              std::span<const Value> values) override;
 
  private:
   struct Callee {

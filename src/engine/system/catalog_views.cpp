@@ -3,6 +3,7 @@
 #include "catalog/statistics.hpp"
 #include "engine/settings.hpp"
 #include "engine/system/describe.hpp"
+#include "engine/system/functions.hpp"
 #include "engine/system/system_table.hpp"
 #include "types/type_info.hpp"
 
@@ -34,6 +35,7 @@ void pg_indexes(Rows& rows) {
 
 void pg_sequences(Rows& rows) {
   for (const catalog::Sequence* each : rows.catalog.all<catalog::Sequence>()) {
+    if (is_of_another_session(rows.session, *each)) continue;
     const catalog::SequencePosition position = each->position();
     const bool shown =
         position.used &&

@@ -33,4 +33,10 @@ const catalog::Object& relation_named(const Call& call, size_t argument) {
                                     session.search_path());
 }
 
+bool is_of_another_session(const SessionState& session, const catalog::Object& object) {
+  const catalog::Object* schema =
+      object.temporary ? session.catalog().find(object.schema) : nullptr;
+  return schema != nullptr && schema->name != session.search_path().temporary_schema;
+}
+
 }  // namespace tine::engine::system

@@ -26,6 +26,10 @@ const catalog::Object* object_at(const Call& call, size_t argument);
 /// The relation that an argument names as a regclass would.
 const catalog::Object& relation_named(const Call& call, size_t argument);
 
+/// Whether the object is in the temporary schema of another session. No name finds such an object,
+/// but its id does.
+bool is_of_another_session(const SessionState& session, const catalog::Object& object);
+
 // Each is in the file of its name.
 void register_object_names();
 void register_catalog_functions();

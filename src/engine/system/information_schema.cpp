@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "engine/system/describe.hpp"
+#include "engine/system/functions.hpp"
 #include "engine/system/system_table.hpp"
 #include "types/type_info.hpp"
 
@@ -17,10 +18,8 @@ void for_each_accessible(Rows& rows, FunctionRef<void(const Object&)> visit) {
     const auto is_held = [&](const catalog::PrivilegeName& known) {
       return rows.catalog.has_privilege(rows.session.role, object, known.privilege);
     };
-    const bool of_another_session =
-        object.temporary && is_relation(object) &&
-        rows.name_of(object.schema) != rows.session.search_path().temporary_schema;
-    if (!of_another_session && std::ranges::any_of(catalog::privilege_names(), is_held))
+    if (!is_of_another_session(rows.session, object) &&
+        std::ranges::any_of(catalog::privilege_names(), is_held))
       visit(object);
   });
 }

@@ -20,7 +20,7 @@ catalog::ObjectId role_at(const Call& call, size_t argument) {
 }
 
 catalog::ObjectId asking_role(const Call& call) {
-  return call.arguments.size() == 3 ? role_at(call, 0) : session_of(call).role;
+  return call.arguments.size() == 3 ? role_at(call, 0) : session_of(call).current_role;
 }
 
 /// Whether `holds` is true of any privilege in the call's comma-separated list.
@@ -57,9 +57,9 @@ Datum has_object_privilege(const Call& call) {
 }
 
 Datum has_database_privilege(const Call& call) {
-  const auto* role = session_of(call).catalog().find<catalog::Role>(asking_role(call));
+  const catalog::ObjectId role = asking_role(call);
   return any_listed(call, [&](const std::string& name) {
-    if (name == "create") return role && (role->superuser || role->can_create_schemas);
+    if (name == "create") return session_of(call).catalog().may_create_schemas(role);
     if (name != "connect" && name != "temp" && name != "temporary") throw unknown_privilege(name);
     return true;
   });

@@ -14,20 +14,40 @@ const Sequence& sequence_argument(const Call& call) {
   const catalog::Object* object = object_at(call, 0);
   if (object == nullptr)
     throw Error(sqlstate::kUndefinedTable, "relation with OID {} does not exist", call[0].integer);
-  if (const auto* sequence = object->as<Sequence>()) return *sequence;
-  throw Error(sqlstate::kWrongObjectType, "\"{}\" is not a sequence", object->name);
+  const auto* sequence = object->as<Sequence>();
+  if (sequence == nullptr)
+    throw Error(sqlstate::kWrongObjectType, "\"{}\" is not a sequence", object->name);
+  if (is_of_another_session(session_of(call), *sequence)) {
+    throw Error(sqlstate::kFeatureNotSupported,
+                "cannot access temporary sequences of other sessions");
+  }
+  return *sequence;
+}
+
+bool role_has(const SessionState& session, const catalog::Object& object, Privilege privilege) {
+  return session.catalog().has_privilege(session.current_role, object, privilege);
+}
+
+Error sequence_denied(const Sequence& sequence) {
+  return {sqlstate::kInsufficientPrivilege, "permission denied for sequence {}", sequence.name};
 }
 
 /// An identity column's sequence is part of the table, and goes by its privileges.
 bool may_fill_identity(const SessionState& session, const Sequence& sequence) {
-  const catalog::Catalog& catalog = session.catalog();
-  return std::ranges::any_of(catalog.dependents(sequence.id), [&](const catalog::Object* object) {
-    const auto* table = object->as<catalog::Table>();
-    return table && catalog.has_privilege(session.role, *table, Privilege::Insert) &&
-           std::ranges::any_of(table->columns, [&](const catalog::Column& column) {
-             return column.sequence == sequence.id && column.identity != catalog::Identity::None;
-           });
-  });
+  const catalog::Table* table = session.catalog().table_of_sequence(sequence.id);
+  if (table == nullptr) return false;
+  const auto column = std::ranges::find(table->columns, sequence.id, &catalog::Column::sequence);
+  return column->identity != catalog::Identity::None &&
+         (role_has(session, *table, Privilege::Insert) ||
+          role_has(session, *table, Privilege::Update));
+}
+
+/// The session may hold a value that its role may not see: one drawn for an identity column, or by
+/// a foreign key's action.
+void require_readable_sequence(const SessionState& session, const Sequence& sequence) {
+  if (!role_has(session, sequence, Privilege::Usage) &&
+      !role_has(session, sequence, Privilege::Select))
+    throw sequence_denied(sequence);
 }
 
 void require_writable_sequence(const SessionState& session, const Sequence& sequence,
@@ -45,9 +65,9 @@ void depend_on_sequence_log(SessionState& session) {
 Datum next_value(const Call& call) {
   SessionState& session = session_of(call);
   const Sequence& sequence = sequence_argument(call);
-  if (!session.catalog().has_privilege(session.role, sequence, Privilege::Usage) &&
-      !may_fill_identity(session, sequence))
-    session.catalog().require_privilege(session.role, sequence, Privilege::Update);
+  if (!role_has(session, sequence, Privilege::Usage) &&
+      !role_has(session, sequence, Privilege::Update) && !may_fill_identity(session, sequence))
+    throw sequence_denied(sequence);
   require_writable_sequence(session, sequence, "nextval");
   const int64_t value = sequence.next(session.services.catalogs.sequence_log());
   depend_on_sequence_log(session);
@@ -59,7 +79,7 @@ Datum next_value(const Call& call) {
 Datum set_value(const Call& call) {
   SessionState& session = session_of(call);
   const Sequence& sequence = sequence_argument(call);
-  session.catalog().require_privilege(session.role, sequence, Privilege::Update);
+  session.catalog().require_privilege(session.current_role, sequence, Privilege::Update);
   require_writable_sequence(session, sequence, "setval");
   const bool used = call.arguments.size() == 2 || call[2].integer != 0;
   sequence.set({call[1].integer, used}, session.services.catalogs.sequence_log());
@@ -71,6 +91,7 @@ Datum set_value(const Call& call) {
 Datum current_value(const Call& call) {
   const SessionState& session = session_of(call);
   const Sequence& sequence = sequence_argument(call);
+  require_readable_sequence(session, sequence);
   const auto found = session.sequence_values.find(sequence.id);
   if (found != session.sequence_values.end()) return Datum::of_int(found->second);
   throw Error(sqlstate::kObjectNotInPrerequisiteState,
@@ -80,9 +101,13 @@ Datum current_value(const Call& call) {
 Datum last_value(const Call& call) {
   const SessionState& session = session_of(call);
   const auto found = session.sequence_values.find(session.last_sequence);
-  if (found != session.sequence_values.end()) return Datum::of_int(found->second);
-  throw Error(sqlstate::kObjectNotInPrerequisiteState,
-              "lastval is not yet defined in this session");
+  const auto* sequence = session.catalog().find<Sequence>(session.last_sequence);
+  if (found == session.sequence_values.end() || sequence == nullptr) {
+    throw Error(sqlstate::kObjectNotInPrerequisiteState,
+                "lastval is not yet defined in this session");
+  }
+  require_readable_sequence(session, *sequence);
+  return Datum::of_int(found->second);
 }
 
 }  // namespace

@@ -15,7 +15,12 @@ Datum version_text(const Call& call) {
                                        session_of(call).show("server_version"), version()));
 }
 
-Datum user_name(const Call& call) { return text_result(call, session_of(call).user); }
+/// A session goes on under the name that it logged in with if its role is dropped.
+Datum role_name(const Call& call, catalog::ObjectId id) {
+  const SessionState& session = session_of(call);
+  const catalog::Object* role = session.catalog().find(id);
+  return text_result(call, role ? role->name : session.user);
+}
 
 Datum first_schema(const Call& call) {
   const SessionState& session = session_of(call);
@@ -87,8 +92,10 @@ Datum sleep_seconds(const Call& call) {
 void register_session_functions() {
   using enum TypeId;
   define_function("version", {}, Text, version_text);
-  define_function("current_user", {}, Name, user_name);
-  define_function("session_user", {}, Name, user_name);
+  define_function("current_user", {}, Name,
+                  [](const Call& call) { return role_name(call, session_of(call).current_role); });
+  define_function("session_user", {}, Name,
+                  [](const Call& call) { return role_name(call, session_of(call).role); });
   define_function("current_database", {}, Name,
                   [](const Call&) { return Datum::of_string(catalog::kDatabaseName); });
   define_function("current_schema", {}, Name, first_schema);
