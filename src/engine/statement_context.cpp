@@ -4,7 +4,6 @@
 #include "engine/execution/executor.hpp"
 #include "engine/execution/plan.hpp"
 #include "sql/binder.hpp"
-#include "sql/parser.hpp"
 
 namespace tine::engine {
 
@@ -69,12 +68,6 @@ int64_t StatementContext::run(Bind bind, ResultHandler& result, Privileges privi
     return Invocation{plan.get(), parameters, reads_latest};
   };
   return session.executor->execute(resolve, result, Ending::LeaveOpen).rows;
-}
-
-int64_t StatementContext::run(std::string_view sql, ResultHandler& result, Privileges privileges) {
-  const sql::ParsedStatement parsed = sql::parse(sql);
-  return run([&](const sql::BindOptions& options) { return sql::bind(parsed, options); }, result,
-             privileges);
 }
 
 }  // namespace tine::engine

@@ -64,9 +64,6 @@ class StatementContext {
   using Bind = FunctionRef<algebra::Statement(const sql::BindOptions&)>;
   enum class Privileges : uint8_t { Check, Skip };
   int64_t run(Bind bind, ResultHandler& result, Privileges privileges = Privileges::Check);
-  /// The same for the text of one SELECT, INSERT, UPDATE or DELETE.
-  int64_t run(std::string_view sql, ResultHandler& result,
-              Privileges privileges = Privileges::Check);
 
   SessionState& session;
   ResultHandler& handler;

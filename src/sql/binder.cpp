@@ -100,6 +100,13 @@ algebra::Statement bind_insert_into(const catalog::Table& table, const ParsedSta
   });
 }
 
+algebra::Statement bind_rewrite(const catalog::Table& table, std::span<const std::string> values,
+                                const BindOptions& options) {
+  Context context(options);
+  set_result(context, bind_transforms(context, table, values));
+  return context.finish();
+}
+
 algebra::Statement bind_arguments(pg::List expressions, std::span<const Type> types,
                                   const BindOptions& options) {
   if (expressions.size() != types.size()) {

@@ -56,6 +56,11 @@ algebra::Statement bind(const ParsedStatement& parsed, const pg::Node& statement
 algebra::Statement bind_insert_into(const catalog::Table& table, const ParsedStatement& parsed,
                                     const pg::Node& query, const BindOptions& options);
 
+/// A SELECT of `values` from the table, for rewriting it. Each is an expression over one row, so it
+/// can hold no subquery, aggregate, window function or set-returning function.
+algebra::Statement bind_rewrite(const catalog::Table& table, std::span<const std::string> values,
+                                const BindOptions& options);
+
 /// A SELECT of one row: the expressions, each converted to its type as by an assignment. For the
 /// arguments of EXECUTE.
 algebra::Statement bind_arguments(pg::List expressions, std::span<const Type> types,

@@ -168,9 +168,8 @@ void change_column_type(Editor& editor, Table table, const pg::AlterTableCmd& co
   std::vector<std::string> values = unchanged_values(table);
   if (pg::is_set(definition.raw_default))
     values[position] = expression_text(*definition.raw_default);
-  const std::string probe =
-      fmt::format("SELECT {} FROM {}", values[position], qualified_sql(editor.catalog(), table));
-  const Type from = sql::bind(sql::parse(probe), editor.bind_options()).result[0].type;
+  const Type from =
+      sql::bind_rewrite(table, {&values[position], 1}, editor.bind_options()).result[0].type;
 
   catalog::Column& column = table.columns[position];
   column.type = sql::resolve_type(*definition.type_name);

@@ -151,15 +151,23 @@ void Editor::edit(const Object& object, FunctionRef<void(Object&)> change) {
   put(std::move(copy));
 }
 
-void Editor::query_latest(std::string_view sql, ResultHandler& result) {
+void Editor::query_latest(StatementContext::Bind bind, ResultHandler& result,
+                          Privileges privileges) {
   context.reads_latest = true;
   const ScopeExit restore([&] { context.reads_latest = false; });
   try {
-    context.run(sql, result, StatementContext::Privileges::Skip);
+    context.run(bind, result, privileges);
   } catch (Error& error) {
     error.position = Error::kNoPosition;
     throw;
   }
+}
+
+void Editor::query_latest(std::string_view sql, ResultHandler& result, Privileges privileges) {
+  const auto bind = [&](const sql::BindOptions& options) {
+    return sql::bind(sql::parse(sql), options);
+  };
+  query_latest(bind, result, privileges);
 }
 
 catalog::QualifiedName name_of(const pg::RangeVar& relation) {

@@ -82,8 +82,13 @@ class Editor {
   void edit(const Object& object, FunctionRef<void(Object&)> change);
   void drop(ObjectId id) { context.catalog_changes().drop(id); }
 
-  /// Runs a query on the latest rows of locked tables, whatever the transaction's snapshot.
-  void query_latest(std::string_view sql, ResultHandler& result);
+  using Privileges = StatementContext::Privileges;
+  /// Runs a query on the latest rows of locked tables, whatever the transaction's snapshot. Skip
+  /// the privileges only for a query that holds no expression of a user's.
+  void query_latest(StatementContext::Bind bind, ResultHandler& result,
+                    Privileges privileges = Privileges::Check);
+  void query_latest(std::string_view sql, ResultHandler& result,
+                    Privileges privileges = Privileges::Check);
 
   template <class... Args>
   void notice(fmt::format_string<Args...> format, Args&&... args) const {

@@ -136,7 +136,8 @@ void add_foreign_key(Editor& editor, Table& table, const ConstraintClause& const
 void validate_foreign_key(Editor& editor, const Table& table, const catalog::ForeignKey& key) {
   const Table& referenced = editor.lock(key.referenced_table);
   CollectedResult orphan;
-  editor.query_latest(orphan_query(editor.catalog(), table, key), orphan);
+  // The role need not be able to read the other table, whichever end of the key that is.
+  editor.query_latest(orphan_query(editor.catalog(), table, key), orphan, Editor::Privileges::Skip);
   if (orphan.rows.empty()) return;
   std::string values;
   for (size_t i = 0; i < key.columns.size(); ++i) values += (i > 0 ? ", " : "") + orphan.text(0, i);

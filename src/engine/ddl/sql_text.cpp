@@ -54,6 +54,21 @@ std::string map_relation_literals(std::string_view text,
   return result += text.substr(copied);
 }
 
+/// Reads a name, and returns its last token. `U&"name" UESCAPE '!'` has five.
+Token skip_name(sql::Lexer& lexer) {
+  const Token first = lexer.next();
+  sql::Lexer ahead = lexer;
+  const Token sign = ahead.next();
+  const Token quoted = ahead.next();
+  if (!first.is_word("u") || !sign.is("&") || quoted.kind != TokenKind::QuotedName ||
+      quoted.offset != first.end() + 1)
+    return first;
+  lexer = ahead;
+  if (!ahead.next().is_word("uescape")) return quoted;
+  lexer = ahead;
+  return lexer.next();
+}
+
 std::optional<catalog::ObjectId> as_object_id(std::string_view text) {
   catalog::ObjectId id = 0;
   const auto [end, error] = std::from_chars(text.begin(), text.end(), id);
@@ -113,10 +128,10 @@ std::string respell_columns(std::string_view expression, std::string_view from,
   std::string text(expression);
   for (const sql::pg::ColumnRef* reference : references) {
     sql::Lexer lexer(expression, reference->location);
-    Token last = lexer.next();
+    Token last = skip_name(lexer);
     for (size_t part = 1; part < reference->n_fields; ++part) {
       lexer.next();
-      last = lexer.next();
+      last = skip_name(lexer);
     }
     const std::string_view name = sql::pg::string(*reference->fields[reference->n_fields - 1]);
     text.replace(reference->location, last.end() - reference->location,

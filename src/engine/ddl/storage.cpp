@@ -7,7 +7,6 @@
 #include "catalog/layout.hpp"
 #include "catalog/physical.hpp"
 #include "catalog/statistics.hpp"
-#include "engine/ddl/sql_text.hpp"
 #include "engine/services.hpp"
 #include "mvcc/relation.hpp"
 #include "types/cast.hpp"
@@ -63,13 +62,12 @@ std::vector<std::string> unchanged_values(const Table& table) {
 }
 
 void rewrite_table(Editor& editor, Table table, std::span<const std::string> values) {
-  std::string query = "SELECT ";
-  for (const std::string& value : values) query += (&value == values.data() ? "" : ", ") + value;
-  query += " FROM " + qualified_sql(editor.catalog(), table);
-
+  const auto bind = [&](const sql::BindOptions& options) {
+    return sql::bind_rewrite(*options.catalog.find<Table>(table.id), values, options);
+  };
   allocate_relation(editor, table);
   TableLoader loader(editor, table);
-  editor.query_latest(query, loader);
+  editor.query_latest(bind, loader);
   loader.finish();
   build_indexes(editor, table);
 

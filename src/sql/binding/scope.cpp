@@ -41,6 +41,7 @@ std::string_view describe(Clause clause) {
     case Clause::Returning: return "RETURNING";
     case Clause::Check: return "check constraints";
     case Clause::Default: return "DEFAULT expressions";
+    case Clause::Transform: return "transform expressions";
     case Clause::Argument: return "arguments and assignments";
   }
   return {};

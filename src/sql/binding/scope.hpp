@@ -60,7 +60,8 @@ enum class Clause : uint8_t {
   Returning,
   Check,
   Default,
-  Argument,  ///< Of CALL or EXECUTE, or an expression of a procedure.
+  Transform,  ///< A column's value in a table that is rewritten: USING.
+  Argument,   ///< Of CALL or EXECUTE, or an expression of a procedure.
 };
 
 /// As errors name it: "JOIN conditions".

@@ -29,7 +29,8 @@ ExpressionPtr only_value(std::shared_ptr<const algebra::Operator> plan, Column c
 }
 
 BoundQuery bind_inner_query(Scope& scope, const pg::SubLink& link) {
-  if (scope.clause == Clause::Check || scope.clause == Clause::Default) {
+  if (scope.clause == Clause::Check || scope.clause == Clause::Default ||
+      scope.clause == Clause::Transform) {
     throw Error(sqlstate::kFeatureNotSupported, "cannot use subquery in {}",
                 describe(scope.clause));
   }

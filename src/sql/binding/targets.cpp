@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "sql/binding/expressions.hpp"
+#include "sql/binding/names.hpp"
 #include "sql/binding/relations.hpp"
 #include "sql/binding/subqueries.hpp"
 #include "sql/binding/typing.hpp"
@@ -138,6 +139,24 @@ ExpressionPtr bind_check(Context& context, const catalog::Table& table, std::str
   scope.ranges.push_back(table_range(table, nullptr, row));
   return bind_stored(scope, sql,
                      [&](const pg::Node& node) { return bind_condition(scope, node, "CHECK"); });
+}
+
+BoundQuery bind_transforms(Context& context, const catalog::Table& table,
+                           std::span<const std::string> values) {
+  context.note_use(table, algebra::ObjectUse::Action::Select);
+  FromItem rows = scan_table(context, table, nullptr);
+  Scope scope(context, nullptr);
+  scope.clause = Clause::Transform;
+  scope.ranges = std::move(rows.ranges);
+  const auto bind_value = [&](const pg::Node& node) {
+    const std::optional<Field> row = bind_row_as_text(scope, node);
+    return row ? row->value : bind_expression(scope, node);
+  };
+  BoundQuery query{std::move(rows.plan)};
+  for (const std::string& value : values)
+    query.fields.push_back({{}, bind_stored(scope, value, bind_value)});
+  add_map(query.plan, std::move(scope.precomputed));
+  return query;
 }
 
 }  // namespace tine::sql

@@ -1,10 +1,12 @@
 #pragma once
 
 #include <cstdint>
+#include <span>
+#include <string>
 #include <string_view>
 #include <vector>
 
-#include "sql/binding/scope.hpp"
+#include "sql/binding/query.hpp"
 
 // What INSERT, UPDATE and DELETE have in common: the table, its defaults and its checks.
 
@@ -27,5 +29,9 @@ std::vector<algebra::Assignment> bind_assignments(Scope& scope, const catalog::T
 /// A condition from the catalog, over a `row` with all of the table's columns.
 ExpressionPtr bind_check(Context& context, const catalog::Table& table, std::string_view sql,
                          const Columns& row);
+
+/// One row of `values`, expressions over the table's columns, for each of its rows.
+BoundQuery bind_transforms(Context& context, const catalog::Table& table,
+                           std::span<const std::string> values);
 
 }  // namespace tine::sql
