@@ -23,7 +23,7 @@ struct Procedure : ObjectOf<ObjectKind::Procedure> {
   std::string source;  ///< The whole CREATE PROCEDURE statement.
   SearchPath path;     ///< For the names in the body.
   std::vector<Parameter> parameters;
-  std::vector<NamedType> result;  ///< Empty if it returns no rows.
+  std::vector<NamedType> result;  ///< As when it was made. Empty if it returns no rows.
 };
 
 }  // namespace tine::catalog

@@ -41,8 +41,10 @@ void bind_top_call(Context& context, const pg::FuncCall& call) {
   bind_call(context, call, callee, temporaries, caller.steps);
   caller.steps.back().callee = &callee;
   caller.steps.back().forwards_result = true;
-  context.statement.result = callee.result;
-  context.statement.returns_rows = !callee.result.empty();
+  // Not `callee.result`: the body's columns follow its tables, and rows read as other types than
+  // they have would expose the server's memory.
+  if (!callee.result.empty()) context.statement.result = bind_body(callee, context.options).result;
+  context.statement.returns_rows = !context.statement.result.empty();
 }
 
 /// Runs `bind_text`, and once more if a parameter got its type only after its first use.

@@ -73,8 +73,12 @@ struct BoundProcedure {
 };
 
 /// Checks and types a whole CREATE PROCEDURE statement. An error's context has its line and
-/// column. A procedure may call itself before it is in the catalog; that step's callee is null.
-BoundProcedure bind_procedure(std::string_view source, const BindOptions& options);
+/// column. The name in the text stands for the procedure itself, and such a step's callee is
+/// `self`.
+BoundProcedure bind_procedure(std::string_view source, const BindOptions& options,
+                              const catalog::Procedure* self = nullptr);
+/// The body of a procedure in the catalog, for the session that `caller` describes.
+algebra::Statement bind_body(const catalog::Procedure& procedure, const BindOptions& caller);
 
 struct TableExpression {
   algebra::ExpressionPtr value;   ///< The table's column at position p has the ColumnId p + 1.

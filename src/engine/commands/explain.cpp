@@ -178,8 +178,7 @@ class Explainer {
     for (const algebra::Step& step : call->steps) {
       if (!step.callee) continue;
       const auto bind = [&](const sql::BindOptions& options) {
-        return sql::bind_procedure(step.callee->source, {options.catalog, step.callee->path})
-            .statement;
+        return sql::bind_body(*step.callee, options);
       };
       const PlanPtr body = make_plan(session_, bind, {.keep_ir = flags_.ir});
       describe(*body->local, {});

@@ -103,7 +103,7 @@ PlanPtr PlanSource::for_procedure(const catalog::Procedure& procedure) {
   const std::string key = fmt::format("procedure {}\n{}", procedure.id, session_.plan_context());
   if (PlanPtr cached = session_.services.plans->find(key, no_literals, session_)) return cached;
   const auto bind = [&](const sql::BindOptions& options) {
-    return sql::bind_procedure(procedure.source, {options.catalog, procedure.path}).statement;
+    return sql::bind_body(procedure, options);
   };
   PlanPtr plan = make_plan(session_, bind, {});
   if (may_share(*plan)) session_.services.plans->insert(key, no_literals, plan);

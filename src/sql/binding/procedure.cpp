@@ -52,11 +52,12 @@ catalog::Parameter bind_parameter(const Declaration& declaration) {
 class ProcedureBinder {
  public:
   ProcedureBinder(const ParsedScript& script, const LineIndex& lines, const BindOptions& options,
-                  InferredTypes& inferred)
+                  const catalog::Procedure* stored, InferredTypes& inferred)
       : script_(script),
         lines_(lines),
         context_(options),
         variables_(procedure_),
+        stored_(stored),
         inferred_(inferred) {
     context_.origin.variables = &variables_;
     self_.name = procedure_.name = script.header.name.name;
@@ -331,10 +332,10 @@ class ProcedureBinder {
     const pg::QualifiedName name = pg::qualified_name(PG_LIST(call, funcname));
     const pg::QualifiedName& own = script_.header.name;
     if (name.name == own.name && (name.schema.empty() || name.schema == own.schema)) {
-      // The catalog may still lack this procedure, or hold the one that it replaces.
+      // Not looked up: after a rename the name may be that of another procedure, with other
+      // parameters and privileges.
       bind_call(context_, call, self_, variables_, steps);
-      steps.back().callee =
-          context_.catalog.find_procedure({own.schema, own.name}, *context_.origin.path);
+      steps.back().callee = stored_;
       return;
     }
     const catalog::Procedure& callee = find_callee(context_, call);
@@ -347,6 +348,7 @@ class ProcedureBinder {
   Context context_;
   algebra::Procedure procedure_;
   Variables variables_;
+  const catalog::Procedure* stored_;  ///< Null while it is being created.
   InferredTypes& inferred_;
   catalog::Procedure self_;
   bool in_loop_ = false;
@@ -354,7 +356,8 @@ class ProcedureBinder {
 
 }  // namespace
 
-BoundProcedure bind_procedure(std::string_view source, const BindOptions& options) {
+BoundProcedure bind_procedure(std::string_view source, const BindOptions& options,
+                              const catalog::Procedure* self) {
   const LineIndex lines(source);
   const BindOptions own_options{options.catalog, options.path, {},
                                 false,           false,        options.references};
@@ -362,7 +365,7 @@ BoundProcedure bind_procedure(std::string_view source, const BindOptions& option
     const ParsedScript script = parse_script(source);
     for (InferredTypes inferred;;) {
       const InferredTypes assumed = inferred;
-      BoundProcedure bound = ProcedureBinder(script, lines, own_options, inferred).bind();
+      BoundProcedure bound = ProcedureBinder(script, lines, own_options, self, inferred).bind();
       if (inferred != assumed) continue;
       for (Error& warning : bound.warnings) lines.locate(warning);
       return bound;
@@ -371,6 +374,13 @@ BoundProcedure bind_procedure(std::string_view source, const BindOptions& option
     lines.locate(error);
     throw;
   }
+}
+
+algebra::Statement bind_body(const catalog::Procedure& procedure, const BindOptions& caller) {
+  // The path has the temporary schema of the session that made the procedure. No other may see it.
+  catalog::SearchPath path = procedure.path;
+  if (path.temporary_schema != caller.path.temporary_schema) path.temporary_schema.clear();
+  return bind_procedure(procedure.source, {caller.catalog, path}, &procedure).statement;
 }
 
 }  // namespace tine::sql
