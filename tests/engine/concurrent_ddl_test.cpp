@@ -1,6 +1,7 @@
 #include <gtest/gtest.h>
 
 #include <atomic>
+#include <chrono>
 #include <string>
 #include <thread>
 
@@ -90,6 +91,39 @@ TEST(ConcurrentDdl, SwappingTablesByRenameIsAtomic) {
         "ALTER TABLE next RENAME TO live; DROP TABLE old");
   }
   EXPECT_GE(reader.finish(), 10);
+}
+
+TEST(ConcurrentDdl, AStatementThatWaitedForALockHasItsPrivilegesCheckedAgain) {
+  for (const char* statement :
+       {"SELECT * FROM s.t", "BEGIN; LOCK s.t", "TRUNCATE s.parent CASCADE",
+        "ALTER TABLE s.t ADD b int", "GRANT ALL ON ALL TABLES IN SCHEMA s TO PUBLIC"}) {
+    Database database;
+    Session admin(database);
+    admin.query("CREATE USER eve; CREATE SCHEMA s AUTHORIZATION eve");
+    Session eve(database, {.user = "eve"});
+    eve.query(
+        "CREATE TABLE s.parent (a int UNIQUE); CREATE TABLE s.t (a int REFERENCES s.parent (a))");
+    admin.query("BEGIN; ALTER TABLE s.t OWNER TO tine");
+    const std::jthread waiter([&] { EXPECT_EQ(outcome(eve, statement), "42501") << statement; });
+    // The outcome is the same if the statement starts late, so this only makes the wait likely.
+    std::this_thread::sleep_for(std::chrono::milliseconds(50));
+    admin.query("COMMIT");
+  }
+}
+
+TEST(ConcurrentDdl, ATableThatIsGivenAwayIsNoLongerAmongItsOldOwnersHoldings) {
+  for (const char* statement : {"REASSIGN OWNED BY eve TO eve", "DROP OWNED BY eve"}) {
+    Database database;
+    Session admin(database);
+    admin.query("CREATE USER eve; CREATE TABLE t (a int); ALTER TABLE t OWNER TO eve");
+    Session eve(database, {.user = "eve"});
+    admin.query("BEGIN; ALTER TABLE t OWNER TO tine");
+    std::jthread waiter([&] { EXPECT_EQ(outcome(eve, statement), "ok") << statement; });
+    std::this_thread::sleep_for(std::chrono::milliseconds(50));
+    admin.query("COMMIT");
+    waiter.join();
+    EXPECT_EQ(scalar(admin, "SELECT tableowner FROM pg_tables WHERE tablename = 't'"), "tine");
+  }
 }
 
 TEST(ConcurrentDdl, ASessionTakesItsTemporaryObjectsWithIt) {

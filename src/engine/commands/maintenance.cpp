@@ -50,6 +50,7 @@ std::vector<catalog::ObjectId> tables_to_maintain(StatementContext& context,
 
   std::vector<catalog::ObjectId> owned;
   for (const catalog::Table* table : tables) {
+    if (named) context.catalog().require_schema_usage(context.session.role, *table);
     if (context.catalog().acts_as(context.session.role, table->owner)) {
       owned.push_back(table->id);
     } else if (named) {

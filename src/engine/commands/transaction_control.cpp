@@ -46,6 +46,29 @@ Completion end_block(StatementContext& context, bool commit, bool chain) {
   return {commit ? "COMMIT" : "ROLLBACK"};
 }
 
+/// PostgreSQL's numbers for two of its eight lock modes.
+constexpr int kAccessShare = 1;
+constexpr int kRowExclusive = 3;
+
+void require_lock_privilege(const StatementContext& context, const catalog::Table& table,
+                            int mode) {
+  using enum catalog::Privilege;
+  const auto has = [&](catalog::Privilege privilege) {
+    return context.catalog().has_privilege(context.session.role, table, privilege);
+  };
+  catalog::Privilege needed = Update;
+  if (mode == kAccessShare) {
+    needed = Select;
+  } else if (mode == kRowExclusive && has(Insert)) {
+    needed = Insert;
+  } else if (has(Delete)) {
+    needed = Delete;
+  } else if (has(Truncate)) {
+    needed = Truncate;
+  }
+  context.catalog().require_privilege(context.session.role, table, needed);
+}
+
 }  // namespace
 
 void set_transaction_modes(SessionState& session, pg::List modes, std::string_view prefix) {
@@ -86,7 +109,6 @@ Completion control_transaction(StatementContext& context, const pg::TransactionS
 
 Completion lock_tables(StatementContext& context, const pg::LockStmt& statement) {
   // Tine has two modes. Those of PostgreSQL's eight that keep writers out become exclusive.
-  constexpr int kRowExclusive = 3;
   if (!context.session.transaction.in_block()) throw needs_block("LOCK TABLE");
   const LockMode mode = statement.mode <= kRowExclusive ? LockMode::Shared : LockMode::Exclusive;
   const auto policy = statement.nowait ? mvcc::WaitPolicy::NoWait : mvcc::WaitPolicy::Wait;
@@ -94,11 +116,10 @@ Completion lock_tables(StatementContext& context, const pg::LockStmt& statement)
     const catalog::Table* table = nullptr;
     while (!table) {
       table = &sql::resolve_table(*name->range_var, context.bind_options());
-      context.catalog().require_privilege(
-          context.session.role, *table,
-          mode == LockMode::Shared ? catalog::Privilege::Select : catalog::Privilege::Update);
+      require_lock_privilege(context, *table, statement.mode);
       table = context.lock(*table, mode, policy);
     }
+    require_lock_privilege(context, *table, statement.mode);  // A REVOKE may have held the lock.
   }
   return {"LOCK TABLE"};
 }

@@ -101,7 +101,7 @@ void alter_table(Editor& editor, const pg::AlterTableStmt& statement) {
   for (const pg::Node* node : PG_LIST(statement, cmds)) {
     const pg::AlterTableCmd& command = *node->alter_table_cmd;
     if (command.subtype == PG_QUERY__ALTER_TABLE_TYPE__AT_ChangeOwner) {
-      change_owner(editor, *relation, resolve_role(editor, *command.newowner).id);
+      change_owner(editor, *relation, resolve_role(editor, *command.newowner));
       continue;
     }
     if (kind != ObjectKind::Table)

@@ -136,7 +136,9 @@ Completion create_table_as(Editor& editor, const sql::ParsedStatement& parsed,
   const auto bind = [&](const sql::BindOptions& options) {
     return sql::bind(parsed, query, options);
   };
-  const std::vector<NamedType> result = bind(editor.context.bind_options()).result;
+  const algebra::Statement bound = bind(editor.context.bind_options());
+  editor.require_schema_usage(bound);
+  const std::vector<NamedType>& result = bound.result;
   if (into.n_col_names > result.size())
     throw Error(sqlstate::kSyntaxError, "too many column names were specified");
   for (size_t i = 0; i < result.size(); ++i) {

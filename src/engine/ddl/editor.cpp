@@ -112,7 +112,24 @@ void Editor::require_alterable(const Object& object) const {
     throw Error(sqlstate::kInsufficientPrivilege, "permission denied: \"{}\" is a system catalog",
                 object.name);
   }
+  catalog().require_schema_usage(role(), object);
   catalog().require_ownership(role(), object);
+}
+
+void Editor::require_creatable(ObjectId role, const Object& object) const {
+  if (const Object* schema = catalog().find(object.schema)) {
+    if (!schema->temporary) catalog().require_privilege(role, *schema, catalog::Privilege::Create);
+  } else if (!catalog().may_create_schemas(role)) {
+    throw Error(sqlstate::kInsufficientPrivilege, "permission denied for database {}",
+                catalog::kDatabaseName);
+  }
+}
+
+void Editor::require_schema_usage(const algebra::Statement& query) const {
+  for (const algebra::ObjectUse& use : query.uses) {
+    if (use.through_view == catalog::kNoObject)
+      catalog().require_schema_usage(role(), *catalog().find(use.object));
+  }
 }
 
 void Editor::prepare_table(const std::shared_ptr<Table>& table) {

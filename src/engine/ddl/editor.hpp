@@ -50,7 +50,7 @@ class Editor {
   /// False, after a notice, if the relation exists and `if_not_exists`; 42P07 without that.
   bool is_free(const catalog::Schema& schema, std::string_view name, bool if_not_exists) const;
 
-  /// An object that the current role owns, not yet in the catalog.
+  /// An object that the current role owns, not yet in the catalog. It needs CREATE on the schema.
   template <class T>
   T make(const catalog::Schema& schema, std::string_view name) const {
     T object;
@@ -59,6 +59,7 @@ class Editor {
     object.schema = schema.id;
     object.owner = role();
     object.temporary = schema.temporary;
+    require_creatable(role(), object);
     return object;
   }
 
@@ -68,8 +69,14 @@ class Editor {
   const Table& open_table(const pg::RangeVar& name);
   /// Locks a table exclusively and returns its current version; 40001 if it has been dropped.
   const Table& lock(ObjectId table);
-  /// Throws 42501 unless the role owns the object and it is not one of the system's.
+  /// Throws 42501 unless the role owns the object, may use its schema, and the object is not one of
+  /// the system's.
   void require_alterable(const Object& object) const;
+  /// Throws 42501 unless `role` may create such an object: in its schema, or else in the database.
+  void require_creatable(ObjectId role, const Object& object) const;
+  /// Throws 42501 unless the role may use the schema of all that a query names. For one that is
+  /// bound but not run.
+  void require_schema_usage(const algebra::Statement& query) const;
 
   /// Creates the object, or replaces the one with its id. A table must be locked, unless it is new.
   void put(std::shared_ptr<Object> object);

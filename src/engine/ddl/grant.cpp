@@ -101,6 +101,7 @@ void grant(Editor& editor, const pg::GrantStmt& statement) {
     if (target->kind == ObjectKind::Index) require_kind(*target, ObjectKind::Table);
     const Privileges privileges = named_privileges(PG_LIST(statement, privileges), target->kind);
     editor.edit(*target, [&](Object& copy) {
+      editor.require_alterable(copy);  // Again, now that a table is locked.
       for (const ObjectId grantee : grantees)
         change_grant(copy, grantee, privileges, statement.is_grant);
     });

@@ -16,6 +16,12 @@ void edit_with_sequences(Editor& editor, const Object& object, FunctionRef<void(
   }
 }
 
+void require_membership(Editor& editor, const catalog::Role& group) {
+  const catalog::Catalog& catalog = editor.catalog();
+  if (catalog.is_superuser(editor.role()) || catalog.is_member(editor.role(), group.id)) return;
+  throw Error(sqlstate::kInsufficientPrivilege, "must be member of role \"{}\"", group.name);
+}
+
 void comment_on_column(Editor& editor, pg::List parts, std::string_view text) {
   if (parts.size() < 2) throw Error(sqlstate::kSyntaxError, "column name must be qualified");
   const Object& relation = *editor.open(name_of(parts.first(parts.size() - 1)));
@@ -75,15 +81,27 @@ const catalog::Role& resolve_role(Editor& editor, const pg::RoleSpec& role) {
   }
 }
 
-void change_owner(Editor& editor, const Object& object, ObjectId owner) {
-  if (!editor.catalog().is_superuser(editor.role()) &&
-      !editor.catalog().is_member(editor.role(), owner)) {
-    throw Error(sqlstate::kInsufficientPrivilege, "must be member of role \"{}\"",
-                editor.catalog().find(owner)->name);
-  }
+void set_owner(Editor& editor, const Object& object, ObjectId owner) {
+  edit_with_sequences(editor, object, [&](Object& copy) { copy.owner = owner; });
+}
+
+void change_owner(Editor& editor, const Object& object, const catalog::Role& owner) {
   if (object.kind == ObjectKind::Index)
     throw Error(sqlstate::kWrongObjectType, "cannot change owner of index \"{}\"", object.name);
-  edit_with_sequences(editor, object, [&](Object& copy) { copy.owner = owner; });
+  const catalog::Catalog& catalog = editor.catalog();
+  // Not `object.owner`, which an earlier command of the same statement may have outdated.
+  if (catalog.find(object.id)->owner == owner.id) return;
+  // Whoever owns the table can alter, move and drop the sequence.
+  if (const Table* table = catalog.table_of_sequence(object.id)) {
+    throw Error(sqlstate::kFeatureNotSupported, "cannot change owner of sequence \"{}\"",
+                object.name)
+        .with_detail(
+            fmt::format("Sequence \"{}\" is linked to table \"{}\".", object.name, table->name));
+  }
+  require_membership(editor, owner);
+  if (!catalog.is_superuser(editor.role()))
+    editor.require_creatable(object.kind == ObjectKind::Schema ? editor.role() : owner.id, object);
+  set_owner(editor, object, owner.id);
 }
 
 void check_not_reserved(ObjectKind kind, std::string_view name) {
@@ -112,21 +130,20 @@ void create_procedure(Editor& editor, const sql::ParsedStatement& parsed) {
 
 void create_schema(Editor& editor, const pg::CreateSchemaStmt& statement) {
   if (statement.n_schema_elts != 0) throw not_supported("CREATE SCHEMA with objects");
-  const auto* creator = editor.catalog().find<catalog::Role>(editor.role());
-  if (creator == nullptr || !(creator->superuser || creator->can_create_schemas))
-    throw Error(sqlstate::kInsufficientPrivilege, "permission denied for database tine");
-  const catalog::Role& owner =
-      statement.authrole ? resolve_role(editor, *statement.authrole) : *creator;
-
   catalog::Schema schema;
+  editor.require_creatable(editor.role(), schema);
+  const catalog::Role& owner = statement.authrole
+                                   ? resolve_role(editor, *statement.authrole)
+                                   : *editor.catalog().find<catalog::Role>(editor.role());
+  require_membership(editor, owner);
+
   schema.name = statement.schemaname[0] != '\0' ? statement.schemaname : owner.name;
   check_not_reserved(ObjectKind::Schema, schema.name);
   if (statement.if_not_exists && editor.catalog().find_schema(schema.name))
     return editor.notice("schema \"{}\" already exists, skipping", schema.name);
   schema.id = editor.new_id();
-  schema.owner = creator->id;
-  editor.put(schema);
-  if (owner.id != creator->id) change_owner(editor, schema, owner.id);
+  schema.owner = owner.id;
+  editor.put(std::move(schema));
 }
 
 void comment(Editor& editor, const pg::CommentStmt& statement) {
@@ -140,7 +157,7 @@ void comment(Editor& editor, const pg::CommentStmt& statement) {
 
 void alter_owner(Editor& editor, const pg::AlterOwnerStmt& statement) {
   const Object& object = *open_object(editor, kind_of(statement.object_type), *statement.object);
-  change_owner(editor, object, resolve_role(editor, *statement.newowner).id);
+  change_owner(editor, object, resolve_role(editor, *statement.newowner));
 }
 
 void set_schema(Editor& editor, const pg::AlterObjectSchemaStmt& statement) {

@@ -18,8 +18,10 @@ const Object* open_object(Editor& editor, ObjectKind kind, const pg::Node& name,
 /// PUBLIC is error 42704 here.
 const catalog::Role& resolve_role(Editor& editor, const pg::RoleSpec& role);
 
-/// A table takes its own sequences along.
-void change_owner(Editor& editor, const Object& object, ObjectId owner);
+/// Checks no privilege. A table takes its own sequences along.
+void set_owner(Editor& editor, const Object& object, ObjectId owner);
+/// OWNER TO, for an object that the role may alter.
+void change_owner(Editor& editor, const Object& object, const catalog::Role& owner);
 
 /// Throws 42939 for the names that are kept for the system.
 void check_not_reserved(ObjectKind kind, std::string_view name);

@@ -91,6 +91,8 @@ void rename(Editor& editor, const pg::RenameStmt& statement) {
     return rename_constraint(editor, *relation->as<Table>(), statement.subname, statement.newname);
   }
   if (const Object* object = object_to_rename(editor, statement)) {
+    // A new name can hide another from a search path, just as a new object can.
+    if (object->kind != ObjectKind::Role) editor.require_creatable(editor.role(), *object);
     editor.edit(*object, [&](Object& copy) { copy.name = statement.newname; });
     check_dependent_views(editor, object->id);
   }

@@ -100,10 +100,34 @@ void drop_role(Editor& editor, const Role& role) {
   editor.drop(role.id);
 }
 
-/// What the role owns or has privileges on, for DROP OWNED and REASSIGN OWNED.
-std::vector<const Object*> holdings_of(Editor& editor, const Role& role) {
+void require_acting_as(Editor& editor, const Role& role) {
   if (!editor.catalog().acts_as(editor.role(), role.id))
     throw Error(sqlstate::kInsufficientPrivilege, "must be member of role \"{}\"", role.name);
+}
+
+/// Only an object's owner revokes, so a member cannot take from its group what others have granted.
+void revoke_all(Editor& editor, const Object& object, const Role& grantee) {
+  const auto is_to_grantee = [&](const catalog::Grant& to) { return to.grantee == grantee.id; };
+  if (std::ranges::none_of(object.grants, is_to_grantee)) return;
+  if (!editor.catalog().acts_as(editor.role(), object.owner)) {
+    return editor.context.notice(
+        Severity::Warning,
+        {sqlstate::kWarning, "no privileges could be revoked for \"{}\"", object.name});
+  }
+  editor.edit(object, [&](Object& copy) { std::erase_if(copy.grants, is_to_grantee); });
+}
+
+/// Locks a table and looks again, since whoever held the lock may have given the table away.
+bool is_owned_by(Editor& editor, const Object& object, const Role& role) {
+  if (object.owner != role.id) return false;
+  const Object* current =
+      object.kind == ObjectKind::Table ? &editor.lock(object.id) : editor.catalog().find(object.id);
+  return current != nullptr && current->owner == role.id;
+}
+
+/// What the role owns or has privileges on, for DROP OWNED and REASSIGN OWNED.
+std::vector<const Object*> holdings_of(Editor& editor, const Role& role) {
+  require_acting_as(editor, role);
   if (role.is_built_in()) {
     throw Error(sqlstate::kDependentObjectsStillExist,
                 "the objects of role {} are required by the database system", role.name);
@@ -168,21 +192,22 @@ void drop_owned(Editor& editor, const pg::DropOwnedStmt& statement) {
   for (const pg::Node* name : PG_LIST(statement, roles)) {
     const Role& role = resolve_role(editor, *name->role_spec);
     for (const Object* object : holdings_of(editor, role)) {
-      if (object->owner == role.id) owned.push_back(object->id);
-      editor.edit(*object, [&](Object& copy) {
-        std::erase_if(copy.grants, [&](const catalog::Grant& to) { return to.grantee == role.id; });
-      });
+      if (is_owned_by(editor, *object, role)) owned.push_back(object->id);
+      revoke_all(editor, *object, role);
     }
+    if (role.can_create_schemas && editor.catalog().is_superuser(editor.role()))
+      editor.edit(role, [](Object& copy) { static_cast<Role&>(copy).can_create_schemas = false; });
   }
   Dropper(editor, statement.behavior).drop(owned);
 }
 
 void reassign_owned(Editor& editor, const pg::ReassignOwnedStmt& statement) {
-  const ObjectId heir = resolve_role(editor, *statement.newrole).id;
+  const Role& heir = resolve_role(editor, *statement.newrole);
+  require_acting_as(editor, heir);
   for (const pg::Node* name : PG_LIST(statement, roles)) {
     const Role& role = resolve_role(editor, *name->role_spec);
     for (const Object* object : holdings_of(editor, role)) {
-      if (object->owner == role.id) change_owner(editor, *object, heir);
+      if (is_owned_by(editor, *object, role)) set_owner(editor, *object, heir.id);
     }
   }
 }

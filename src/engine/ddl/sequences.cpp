@@ -81,16 +81,15 @@ void apply_sequence_options(Editor& editor, Sequence& sequence, pg::List options
 }
 
 void disown_sequence(Editor& editor, const Sequence& sequence) {
-  for (const Object* dependent : editor.catalog().dependents(sequence.id)) {
-    if (dependent->kind != ObjectKind::Table) continue;
-    Table table = editor.lock(dependent->id);
-    const auto column = std::ranges::find(table.columns, sequence.id, &catalog::Column::sequence);
-    if (column == table.columns.end()) continue;
-    if (column->identity != catalog::Identity::None)
-      throw not_supported("changing the ownership of an identity sequence");
-    column->sequence = catalog::kNoObject;
-    editor.put(std::move(table));
-  }
+  const Table* linked = editor.context.find_and_lock(
+      [&] { return editor.catalog().table_of_sequence(sequence.id); }, LockMode::Exclusive);
+  if (linked == nullptr) return;
+  Table table = *linked;
+  const auto column = std::ranges::find(table.columns, sequence.id, &catalog::Column::sequence);
+  if (column->identity != catalog::Identity::None)
+    throw not_supported("changing the ownership of an identity sequence");
+  column->sequence = catalog::kNoObject;
+  editor.put(std::move(table));
 }
 
 void apply_owned_by(Editor& editor, const Sequence& sequence, pg::List options) {

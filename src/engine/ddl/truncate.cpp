@@ -54,6 +54,8 @@ void truncate(Editor& editor, const pg::TruncateStmt& statement) {
   add_referrers(editor, tables, statement.behavior == PG_QUERY__DROP_BEHAVIOR__DROP_CASCADE);
   for (const ObjectId id : tables) {
     const Table& table = editor.lock(id);
+    // Again, for the tables that were not yet locked when the cascade reached them.
+    editor.catalog().require_privilege(editor.role(), table, catalog::Privilege::Truncate);
     if (statement.restart_seqs) restart_identities(editor, table);
     empty_table(editor, table);
   }

@@ -47,6 +47,7 @@ std::vector<NamedType> bind_view_query(Editor& editor, const sql::ParsedStatemen
     references = {};
     const uint64_t version = editor.catalog().version();
     algebra::Statement bound = sql::bind(parsed, query, editor.bind_options(&references));
+    editor.require_schema_usage(bound);
     for (const algebra::ObjectUse& use : bound.uses) {
       if (use.action != algebra::ObjectUse::Action::Select)
         throw not_supported("a view that changes or locks rows");

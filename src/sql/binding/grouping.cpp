@@ -177,7 +177,7 @@ bool Grouping::is_determined(const Range& range) const {
   const catalog::Index* primary_key = table != nullptr ? table->primary_key() : nullptr;
   return primary_key != nullptr &&
          std::ranges::all_of(primary_key->keys, [&](const catalog::IndexKey& part) {
-           const Column& column = range.scans.front()->columns[part.position].column;
+           const Column& column = range.scans.front().scan->columns[part.position].column;
            return is_in_every_set(find_key(reference(column)));
          });
 }

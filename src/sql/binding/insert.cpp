@@ -181,7 +181,11 @@ class InsertBinder {
   algebra::OnConflict bind_on_conflict(const pg::OnConflictClause& clause,
                                        const algebra::Insert& insert) {
     algebra::OnConflict result;
-    if (clause.infer != nullptr) result.arbiter = &find_arbiter(*clause.infer);
+    if (clause.infer != nullptr) {
+      result.arbiter = &find_arbiter(*clause.infer);
+      // Naming a key counts as reading it. DO UPDATE always names one, which covers what it reads.
+      context_.note_use(table_, algebra::ObjectUse::Action::Select);
+    }
     for (const catalog::Column& column : table_.columns) {
       result.existing.push_back(context_.new_column(column.type));
     }
@@ -201,7 +205,6 @@ class InsertBinder {
       throw not_supported("a volatile operand of CASE or NULLIF in ON CONFLICT");
     }
     context_.note_use(table_, algebra::ObjectUse::Action::Update);
-    note_target_reads(context_, table_, result.existing);
     return result;
   }
 

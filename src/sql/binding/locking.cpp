@@ -24,18 +24,30 @@ IfLocked wait_policy(const pg::LockingClause& clause) {
   }
 }
 
+/// Locking takes UPDATE on the relation named, and each view's owner needs it on the one below.
+void note_lock(Context& context, const LockableScan& lockable) {
+  const catalog::Object* relation = lockable.scan->table;
+  for (const catalog::View* view : lockable.views) {
+    const Override within(context.origin.view, view);
+    context.note_use(*relation, algebra::ObjectUse::Action::Update);
+    relation = view;
+  }
+  context.note_use(*relation, algebra::ObjectUse::Action::Update);
+}
+
 void lock_range(Context& context, const Range& range, IfLocked if_locked, OperatorPtr& plan) {
   if (!range.is_lockable) throw cannot_lock_groups();
   if (range.is_nullable && !range.scans.empty()) {
     throw Error(sqlstate::kFeatureNotSupported,
                 "FOR UPDATE cannot be applied to the nullable side of an outer join");
   }
-  for (algebra::TableScan* scan : range.scans) {
+  for (const LockableScan& lockable : range.scans) {
+    algebra::TableScan* scan = lockable.scan;
     auto lock = algebra::make<algebra::LockRows>(std::move(plan));
     lock->table = scan->table;
     lock->row_id = row_id_of(context, *scan);
     lock->if_locked = if_locked;
-    context.note_use(*scan->table, algebra::ObjectUse::Action::Update);
+    note_lock(context, lockable);
     plan = std::move(lock);
   }
 }

@@ -15,7 +15,7 @@ struct BoundQuery {
   std::vector<SortKey> order;  ///< Of the rows, over the plan's columns.
   /// For a FOR UPDATE further out; see Range.
   bool is_lockable = false;
-  std::vector<algebra::TableScan*> scans;
+  std::vector<LockableScan> scans;
 };
 
 struct QueryOptions {

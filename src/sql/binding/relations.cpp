@@ -48,6 +48,7 @@ BoundQuery expand_view(Context& context, const catalog::View& view) {
       query.fields[i].name = view.columns[i].name;
     }
     materialize(context, query);
+    for (LockableScan& scan : query.scans) scan.views.push_back(&view);
     return query;
   } catch (Error& error) {
     error.position = Error::kNoPosition;  // It points into other text than the user's.
@@ -126,7 +127,7 @@ FromItem scan_table(Context& context, const catalog::Table& table, const pg::Ali
   }
   FromItem item;
   Range& range = item.ranges.emplace_back(table_range(table, alias, columns));
-  range.scans = {scan.get()};
+  range.scans = {{scan.get()}};
   scan->alias = range.name;
   item.plan = std::move(scan);
   return item;

@@ -23,6 +23,12 @@ struct Field {
 
 using Fields = std::vector<Field>;
 
+/// A scan whose rows FOR UPDATE can lock.
+struct LockableScan {
+  algebra::TableScan* scan = nullptr;
+  std::vector<const catalog::View*> views;  ///< That it is reached through, innermost first.
+};
+
 /// A FROM item, as names see it. The value of each field is a reference to a column.
 struct Range {
   std::string name;  ///< Empty for a join without an alias.
@@ -31,9 +37,9 @@ struct Range {
   bool is_aliased = false;
   /// False once a join has taken over its columns, which are then reached by a qualified name only.
   bool offers_fields = true;
-  bool is_nullable = false;                ///< On the nullable side of an outer join.
-  bool is_lockable = true;                 ///< Each of its rows stands for one row of each scan.
-  std::vector<algebra::TableScan*> scans;  ///< What FOR UPDATE locks.
+  bool is_nullable = false;  ///< On the nullable side of an outer join.
+  bool is_lockable = true;   ///< Each of its rows stands for one row of each scan.
+  std::vector<LockableScan> scans;
 };
 
 using Ranges = std::vector<Range>;

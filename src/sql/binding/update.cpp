@@ -27,7 +27,7 @@ ChosenRows choose_rows(Scope& scope, const pg::RangeVar& name, Action action, pg
   FromItem target = scan_table(context, table, name.alias);
   scope.ranges = std::move(target.ranges);
   const Range& range = scope.ranges.front();
-  ChosenRows rows{table, std::move(target.plan), row_id_of(context, *range.scans.front()),
+  ChosenRows rows{table, std::move(target.plan), row_id_of(context, *range.scans.front().scan),
                   columns_of(range.fields)};
   bind_from(scope, from, rows.plan);
   bind_where(scope, where, rows.plan);
