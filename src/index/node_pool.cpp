@@ -16,7 +16,6 @@ namespace {
 constexpr size_t kSizeClasses = kMaxNodeSize / kNodeGranule + 1;
 /// Threads trade memory with the depot in batches of about this size.
 constexpr size_t kBatchBytes = size_t{16} << 10;
-constexpr size_t kRegionBytes = size_t{256} << 10;
 
 struct FreeNode {
   FreeNode* next;
@@ -44,26 +43,28 @@ class Depot {
     ++new_batches_;
   }
 
-  char* carve(size_t size) {
-    constexpr size_t kCacheLine = 64;
-    const size_t rounded = (size + kCacheLine - 1) / kCacheLine * kCacheLine;
+  /// Each new batch has a region to itself, so that a node that stays keeps little from going.
+  char* add_region(size_t size) {
+    Block block(Placement::Private, size);
     const std::lock_guard lock(mutex_);
-    if (rounded > left_) {
-      regions_ = new Region{Block(Placement::Private, kRegionBytes), regions_};
-      ++region_count_;
-      left_ = kRegionBytes;
-    }
-    regions_->node_bytes += size;
-    return regions_->block.data() + kRegionBytes - std::exchange(left_, left_ - rounded);
+    regions_ = new Region{std::move(block), regions_};
+    ++region_count_;
+    return regions_->block.data();
+  }
+
+  bool has_much_unused() {
+    constexpr size_t kLeastBatches = 128;
+    const std::lock_guard lock(mutex_);
+    return new_batches_ >= std::max(kLeastBatches, region_count_ / 8);
   }
 
   /// It works on lists taken from the depot, so that allocation goes on meanwhile. Nodes on a
   /// thread's shelf count as used.
   void release_unused() {
     const std::unique_lock turn(release_mutex_, std::try_to_lock);
+    if (!turn) return;
     std::vector<Region*> regions;
-    Batches taken{};
-    if (!turn || !take_all_if_worthwhile(regions, taken)) return;
+    const Batches taken = take_all(regions);
     std::ranges::sort(regions, {}, &Region::begin);
     const auto region_of = [&](const FreeNode* node) -> Region& {
       const auto* const address = reinterpret_cast<const char*>(node);
@@ -89,14 +90,11 @@ class Depot {
   /// Those in use are never released, so that trees with static lifetime stay valid to the end.
   struct Region {
     const char* begin() const { return block.data(); }
-    bool is_unused() const { return free_bytes == expected_bytes; }
+    bool is_unused() const { return free_bytes == block.size(); }
 
     Block block;
     Region* previous;
-    size_t node_bytes = 0;  ///< Carved from it.
-    // For release_unused():
-    size_t free_bytes = 0;
-    size_t expected_bytes = SIZE_MAX;
+    size_t free_bytes = 0;  ///< As release_unused() counts them.
   };
   using Batches = std::array<FreeNode*, kSizeClasses>;
 
@@ -111,20 +109,14 @@ class Depot {
     }
   }
 
-  bool take_all_if_worthwhile(std::vector<Region*>& regions, Batches& taken) {
-    constexpr size_t kLeastRegions = 16;
+  Batches take_all(std::vector<Region*>& regions) {
     const std::lock_guard lock(mutex_);
-    if (new_batches_ * kBatchBytes < std::max(kLeastRegions, region_count_ / 8) * kRegionBytes)
-      return false;
     for (Region* region = regions_; region; region = region->previous) {
       region->free_bytes = 0;
-      // The newest is still being carved.
-      region->expected_bytes = region == regions_ ? SIZE_MAX : region->node_bytes;
       regions.push_back(region);
     }
-    taken.swap(batches_);
     new_batches_ = 0;
-    return true;
+    return std::exchange(batches_, {});
   }
 
   void put_back_and_release(const Batches& kept) {
@@ -145,9 +137,8 @@ class Depot {
   }
 
   std::mutex mutex_;
-  Region* regions_ = nullptr;  ///< Newest first.
+  Region* regions_ = nullptr;
   size_t region_count_ = 0;
-  size_t left_ = 0;  ///< In the newest.
   Batches batches_{};
   size_t new_batches_ = 0;  ///< Put, and not taken again, since the last release.
   std::mutex release_mutex_;
@@ -164,21 +155,23 @@ struct Shelf {
 
 constinit thread_local Shelf shelves[kSizeClasses] = {};
 
+void return_shelves() {
+  for (size_t size_class = 0; size_class < kSizeClasses; ++size_class) {
+    const Shelf shelf = std::exchange(shelves[size_class], {});
+    if (shelf.ready) depot.put_batch(size_class, shelf.ready);
+    if (shelf.freed) depot.put_batch(size_class, shelf.freed);
+  }
+}
+
 void return_shelves_at_thread_exit() {
-  static thread_local const ScopeExit give_back([] {
-    for (size_t size_class = 0; size_class < kSizeClasses; ++size_class) {
-      const Shelf shelf = std::exchange(shelves[size_class], {});
-      if (shelf.ready) depot.put_batch(size_class, shelf.ready);
-      if (shelf.freed) depot.put_batch(size_class, shelf.freed);
-    }
-  });
+  static thread_local const ScopeExit give_back([] { return_shelves(); });
 }
 
 FreeNode* fetch_batch(size_t size_class) {
   return_shelves_at_thread_exit();
   if (FreeNode* batch = depot.take_batch(size_class)) return batch;
   const size_t size = size_class * kNodeGranule, count = batch_size(size_class);
-  char* memory = depot.carve(count * size);
+  char* memory = depot.add_region(count * size);
   FreeNode* batch = nullptr;
   for (size_t i = count; i-- > 0;) batch = new (memory + i * size) FreeNode{batch, nullptr};
   return batch;
@@ -207,6 +200,11 @@ void free_node(void* memory, size_t size) noexcept {
   shelf.freed_count = 0;
 }
 
-void release_unused_nodes() { depot.release_unused(); }
+void release_unused_nodes() {
+  if (!depot.has_much_unused()) return;
+  // The last nodes of a tree that this thread has freed lie all over its regions.
+  return_shelves();
+  depot.release_unused();
+}
 
 }  // namespace tine::index

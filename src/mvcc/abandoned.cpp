@@ -9,7 +9,7 @@
 
 namespace tine::mvcc {
 
-void Abandoned::add(std::weak_ptr<Relation> relation) {
+void Abandoned::add(std::shared_ptr<Relation> relation) {
   add({.commit = shared_.clock + 1, .relation = std::move(relation)});
 }
 
@@ -22,7 +22,7 @@ void Abandoned::add(Entry entry) {
   entries_.push_back(std::move(entry));
 }
 
-void Abandoned::empty_out() {
+void Abandoned::empty_out(Timestamp collected) {
   // Taken from the list, so that no two threads work on one, and no commit waits for this.
   std::vector<Entry> taken;
   {
@@ -31,13 +31,12 @@ void Abandoned::empty_out() {
   }
   const Timestamp durable = std::min(shared_.clock.load(), shared_.last_readable.load());
   for (Entry& entry : taken) {
-    const std::shared_ptr<Relation> relation = entry.relation.lock();
     const std::shared_ptr<Index> index = entry.index.lock();
-    if (!relation && !index) continue;
-    if (entry.commit > durable || (relation && !empty_out(*relation))) {
-      add(std::move(entry));
-    } else if (index) {
+    if (!entry.relation && !index) continue;
+    if (entry.commit <= durable && index) {
       empty_out(*index);
+    } else if (entry.commit > durable || !empty_out(*entry.relation) || entry.commit > collected) {
+      add(std::move(entry));
     }
   }
 }
@@ -55,7 +54,7 @@ bool Abandoned::empty_out(Relation& relation) {
     if (!chunk) continue;
     table.close_tail(*chunk);
     // Claimed as the freezer does, which may be about to drop it too.
-    if (chunk->has_versions() || chunk->use().is_tail.exchange(true)) {
+    if (chunk->use().is_tail.exchange(true)) {
       emptied = false;
     } else {
       table.drop_chunk(*chunk);

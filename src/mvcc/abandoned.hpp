@@ -21,21 +21,22 @@ class Abandoned {
   explicit Abandoned(SharedState& shared) : shared_(shared) {}
 
   /// Both are for the commit hook.
-  void add(std::weak_ptr<Relation> relation);
+  void add(std::shared_ptr<Relation> relation);
   void add(std::weak_ptr<Index> index);
 
   /// Empties those whose commit is durable. Until then a failure of the log would bring them back.
-  void empty_out();
+  /// A relation is kept, empty, until the versions that point to it have been `collected`.
+  void empty_out(Timestamp collected);
 
  private:
   struct Entry {
     Timestamp commit;
-    std::weak_ptr<Relation> relation;
+    std::shared_ptr<Relation> relation;
     std::weak_ptr<Index> index;
   };
 
   void add(Entry entry);
-  /// Returns false if versions keep some chunks for now.
+  /// Returns false if the freezer has a claim on some chunk for now.
   bool empty_out(Relation& relation);
   void empty_out(Index& index);
 

@@ -30,11 +30,12 @@ void collect_row(const Step& step, storage::Chunk& chunk, uint32_t slot) {
 void collect_step(const Step& step) {
   if (step.kind == StepKind::Record || step.kind == StepKind::Action) return;
   const Version& version = *step.version;
-  storage::Chunk& chunk = *version.relation->table().chunk(storage::chunk_of(version.row));
+  storage::Chunk* const chunk = version.relation->table().chunk(storage::chunk_of(version.row));
+  if (!chunk) return;  // Its relation was dropped.
   if (step.kind == StepKind::InsertChunk) {
-    chunk.origin = 0;
+    chunk->origin = 0;
   } else {
-    for_each_row(step, [&](RowId row) { collect_row(step, chunk, storage::slot_of(row)); });
+    for_each_row(step, [&](RowId row) { collect_row(step, *chunk, storage::slot_of(row)); });
   }
 }
 

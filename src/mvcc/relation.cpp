@@ -28,7 +28,7 @@ bool Relation::read(const ReadView& view, RowId row, Columns columns, Datum* out
 
 void Relation::drop() {
   state_->dropped = true;
-  state_->shared.abandoned.add(weak_from_this());
+  state_->shared.abandoned.add(shared_from_this());
 }
 
 bool Relation::is_dropped() const { return state_->dropped; }

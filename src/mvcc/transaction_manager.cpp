@@ -14,11 +14,12 @@ namespace tine::mvcc {
 namespace {
 
 void collect_all(SharedState& shared) {
+  const Timestamp collected = shared.horizon().snapshot;
   for (TransactionState* state = shared.first_transaction; state; state = state->next) {
     state->garbage.collect(SIZE_MAX, true);
     if (!state->taken || memory_is_tight()) state->garbage.drop_spares();
   }
-  shared.abandoned.empty_out();
+  shared.abandoned.empty_out(collected);
   shared.free_retired();
 }
 

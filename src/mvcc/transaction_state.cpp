@@ -134,11 +134,12 @@ void TransactionState::finish(const WriteSet* committed) noexcept {
   if (log_record_.capacity() > kMostRetainedBytes) std::string().swap(log_record_);
   rollback_actions.clear();
   reads.clear();
+  // Still pinned, so that a collector whose horizon has passed this commit has also found it.
+  undo.finish(committed);
   unpin();
   table_locks.release_all();
   waiter.announce_release();
 
-  undo.finish(committed);
   if (steps_since_collection_ < kStepsPerCollection) return;
   steps_since_collection_ = 0;
   garbage.collect(budget, false);

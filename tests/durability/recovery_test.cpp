@@ -5,39 +5,13 @@
 
 #include "durability/backup.hpp"
 #include "durability/format.hpp"
-#include "engine/persistence.hpp"
-#include "engine/services.hpp"
-#include "tests/durability/workload.hpp"
+#include "mvcc/relation.hpp"
+#include "observer/freezer.hpp"
+#include "tests/durability/restart.hpp"
+#include "tests/engine/support.hpp"
 
 namespace tine::durability {
 namespace {
-
-class Restart : public testing::Test {
- protected:
-  Restart() { restart(); }
-
-  void close() {
-    session_.reset();
-    database_.reset();
-  }
-
-  /// Without warning: the database that was open writes on to a disk that nobody will read.
-  void restart() {
-    std::mt19937 random;
-    disk_ = disk_->after_power_loss(SimulatedDisk::Loss::Everything, random);
-    close();
-    database_.emplace(options_for(disk_));
-    session_.emplace(*database_);
-  }
-
-  void run(std::string_view sql) { session_->query(sql); }
-  std::string ask(std::string_view sql) { return session_->query(sql).text(0, 0); }
-  Store::Statistics statistics() { return database_->services().persistence->statistics(); }
-
-  std::shared_ptr<SimulatedDisk> disk_ = std::make_shared<SimulatedDisk>();
-  std::optional<engine::Database> database_;
-  std::optional<engine::Session> session_;
-};
 
 TEST_F(Restart, KeepsEveryKindOfObjectThroughTheLogAndThroughACheckpoint) {
   run("CREATE SCHEMA s; CREATE USER guest PASSWORD 'x';"
@@ -181,6 +155,50 @@ TEST_F(Restart, StringsThatChunksShareComeBackSharedAndWhole) {
   expect_whole("195608");
 }
 
+TEST_F(Restart, ATableThatIsGoneIsNotMerged) {
+  options_.observer = "undo";
+  options_.freezer_cycle = {};
+  for (const char* ddl : {"ALTER TABLE t ADD note text", "TRUNCATE t", "DROP TABLE t"}) {
+    restart();
+    run("DROP TABLE IF EXISTS t; CREATE TABLE t AS SELECT generate_series(1, 5000) AS id");
+    engine::Services& services = database_->services();
+    {
+      const auto old = services.catalogs.latest()->table({"public", "t"}, {}).relation;
+      run("DELETE FROM t WHERE id % 10 <> 0");
+      run(ddl);
+      const mvcc::Timestamp last = services.transactions.last_commit();
+      services.freezer->freeze_now(*old);
+      for (int cycle = 0; cycle < 20; ++cycle) services.freezer->run_cycle();
+      EXPECT_EQ(services.transactions.last_commit(), last) << ddl;
+      EXPECT_EQ(old->approximate_rows(), 0) << ddl;
+    }
+    const std::string before = dump(*database_);
+    restart();
+    EXPECT_EQ(dump(*database_), before) << ddl;
+  }
+}
+
+TEST_F(Restart, APermanentTableLosesOnlyWhatNamedATemporaryObject) {
+  for (const char* step : {"SELECT", "CHECKPOINT"}) {
+    run("CREATE TEMP TABLE staging (id serial PRIMARY KEY, name text DEFAULT 'none');"
+        "CREATE TABLE kept (LIKE staging INCLUDING ALL); CREATE TEMP SEQUENCE n;"
+        "ALTER TABLE kept ADD CHECK ('n'::regclass IS NOT NULL), ADD CHECK (id > 0);"
+        "INSERT INTO kept (name) VALUES ('a')");
+    run(step);
+    // Twice, with new objects in between, which must not be taken for the lost ones.
+    for (const char* later :
+         {"CREATE SEQUENCE one; CREATE SEQUENCE two", "DROP SEQUENCE one, two"}) {
+      restart();
+      EXPECT_EQ(engine::outcome(*session_, "INSERT INTO kept (name) VALUES ('b')"), "23502");
+      EXPECT_EQ(engine::outcome(*session_, "INSERT INTO kept VALUES (-1)"), "23514");
+      EXPECT_EQ(ask("SELECT id || name FROM kept"), "1a");
+      run(later);
+    }
+    EXPECT_EQ(ask("INSERT INTO kept VALUES (2) RETURNING name"), "none");
+    run("DROP TABLE kept");
+  }
+}
+
 TEST_F(Restart, ABackupBesideWritesAndCheckpointsIsConsistent) {
   run("CREATE TABLE t (id integer PRIMARY KEY, v integer); INSERT INTO t VALUES (1, 0), (2, 0)");
   std::atomic<int> acknowledged{0};
@@ -254,6 +272,30 @@ TEST_F(Damage, AMissingFileIsRefusedByName) {
     disk->remove(name);
     EXPECT_NE(refusal_of(disk).find(name), std::string::npos) << name;
   }
+}
+
+TEST_F(Damage, ABackupRefusesWhatAStartRefuses) {
+  int refused = 0;
+  for (const auto& [name, bytes] : disk_->contents()) {
+    for (int round = 0; round < 20; ++round) {
+      const auto disk = copy();
+      disk->flip_bit(name, random_() % bytes.size());
+      const auto target = std::make_shared<SimulatedDisk>();
+      try {
+        back_up(*disk, *target);
+        EXPECT_EQ(refusal_of(target), "") << name;
+      } catch (const Error& error) {
+        ++refused;
+        EXPECT_EQ(error.message, refusal_of(disk));
+        EXPECT_TRUE(target->list().empty());
+      }
+    }
+    const auto disk = copy();
+    disk->remove(name);
+    SimulatedDisk target;
+    EXPECT_THROW(back_up(*disk, target), Error) << name;
+  }
+  EXPECT_GT(refused, 20);
 }
 
 TEST_F(Damage, ANewerVersionIsRefusedAsSuch) {

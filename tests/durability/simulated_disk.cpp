@@ -1,8 +1,8 @@
 #include "tests/durability/simulated_disk.hpp"
 
 #include <algorithm>
-#include <utility>
 
+#include "base/scope_exit.hpp"
 #include "durability/format.hpp"
 
 namespace tine::durability {
@@ -61,12 +61,12 @@ class SimulatedDisk::Handle final : public File {
   /// As in Linux, a sync that fails leaves its pages clean: no later one writes them.
   void sync() override {
     const std::lock_guard lock(disk_.mutex_);
-    const auto dirty = std::exchange(inode_->dirty, {});
-    if (!disk_.begin_sync(purpose())) {
-      inode_->dirty = dirty;
-    } else {
+    ScopeExit mark_clean([&] { inode_->dirty.clear(); });
+    if (disk_.begin_sync(purpose())) {
       inode_->synced.resize(size());
-      for (const Extent& extent : dirty) inode_->write_back(extent, inode_->synced);
+      for (const Extent& extent : inode_->dirty) inode_->write_back(extent, inode_->synced);
+    } else {
+      mark_clean.dismiss();
     }
     truncated_ = false;
   }

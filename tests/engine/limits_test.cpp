@@ -1,8 +1,12 @@
 #include <gtest/gtest.h>
 
+#include <deque>
+#include <future>
+
 #include "engine/services.hpp"
 #include "memory/accounting.hpp"
 #include "memory/block.hpp"
+#include "observer/freezer.hpp"
 #include "snapshot/supervisor.hpp"
 #include "tests/engine/support.hpp"
 
@@ -15,6 +19,32 @@ class MemoryLimit : public testing::Test {
 
   MemoryLimit() { set_memory_limit(memory_in_use() + kRoom); }
   ~MemoryLimit() override { set_memory_limit(earlier_limit_); }
+
+  /// Updates until the versions that a waiting statement keeps would have filled the limit twice.
+  void churn() {
+    for (int round = 0; round < 100; ++round) {
+      session_.query(fmt::format("UPDATE churned SET body = repeat('{:04}', 250)", round));
+      database_.services().freezer->run_cycle();
+    }
+  }
+  void create_tables() {
+    session_.query(
+        "CREATE TABLE churned AS SELECT '' AS body FROM generate_series(1, 1000);"
+        "CREATE TABLE quiet AS SELECT generate_series(1, 10) AS n");
+  }
+  /// Starts `sql` in another session, and returns once that has a snapshot.
+  std::future<std::string> start(std::string sql) {
+    auto ending = std::async(std::launch::async, [this, sql = std::move(sql)] {
+      Session other(database_);
+      return outcome(other, sql);
+    });
+    const mvcc::TransactionManager& transactions = database_.services().transactions;
+    EXPECT_TRUE(eventually([&] {
+      Session(database_).query("UPDATE churned SET body = ''");
+      return transactions.oldest_snapshot() + 2 < transactions.last_commit();
+    }));
+    return ending;
+  }
 
   const size_t earlier_limit_ = memory_limit();
   Database database_;
@@ -64,6 +94,59 @@ TEST_F(MemoryLimit, AForgottenTransactionIsEndedBeforeItsVersionsFillMemory) {
   }));
   EXPECT_EQ(outcome(forgotten, "SELECT count(*) FROM t"), "72000");
   EXPECT_EQ(scalar(forgotten, "ROLLBACK; SELECT count(*) FROM t"), "2000");
+}
+
+TEST_F(MemoryLimit, AWaitForALockHoldsNothingBack) {
+  create_tables();
+  Session holder(database_);
+  const std::pair<const char*, const char*> waits[] = {
+      {"SELECT pg_advisory_lock(1)", "ok"},
+      {"UPDATE quiet SET n = n + 1", "ok"},
+      {"SELECT pg_advisory_lock(1) FROM quiet", "72000"},
+      {"BEGIN ISOLATION LEVEL REPEATABLE READ; UPDATE quiet SET n = 0", "72000"}};
+  for (const auto& [sql, expected] : waits) {
+    holder.query("BEGIN; SELECT pg_advisory_xact_lock(1); SELECT * FROM quiet FOR UPDATE");
+    std::future<std::string> waiter = start(sql);
+    EXPECT_NO_THROW(churn()) << sql;
+    holder.query("COMMIT");
+    EXPECT_EQ(waiter.get(), expected) << sql;
+  }
+  EXPECT_EQ(scalar(session_, "SELECT sum(n) FROM quiet"), "65");
+}
+
+TEST_F(MemoryLimit, OtherSessionsKeepNothingThatWasDropped) {
+  std::deque<Session> idle;
+  for (const char* ddl : {"TRUNCATE t", "ALTER TABLE t DROP body", "DROP TABLE t"}) {
+    for (const char* state : {"PREPARE p AS TABLE t; EXECUTE p", "BEGIN; SELECT",
+                              "BEGIN ISOLATION LEVEL REPEATABLE READ; SELECT"}) {
+      session_.query("DROP TABLE IF EXISTS t; CREATE TABLE t (id integer PRIMARY KEY, body text)");
+      session_.query(
+          "INSERT INTO t SELECT g, repeat(md5(g::text), 900) FROM generate_series(1, 1000) g");
+      database_.services().transactions.collect_garbage();
+      idle.emplace_back(database_).query(state);
+      session_.query(ddl);
+      EXPECT_TRUE(eventually([] { return memory_in_use() + kRoom / 2 < memory_limit(); })) << ddl;
+    }
+  }
+}
+
+TEST_F(MemoryLimit, AFullDatabaseCanBeReadAndEmptied) {
+  session_.query("CREATE TABLE t (id integer PRIMARY KEY, body text)");
+  for (const char* emptying : {"DELETE FROM t", "TRUNCATE t", "DROP TABLE t"}) {
+    int rows = 0;
+    for (int batch = 32'768; batch > 0;) {
+      const std::string insert =
+          fmt::format("INSERT INTO t SELECT g, md5(g::text) FROM generate_series({}, {}) g",
+                      rows + 1, rows + batch);
+      outcome(session_, insert) == "ok" ? rows += batch : batch /= 8;
+    }
+    EXPECT_GT(rows, 200'000) << emptying;
+    EXPECT_EQ(scalar(session_, "SELECT count(*) FROM t"), std::to_string(rows));
+    EXPECT_EQ(outcome(session_, "SELECT * FROM tine_memory, tine_vectors, pg_class ORDER BY bytes"),
+              "ok");
+    EXPECT_EQ(outcome(session_, emptying), "ok");
+    EXPECT_TRUE(eventually([] { return memory_in_use() + kRoom / 4 * 3 < memory_limit(); }));
+  }
 }
 
 }  // namespace

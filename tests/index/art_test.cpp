@@ -8,6 +8,8 @@
 
 #include "base/error.hpp"
 #include "index/bulk_loader.hpp"
+#include "index/node_pool.hpp"
+#include "memory/block.hpp"
 #include "tests/index/support.hpp"
 
 namespace tine::index {
@@ -183,6 +185,25 @@ TEST(Art, CursorSurvivesChangesByItsOwnThread) {
     tree.insert(integer_key(-number - 1), value);
   }
   EXPECT_EQ(expected, 1000);
+}
+
+TEST(NodePool, GivesBackTheMemoryOfADroppedTreeAndKeepsThatOfOthers) {
+  Random random(3);
+  Art kept;
+  Art dropped;
+  const size_t before = memory_in_use(Placement::Private);
+  for (int64_t i = 0; i < 400'000; ++i) {
+    dropped.insert(integer_key(static_cast<int64_t>(random())), i);
+    if (i < 20'000) kept.insert(integer_key(i << 20), i);
+  }
+  const size_t full = memory_in_use(Placement::Private);
+  dropped.take_entries();
+  release_unused_nodes();
+  EXPECT_EQ(dropped.statistics().entries, 0);
+  EXPECT_LT(memory_in_use(Placement::Private), std::max(before, full / 2));
+
+  for (int64_t i = 20'000; i < 100'000; ++i) kept.insert(integer_key(i << 20), i);
+  for (int64_t i = 0; i < 100'000; ++i) ASSERT_EQ(kept.find(integer_key(i << 20)), i);
 }
 
 }  // namespace

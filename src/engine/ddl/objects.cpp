@@ -82,7 +82,11 @@ const catalog::Role& resolve_role(Editor& editor, const pg::RoleSpec& role) {
 }
 
 void set_owner(Editor& editor, const Object& object, ObjectId owner) {
-  edit_with_sequences(editor, object, [&](Object& copy) { copy.owner = owner; });
+  edit_with_sequences(editor, object, [&](Object& copy) {
+    // What was granted to an owner is part of owning, and passes on with it.
+    std::erase_if(copy.grants, [&](const catalog::Grant& grant) { return grant.grantee == copy.owner; });
+    copy.owner = owner;
+  });
 }
 
 void change_owner(Editor& editor, const Object& object, const catalog::Role& owner) {

@@ -1,0 +1,88 @@
+#include <gtest/gtest.h>
+
+#include <cstring>
+#include <string>
+#include <vector>
+
+#include "base/error.hpp"
+#include "memory/accounting.hpp"
+#include "memory/block.hpp"
+#include "tests/memory/child.hpp"
+
+namespace tine {
+namespace {
+
+constexpr size_t kMegabyte = size_t{1} << 20;
+
+bool fits(Placement placement, size_t megabytes) {
+  try {
+    const Block block(placement, megabytes * kMegabyte);
+    return true;
+  } catch (const Error&) {
+    return false;
+  }
+}
+
+class Limit : public testing::Test {
+ protected:
+  Limit() {
+    trim_memory_pools();
+    set_memory_limit(memory_in_use() + 64 * kMegabyte);
+  }
+  ~Limit() override { set_memory_limit(SIZE_MAX); }
+};
+
+TEST_F(Limit, LeavesAFullDatabaseRoomToWorkAndMoreToDelete) {
+  const Block data(Placement::Copied, 64 * kMegabyte);
+  EXPECT_FALSE(fits(Placement::Copied, 1));
+  EXPECT_TRUE(fits(Placement::Query, 3));
+  EXPECT_FALSE(fits(Placement::Query, 16));
+  const MemoryReserve reserve;
+  EXPECT_TRUE(fits(Placement::Copied, 32));
+  EXPECT_FALSE(fits(Placement::Copied, 64));
+}
+
+TEST_F(Limit, HoldsForAChildAndItsParentTogether) {
+  Block taken_after_the_fork;
+  EXPECT_TRUE(test::holds_in_child(
+      [] { return fits(Placement::Query, 16) && !fits(Placement::Query, 40); },
+      [&] { taken_after_the_fork = Block(Placement::Private, 40 * kMegabyte); }));
+}
+
+TEST_F(Limit, ForgetsTheChargesOfAChildThatHasExited) {
+  const size_t before = memory_in_use();
+  EXPECT_TRUE(test::holds_in_child(
+      [] {
+        charge_memory(32 * kMegabyte);
+        return true;
+      },
+      [] {}));
+  trim_memory_pools();
+  EXPECT_EQ(memory_in_use(), before);
+}
+
+TEST_F(Limit, CountsAFreedBlockForAsLongAsAChildHasIt) {
+  Block inherited = Block::frozen_copy_of(std::string(40 * kMegabyte, 'x'));
+  const auto free_blocks = [&] {
+    EXPECT_TRUE(fits(Placement::Paged, 16));
+    EXPECT_TRUE(fits(Placement::Paged, 16)) << "the child never had the first";
+    inherited = {};
+    EXPECT_FALSE(fits(Placement::Paged, 40));
+  };
+  EXPECT_TRUE(test::holds_in_child([] { return true; }, free_blocks));
+  EXPECT_TRUE(fits(Placement::Paged, 40));
+}
+
+TEST_F(Limit, AForkWithoutRoomForItsCopyStillFreezesTheMoment) {
+  const Block hot(Placement::Copied, 60 * kMegabyte);
+  std::memset(hot.data(), 1, hot.size());
+  const auto overwrite = [&] {
+    EXPECT_LE(memory_in_use(), memory_limit());
+    std::memset(hot.data(), 2, hot.size());
+  };
+  EXPECT_TRUE(test::holds_in_child(
+      [&] { return hot.data()[0] == 1 && hot.data()[hot.size() - 1] == 1; }, overwrite));
+}
+
+}  // namespace
+}  // namespace tine
