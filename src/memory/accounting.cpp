@@ -84,6 +84,8 @@ size_t default_memory_limit() {
   return std::min(ram, control_group_limit()) / 5 * 4;
 }
 
+size_t memory_left() { return memory_limit() - std::min(memory_in_use(), memory_limit()); }
+
 bool memory_is_tight(size_t more) { return memory_in_use() + more > memory_limit() / 8 * 7; }
 
 bool memory_is_overdrawn() { return memory_in_use() > end_of_reserve(); }

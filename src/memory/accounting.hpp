@@ -17,6 +17,8 @@ namespace tine {
 void set_memory_limit(size_t bytes);
 size_t memory_limit();
 size_t memory_in_use();
+/// Under the limit.
+size_t memory_left();
 
 /// A limit that suits this machine's RAM and this process's control group.
 size_t default_memory_limit();

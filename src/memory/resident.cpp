@@ -58,17 +58,15 @@ void shed_unless_there_is(size_t room, size_t arriving = 0) {
   looking = false;
 }
 
-size_t room_under_limit() { return memory_limit() - std::min(memory_in_use(), memory_limit()); }
-
 }  // namespace
 
 void watch_resident_memory(size_t newly_charged) {
   if ((charged_since_look += newly_charged) < memory_limit() / kShareBetweenLooks) return;
   charged_since_look = 0;
-  shed_unless_there_is(room_under_limit(), newly_charged);
+  shed_unless_there_is(memory_left(), newly_charged);
 }
 
-void shed_memory_if_needed() { shed_unless_there_is(room_under_limit()); }
+void shed_memory_if_needed() { shed_unless_there_is(memory_left()); }
 
 void shed_memory_if_much_is_unused() { shed_unless_there_is(0); }
 

@@ -25,9 +25,7 @@ void collect_all(SharedState& shared) {
 
 /// Whether readers keep a quarter of the limit from being freed, or more than is still free.
 bool has_too_much_garbage(const SharedState& shared) {
-  const size_t limit = memory_limit();
-  const size_t room = limit - std::min(memory_in_use(), limit);
-  return shared.garbage_bytes > std::clamp(room, limit / 64, limit / 4);
+  return shared.garbage_bytes > std::clamp(memory_left(), memory_limit() / 64, memory_limit() / 4);
 }
 
 /// Returns whether one of those who hold collection back was idle or waiting.

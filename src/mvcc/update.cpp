@@ -197,7 +197,13 @@ bool same_representation(Physical physical, const Datum& a, const Datum& b) {
   return std::memcmp(&a.wide, &b.wide, width_of(physical)) == 0;
 }
 
-/// An update that names a key column, or that must leave a cold chunk.
+bool has_long_string(const storage::Table& table, Columns columns, const Datum* values) {
+  for (size_t i = 0; i < columns.size(); ++i)
+    if (storage::is_long_string(table.physical(columns[i]), values[i])) return true;
+  return false;
+}
+
+/// An update that names a key column, or that must leave a cold or overcrowded chunk.
 WriteResult update_or_move(Transaction& transaction, Relation& relation, RowId& row,
                            Columns columns, const Datum* values, bool must_move) {
   const storage::Table& table = relation.table();
@@ -235,8 +241,9 @@ WriteResult Relation::update(Transaction& transaction, RowId row, Columns column
   const bool names_key =
       std::ranges::any_of(columns, [&](ColumnId column) { return is_key[column]; });
   storage::Chunk& chunk = *table_->chunk(storage::chunk_of(row));
-  const bool leaves_chunk = chunk.sheds_rows() && chunk.capacity() >= storage::kBlockRows &&
-                            chunk.use().relocations++ < kMostRelocations;
+  const bool leaves_chunk = (chunk.sheds_rows() && chunk.capacity() >= storage::kBlockRows &&
+                             chunk.use().relocations++ < kMostRelocations) ||
+                            (has_long_string(*table_, columns, values) && chunk.is_overcrowded());
   const WriteResult result =
       names_key || leaves_chunk
           ? update_or_move(transaction, *this, row, columns, values, leaves_chunk)

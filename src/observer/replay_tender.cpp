@@ -16,8 +16,8 @@ void ReplayTender::run_round() {
 
   constexpr size_t kLeastGrowth = size_t{64} << 20;
   const size_t used = memory_in_use();
-  const size_t room = limit - std::min(used, limit);
-  next_round_at_ = used + std::min(std::max(kLeastGrowth, used / 8), std::max(room, limit / 64));
+  next_round_at_ =
+      used + std::min(std::max(kLeastGrowth, used / 8), std::max(memory_left(), limit / 64));
 }
 
 void ReplayTender::shrink_to(size_t target) {

@@ -28,7 +28,6 @@ void MemoryWarden::inspect(std::span<Snapshot* const> snapshots) {
   if (snapshots.empty()) return set_rewritten_bytes(0);
   shed_memory_if_needed();
   if (is_time_to_measure(snapshots)) measure(snapshots);
-  if (!starving && !memory_is_tight()) return;
   if (Snapshot* const victim = choose_victim(snapshots, starving)) victim->evict();
 }
 
@@ -63,8 +62,8 @@ void MemoryWarden::set_rewritten_bytes(size_t bytes) {
   rewritten_bytes_ = bytes;
 }
 
-/// What the main process has no use for any more counts against a snapshot at once. Its image and
-/// its queries' memory count only when the main process has been refused.
+/// What the main process has no use for any more counts against a snapshot once it is more than
+/// is still free. Its image and its queries' memory count when the main process has been refused.
 Snapshot* MemoryWarden::choose_victim(std::span<Snapshot* const> snapshots, bool starving) const {
   size_t total = 0;
   size_t most = 0;
@@ -79,7 +78,8 @@ Snapshot* MemoryWarden::choose_victim(std::span<Snapshot* const> snapshots, bool
     most = blamed;
     victim = snapshot;
   }
-  return total > memory_limit() / kBlamedShare ? victim : nullptr;
+  const size_t tolerated = std::max(memory_limit() / kBlamedShare, starving ? 0 : memory_left());
+  return total > tolerated ? victim : nullptr;
 }
 
 }  // namespace tine::snapshot

@@ -43,11 +43,11 @@ std::unique_ptr<Vector> Chunk::exchange_vector(ColumnId column, std::unique_ptr<
   return old;
 }
 
-bool Chunk::is_crowded() const {
+size_t Chunk::string_bytes() const {
   size_t bytes = 0;
   for (ColumnId column = 0; column < column_count_; ++column)
     bytes += vector(column).string_bytes();
-  return bytes >= most_chunk_string_bytes();
+  return bytes;
 }
 
 size_t Chunk::bytes() const {

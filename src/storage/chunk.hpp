@@ -90,10 +90,13 @@ class Chunk {
   uint32_t frozen_vectors() const { return frozen_vectors_.load(std::memory_order_relaxed); }
   bool wholly_frozen() const { return column_count_ > 0 && frozen_vectors() == column_count_; }
 
-  /// Whether its strings have reached most_chunk_string_bytes().
-  bool is_crowded() const;
-  /// Of its vectors. Both need them to be kept alive.
+  // These need its vectors to be kept alive.
   size_t bytes() const;
+  size_t string_bytes() const;
+  /// Then no row is appended.
+  bool is_crowded() const { return string_bytes() >= most_chunk_string_bytes(); }
+  /// Then a row that gets another long string moves out.
+  bool is_overcrowded() const { return string_bytes() >= 2 * most_chunk_string_bytes(); }
 
   /// Whether an update should move its row to a hot chunk, and leave this one cold.
   bool sheds_rows() const { return wholly_frozen() || cooling_.load(std::memory_order_relaxed); }
