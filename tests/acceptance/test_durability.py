@@ -1,6 +1,8 @@
 """A real directory, a real kill, and the commands that go with them."""
 
 import itertools
+import os
+import resource
 import shutil
 import signal
 import stat
@@ -9,9 +11,11 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 
 import psycopg
+import pytest
 from servers import HERE, TINE, run, wait_until
 
 WRITERS = 3
+FIXTURES = sorted((HERE.parent / "fixtures").glob("format-*"))
 
 
 def refusal(*arguments):
@@ -126,8 +130,101 @@ def test_checkpoints_follow_the_log_and_passwords_last(start_server, tmp_path):
         assert connection.execute("SELECT count(*) FROM t").fetchone() == (2000,)
 
 
-def test_a_directory_of_format_1_opens_whole(tmp_path):
-    fixture = HERE.parent / "fixtures" / "format-1"
+@pytest.mark.parametrize("fixture", FIXTURES, ids=lambda fixture: fixture.name)
+def test_a_directory_of_an_earlier_day_opens_whole(fixture, tmp_path):
     data = shutil.copytree(fixture / "data", tmp_path / "data")
-    found = run(TINE, "sql", "--data", data, "--format", "csv", "-f", fixture / "read.sql")
-    assert found == (fixture / "expected.csv").read_text()
+    assert "is sound" in run(TINE, "check", data)
+    sql(data, "CREATE SCHEMA later; CREATE TABLE later.t AS SELECT 1 AS v")
+    run(TINE, "backup", data, tmp_path / "copy")
+    sql(data, "CHECKPOINT")
+    for directory in (data, tmp_path / "copy"):
+        read = fixture / "read.sql"
+        found = run(TINE, "sql", "--data", directory, "--format", "csv", "-f", read)
+        assert found == (fixture / "expected.csv").read_text()
+        assert sql(directory, "TABLE later.t") == ["1"]
+
+
+def test_a_backup_refuses_a_damaged_log_and_takes_a_new_file_system(tmp_path):
+    data, target = tmp_path / "data", tmp_path / "target"
+    sql(data, "CREATE TABLE t AS SELECT 'to be damaged' AS v")
+    sql(data, "INSERT INTO t VALUES ('later')")
+    (target / "lost+found").mkdir(parents=True)
+    log = next(data.glob("log-*"))
+    whole = log.read_bytes()
+    log.write_bytes(whole.replace(b"damaged", b"DAMAGED"))
+    assert f'{log.name}" is damaged at offset' in refusal("backup", data, target)
+    log.write_bytes(whole)
+    run(TINE, "backup", data, target)
+    assert sql(target, "SELECT count(*) FROM t") == ["2"]
+
+
+def test_a_file_that_cannot_grow_fails_the_commit_alone(start_server, tmp_path):
+    server = start_server("--auth", "trust", "--data", tmp_path / "data")
+    resource.prlimit(server.process.pid, resource.RLIMIT_FSIZE, (1 << 20, resource.RLIM_INFINITY))
+    with psycopg.connect(server.dsn, autocommit=True) as connection:
+        connection.execute("CREATE TABLE t (v text)")
+        with pytest.raises(psycopg.errors.DiskFull):
+            connection.execute("INSERT INTO t VALUES (repeat('x', 5000000))")
+        connection.execute("INSERT INTO t VALUES ('small')")
+    server.stop(signal.SIGKILL)
+    assert sql(tmp_path / "data", "TABLE t") == ["small"]
+
+
+def test_running_out_of_descriptors_fails_a_checkpoint_alone(start_server, tmp_path):
+    inherited = resource.getrlimit(resource.RLIMIT_NOFILE)
+    resource.setrlimit(resource.RLIMIT_NOFILE, (256, inherited[1]))
+    try:
+        server = start_server("--auth", "trust", "--data", tmp_path / "data")
+    finally:
+        resource.setrlimit(resource.RLIMIT_NOFILE, inherited)
+    with psycopg.connect(server.dsn, autocommit=True) as connection:
+        connection.execute("CREATE TABLE t AS SELECT 1 AS v")
+        raised = resource.prlimit(server.process.pid, resource.RLIMIT_NOFILE, (4, inherited[1]))
+        assert raised == (inherited[1], inherited[1])
+        with pytest.raises(psycopg.errors.InsufficientResources):
+            connection.execute("CHECKPOINT")
+        connection.execute("INSERT INTO t VALUES (2)")
+        resource.prlimit(server.process.pid, resource.RLIMIT_NOFILE, raised)
+        connection.execute("CHECKPOINT")
+    server.stop(signal.SIGKILL)
+    assert sql(tmp_path / "data", "SELECT sum(v) FROM t") == ["3"]
+
+
+@pytest.mark.parametrize("kind", ["full", "broken pipe", "closed"])
+def test_an_unwritable_stderr_stops_nothing(kind, tmp_path):
+    def spoil_stderr():
+        if kind == "closed":
+            os.close(2)
+        elif kind == "full":
+            os.dup2(os.open("/dev/full", os.O_WRONLY), 2)
+        else:
+            reader, writer = os.pipe()
+            os.close(reader)
+            os.dup2(writer, 2)
+
+    data = tmp_path / "data"
+    sql(data, "CREATE TABLE t AS SELECT 1 AS v")
+    command = [TINE, "serve", "--port", "0", "--socket-dir", "", "--until-end-of-input"]
+    done = subprocess.run([*command, "--data", data], input="", preexec_fn=spoil_stderr, timeout=60)
+    assert done.returncode == 0
+    assert sql(data, "TABLE t") == ["1"]
+    assert (data / "lock").read_bytes() == b""
+
+
+@pytest.mark.parametrize("form", ["arrow", "parquet"])
+def test_an_export_waits_for_the_commits_that_it_saw(form, start_server, tmp_path):
+    server = start_server("--auth", "trust", "--data", tmp_path / "data")
+    with psycopg.connect(server.dsn, autocommit=True) as connection:
+        connection.execute("CREATE TABLE t (v integer)")
+        for _ in range(20):
+            # One query string, so that the log's own writer has no time to make up for it.
+            cursor = connection.execute(
+                f"""BEGIN; SET LOCAL synchronous_commit = off; INSERT INTO t VALUES (1); COMMIT;
+                    BEGIN; COPY t TO '{tmp_path / "export"}' (FORMAT {form});
+                    SET LOCAL synchronous_commit = off;
+                    SELECT durable_commit = last_commit FROM tine_log"""
+            )
+            while cursor.nextset():
+                pass
+            assert cursor.fetchone() == (True,)
+            connection.execute("COMMIT")
