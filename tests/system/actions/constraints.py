@@ -1,0 +1,113 @@
+"""Constraints and indexes."""
+
+from system.actions.columns import alter_table
+from system.actions.registry import action
+from system.errors import STILL_DEPENDED_ON, Refusal, require
+from system.model.objects import ID, INTEGER_TYPES, Check, ForeignKey, Index, Table
+from system.model.statement import alter
+
+MOST_RULES = 5
+KEY_ACTIONS = ("no action", "restrict", "cascade", "cascade", "set null")
+
+
+def _add(turn, table, rule, definition):
+    require(len(table.rules) < MOST_RULES)
+    changed = table.but(rules=(*table.rules, rule))
+    return alter_table(turn, f"add constraint {rule.name} {definition}", changed)
+
+
+def _new_index(turn, table, kind):
+    numbers = [column.number for column in table.columns[1:]]
+    columns = turn.rng.sample(numbers, min(len(numbers), turn.choose([1, 1, 2])))
+    return Index(name=turn.new_name("index"), columns=tuple(columns), kind=kind)
+
+
+def _is_plain_index(rule):
+    return isinstance(rule, Index) and not rule.is_constraint
+
+
+def _index_name(turn, table, index):
+    return turn.name_of(table.but(name=index.name))
+
+
+@action(2)
+def create_index(turn):
+    table = turn.table()
+    index = _new_index(turn, table, turn.choose(["index", "index", "unique index"]))
+    target = f"{turn.name_of(table)} ({table.names(index.columns)})"
+    return _add(turn, table, index, "").but(sql=f"create {index.kind} {index.name} on {target}")
+
+
+@action(1)
+def add_unique(turn):
+    table = turn.table()
+    key = _new_index(turn, table, "unique")
+    return _add(turn, table, key, f"unique ({table.names(key.columns)})")
+
+
+@action(1)
+def add_primary_key(turn):
+    table = turn.table(lambda table: not table.primary_key)
+    key = Index(name=turn.new_name("key"), columns=(ID,), kind="primary key")
+    table = table.with_column(table.columns[ID].but(not_null=True))
+    return _add(turn, table, key, "primary key (id)")
+
+
+@action(1)
+def add_check(turn):
+    table = turn.table()
+    column = turn.column(table, lambda column: not column.is_text)
+    forbidden = turn.rng.randrange(50)
+    check = Check(name=turn.new_name("check"), columns=(column.number,), forbidden=forbidden)
+    return _add(turn, table, check, f"check ({column.name} <> {forbidden})")
+
+
+@action(4)
+def add_foreign_key(turn):
+    """A table has one parent, which is older, so the order of key actions never matters."""
+    child = turn.table(lambda table: not table.rules_of(ForeignKey))
+    column = turn.column(child, lambda column: column.type in INTEGER_TYPES)
+    parent = turn.pick(
+        Table, lambda one: one.oid < child.oid and one.session == child.session and one.primary_key
+    )
+    key = ForeignKey(
+        name=turn.new_name("reference"),
+        columns=(column.number,),
+        parent=parent.oid,
+        on_delete=turn.choose(KEY_ACTIONS),
+        on_update=turn.choose(KEY_ACTIONS),
+    )
+    definition = f"foreign key ({column.name}) references {turn.name_of(parent)} (id)"
+    return _add(
+        turn, child, key, f"{definition} on delete {key.on_delete} on update {key.on_update}"
+    )
+
+
+@action(1.5)
+def drop_rule(turn):
+    table = turn.table()
+    rule, cascade = turn.choose(table.rules), turn.chance(0.5)
+
+    def effect(db):
+        db.put(table.without_rules([rule]))
+        for child, key in db.keys_to(table) if rule == table.primary_key else ():
+            if not cascade:
+                raise Refusal(STILL_DEPENDED_ON)
+            db.put(child.without_rules([key]))
+
+    if _is_plain_index(rule):
+        sql = f"drop index {_index_name(turn, table, rule)}"
+    else:
+        sql = f"alter table {turn.name_of(table)} drop constraint {rule.name}"
+    return alter(sql + " cascade" * cascade, [table], effect, works_when_full=True)
+
+
+@action(0.5)
+def rename_rule(turn):
+    table = turn.table()
+    old, name = turn.choose(table.rules), turn.new_name("renamed")
+    changed = table.but(rules=(*table.without_rules([old]).rules, old.but(name=name)))
+    statement = alter_table(turn, f"rename constraint {old.name} to {name}", changed)
+    if _is_plain_index(old):
+        return statement.but(sql=f"alter index {_index_name(turn, table, old)} rename to {name}")
+    return statement

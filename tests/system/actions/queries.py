@@ -1,0 +1,85 @@
+"""Queries, in the main process and on snapshots, and COPY TO."""
+
+from system.actions.changes import csv_line
+from system.actions.generators import many_rows, matching
+from system.actions.registry import action
+from system.errors import require
+from system.model.objects import Index, View
+from system.model.statement import read
+from system.verification import catalog
+from system.verification.indexes import lookup
+from system.verification.rows import assert_same_rows
+
+
+def _somewhere(turn, sql):
+    place = turn.choose(["auto", "process", "snapshot", "snapshot"])
+    return f"set local tine.execution = {place}; {sql}"
+
+
+@action(3)
+def select_rows(turn, table=None):
+    table = table or turn.table()
+    condition = many_rows(turn, table)
+    sql = _somewhere(turn, f"select * from {turn.name_of(table)} where {condition.sql}")
+    return read(sql, [table], lambda db: list(matching(db, table, condition).values()))
+
+
+@action(3)
+def summarise(turn, table=None):
+    table = table or turn.table()
+
+    def effect(db):
+        ids = db[table.oid].rows.keys()
+        return [(len(ids), sum(ids) if ids else None)]
+
+    sql = _somewhere(turn, f"select count(*), sum(id) from {turn.name_of(table)}")
+    return read(sql, [table], effect)
+
+
+@action(2)
+def filter_by_value(turn):
+    """Scans compare frozen values without decoding them."""
+    table = turn.table()
+    column = turn.column(table)
+    at = table.position(column.number)
+    bound = table.rows[turn.choose(table.rows)][at]
+    require(bound is not None)
+    values = [row[at] for row in table.rows.values() if row[at] is not None]
+    sql = f"select count(*) from {turn.name_of(table)} where {column.name} <= {bound!r}"
+    return read(_somewhere(turn, sql), [table], lambda db: [(sum(v <= bound for v in values),)])
+
+
+@action(4)
+def look_up(turn):
+    table = turn.table()
+    samples = [table.rows[turn.choose(table.rows)] for _ in range(turn.choose([1, 4]))]
+    sql, rows = lookup(turn.db, table, turn.choose(table.rules_of(Index)), samples)
+    return read(sql, [table], lambda db: rows)
+
+
+@action(1)
+def select_from_view(turn, view=None):
+    view = view or turn.pick(View)
+    sql = _somewhere(turn, f"select * from {turn.name_of(view)}")
+    return read(sql, [view], lambda db: db.rows_of(view))
+
+
+@action(1)
+def copy_out(turn):
+    table = turn.table()
+    sql = f"copy {turn.name_of(table)} to stdout (format csv)"
+    return read(sql, [table], lambda db: [(csv_line(row),) for row in db.rows_of(table)])
+
+
+@action(0.5)
+def read_catalog(turn):
+    require(not (turn.client.transaction and turn.client.transaction.snapshot))
+    facts = catalog.observed(turn.client.connection)
+    assert_same_rows("the catalog", facts, catalog.expected(turn.db))
+
+
+@action(1)
+def read_own_views(turn):
+    """They walk structures that background work is changing."""
+    view = turn.choose(["vectors", "layouts", "memory", "snapshots", "log"])
+    return read(f"select * from tine_{view}", works_when_full=True)

@@ -1,0 +1,35 @@
+"""The end of a session, which takes its transaction and its temporary objects with it."""
+
+from servers import wait_until
+
+from system.actions.registry import action
+from system.errors import require
+from system.model.statement import alter
+from system.verification import catalog
+from system.verification.rows import difference
+from system.world import Client
+
+
+def _ending(turn, sql):
+    return alter(sql, effect=lambda db: db.end_session(turn.client.name), works_when_full=True)
+
+
+@action(0.5)
+def discard_temporaries(turn):
+    require(any(one.session == turn.client.name for one in turn.db.all()))
+    return _ending(turn, "discard temp")
+
+
+@action(1)
+def reconnect(turn):
+    world, old = turn.world, turn.client
+    outside_transaction = Client(old.name, old.connection)
+    ending = world.admit(outside_transaction, _ending(turn, "-- hangs up"))
+    world.site.trace.note(old.name, ending.statement.sql)
+    world.disconnect(old)
+    before = catalog.expected(world.committed)
+    world.publish(ending.applied_to(world.committed), ending.claims)
+    new = world.connect(turn.new_name(old.name[0]))
+    # The server cleans up in its own time, which shows where a permanent table loses a default.
+    if (after := catalog.expected(world.committed)) != before:
+        wait_until(lambda: not difference("the catalog", catalog.observed(new.connection), after))

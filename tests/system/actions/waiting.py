@@ -1,0 +1,74 @@
+"""Clients that wait, for a lock or for themselves, while the others go on."""
+
+from system.actions import changes, columns, queries, tables
+from system.actions.generators import some_values
+from system.actions.registry import action
+from system.errors import require
+from system.model import formulas
+from system.model.statement import alter, read
+from system.model.transaction import Prediction
+
+UNREAD_BYTES = 2_000_000  # More than a socket holds.
+
+
+def _wait(turn, holding, waiting):
+    """The waiter's statement takes effect as if it had been sent when the holder ended."""
+    world = turn.world
+    holder, waiter = turn.two_idle_clients()
+    world.admit(holder, holding)
+    world.begin(holder)
+    if not world.run(holder, holding):
+        return
+    world.begin(waiter)
+    waiter.connection.send(waiting.sql)
+    yield holder, waiter
+    (world.commit if turn.chance(0.7) else world.roll_back)(holder)
+    prediction = Prediction(waiting, world.view(waiter))
+    waiter.transaction.claims.add(prediction.claims)
+    world.conclude(waiter, prediction)
+
+
+@action(1)
+def wait_for_advisory_lock(turn):
+    lock = read(f"select pg_advisory_xact_lock({next(turn.supply.numbers)})")
+    return _wait(turn, lock, lock)
+
+
+@action(1.5)
+def wait_for_row(turn):
+    table = turn.table(lambda table: not table.session)
+    key, column = turn.choose(table.rows), turn.column(table)
+
+    def change():
+        if turn.chance(0.3):
+            return changes.delete(turn, table, formulas.between(key, key))
+        values = some_values(turn, table, column)
+        return changes.update(turn, table, column, values, formulas.between(key, key))
+
+    return _wait(turn, change(), change())
+
+
+@action(1.5)
+def wait_for_table(turn):
+    def lock(turn, table):
+        return alter(f"lock table {turn.name_of(table)}", [table])
+
+    table = turn.table(lambda table: not table.session)
+    holding = turn.choose([lock, tables.truncate, columns.add_column])(turn, table)
+    return _wait(turn, holding, queries.summarise(turn, table))
+
+
+@action(1)
+def leave_result_unread(turn):
+    (client, _), table = turn.two_idle_clients(), turn.table()
+    require(table.rows)
+    width = UNREAD_BYTES // len(table.rows)
+    sql = f"select id, repeat('x', {width}) from {turn.name_of(table)}"
+    query = read(sql, [table], lambda db: [(key, "x" * width) for key in table.rows])
+    turn.world.admit(client, query)
+    turn.world.begin(client)
+    prediction = turn.world.admit(client, query)
+    client.connection.send(sql)
+    client.connection.await_input()  # By now it has its snapshot.
+    yield [client]
+    turn.world.conclude(client, prediction)

@@ -1,0 +1,75 @@
+"""The life of one database: rounds of actions, each followed by a restart and a verification."""
+
+import random
+import signal
+import time
+from collections import Counter
+from contextlib import ExitStack
+
+from system.actions import random_weights
+from system.configuration import Configuration
+from system.model.database import Database
+from system.scheduler import Scheduler
+from system.site import Site
+from system.trace import Trace
+from system.turn import Supply
+from system.verification import verify
+from system.verification.memory import MemoryWatch
+from system.world import CommitInFlight, World
+
+ROUND_LENGTHS = (3, 10, 20, 30, 40, 80)
+CHANCE_OF_CLEAN_STOP = 0.35
+CHANCE_OF_COMMIT_IN_FLIGHT = 0.4
+CHANCE_OF_INTERRUPTED_START = 0.08
+
+
+class Life:
+    def __init__(self, seed, directory, without=()):
+        self._rng = random.Random(seed)
+        self.site = Site(directory, Configuration.random(self._rng), Trace())
+        self.restarts = 0
+        self.tally = Counter()
+        self._weights = random_weights(self._rng, without)
+        self._supply = Supply()
+
+    def run(self, restarts):
+        possible = [Database.new()]
+        with MemoryWatch(self.site) as memory:
+            while True:
+                with self.site.serving(self.site.data) as server:
+                    state = verify(self.site, server, possible)
+                    memory.assert_within_limit()
+                    if self.restarts == restarts:
+                        return
+                    possible = self._round(World(self.site, server, state))
+                self.restarts += 1
+                if self._rng.random() < CHANCE_OF_INTERRUPTED_START:
+                    self.site.start_and_kill(self._rng.uniform(0.02, 0.1))
+
+    def _round(self, world):
+        """Ends with the server gone. Returns the states in which it may come back."""
+        scheduler = Scheduler(world, self._weights, self._rng, self._supply, self.tally)
+        with ExitStack() as cleanup:
+            for name in "ABCDE"[: self._rng.randint(3, 5)]:
+                world.connect(name)
+            cleanup.callback(lambda: [client.connection.close() for client in world.clients])
+            cleanup.callback(scheduler.abandon_suspended)
+            for _ in range(self._rng.choice(ROUND_LENGTHS)):
+                scheduler.step()
+            in_doubt = []
+            if self._rng.random() < CHANCE_OF_COMMIT_IN_FLIGHT:
+                in_doubt.append(self._send_last_commit(world, scheduler))
+            clean = self._rng.random() < CHANCE_OF_CLEAN_STOP
+            ending = signal.SIGTERM if clean else signal.SIGKILL
+            self.site.trace.note("test", ending.name)
+            world.server.stop(ending)
+        return [world.committed, *in_doubt]
+
+    def _send_last_commit(self, world, scheduler):
+        world.ends_in_next_commit = True
+        try:
+            while True:
+                scheduler.step()
+        except CommitInFlight as commit:
+            time.sleep(self._rng.choice([0, 0.001, 0.005, 0.02]) * self._rng.random())
+            return commit.outcome

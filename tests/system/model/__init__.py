@@ -1,0 +1,1 @@
+"""What the database should hold. Nothing here talks to a server."""

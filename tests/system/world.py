@@ -1,0 +1,139 @@
+"""One running server, its clients, and the model that follows what they do."""
+
+from dataclasses import dataclass
+
+from system.connection import Connection
+from system.errors import OUT_OF_MEMORY, SNAPSHOT_TOO_OLD, require
+from system.model.statement import Access
+from system.model.transaction import Prediction, Transaction
+from system.verification.rows import assert_same_rows
+
+
+@dataclass(eq=False)
+class Client:
+    name: str
+    connection: Connection
+    transaction: Transaction | None = None
+
+
+class CommitInFlight(Exception):
+    """Ends a round. Whether the commit lasts is up to the server, but it must be whole."""
+
+    def __init__(self, outcome):
+        super().__init__()
+        self.outcome = outcome
+
+
+class World:
+    def __init__(self, site, server, committed):
+        self.site, self.server = site, server
+        self.history = [committed]
+        self.clients = []
+        self.ends_in_next_commit = False
+
+    @property
+    def committed(self):
+        return self.history[-1]
+
+    def connect(self, name, role="tine"):
+        self.clients.append(Client(name, Connection(self.server, name, self.site.trace, role)))
+        return self.clients[-1]
+
+    def disconnect(self, client):
+        client.connection.close()
+        self.clients.remove(client)
+
+    def view(self, client):
+        return client.transaction.view(self.committed) if client.transaction else self.committed
+
+    def run(self, client, statement):
+        """Returns whether it succeeded. Either way the server has done as the model does."""
+        prediction = self.admit(client, statement)
+        client.connection.send(statement.sql, statement.copy_data)
+        if self.ends_in_next_commit and not client.transaction and statement.access > Access.READ:
+            raise CommitInFlight(prediction.applied_to(self.committed))
+        return self.conclude(client, prediction)
+
+    def admit(self, client, statement):
+        """Predicts a statement, provided that it will not have to wait."""
+        prediction = Prediction(statement, self.view(client))
+        require(not any(prediction.claims.meet(one.claims) for one in self._others(client)))
+        if transaction := client.transaction:
+            require(statement.access == Access.READ or not transaction.snapshot)
+            require(not prediction.claims.meet(transaction.altered_since_snapshot))
+            transaction.claims.add(prediction.claims)
+        return prediction
+
+    def conclude(self, client, prediction):
+        """Reads the reply to a statement that was sent, and holds it against the prediction."""
+        reply = client.connection.receive()
+        if reply.sqlstate:
+            allowed = prediction.sqlstates | self._shortages(client, prediction.statement)
+            assert reply.sqlstate in allowed, f"expected {allowed or 'success'}: {reply.message}"
+            self._recover(client, reply)
+            return False
+        assert not prediction.sqlstates, f"expected {prediction.sqlstates}, but it succeeded"
+        if isinstance(prediction.result, int):
+            assert reply.count == prediction.result, f"{reply.count} rows, not {prediction.result}"
+        elif prediction.result is not None:
+            assert_same_rows("the result", reply.rows, prediction.result)
+        if client.transaction:
+            client.transaction.steps.append(prediction)
+        else:
+            self.publish(prediction.applied_to(self.committed), prediction.claims)
+        return True
+
+    def publish(self, state, claims):
+        self.history.append(state)
+        for transaction in self._others(None):
+            if transaction.snapshot:
+                transaction.altered_since_snapshot.add_alterations(claims)
+
+    def begin(self, client, isolation="read committed"):
+        require(not client.transaction)
+        # The query makes it take its snapshot now.
+        client.connection.rows(f"begin isolation level {isolation}; select 1")
+        client.transaction = Transaction(None if isolation == "read committed" else self.committed)
+
+    def commit(self, client):
+        transaction = client.transaction
+        outcome = transaction.view(self.committed) if not transaction.snapshot else self.committed
+        client.connection.send("commit")
+        if self.ends_in_next_commit:
+            raise CommitInFlight(outcome)
+        reply = client.connection.receive()
+        needs_memory = not all(step.statement.works_when_full for step in transaction.steps)
+        client.transaction = None
+        if reply.sqlstate == OUT_OF_MEMORY and needs_memory and self.site.configuration.is_tight:
+            return
+        assert not reply.sqlstate, f"COMMIT failed: {reply.message}"
+        self.publish(outcome, transaction.claims)
+
+    def roll_back(self, client):
+        client.connection.rows("rollback")
+        client.transaction = None
+
+    def roll_back_to(self, client, savepoint):
+        client.connection.rows(f"rollback to s{savepoint}")
+        client.transaction.roll_back_to(savepoint)
+
+    def _others(self, client):
+        return [one.transaction for one in self.clients if one.transaction and one is not client]
+
+    def _shortages(self, client, statement):
+        """The errors that a lack of memory may cause, whatever the model says."""
+        if not self.site.configuration.is_tight:
+            return set()
+        reads_old_versions = client.transaction and statement.access == Access.READ
+        return {
+            *([] if statement.works_when_full else [OUT_OF_MEMORY]),
+            *([SNAPSHOT_TOO_OLD] if reads_old_versions else []),
+        }
+
+    def _recover(self, client, reply):
+        if not client.transaction:
+            return
+        if client.transaction.savepoints and reply.sqlstate != SNAPSHOT_TOO_OLD:
+            self.roll_back_to(client, len(client.transaction.savepoints) - 1)
+        else:
+            self.roll_back(client)
