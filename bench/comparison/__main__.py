@@ -33,7 +33,7 @@ def parse_arguments() -> argparse.Namespace:
     add("--queries", nargs="+", type=int, default=[], metavar="N", help="only these queries")
     add("--threads", type=int, default=2, help="threads for each query")
     add("--repeats", type=int, default=7, help="warm runs, of which the median counts")
-    add("--hot", action="store_true", help="leave Tine's data unfrozen")
+    add("--hot", action="store_true", help="keep all of Tine's data unfrozen")
     add("--tine", type=Path, default=BUILD / "tine", help="the binary")
     add("--output", type=Path, default=BUILD / "compare", help="for the data, figures and chart")
     return parser.parse_args()
@@ -51,7 +51,7 @@ def main() -> int:
     if "tine" in options.systems and not options.tine.exists():
         sys.exit(f"{options.tine} does not exist: build it with scripts/run.sh --version")
     starters: dict[str, Callable[[], systems.System]] = {
-        "tine": lambda: systems.Tine(options.tine, options.threads, freeze=not options.hot),
+        "tine": lambda: systems.Tine(options.tine, options.threads, hot=options.hot),
         "duckdb": lambda: systems.DuckDb(options.threads),
         "hyper": lambda: systems.Hyper(options.threads),
     }

@@ -65,6 +65,7 @@ def _measure(system: System, workload: Workload, queries: dict[int, str], repeat
     timings.warm = {
         number: warm_milliseconds(system, sql, repeats) for number, sql in queries.items()
     }
+    system.check_storage()
     return timings
 
 

@@ -9,7 +9,6 @@ from pathlib import Path
 
 import duckdb
 import psycopg
-import tableauhyperapi as hyper
 
 from comparison.workloads import Workload
 
@@ -45,6 +44,9 @@ class System(ABC):
         """Bytes of tables and indexes, if the system can tell."""
         return None
 
+    def check_storage(self) -> None:  # noqa: B027
+        """Fails if the data is not in the form that was to be measured."""
+
 
 class TineServer:
     """`tine serve` on a Unix socket of its own."""
@@ -68,14 +70,15 @@ class TineServer:
 
 
 class Tine(System):
-    name = "Tine"
-
-    def __init__(self, binary: Path, threads: int, *, freeze: bool = True) -> None:
-        self._server = TineServer(binary, "--olap-workers", threads)
+    def __init__(self, binary: Path, threads: int, *, hot: bool = False) -> None:
+        # With any observer, a load freezes each chunk as it fills, and the freezer does the rest.
+        flags = ["--observer", "off"] if hot else []
+        self._server = TineServer(binary, "--olap-workers", threads, *flags)
         self._connection = psycopg.connect(
             self._server.dsn, autocommit=True, prepare_threshold=None
         )
-        self._freeze = freeze
+        self._hot = hot
+        self.name = "Tine (hot)" if hot else "Tine"
 
     def run(self, sql: str) -> None:
         self._connection.execute(sql.encode())
@@ -84,13 +87,18 @@ class Tine(System):
         return self._connection.execute(sql.encode()).fetchall()
 
     def settle(self) -> None:
-        if self._freeze:
+        if not self._hot:
             self.run("vacuum freeze")
         super().settle()
 
     def memory(self) -> int:
         stored = "frozen_bytes + paged_bytes + copied_bytes + private_bytes"
         return int(str(self.rows(f"select {stored} from tine_memory")[0][0]))
+
+    def check_storage(self) -> None:
+        frozen = "select distinct table_name from tine_vectors where temperature = 'frozen'"
+        if self._hot and (tables := sorted(str(row[0]) for row in self.rows(frozen))):
+            raise RuntimeError(f"the data should be hot, but some is frozen: {', '.join(tables)}")
 
     def close(self) -> None:
         self._connection.close()
@@ -122,6 +130,8 @@ class Hyper(System):
     name = "Hyper"
 
     def __init__(self, threads: int) -> None:
+        import tableauhyperapi as hyper  # Only here, so that the tests need not install it.
+
         self._directory = tempfile.TemporaryDirectory()
         self._process = hyper.HyperProcess(
             hyper.Telemetry.DO_NOT_SEND_USAGE_DATA_TO_TABLEAU,
