@@ -65,7 +65,7 @@ def embedded(setup: Setup) -> Iterator[Figure]:
     flags = ("--oltp-threads=2", "--observer=off", "--layout=column", "--layout=row")
     runs = setup.best_of(setup.ch, durable, *(partial(setup.ch, flag) for flag in flags))
     one, logged, two, unfrozen, column, row = (run["txn_per_second"] for run in runs)
-    yield Figure("TPC-C in process, one thread", one, "txn/s")
+    yield Figure("TPC-C in process and without a log, one thread", one, "txn/s")
     yield Figure("Two threads against one", two / one, "times")
     yield Figure("Durable against in memory", logged / one, "times")
     yield Figure("With freezing against without", one / unfrozen, "times")
@@ -119,7 +119,8 @@ def wire(setup: Setup) -> Iterator[Figure]:
             if server.name == "PostgreSQL":
                 server.psql("alter system set synchronous_commit = off", "select pg_reload_conf()")
                 rate = server.rate(workload, setup.warehouses, setup.seconds)
-                yield Figure("The same without waiting for the disk", rate, "txn/s")
+                name = f"TPC-C over the wire, PostgreSQL, {setup.warehouses} clients"
+                yield Figure(f"{name}, not waiting for its log", rate, "txn/s")
             tpcc.check_consistency(server, exported)
 
 
