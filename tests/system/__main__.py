@@ -19,6 +19,9 @@ def parse_arguments():
     add("--seed", type=int, default=1, help=f"the next follows each {RESTARTS_PER_LIFE} restarts")
     add("--restarts", type=int, default=100, help="in all")
     add("--jobs", type=int, default=1, help="seeds that run at once")
+    add(
+        "--fates", default="", help="of the first seed's commits in flight, as a failure gives them"
+    )
     names = sorted({name for action in ACTIONS for name in action.names})
     add(
         "--without",

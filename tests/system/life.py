@@ -15,20 +15,25 @@ from system.trace import Trace
 from system.turn import Supply
 from system.verification import verify
 from system.verification.memory import MemoryWatch
-from system.world import CommitInFlight, World
+from system.world import LastCommit, World
 
 ROUND_LENGTHS = (3, 10, 20, 30, 40, 80)
 CHANCE_OF_CLEAN_STOP = 0.35
 CHANCE_OF_COMMIT_IN_FLIGHT = 0.4
 CHANCE_OF_INTERRUPTED_START = 0.08
+LOST, KEPT = "LK"
 
 
 class Life:
-    def __init__(self, seed, directory, without=()):
+    def __init__(self, seed, directory, without=(), fates=""):
         self._rng = random.Random(seed)
         self.site = Site(directory, Configuration.random(self._rng), Trace())
         self.restarts = 0
         self.tally = Counter()
+        # Timing decides what becomes of a commit in flight, and all that follows depends on it.
+        # To repeat a life is therefore to force the fates that it had.
+        self.fates = ""
+        self._forced_fates = iter(fates)
         self._weights = random_weights(self._rng, without)
         self._supply = Supply()
 
@@ -37,11 +42,15 @@ class Life:
         with MemoryWatch(self.site) as memory:
             while True:
                 with self.site.serving(self.site.data) as server:
-                    state = verify(self.site, server, possible)
+                    found = verify(self.site, server, possible)
+                    if len(possible) > 1:
+                        self.fates += KEPT if found else LOST
                     memory.assert_within_limit()
                     if self.restarts == restarts:
                         return
-                    possible = self._round(World(self.site, server, state))
+                    possible = self._round(
+                        World(self.site, server, possible[found].after_restart())
+                    )
                 self.restarts += 1
                 if self._rng.random() < CHANCE_OF_INTERRUPTED_START:
                     self.site.start_and_kill(self._rng.uniform(0.02, 0.1))
@@ -66,10 +75,17 @@ class Life:
         return [world.committed, *in_doubt]
 
     def _send_last_commit(self, world, scheduler):
+        """Whether it lasts is up to the server, but it must be whole. Returns its outcome."""
         world.ends_in_next_commit = True
         try:
             while True:
                 scheduler.step()
-        except CommitInFlight as commit:
-            time.sleep(self._rng.choice([0, 0.001, 0.005, 0.02]) * self._rng.random())
+        except LastCommit as commit:
+            head_start = self._rng.choice([0, 0.001, 0.005, 0.02]) * self._rng.random()
+            fate = next(self._forced_fates, None)
+            if fate != LOST:
+                commit.connection.send(commit.statement.sql, commit.statement.copy_data)
+            if fate == KEPT:
+                commit.connection.receive()
+            time.sleep(head_start)
             return commit.outcome

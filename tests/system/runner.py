@@ -17,14 +17,17 @@ class Failure(Exception):
     """Its text is the whole report."""
 
 
-def run(seed, restarts, jobs=1, without=(), progress=lambda line: None):
+def run(seed, restarts, jobs=1, without=(), fates="", progress=lambda line: None):
     """The lives have the seeds `seed`, `seed + 1`, … Returns how often each action ran."""
     starts = range(0, restarts, RESTARTS_PER_LIFE)
     lengths = {seed + n: min(RESTARTS_PER_LIFE, restarts - start) for n, start in enumerate(starts)}
     tally = Counter()
     pool = ProcessPoolExecutor(jobs)
     try:
-        lives = {pool.submit(_live, *life, without): life[0] for life in lengths.items()}
+        lives = {
+            pool.submit(_live, each, length, without, fates if each == seed else ""): each
+            for each, length in lengths.items()
+        }
         for life in as_completed(lives):
             tally += life.result()
             progress(f"seed {lives[life]} passed: {tally['restart']} of {restarts} restarts")
@@ -35,8 +38,8 @@ def run(seed, restarts, jobs=1, without=(), progress=lambda line: None):
     return tally
 
 
-def _live(seed, restarts, without):
-    life = Life(seed, Path(tempfile.mkdtemp(prefix=f"tine-random-{seed}-")), without)
+def _live(seed, restarts, without, fates):
+    life = Life(seed, Path(tempfile.mkdtemp(prefix=f"tine-random-{seed}-")), without, fates)
     try:
         life.run(restarts)
     except Exception:
@@ -48,7 +51,8 @@ def _live(seed, restarts, without):
 def _report(seed, life, without):
     site = life.site
     (site.directory / "trace.txt").write_text(site.trace.whole())
-    command = f"tests/system/run --seed {seed} --restarts {RESTARTS_PER_LIFE}"
+    command = f"tests/system/run --seed {seed} --restarts {life.restarts + 1}"
+    command += f" --fates {life.fates}" if life.fates else ""
     return "\n".join(
         [
             f"--- The end of the trace\n{site.trace.last(TRACE_LINES_SHOWN)}",

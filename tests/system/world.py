@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from system.connection import Connection
 from system.errors import OUT_OF_MEMORY, SNAPSHOT_TOO_OLD, require
-from system.model.statement import Access
+from system.model.statement import Access, Statement
 from system.model.transaction import Prediction, Transaction
 from system.verification.rows import assert_same_rows
 
@@ -16,12 +16,12 @@ class Client:
     transaction: Transaction | None = None
 
 
-class CommitInFlight(Exception):
-    """Ends a round. Whether the commit lasts is up to the server, but it must be whole."""
+class LastCommit(Exception):
+    """Ends a round with a statement that would commit, and has not been sent yet."""
 
-    def __init__(self, outcome):
+    def __init__(self, client, statement, outcome):
         super().__init__()
-        self.outcome = outcome
+        self.connection, self.statement, self.outcome = client.connection, statement, outcome
 
 
 class World:
@@ -49,9 +49,9 @@ class World:
     def run(self, client, statement):
         """Returns whether it succeeded. Either way the server has done as the model does."""
         prediction = self.admit(client, statement)
-        client.connection.send(statement.sql, statement.copy_data)
         if self.ends_in_next_commit and not client.transaction and statement.access > Access.READ:
-            raise CommitInFlight(prediction.applied_to(self.committed))
+            raise LastCommit(client, statement, prediction.applied_to(self.committed))
+        client.connection.send(statement.sql, statement.copy_data)
         return self.conclude(client, prediction)
 
     def admit(self, client, statement):
@@ -98,16 +98,17 @@ class World:
     def commit(self, client):
         transaction = client.transaction
         outcome = transaction.view(self.committed) if not transaction.snapshot else self.committed
-        client.connection.send("commit")
-        if self.ends_in_next_commit:
-            raise CommitInFlight(outcome)
-        reply = client.connection.receive()
         needs_memory = not all(step.statement.works_when_full for step in transaction.steps)
+        access = Access.READ if transaction.snapshot else Access.WRITE
+        statement = Statement(access, "commit", works_when_full=not needs_memory)
+        if self.ends_in_next_commit:
+            raise LastCommit(client, statement, outcome)
+        reply = client.connection.execute(statement.sql)
+        if reply.sqlstate:
+            assert reply.sqlstate in self._shortages(client, statement), reply.message
+        else:
+            self.publish(outcome, transaction.claims)
         client.transaction = None
-        if reply.sqlstate == OUT_OF_MEMORY and needs_memory and self.site.configuration.is_tight:
-            return
-        assert not reply.sqlstate, f"COMMIT failed: {reply.message}"
-        self.publish(outcome, transaction.claims)
 
     def roll_back(self, client):
         client.connection.rows("rollback")

@@ -6,7 +6,7 @@ from system.configuration import MEGABYTE
 from system.errors import FOREIGN_KEY_VIOLATION, Refusal, require
 from system.model import formulas
 from system.model.formulas import literal
-from system.model.objects import ID, ForeignKey
+from system.model.objects import ID, ForeignKey, Table
 from system.model.statement import write
 from system.model.writing import broken_by_rows_alone, with_value, write_rows
 
@@ -154,6 +154,7 @@ def update_many(turn):
 
 @action(3)
 def update_ids(turn):
+    """Not with other unique keys: the model could not tell which row gives one up."""
     table = turn.table(lambda table: not table.secondary_keys)
     low, ids = turn.choose(table.rows), turn.supply.ids(turn.choose([1, 30, 1500]))
     condition = formulas.between(low, min(low + len(ids), ids[0]) - 1)
@@ -185,6 +186,21 @@ def delete_many(turn):
 def delete_most(turn):
     table = turn.table(lambda table: len(table.rows) > MODEST_DELETE)
     return delete(turn, table, formulas.all_but_every(turn.choose([5, 10, 100])))
+
+
+@action(5)
+def change_parent_row(turn):
+    """Few rows of a parent are referred to, so other actions rarely set off a key's actions."""
+    child = turn.pick(Table, lambda table: table.rules_of(ForeignKey))
+    [key] = child.rules_of(ForeignKey)
+    at, parent = child.position(*key.columns), turn.db[key.parent]
+    old = turn.choose(row[at] for row in child.rows.values() if row[at])
+    if parent.secondary_keys or turn.chance(0.5):
+        return delete(turn, parent, formulas.between(old, old))
+    [new] = turn.supply.ids(1)
+    return update(
+        turn, parent, parent.columns[ID], formulas.constant(new), formulas.between(old, old)
+    )
 
 
 @action(0.25)

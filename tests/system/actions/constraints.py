@@ -1,13 +1,13 @@
 """Constraints and indexes."""
 
 from system.actions.columns import alter_table
+from system.actions.generators import new_foreign_key
 from system.actions.registry import action
 from system.errors import STILL_DEPENDED_ON, Refusal, require
-from system.model.objects import ID, INTEGER_TYPES, Check, ForeignKey, Index, Table
+from system.model.objects import ID, INTEGER_TYPES, Check, ForeignKey, Index
 from system.model.statement import alter
 
 MOST_RULES = 5
-KEY_ACTIONS = ("no action", "restrict", "cascade", "cascade", "set null")
 
 
 def _add(turn, table, rule, definition):
@@ -62,25 +62,11 @@ def add_check(turn):
     return _add(turn, table, check, f"check ({column.name} <> {forbidden})")
 
 
-@action(4)
+@action(2)
 def add_foreign_key(turn):
-    """A table has one parent, which is older, so the order of key actions never matters."""
     child = turn.table(lambda table: not table.rules_of(ForeignKey))
     column = turn.column(child, lambda column: column.type in INTEGER_TYPES)
-    parent = turn.pick(
-        Table, lambda one: one.oid < child.oid and one.session == child.session and one.primary_key
-    )
-    key = ForeignKey(
-        name=turn.new_name("reference"),
-        columns=(column.number,),
-        parent=parent.oid,
-        on_delete=turn.choose(KEY_ACTIONS),
-        on_update=turn.choose(KEY_ACTIONS),
-    )
-    definition = f"foreign key ({column.name}) references {turn.name_of(parent)} (id)"
-    return _add(
-        turn, child, key, f"{definition} on delete {key.on_delete} on update {key.on_update}"
-    )
+    return _add(turn, child, *new_foreign_key(turn, child, column))
 
 
 @action(1.5)

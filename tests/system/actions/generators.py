@@ -1,9 +1,10 @@
 """Random columns, values and conditions, which the families share."""
 
 from system.model import formulas
-from system.model.objects import NUMBER_TYPES, TEXT_TYPES, Column, ForeignKey
+from system.model.objects import NUMBER_TYPES, TEXT_TYPES, Column, ForeignKey, Table
 
 CHANCE_OF_CARELESS_VALUES = 0.07  # Which ignore the table's rules, and so may break them.
+KEY_ACTIONS = ("no action", "restrict", "cascade", "cascade", "set null", "set null")
 
 
 def new_column(turn):
@@ -17,6 +18,26 @@ def new_column(turn):
 def column_definition(column):
     default = "" if column.default is None else f" default {formulas.literal(column.default)}"
     return f"{column.name} {column.type}{default}{' not null' * column.not_null}"
+
+
+def possible_parents(turn, child):
+    """Parents are older and a table has only one, so the order of key actions never matters."""
+    tables = (one for one in turn.visible(Table) if one.session == child.session)
+    return [one for one in tables if one.oid < child.oid and one.primary_key]
+
+
+def new_foreign_key(turn, child, column):
+    """The key, and its definition."""
+    parent = turn.choose(possible_parents(turn, child))
+    key = ForeignKey(
+        name=turn.new_name("reference"),
+        columns=(column.number,),
+        parent=parent.oid,
+        on_delete=turn.choose(KEY_ACTIONS),
+        on_update=turn.choose(KEY_ACTIONS),
+    )
+    target = f"{turn.name_of(parent)} (id) on delete {key.on_delete} on update {key.on_update}"
+    return key, f"foreign key ({column.name}) references {target}"
 
 
 def some_value(turn, column):

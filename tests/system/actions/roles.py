@@ -94,7 +94,7 @@ def change_owner(turn):
 
 @action(3)
 def visit_as_role(turn):
-    require(not turn.client.transaction)
+    require(not turn.client.transaction and not turn.world.ends_in_next_commit)
     role, relation = turn.pick(Role), turn.pick(Table | View, lambda one: not one.session)
     is_view = isinstance(relation, View)
     attempt, needed = (queries.select_from_view, ["select"]) if is_view else turn.choose(ATTEMPTS)

@@ -4,9 +4,8 @@ from servers import wait_until
 
 from system.actions.registry import action
 from system.errors import require
+from system.model.formulas import literal
 from system.model.statement import alter
-from system.verification import catalog
-from system.verification.rows import difference
 from system.world import Client
 
 
@@ -27,9 +26,9 @@ def reconnect(turn):
     ending = world.admit(outside_transaction, _ending(turn, "-- hangs up"))
     world.site.trace.note(old.name, ending.statement.sql)
     world.disconnect(old)
-    before = catalog.expected(world.committed)
+    names = [one.name for one in world.committed.all() if one.session == old.name]
     world.publish(ending.applied_to(world.committed), ending.claims)
     new = world.connect(turn.new_name(old.name[0]))
-    # The server cleans up in its own time, which shows where a permanent table loses a default.
-    if (after := catalog.expected(world.committed)) != before:
-        wait_until(lambda: not difference("the catalog", catalog.observed(new.connection), after))
+    if names:  # The server drops them in its own time, and DDL could conflict with that.
+        left = f"select relname from pg_class where relname in ({', '.join(map(literal, names))})"
+        wait_until(lambda: not new.connection.rows(left))

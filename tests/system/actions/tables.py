@@ -6,6 +6,8 @@ from system.actions.generators import (
     many_rows,
     matching,
     new_column,
+    new_foreign_key,
+    possible_parents,
     some_layout,
 )
 from system.actions.registry import action
@@ -40,10 +42,20 @@ def _with_serial(turn, table):
     return table.but(columns=columns), f"{column.name} serial", sequence
 
 
+def _with_parent(turn, table):
+    column = new_column(turn).but(type="bigint", not_null=False, default=None)
+    key, definition = new_foreign_key(turn, table, column)
+    table = table.but(columns=(*table.columns, column), rules=(*table.rules, key))
+    return table, f"{column_definition(column)}, constraint {key.name} {definition}"
+
+
 def _creation(turn, table):
     parts, sequences = [column_definition(column) for column in table.columns], []
     if turn.chance(0.6 if table.session else 0.2):
         table, part, *sequences = _with_serial(turn, table)
+        parts.append(part)
+    if possible_parents(turn, table) and turn.chance(0.3):
+        table, part = _with_parent(turn, table)
         parts.append(part)
     if turn.chance(0.8):
         table, part = _with_primary_key(turn, table)
@@ -89,6 +101,7 @@ def replace_table(turn):
     old = turn.table()
     new = turn.new(Table, columns=_some_columns(turn))
     creation = _creation(turn, new.but(name=old.name, schema=old.schema, session=old.session))
+    require(not any(old.oid in one.links() for one in creation.subjects))
 
     def effect(db):
         db.drop([old], cascade=True)

@@ -59,6 +59,6 @@ def back_up(turn):
     site.trace.note("test", f"tine check {copy}")
     summary = run(TINE, "check", copy)
     with site.serving(copy) as server:
-        state = verify(site, server, world.history[first:])
-    assert f" {len(state.all(Table))} tables" in summary, summary
+        state = world.history[first + verify(site, server, world.history[first:])]
+    assert f" {len(state.after_restart().all(Table))} tables" in summary, summary
     shutil.rmtree(copy)

@@ -10,16 +10,17 @@ from system.verification.rows import difference
 
 
 def verify(site, server, possible):
-    """The server must hold exactly one of the states that are `possible`. Returns that one."""
+    """The server must hold exactly one of the states that are `possible`. Returns its index."""
     with closing(Connection(server, "verifier", site.trace)) as connection:
         connection.rows("set tine.execution = process")  # Where indexes are.
-        state = _identify(connection, [state.after_restart() for state in possible])
+        possible = [state.after_restart() for state in possible]
+        state = _identify(connection, possible)
         for table in state.all(Table):
             verify_indexes(connection, state, table, site.configuration.is_tight)
         for sequence in state.all(Sequence):
             [(value,)] = connection.rows(f"select nextval('{state.qualified(sequence)}')")
             assert value > sequence.highest_stored, f"{sequence.name} gives {value} again"
-    return state
+    return possible.index(state)
 
 
 def _identify(connection, possible):

@@ -27,16 +27,17 @@ COLUMNS = f"""select relname, attnum, attname, format_type(atttypid, atttypmod),
   col_description(c.oid, attnum), pg_get_expr(adbin, adrelid)
   from pg_class c join pg_attribute on attrelid = c.oid
   left join pg_attrdef on adrelid = c.oid and adnum = attnum where {OURS} and relkind = 'r'"""
-CONSTRAINTS = f"""select relname, conname, contype, conkey, confrelid::regclass::text,
-  confdeltype, confupdtype from pg_constraint join pg_class c on c.oid = conrelid where {OURS}"""
+CONSTRAINTS = f"""select relname, conname, contype, conkey, pg_get_constraintdef(k.oid),
+  confrelid::regclass::text, confdeltype, confupdtype
+  from pg_constraint k join pg_class c on c.oid = conrelid where {OURS}"""
 INDEXES = f"""select indrelid::regclass::text, relname, indisunique, indkey
   from pg_index join pg_class c on c.oid = indexrelid where {OURS}"""
 SCHEMAS = """select nspname, pg_get_userbyid(nspowner), obj_description(oid, 'pg_namespace'), nspacl
   from pg_namespace where oid >= 16384 and nspname not like 'pg_temp%'"""
 ROLES = """select rolname, pg_get_userbyid(roleid)
   from pg_roles left join pg_auth_members on member = pg_roles.oid"""
-PROCEDURES = """select routine_schema, routine_name from information_schema.routines
-  where routine_schema <> 'pg_catalog'"""
+PROCEDURES = """select pronamespace::regnamespace::text, proname, pg_get_functiondef(oid)
+  from pg_proc where oid >= 16384 and pronamespace <> 'pg_catalog'::regnamespace"""
 
 
 def observed(connection):
@@ -52,13 +53,15 @@ def observed(connection):
         facts += [("schema", name, owner, comment), *_observed_grants(name, owner, access)]
     for *column, default in rows(COLUMNS):
         facts.append(("column", *column, default and re.sub(r"::[\w ]+(\([\d,]+\))?", "", default)))
-    for table, name, kind, positions, parent, *actions in rows(CONSTRAINTS):
-        target = (_bare(parent), *actions) if kind == "f" else ()
-        facts.append(("constraint", table, name, kind, tuple(positions), *target))
+    for table, name, kind, positions, text, parent, *actions in rows(CONSTRAINTS):
+        details = {"f": [_bare(parent), *actions], "c": re.findall(r"<> \D*(\d+)", text)}
+        facts.append(("constraint", table, name, kind, tuple(positions), *details.get(kind, [])))
     for table, name, is_unique, positions in rows(INDEXES):
         facts.append(("index", _bare(table), name, is_unique, tuple(map(int, positions.split()))))
     facts += [("role", name, group) for name, group in rows(ROLES)]
-    return facts + [("procedure", *row) for row in rows(PROCEDURES)]
+    for schema, name, text in rows(PROCEDURES):
+        facts.append(("procedure", schema, name, re.search(r"delete from (\S+)", text)[1]))
+    return facts
 
 
 def _bare(name):
@@ -85,7 +88,7 @@ def _facts(db, one):
             for group in [db[oid].name for oid in one.groups] or [None]:
                 yield "role", one.name, group
         case Procedure():
-            yield "procedure", db[one.schema].name, one.name
+            yield "procedure", db[one.schema].name, one.name, one.target
         case Table() | View() | Sequence():
             kind, schema = RELATION_KINDS[type(one)], db[one.schema].name
             layout = one.layout_text if isinstance(one, Table) else "auto"
@@ -114,7 +117,7 @@ def _rule_facts(db, table):
                 if rule.is_constraint:
                     yield *constraint, rule.kind[0], positions
             case Check():
-                yield *constraint, "c", positions
+                yield *constraint, "c", positions, str(rule.forbidden)
             case ForeignKey():
                 actions = KEY_ACTIONS[rule.on_delete], KEY_ACTIONS[rule.on_update]
                 yield *constraint, "f", positions, db[rule.parent].name, *actions
