@@ -1,8 +1,8 @@
 #!/usr/bin/env bash
 # Installs what is missing, builds, and runs the tests.
 #
-#   scripts/test.sh              components, SQL files, and real clients against the release build
-#   scripts/test.sh slow         Spark, the packages outside the checkout, and a million statements
+#   scripts/test.sh              components, SQL files, real clients and the random test
+#   scripts/test.sh slow         Spark, the packages, a million statements, and 2,000 restarts
 #   scripts/test.sh asan|tsan    components and SQL files under a sanitizer; ctest options may follow
 set -euo pipefail
 source "$(dirname "$0")/setup.sh"
