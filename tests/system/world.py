@@ -27,7 +27,7 @@ class LastCommit(Exception):
 class World:
     def __init__(self, site, server, committed):
         self.site, self.server = site, server
-        self.history = [committed]
+        self.history = [committed]  # A backup may hold any state that there has been.
         self.clients = []
         self.ends_in_next_commit = False
 
@@ -97,7 +97,7 @@ class World:
 
     def commit(self, client):
         transaction = client.transaction
-        outcome = transaction.view(self.committed) if not transaction.snapshot else self.committed
+        outcome = self.committed if transaction.snapshot else transaction.view(self.committed)
         needs_memory = not all(step.statement.works_when_full for step in transaction.steps)
         access = Access.READ if transaction.snapshot else Access.WRITE
         statement = Statement(access, "commit", works_when_full=not needs_memory)

@@ -203,7 +203,7 @@ def change_parent_row(turn):
     )
 
 
-@action(0.25)
+@action(0.5)
 def fill_memory(turn):
     """Loads wide strings until the server refuses."""
     limit = turn.world.site.configuration.memory_limit

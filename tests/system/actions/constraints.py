@@ -6,14 +6,18 @@ from system.actions.registry import action
 from system.errors import STILL_DEPENDED_ON, Refusal, require
 from system.model.objects import ID, INTEGER_TYPES, Check, ForeignKey, Index
 from system.model.statement import alter
+from system.model.writing import put_validated
 
 MOST_RULES = 5
 
 
-def _add(turn, table, rule, definition):
+def _with_rule(table, rule):
     require(len(table.rules) < MOST_RULES)
-    changed = table.but(rules=(*table.rules, rule))
-    return alter_table(turn, f"add constraint {rule.name} {definition}", changed)
+    return table.but(rules=(*table.rules, rule))
+
+
+def _add(turn, table, rule, definition):
+    return alter_table(turn, f"add constraint {rule.name} {definition}", _with_rule(table, rule))
 
 
 def _new_index(turn, table, kind):
@@ -35,7 +39,8 @@ def create_index(turn):
     table = turn.table()
     index = _new_index(turn, table, turn.choose(["index", "index", "unique index"]))
     target = f"{turn.name_of(table)} ({table.names(index.columns)})"
-    return _add(turn, table, index, "").but(sql=f"create {index.kind} {index.name} on {target}")
+    sql, changed = f"create {index.kind} {index.name} on {target}", _with_rule(table, index)
+    return alter(sql, [table], lambda db: put_validated(db, changed))
 
 
 @action(1)

@@ -13,7 +13,7 @@ def _ending(turn, sql):
     return alter(sql, effect=lambda db: db.end_session(turn.client.name), works_when_full=True)
 
 
-@action(0.5)
+@action(2)
 def discard_temporaries(turn):
     require(any(one.session == turn.client.name for one in turn.db.all()))
     return _ending(turn, "discard temp")

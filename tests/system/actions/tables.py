@@ -74,7 +74,7 @@ def create_table(turn):
     return _creation(turn, _new_table(turn, _some_columns(turn)))
 
 
-@action(1.5)
+@action(3)
 def create_table_like(turn):
     source = turn.table()
     columns = (column.but(comment=None) for column in source.columns)
@@ -84,7 +84,7 @@ def create_table_like(turn):
     return define(f"{_create(turn, table)} ({like}, {key})", table).but(subjects=[source])
 
 
-@action(1.5)
+@action(2.5)
 def create_table_as(turn):
     require(turn.db.row_count() < MOST_ROWS)
     source = turn.table()

@@ -21,6 +21,7 @@ def pause(turn):
     time.sleep(cycles * turn.world.site.configuration.freezer_cycle_seconds)
 
 
+# VACUUM and CHECKPOINT count as writes, so that a round can end while they run.
 @action(2)
 def vacuum_freeze(turn):
     require(not turn.client.transaction)

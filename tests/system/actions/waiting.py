@@ -15,7 +15,7 @@ def _wait(turn, holding, waiting):
     """The waiter's statement takes effect as if it had been sent when the holder ended."""
     world = turn.world
     holder, waiter = turn.two_idle_clients()
-    world.admit(holder, holding)
+    world.admit(holder, holding)  # To give up, if it must, before anything is sent.
     world.begin(holder)
     if not world.run(holder, holding):
         return
@@ -65,7 +65,7 @@ def leave_result_unread(turn):
     width = UNREAD_BYTES // len(table.rows)
     sql = f"select id, repeat('x', {width}) from {turn.name_of(table)}"
     query = read(sql, [table], lambda db: [(key, "x" * width) for key in table.rows])
-    turn.world.admit(client, query)
+    turn.world.admit(client, query)  # To give up, if it must, before anything is sent.
     turn.world.begin(client)
     prediction = turn.world.admit(client, query)
     client.connection.send(sql)

@@ -19,7 +19,8 @@ RELATION_KINDS = {Table: "r", View: "v", Sequence: "S"}
 KEY_ACTIONS = {"no action": "a", "restrict": "r", "cascade": "c", "set null": "n"}
 PRIVILEGES = {"select": "r", "insert": "a", "update": "w", "delete": "d", "usage": "U"}
 
-OURS = "c.oid >= 16384 and c.relpersistence = 'p'"
+NOT_BUILT_IN = "oid >= 16384"
+OURS = f"c.{NOT_BUILT_IN} and c.relpersistence = 'p'"
 RELATIONS = f"""select relname, relkind, relnamespace::regnamespace::text,
   pg_get_userbyid(relowner), obj_description(c.oid, 'pg_class'), reloptions, relacl
   from pg_class c where {OURS} and relkind <> 'i'"""
@@ -32,12 +33,12 @@ CONSTRAINTS = f"""select relname, conname, contype, conkey, pg_get_constraintdef
   from pg_constraint k join pg_class c on c.oid = conrelid where {OURS}"""
 INDEXES = f"""select indrelid::regclass::text, relname, indisunique, indkey
   from pg_index join pg_class c on c.oid = indexrelid where {OURS}"""
-SCHEMAS = """select nspname, pg_get_userbyid(nspowner), obj_description(oid, 'pg_namespace'), nspacl
-  from pg_namespace where oid >= 16384 and nspname not like 'pg_temp%'"""
+SCHEMAS = f"""select nspname, pg_get_userbyid(nspowner), obj_description(oid, 'pg_namespace'),
+  nspacl from pg_namespace where {NOT_BUILT_IN} and nspname not like 'pg_temp%'"""
 ROLES = """select rolname, pg_get_userbyid(roleid)
   from pg_roles left join pg_auth_members on member = pg_roles.oid"""
-PROCEDURES = """select pronamespace::regnamespace::text, proname, pg_get_functiondef(oid)
-  from pg_proc where oid >= 16384 and pronamespace <> 'pg_catalog'::regnamespace"""
+PROCEDURES = f"""select pronamespace::regnamespace::text, proname, pg_get_functiondef(oid)
+  from pg_proc where {NOT_BUILT_IN} and pronamespace <> 'pg_catalog'::regnamespace"""
 
 
 def observed(connection):
@@ -70,7 +71,7 @@ def _bare(name):
 
 def _observed_grants(name, owner, access_list):
     entries = (re.match(r"(\w*)=(\w*)", entry).groups() for entry in access_list or ())
-    return [("grant", name, role, one) for role, all in entries if role != owner for one in all]
+    return [("grant", name, role, one) for role, held in entries if role != owner for one in held]
 
 
 def expected(db):
