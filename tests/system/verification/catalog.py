@@ -53,7 +53,7 @@ def observed(connection):
     for name, owner, comment, access in rows(SCHEMAS):
         facts += [("schema", name, owner, comment), *_observed_grants(name, owner, access)]
     for *column, default in rows(COLUMNS):
-        facts.append(("column", *column, default and re.sub(r"::[\w ]+(\([\d,]+\))?", "", default)))
+        facts.append(("column", *column, default and _plain(default)))
     for table, name, kind, positions, text, parent, *actions in rows(CONSTRAINTS):
         details = {"f": [_bare(parent), *actions], "c": re.findall(r"<> \D*(\d+)", text)}
         facts.append(("constraint", table, name, kind, tuple(positions), *details.get(kind, [])))
@@ -63,6 +63,11 @@ def observed(connection):
     for schema, name, text in rows(PROCEDURES):
         facts.append(("procedure", schema, name, re.search(r"delete from (\S+)", text)[1]))
     return facts
+
+
+def _plain(expression):
+    """Without casts, and without the schema of another session's temporary sequence."""
+    return re.sub(r"::[\w ]+(\([\d,]+\))?|pg_temp_\d+\.", "", expression)
 
 
 def _bare(name):
