@@ -4,4 +4,4 @@ from system import runner
 
 
 def test_the_database_equals_the_model_after_every_restart():
-    runner.run(seed=1, restarts=300, jobs=2)
+    runner.run(seed=1, restarts=400, jobs=2)
