@@ -11,11 +11,20 @@
 #include <thread>
 #include <vector>
 
+#include "base/control_group.hpp"
+
 namespace tine {
+namespace {
+
+/// Read once, before any fork.
+const unsigned kCoreQuota = read_control_group_limits().cores;
+
+}  // namespace
 
 unsigned available_cores() {
   cpu_set_t cores;
-  return sched_getaffinity(0, sizeof cores, &cores) == 0 ? CPU_COUNT(&cores) : 1;
+  const unsigned allowed = sched_getaffinity(0, sizeof cores, &cores) == 0 ? CPU_COUNT(&cores) : 1;
+  return std::clamp(kCoreQuota, 1U, allowed);
 }
 
 void yield_to_transactions() {

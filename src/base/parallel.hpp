@@ -6,7 +6,7 @@
 
 namespace tine {
 
-/// Those that this process may run on.
+/// Those that this process may run on, or fewer if its control group had a CPU quota at the start.
 unsigned available_cores();
 
 /// Lowers the priority of the calling thread, and of those that it starts, so that they yield to

@@ -5,9 +5,9 @@
 #include <algorithm>
 #include <atomic>
 #include <cstdint>
-#include <fstream>
 #include <string>
 
+#include "base/control_group.hpp"
 #include "base/error.hpp"
 #include "memory/fork.hpp"
 #include "memory/ledger.hpp"
@@ -53,25 +53,6 @@ Error out_of_memory(std::string detail) {
       .with_hint("Raise --memory-limit, or end long-running transactions.");
 }
 
-size_t limit_in_file(const std::string& path) {
-  size_t limit = 0;
-  return std::ifstream(path) >> limit ? limit : SIZE_MAX;
-}
-
-/// The tightest limit on this process's control group and its ancestors.
-size_t control_group_limit() {
-  size_t limit = limit_in_file("/sys/fs/cgroup/memory/memory.limit_in_bytes");
-  std::ifstream groups("/proc/self/cgroup");
-  for (std::string line; std::getline(groups, line);) {
-    if (!line.starts_with("0::/")) continue;
-    for (std::string path = line.substr(3);; path.resize(path.rfind('/'))) {
-      limit = std::min(limit, limit_in_file("/sys/fs/cgroup" + path + "/memory.max"));
-      if (path.empty()) break;
-    }
-  }
-  return limit;
-}
-
 }  // namespace
 
 void set_memory_limit(size_t bytes) { limit_bytes = bytes; }
@@ -80,8 +61,8 @@ size_t memory_in_use() { return Ledger::instance().total(); }
 
 size_t default_memory_limit() {
   const auto ram = static_cast<size_t>(sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE));
-  // The rest is for what is not charged: code, plans, sockets and pages copied on write.
-  return std::min(ram, control_group_limit()) / 5 * 4;
+  // The rest is for what is not charged: code, plans, sockets, and the reserve.
+  return std::min(ram, read_control_group_limits().memory) / 5 * 4;
 }
 
 size_t memory_left() { return memory_limit() - std::min(memory_in_use(), memory_limit()); }
