@@ -6,6 +6,7 @@
 #include "base/version.hpp"
 #include "cli/command.hpp"
 #include "cli/diagnostics.hpp"
+#include "cli/platform.hpp"
 #include "cli/process_setup.hpp"
 
 namespace tine::cli {
@@ -81,6 +82,7 @@ int run_command_line(int argc, char** argv) {
     fmt::print(stderr, "{}", app.help());
     return kUsageStatus;
   }
+  require_supported(Platform::detect());
   const int status = commands.at(app.get_subcommands().front())->run();
   if (std::fflush(stdout) != 0) throw system_error("write to standard output");
   return status;
