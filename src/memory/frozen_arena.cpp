@@ -77,7 +77,7 @@ std::span<char> FrozenArena::open_page() const {
 }
 
 void FrozenArena::add_region(size_t size) {
-  Mapping mapping(std::max(size, kFrozenRegionSize), Mapping::Pages::ReservedHuge);
+  Mapping mapping(std::max(size, kFrozenRegionSize), Mapping::Pages::ReservedHuge, node_);
   if (!set_inherited(mapping.data(), mapping.size(), false))
     throw system_error("keep memory from snapshot processes");
   prefer_numa_node(mapping.data(), mapping.size(), node_);

@@ -15,12 +15,12 @@ class Mapping {
   enum class Pages : unsigned char {
     Small,
     Huge,          ///< Transparent huge pages, where the kernel has them.
-    ReservedHuge,  ///< From the hugetlb pool if that has room, else as Huge.
+    ReservedHuge,  ///< From the hugetlb pool if all can be touched at once, else as Huge.
   };
 
   Mapping() = default;
-  /// Throws 53200.
-  Mapping(size_t size, Pages pages);
+  /// Throws 53200. Reserved pages are placed at once, preferably on `node`.
+  Mapping(size_t size, Pages pages, int node = 0);
   Mapping(Mapping&& other) noexcept { *this = std::move(other); }
   Mapping& operator=(Mapping&& other) noexcept {
     std::swap(data_, other.data_);
@@ -37,6 +37,11 @@ class Mapping {
   char* data_ = nullptr;
   size_t size_ = 0;
 };
+
+/// Zeroed memory for one large buffer, on huge pages where they fit into it. Throws 53200.
+void* map_buffer(size_t size);
+void* remap_buffer(void* buffer, size_t old_size, size_t new_size);
+void unmap_buffer(void* buffer, size_t size) noexcept;
 
 /// Whether children get these pages. Returns false if the kernel refuses.
 bool set_inherited(char* address, size_t size, bool inherited);
