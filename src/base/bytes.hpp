@@ -11,9 +11,10 @@
 namespace tine {
 
 /// Appends values to a byte string in the host's (little-endian) order.
-class ByteWriter {
+template <class Bytes>
+class BasicByteWriter {
  public:
-  explicit ByteWriter(std::string& out) : out_(out) {}
+  explicit BasicByteWriter(Bytes& out) : out_(out) {}
 
   template <class T>
     requires std::is_trivially_copyable_v<T>
@@ -28,8 +29,10 @@ class ByteWriter {
   }
 
  private:
-  std::string& out_;
+  Bytes& out_;
 };
+
+using ByteWriter = BasicByteWriter<std::string>;
 
 /// Reads what a ByteWriter wrote. Views point into the input; reading past its end throws.
 class ByteReader {

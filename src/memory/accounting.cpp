@@ -96,16 +96,6 @@ void refund_memory(size_t bytes) noexcept {
   Ledger::instance().own() -= static_cast<int64_t>(bytes);
 }
 
-void MemoryCharge::resize(size_t bytes) {
-  if (bytes > bytes_) charge_memory(bytes - bytes_);
-  if (bytes < bytes_) refund_memory(bytes_ - bytes);
-  bytes_ = bytes;
-}
-
-void MemoryCharge::clear() noexcept {
-  if (bytes_ > 0) refund_memory(std::exchange(bytes_, 0));
-}
-
 MemoryReserve::MemoryReserve(bool open) : open_(open) { reserves += open_; }
 MemoryReserve::~MemoryReserve() { reserves -= open_; }
 

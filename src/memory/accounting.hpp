@@ -41,24 +41,6 @@ enum class MemoryUse : uint8_t {
 void charge_memory(size_t bytes, MemoryUse use = MemoryUse::Work);
 void refund_memory(size_t bytes) noexcept;
 
-/// A charge for working memory that does not come as a Block.
-class MemoryCharge {
- public:
-  MemoryCharge() = default;
-  explicit MemoryCharge(size_t bytes) { resize(bytes); }
-  MemoryCharge(const MemoryCharge&) = delete;
-  MemoryCharge& operator=(const MemoryCharge&) = delete;
-  ~MemoryCharge() { clear(); }
-
-  /// Throws 53200, and then stays as it was.
-  void resize(size_t bytes);
-  void clear() noexcept;
-  size_t size() const { return bytes_; }
-
- private:
-  size_t bytes_ = 0;
-};
-
 /// Opens the reserve to this thread, for work that needs a little memory in order to free more.
 class [[nodiscard]] MemoryReserve {
  public:

@@ -21,6 +21,7 @@
 #include "memory/ledger.hpp"
 #include "memory/pools.hpp"
 #include "memory/resident.hpp"
+#include "memory/charged.hpp"
 
 namespace tine {
 

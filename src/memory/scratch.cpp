@@ -4,28 +4,26 @@
 #include <new>
 #include <utility>
 
-#include "base/scope_exit.hpp"
-#include "memory/accounting.hpp"
+#include "memory/charged.hpp"
 
 namespace tine {
 
 struct alignas(16) Scratch::Block {
   static constexpr size_t kSmallest = size_t{8} << 10;
-  static constexpr size_t kLargest = size_t{1} << 20;
+  /// With this header, one huge page.
+  static constexpr size_t kLargest = kSmallestMappedBytes - 16;
+  static constexpr size_t kLargestKeptIdle = size_t{64} << 10;
 
   /// A first block is not counted, so that short statements run even when memory is full.
-  static size_t charge_for(size_t size) { return size > kSmallest ? size : 0; }
+  static bool is_charged(size_t size) { return size > kSmallest; }
 
   static Block* make(size_t size) {
-    if (charge_for(size) > 0) charge_memory(size);
-    ScopeExit refund([&] { refund_memory(charge_for(size)); });
-    auto* block = new (::operator new(sizeof(Block) + size)) Block{nullptr, size};
-    refund.dismiss();
-    return block;
+    const size_t bytes = sizeof(Block) + size;
+    return new (is_charged(size) ? charged_new(bytes) : ::operator new(bytes)) Block{nullptr, size};
   }
 
   static void free(Block* block) {
-    if (block && charge_for(block->size) > 0) refund_memory(block->size);
+    if (block && is_charged(block->size)) return charged_delete(block, sizeof(Block) + block->size);
     ::operator delete(block);
   }
 
@@ -49,6 +47,11 @@ void Scratch::rewind(Mark mark) {
   }
   next_ = mark.next;
   end_ = block_ ? block_->begin() + block_->size : nullptr;
+}
+
+void Scratch::reset() {
+  rewind({});
+  if (spare_ && spare_->size > Block::kLargestKeptIdle) Block::free(std::exchange(spare_, nullptr));
 }
 
 void Scratch::grow(size_t size) {

@@ -40,8 +40,8 @@ class Scratch {
   Mark mark() const { return {block_, next_}; }
   /// Takes back all that was allocated since `mark`.
   void rewind(Mark mark);
-  /// Takes back everything, but keeps a block so that steady use never calls the allocator.
-  void reset() { rewind({}); }
+  /// Takes back everything, but keeps a small block so that short statements never allocate.
+  void reset();
 
  private:
   struct Block;

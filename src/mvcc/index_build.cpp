@@ -9,6 +9,7 @@
 #include "mvcc/relation_state.hpp"
 #include "mvcc/transaction_state.hpp"
 #include "mvcc/version_chain.hpp"
+#include "memory/charged.hpp"
 
 namespace tine::mvcc {
 namespace {
@@ -60,7 +61,7 @@ class IndexFiller {
   void flush() {
     const std::vector<RowId> sharing = loader_.load_into(index_.state().tree);
     checked_bytes_ = 0;
-    charge_.clear();
+    charge_ = {};
     if (index_.unique())
       for (const RowId row : sharing) check_distinct(index_, row);
   }

@@ -129,7 +129,7 @@ void TransactionState::finish(const WriteSet* committed) noexcept {
   newest_mark = 0;
   if (steps_charge_.size() > 0) {
     steps.shrink_to_fit();
-    steps_charge_.clear();
+    steps_charge_ = {};
   }
   if (log_record_.capacity() > kMostRetainedBytes) std::string().swap(log_record_);
   rollback_actions.clear();

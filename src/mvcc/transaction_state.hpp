@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "base/error.hpp"
-#include "memory/accounting.hpp"
+#include "memory/charged.hpp"
 #include "mvcc/garbage.hpp"
 #include "mvcc/read_set.hpp"
 #include "mvcc/relation.hpp"

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "base/scope_exit.hpp"
-#include "memory/accounting.hpp"
+#include "memory/charged.hpp"
 #include "memory/fork_gate.hpp"
 
 namespace tine::storage {
