@@ -1,11 +1,23 @@
 #include "base/error.hpp"
 
+#include <fmt/format.h>
+
 #include <cerrno>
 #include <cstring>
+#include <iterator>
 #include <new>
 
 namespace tine {
 namespace {
+
+constexpr size_t kLongestErrorText = size_t{32} << 10;
+
+std::string shortened(std::string text) {
+  if (text.size() <= kLongestErrorText) return text;
+  size_t size = kLongestErrorText;
+  while (size > 0 && (text[size] & 0xC0) == 0x80) --size;  // Not within a character.
+  return text.substr(0, size) + "...";
+}
 
 SqlState state_for_errno(int number) {
   switch (number) {
@@ -25,13 +37,19 @@ SqlState state_for_errno(int number) {
 
 }  // namespace
 
+std::string Error::format_message(fmt::string_view format, fmt::format_args arguments) {
+  std::string text;
+  fmt::vformat_to_n(std::back_inserter(text), kLongestErrorText + 1, format, arguments);
+  return shortened(std::move(text));
+}
+
 Error Error::at(int byte_offset) && {
   position = byte_offset;
   return std::move(*this);
 }
 
 Error Error::with_detail(std::string text) && {
-  detail = std::move(text);
+  detail = shortened(std::move(text));
   return std::move(*this);
 }
 

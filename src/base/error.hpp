@@ -21,7 +21,7 @@ class Error : public std::exception {
 
   template <class... Args>
   Error(SqlState state, fmt::format_string<Args...> format, Args&&... args)
-      : state(state), message(fmt::vformat(format, fmt::make_format_args(args...))) {}
+      : state(state), message(format_message(format, fmt::make_format_args(args...))) {}
 
   Error at(int byte_offset) &&;
   Error with_detail(std::string text) &&;
@@ -45,6 +45,11 @@ class Error : public std::exception {
     std::string text;
   };
   RowDetail row_detail;
+
+ private:
+  /// Cut short at 32 kB, as details are: a message may quote a value of any size, and is copied
+  /// several times on its way to the client.
+  static std::string format_message(fmt::string_view format, fmt::format_args arguments);
 };
 
 /// "`feature` is not supported", with SQLSTATE 0A000.

@@ -53,5 +53,14 @@ TEST(Bytes, RoundTripAndRefuseShortInput) {
   EXPECT_EQ(error_from([&] { reader.get<char>(); }).state.code(), "XX001");
 }
 
+TEST(Error, LongTextIsCutBetweenCharacters) {
+  std::string value;
+  for (int i = 0; i < 100'000; ++i) value += "€";
+  const Error error = Error(sqlstate::kSyntaxError, "{}", value).with_detail(value);
+  EXPECT_LT(error.message.size(), 40'000U);
+  EXPECT_TRUE(error.message.ends_with("€..."));
+  EXPECT_EQ(error.detail, error.message);
+}
+
 }  // namespace
 }  // namespace tine
