@@ -23,7 +23,7 @@ formats::OutputFile create_with_folders(const std::filesystem::path& path) {
 /// No generated value is empty or holds a comma or a quote, so none needs quoting.
 void export_table(const Generator& generator, std::string_view table, formats::OutputFile file) {
   const Environment environment;
-  std::string line;
+  ChargedString line;
   generator.generate(table, [&](Row row, std::span<const Type> types) {
     for (size_t i = 0; i < row.size(); ++i) {
       if (!row[i].is_null) append_text(line, types[i], row[i], environment);

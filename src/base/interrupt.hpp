@@ -2,6 +2,7 @@
 
 #include <atomic>
 #include <cstdint>
+#include <utility>
 
 namespace tine {
 
@@ -27,5 +28,29 @@ class Interrupt {
 
   std::atomic<Reason> reason_{Reason::None};
 };
+
+/// Names the Interrupt of the statement that this thread works for, to code that is not handed it:
+/// SQL functions and the predicates of scans.
+class [[nodiscard]] InterruptScope {
+ public:
+  explicit InterruptScope(const Interrupt* interrupt)
+      : outer_(std::exchange(current_, interrupt)) {}
+  InterruptScope(const InterruptScope&) = delete;
+  InterruptScope& operator=(const InterruptScope&) = delete;
+  ~InterruptScope() { current_ = outer_; }
+
+  /// Null outside a statement.
+  static const Interrupt* current() { return current_; }
+
+ private:
+  static inline constinit thread_local const Interrupt* current_ = nullptr;
+
+  const Interrupt* outer_;
+};
+
+/// Throws if this thread's statement is to stop. It costs two loads, so inner loops may call it.
+inline void poll_interrupt() {
+  if (const Interrupt* interrupt = InterruptScope::current()) interrupt->check();
+}
 
 }  // namespace tine

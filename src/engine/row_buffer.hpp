@@ -4,6 +4,7 @@
 #include <span>
 #include <vector>
 
+#include "memory/charged.hpp"
 #include "memory/scratch.hpp"
 #include "types/datum.hpp"
 #include "types/type.hpp"
@@ -17,13 +18,17 @@ class RowBuffer final : public RowSink {
   void reset(std::span<const NamedType> columns);
   void add_row(Row row) override;
 
+  /// Throws 53200 unless there is room now to encode its longest row for a client.
+  void require_room_to_send() const;
+
   size_t size() const { return rows_.size(); }
   Row operator[](size_t index) const { return {rows_[index], width_}; }
 
  private:
   size_t width_ = 0;
+  size_t longest_row_ = 0;  ///< In bytes of long strings.
   std::vector<uint32_t> string_columns_;
-  std::vector<const Datum*> rows_;
+  ChargedVector<const Datum*> rows_;
   Scratch memory_;
 };
 

@@ -3,6 +3,7 @@
 #include <chrono>
 
 #include "base/report.hpp"
+#include "base/scope_exit.hpp"
 #include "engine/commands/commands.hpp"
 #include "engine/commands/cursor.hpp"
 #include "engine/copy/copy.hpp"
@@ -15,6 +16,7 @@
 #include "engine/statement_context.hpp"
 #include "engine/watchdog.hpp"
 #include "sql/split.hpp"
+#include "types/regex_cache.hpp"
 #include "types/utf8.hpp"
 
 namespace tine::engine {
@@ -55,6 +57,8 @@ void as_statement(SessionState& session, Body body) {
     session.apply_settings();
     const Watchdog::Watch watch(*session.services.watchdog, session.interrupt,
                                 session.settings->statement_timeout);
+    const InterruptScope interruptible(&session.interrupt);
+    const ScopeExit trim(trim_regex_cache);
     const bool is_first = transaction.state() == State::Idle;
     if (is_first) {
       transaction.begin();

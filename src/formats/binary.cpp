@@ -121,7 +121,7 @@ class BinaryWriter final : public Writer {
  private:
   const std::vector<NamedType> columns_;
   ByteSink sink_;
-  std::string bytes_;
+  ChargedString bytes_;
 };
 
 }  // namespace

@@ -37,7 +37,7 @@ class ByteStream {
  private:
   ByteSource source_;
   std::string_view piece_;
-  std::string joined_;
+  ChargedString joined_;
   bool ended_ = false;
 };
 

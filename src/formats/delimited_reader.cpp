@@ -22,7 +22,7 @@ constexpr unsigned kMaxBlocksAhead = 8;
 
 /// Its lines count from the start of the block until it is handed out.
 struct TextBlock {
-  std::string bytes;
+  ChargedString bytes;
   LineEnd line_end = LineEnd::Unknown;
   bool has_header = false;
 
@@ -131,7 +131,7 @@ class DelimitedReader final : public Reader {
 
   const RowBatch* next() override {
     if (current_ && current_->saw_end_marker) return nullptr;
-    while (ahead_.size() < blocks_ahead_ && !(at_end_ && pending_.empty())) start_block();
+    while (may_read_ahead() && !(at_end_ && pending_.empty())) start_block();
     if (ahead_.empty()) return nullptr;
     current_ = std::move(ahead_.front());
     ahead_.pop_front();
@@ -147,6 +147,12 @@ class DelimitedReader final : public Reader {
   }
 
  private:
+  /// Not past a block that a long row has made large.
+  bool may_read_ahead() const {
+    return ahead_.empty() ||
+           (ahead_.size() < blocks_ahead_ && ahead_.back()->bytes.size() <= 4 * kTextBlockSize);
+  }
+
   void start_block() {
     std::unique_ptr<TextBlock> block =
         current_ ? std::move(current_) : std::make_unique<TextBlock>();
@@ -193,7 +199,7 @@ class DelimitedReader final : public Reader {
   const unsigned blocks_ahead_;
 
   std::string_view piece_;
-  std::string pending_;
+  ChargedString pending_;
   bool at_end_ = false;
   LineEnd line_end_ = LineEnd::Unknown;
   uint64_t lines_ = 0;  ///< In the blocks handed out.

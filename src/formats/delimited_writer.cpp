@@ -92,8 +92,8 @@ class DelimitedWriter final : public Writer {
   const Environment& environment_;
   ByteSink sink_;
   std::array<bool, 256> is_special_{};
-  std::string line_;
-  std::string plain_;
+  ChargedString line_;
+  ChargedString plain_;
 };
 
 }  // namespace

@@ -5,6 +5,8 @@
 #include <string>
 #include <string_view>
 
+#include "memory/charged.hpp"
+
 namespace tine::formats {
 
 inline constexpr std::string_view kUtf8 = "UTF-8";
@@ -28,8 +30,8 @@ class Transcoder {
   std::string from_;
   std::string to_;
   iconv_t converter_;
-  std::string pending_;
-  std::string output_;
+  ChargedString pending_;
+  ChargedString output_;
 };
 
 /// The text of a file that a person saved, as UTF-8 with no byte-order or end-of-file mark.

@@ -6,9 +6,9 @@
 #include <span>
 #include <string>
 #include <string_view>
-#include <vector>
 
 #include "formats/options.hpp"
+#include "memory/charged.hpp"
 #include "memory/scratch.hpp"
 #include "types/datum.hpp"
 #include "types/environment.hpp"
@@ -30,8 +30,9 @@ struct RowBatch {
   }
 
   size_t width = 0;
-  std::vector<Datum> values;
-  std::vector<uint64_t> lines;  ///< Where each row ends, from 1; its number if there are no lines.
+  ChargedVector<Datum> values;
+  ChargedVector<uint64_t>
+      lines;  ///< Where each row ends, from 1; its number if there are no lines.
   Scratch scratch;
 };
 

@@ -3,11 +3,10 @@
 #include <array>
 #include <cstdint>
 #include <span>
-#include <string>
 #include <string_view>
-#include <vector>
 
 #include "formats/options.hpp"
+#include "memory/charged.hpp"
 #include "memory/scratch.hpp"
 
 namespace tine::formats {
@@ -64,8 +63,8 @@ class RecordScanner {
   const char* record_end_;
   uint64_t line_ = 0;
   bool saw_end_marker_ = false;
-  std::vector<Field> fields_;
-  std::string unescaped_;
+  ChargedVector<Field> fields_;
+  ChargedString unescaped_;
 };
 
 }  // namespace tine::formats

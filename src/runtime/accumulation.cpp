@@ -4,9 +4,10 @@
 #include <boost/container/small_vector.hpp>
 #include <cstring>
 #include <functional>
-#include <list>
 
 #include "base/error.hpp"
+#include "base/interrupt.hpp"
+#include "memory/charged.hpp"
 #include "types/array.hpp"
 #include "types/compare.hpp"
 #include "types/decimal.hpp"
@@ -26,6 +27,23 @@ void add_to_interval(Interval& total, const Interval& term) {
 }
 
 void link_rows(char* row, const char* next) { std::memcpy(row, &next, sizeof next); }
+
+struct NumberedRow {
+  const char* row;
+  size_t number;
+};
+
+ChargedVector<NumberedRow> sorted_stably(const CollectSpec& spec, const CollectedRows& rows) {
+  ChargedVector<NumberedRow> sorted;
+  for (const char* row = rows.first; row; row = load_unaligned<const char*>(row))
+    sorted.push_back({row, sorted.size()});
+  std::ranges::sort(sorted, [&](const NumberedRow& left, const NumberedRow& right) {
+    poll_interrupt();
+    const int order = compare_tuples(spec.order, left.row, right.row);
+    return order != 0 ? order < 0 : left.number < right.number;
+  });
+  return sorted;
+}
 
 }  // namespace
 
@@ -91,12 +109,13 @@ void CollectedRows::splice(const CollectedRows& other) noexcept {
 }
 
 int64_t count_distinct(const Field& value, const CollectedRows& rows) {
-  boost::container::small_vector<Datum, 32> values;
+  boost::container::small_vector<Datum, 32, ChargedAllocator<Datum>> values;
   for (const char* row = rows.first; row; row = load_unaligned<const char*>(row)) {
     values.push_back(value.load(row));
   }
   const Physical physical = value.type.physical();
   const auto less = [&](const Datum& a, const Datum& b) {
+    poll_interrupt();
     return is_word_integer(physical) ? a.integer < b.integer : compare(physical, a, b) < 0;
   };
   std::ranges::sort(values, less);
@@ -109,17 +128,13 @@ void finish_collect(const CollectSpec& spec, const CollectedRows& rows, Scratch&
     result = Datum::null();
     return;
   }
-  std::list<const char*> ordered;
-  for (const char* row = rows.first; row; row = load_unaligned<const char*>(row)) {
-    ordered.push_back(row);
-  }
-  if (!spec.order.empty()) {
-    ordered.sort([&](const char* left, const char* right) {
-      return compare_tuples(spec.order, left, right) < 0;
-    });
-  }
   ArrayBuilder array(spec.value.type);
-  for (const char* row : ordered) array.add(spec.value.load(row));
+  if (spec.order.empty()) {
+    for (const char* row = rows.first; row; row = load_unaligned<const char*>(row))
+      array.add(spec.value.load(row));
+  } else {
+    for (const NumberedRow& each : sorted_stably(spec, rows)) array.add(spec.value.load(each.row));
+  }
   result = array.finish(scratch);
 }
 

@@ -22,6 +22,7 @@ Outcome Execution::run(ProgramHandle program) {
   rows = 0;
   call_depth = 0;
 
+  const InterruptScope interruptible(context.interrupt);
   const ScopeExit cleanup([this] { finish(); });
   const Status status = program.entry->call(&worker(0), nullptr);
   throw_if_failed(status);

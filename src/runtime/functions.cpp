@@ -5,12 +5,15 @@
 #include <bit>
 #include <cstdlib>
 #include <cstring>
+#include <tuple>
 
+#include "memory/charged.hpp"
 #include "runtime/execution.hpp"
 #include "types/compare.hpp"
 #include "types/decimal.hpp"
 #include "types/like.hpp"
 #include "types/numeric.hpp"
+#include "types/search.hpp"
 
 namespace tine::runtime {
 namespace {
@@ -35,9 +38,24 @@ Datum& place_in_set(const ConstantSet& set, const Datum& value) {
   }
 }
 
+/// The engine's functions take names and settings, which they copy a few times without a charge.
+void require_room_for_copies(const CallSite& site, const Datum* arguments) {
+  constexpr size_t kCopies = 4;
+  size_t bytes = 0;
+  for (size_t i = 0; i < site.types.size(); ++i) {
+    if (!arguments[i].is_null && site.types[i].physical() == Physical::String)
+      bytes += arguments[i].string.size();
+  }
+  std::ignore = MemoryCharge(kCopies * bytes);
+}
+
 }  // namespace
 
 void call_function(Worker& worker, const CallSite& site, const Datum* arguments, Datum& result) {
+  // Generated code polls once for a batch of rows, and a single call may take milliseconds.
+  poll_interrupt();
+  if (site.needs_session) [[unlikely]]
+    require_room_for_copies(site, arguments);
   const Scratch::Mark before = worker.scratch.mark();
   result = site.implementation({{arguments, site.types.size()},
                                 site.types,
@@ -92,7 +110,7 @@ bool string_ends_with(int64_t head, int64_t tail, const std::string_view& litera
 
 bool string_contains(int64_t head, int64_t tail, const std::string_view& literal) noexcept {
   const String text = string_from_words(head, tail);
-  return text.view().find(literal) != std::string_view::npos;
+  return find_text(text.view(), literal) != std::string_view::npos;
 }
 
 bool string_is_like(int64_t head, int64_t tail, const std::string_view& pattern) {

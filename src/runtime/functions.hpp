@@ -17,6 +17,7 @@ struct CallSite {
   Datum (*implementation)(const Call&) = nullptr;
   std::span<const Type> types;
   Type result;
+  bool needs_session = false;
 };
 
 /// A long result lies in the worker's scratch, or in an argument.

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "types/like.hpp"
+#include "types/search.hpp"
 
 namespace tine::runtime {
 namespace {
@@ -18,7 +19,7 @@ constexpr size_t kNotFound = std::string_view::npos;
 size_t find_literal(std::string_view text, std::string_view literal) {
   constexpr size_t kLanes = sizeof(__m128i);
   const size_t last = literal.size() - 1;
-  if (text.size() < last + kLanes) return text.find(literal);
+  if (text.size() < last + kLanes || last >= kShortNeedleSize) return find_text(text, literal);
   const auto bytes_equal = [&](size_t offset, char wanted) {
     const auto* bytes = reinterpret_cast<const __m128i*>(text.data() + offset);
     return _mm_cmpeq_epi8(_mm_loadu_si128(bytes), _mm_set1_epi8(wanted));

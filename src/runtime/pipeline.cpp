@@ -11,7 +11,8 @@ void Team::for_each(size_t count, FunctionRef<void(uint32_t)> task) const {
   Dispatcher& dispatcher =
       size_ == 1 ? inline_dispatcher() : *leader_->execution->context.dispatcher;
   dispatcher.run({static_cast<uint32_t>(count)}, [&](uint32_t, uint32_t index) {
-    check_interrupt(*leader_);
+    const InterruptScope interruptible(leader_->execution->context.interrupt);
+    poll_interrupt();
     task(index);
     return true;
   });
@@ -21,7 +22,8 @@ void run_pipeline(Worker& leader, const FunctionSlot& function, const MorselSour
                   const void* captures) {
   Execution& execution = *leader.execution;
   execution.context.dispatcher->run(source.morsels(), [&](uint32_t index, uint32_t morsel) {
-    check_interrupt(leader);
+    const InterruptScope interruptible(execution.context.interrupt);
+    poll_interrupt();
     throw_if_failed(function.call(&execution.worker(index), captures, int64_t{morsel}));
     return true;
   });

@@ -43,7 +43,7 @@ Error with_key_detail(Error error, const KeySide& side, const Datum* key,
   for (size_t i = 0; i < side.columns.size(); ++i) {
     names += (i > 0 ? ", " : "") + side.column(i).name;
     if (i > 0) values += ", ";
-    append_text(values, side.column(i).type, key[i], Environment{});
+    values += text_form_of(side.column(i).type, key[i]);
   }
   return std::move(error)
       .with_detail(fmt::format("Key {}", complaint))

@@ -42,7 +42,12 @@ void ResultWriter::add(Worker& worker, uint32_t morsel, const Datum* row) {
 
 void ResultWriter::finish_morsel(Worker& worker, uint32_t morsel, const MorselSource& source) {
   const std::lock_guard lock(mutex_);
-  waiting_.emplace(morsel, std::move(current_[worker.index]));
+  std::unique_ptr<Rows>& rows = current_[worker.index];
+  if (rows && morsel != turn_) {
+    const size_t bytes = rows->values.capacity() * sizeof(Datum);
+    if (bytes <= kUnchargedBytes) rows->while_waiting = MemoryCharge(bytes, 0);
+  }
+  waiting_.emplace(morsel, std::move(rows));
   while (const auto node = waiting_.extract(turn_)) {
     if (node.mapped()) send(worker, *node.mapped());
     ++turn_;

@@ -7,6 +7,7 @@
 #include <span>
 #include <vector>
 
+#include "memory/charged.hpp"
 #include "memory/scratch.hpp"
 #include "runtime/pipeline.hpp"
 #include "types/datum.hpp"
@@ -28,9 +29,10 @@ class ResultWriter : public OperatorState {
 
  private:
   struct alignas(64) Rows {
-    std::vector<Datum> values;
+    ChargedVector<Datum> values;
     size_t count = 0;
     Scratch strings;
+    MemoryCharge while_waiting;  ///< Any number may wait, so even small ones count.
   };
 
   void send(Worker& worker, Rows& rows) const;

@@ -5,6 +5,8 @@
 #include <cstring>
 #include <utility>
 
+#include "memory/charged.hpp"
+
 namespace tine::runtime {
 namespace {
 
@@ -39,7 +41,7 @@ Sorter::Sorter(Worker& worker, const SortSpec* spec, int64_t limit, bool shared)
 
 void Sorter::prune(Worker& worker) {
   TupleBuffer& tuples = locals_[team_.member(worker)].tuples;
-  std::vector<const char*> order;
+  ChargedVector<const char*> order;
   tuples.for_each([&](const char* tuple) { order.push_back(tuple); });
   std::ranges::nth_element(order, order.begin() + (limit_ - 1), [&](const char* a, const char* b) {
     return compare_tuples(spec_.keys, a, b) < 0;

@@ -1,7 +1,6 @@
 #include "runtime/window_aggregate.hpp"
 
-#include <vector>
-
+#include "memory/charged.hpp"
 #include "runtime/accumulation.hpp"
 #include "types/array.hpp"
 #include "types/compare.hpp"
@@ -115,7 +114,7 @@ class SpanFolder {
   SumSpec sum_;
   RowSpan last_rows_;
   Datum last_total_ = Datum::null();
-  std::vector<Datum> tree_;
+  ChargedVector<Datum> tree_;
 };
 
 Datum collect_frame(Worker& worker, const WindowCallSpec& call, const WindowPartition& partition,

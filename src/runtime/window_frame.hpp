@@ -3,8 +3,8 @@
 #include <array>
 #include <cstddef>
 #include <span>
-#include <vector>
 
+#include "memory/charged.hpp"
 #include "runtime/window.hpp"
 
 namespace tine::runtime {
@@ -42,8 +42,8 @@ class WindowPartition {
 
   std::span<const SortField> order_;
   std::span<const SortEntry> rows_;
-  std::vector<size_t> groups_;
-  std::vector<size_t> group_starts_;  ///< And the size at the end.
+  ChargedVector<size_t> groups_;
+  ChargedVector<size_t> group_starts_;  ///< And the size at the end.
 };
 
 }  // namespace tine::runtime

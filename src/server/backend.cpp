@@ -5,6 +5,7 @@
 #include <cstring>
 #include <exception>
 
+#include "memory/accounting.hpp"
 #include "types/binary_form.hpp"
 #include "types/text_form.hpp"
 #include "types/type_info.hpp"
@@ -15,12 +16,12 @@ namespace {
 
 constexpr size_t kLengthBytes = 4;
 
-void patch_length(std::string& out, size_t at, size_t length) {
+void patch_length(ChargedString& out, size_t at, size_t length) {
   const uint32_t word = htonl(static_cast<uint32_t>(length));
   std::memcpy(out.data() + at, &word, sizeof word);
 }
 
-void append_text_field(std::string& out, Type type, const Datum& value,
+void append_text_field(ChargedString& out, Type type, const Datum& value,
                        const Environment& environment) {
   const size_t at = out.size();
   out.append(kLengthBytes, '\xFF');
@@ -41,7 +42,7 @@ std::string printable(std::string_view text) {
 
 }  // namespace
 
-MessageWriter::MessageWriter(std::string& out, char type)
+MessageWriter::MessageWriter(ChargedString& out, char type)
     : out_(out), start_(out.size()), exceptions_(std::uncaught_exceptions()) {
   const char head[1 + kLengthBytes] = {type};
   out_.append(head, sizeof head);
@@ -73,21 +74,21 @@ MessageWriter& MessageWriter::bytes(std::string_view value) {
 
 MessageWriter& MessageWriter::string(std::string_view value) { return bytes(value).byte('\0'); }
 
-void signal(std::string& out, Signal signal) {
+void signal(ChargedString& out, Signal signal) {
   const MessageWriter empty(out, static_cast<char>(signal));
 }
 
-void authentication(std::string& out, AuthenticationStep step, std::string_view data) {
+void authentication(ChargedString& out, AuthenticationStep step, std::string_view data) {
   MessageWriter(out, 'R').u32(static_cast<size_t>(step)).bytes(data);
 }
 
-void parameter_description(std::string& out, std::span<const Type> types) {
+void parameter_description(ChargedString& out, std::span<const Type> types) {
   MessageWriter message(out, 't');
   message.u16(types.size());
   for (const Type type : types) message.u32(oid_of(type));
 }
 
-void row_description(std::string& out, std::span<const NamedType> columns,
+void row_description(ChargedString& out, std::span<const NamedType> columns,
                      const frontend::Formats& formats) {
   MessageWriter message(out, 'T');
   message.u16(columns.size());
@@ -100,7 +101,7 @@ void row_description(std::string& out, std::span<const NamedType> columns,
   }
 }
 
-void data_row(std::string& out, std::span<const NamedType> columns,
+void data_row(ChargedString& out, std::span<const NamedType> columns,
               const frontend::Formats& formats, Row row, const Environment& environment) {
   MessageWriter message(out, 'D');
   message.u16(columns.size());
@@ -113,14 +114,15 @@ void data_row(std::string& out, std::span<const NamedType> columns,
   }
 }
 
-void copy_response(std::string& out, char type, bool binary, size_t columns) {
+void copy_response(ChargedString& out, char type, bool binary, size_t columns) {
   MessageWriter message(out, type);
   message.byte(static_cast<char>(binary)).u16(columns);
   for (size_t i = 0; i < columns; ++i) message.u16(binary);
 }
 
-void report(std::string& out, std::string_view severity, const Error& error,
+void report(ChargedString& out, std::string_view severity, const Error& error,
             std::string_view statement) {
+  const MemoryOverdraft errors_must_get_through;
   MessageWriter message(out, severity == "ERROR" || severity == "FATAL" ? 'E' : 'N');
   const auto field = [&](char code, std::string_view text) {
     if (!text.empty()) message.byte(code).string(printable(text));

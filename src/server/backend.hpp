@@ -3,10 +3,10 @@
 #include <cstddef>
 #include <cstdint>
 #include <span>
-#include <string>
 #include <string_view>
 
 #include "base/error.hpp"
+#include "memory/charged.hpp"
 #include "server/frontend.hpp"
 #include "types/datum.hpp"
 #include "types/environment.hpp"
@@ -20,7 +20,7 @@ namespace tine::server::backend {
 /// reason: the output never holds half a message.
 class MessageWriter {
  public:
-  MessageWriter(std::string& out, char type);
+  MessageWriter(ChargedString& out, char type);
   MessageWriter(const MessageWriter&) = delete;
   MessageWriter& operator=(const MessageWriter&) = delete;
   ~MessageWriter();
@@ -33,7 +33,7 @@ class MessageWriter {
   MessageWriter& string(std::string_view value);
 
  private:
-  std::string& out_;
+  ChargedString& out_;
   const size_t start_;
   const int exceptions_;
 };
@@ -51,18 +51,18 @@ enum class Signal : char {
 
 enum class AuthenticationStep : uint8_t { Ok = 0, Sasl = 10, SaslContinue = 11, SaslFinal = 12 };
 
-void signal(std::string& out, Signal signal);
-void authentication(std::string& out, AuthenticationStep step, std::string_view data = {});
-void parameter_description(std::string& out, std::span<const Type> types);
-void row_description(std::string& out, std::span<const NamedType> columns,
+void signal(ChargedString& out, Signal signal);
+void authentication(ChargedString& out, AuthenticationStep step, std::string_view data = {});
+void parameter_description(ChargedString& out, std::span<const Type> types);
+void row_description(ChargedString& out, std::span<const NamedType> columns,
                      const frontend::Formats& formats);
-void data_row(std::string& out, std::span<const NamedType> columns,
+void data_row(ChargedString& out, std::span<const NamedType> columns,
               const frontend::Formats& formats, Row row, const Environment& environment);
 /// `type` is 'G' for COPY in, and 'H' for out.
-void copy_response(std::string& out, char type, bool binary, size_t columns);
+void copy_response(ChargedString& out, char type, bool binary, size_t columns);
 
 /// `severity` is ERROR, FATAL, WARNING or NOTICE. The error's position counts from `statement`.
-void report(std::string& out, std::string_view severity, const Error& error,
+void report(ChargedString& out, std::string_view severity, const Error& error,
             std::string_view statement = {});
 
 }  // namespace tine::server::backend

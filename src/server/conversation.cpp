@@ -18,8 +18,18 @@ Type declared_type(uint32_t oid) {
   return *type;
 }
 
+/// A client may open any number of named portals. Its first few work even when memory is full.
+MemoryCharge charge_for_portal(const frontend::Bind& bind, size_t already_open) {
+  constexpr size_t kUnchargedPortals = 16;
+  constexpr size_t kBytesPerPortal = size_t{20} << 10;
+  return MemoryCharge(kBytesPerPortal + bind.portal.size() + bind.parameters.size() * sizeof(Datum),
+                      already_open < kUnchargedPortals ? kUnchargedBytes : 0);
+}
+
 /// After an error in these the client waits for ReadyForQuery; in the others, it sends a Sync.
 bool is_answered_with_ready(const frontend::Message& message) {
+  if (const auto* refused = std::get_if<frontend::Refused>(&message))
+    return refused->type == 'Q' || refused->type == 'F';
   return std::holds_alternative<frontend::Query>(message) ||
          std::holds_alternative<frontend::Sync>(message) ||
          std::holds_alternative<frontend::FunctionCall>(message);
@@ -38,18 +48,19 @@ void Conversation::run() {
     if (skipping_to_sync_ && !std::holds_alternative<frontend::Sync>(message)) continue;
     const bool ends_exchange = is_answered_with_ready(message);
     skipping_to_sync_ = false;
-    text_.clear();
     try {
       std::visit([this](const auto& known) { handle(known); }, message);
     } catch (...) {
       handle_failure(current_error());
       skipping_to_sync_ = !ends_exchange;
     }
+    clear_and_trim(text_);
     if (ends_exchange) ready_for_query();
   }
 }
 
 frontend::Message Conversation::next_message() {
+  wire_.trim();
   const auto limit = session_.state().settings->idle_in_transaction_timeout;
   const bool limited =
       limit.count() > 0 && session_.transaction_status() != TransactionStatus::Idle;
@@ -110,7 +121,10 @@ void Conversation::handle(const frontend::Bind& bind) {
   const engine::PreparedPtr& statement = find_statement(bind.statement);
   Portal* portal = &unnamed_portal_;
   if (!bind.portal.empty()) {
-    portal = &portals_.try_emplace(std::string(bind.portal), wire_, session_).first->second;
+    portal = &portals_
+                  .try_emplace(std::string(bind.portal), wire_, session_,
+                               charge_for_portal(bind, portals_.size()))
+                  .first->second;
     if (portal->is_open())
       throw Error(sqlstate::kDuplicateCursor, "portal \"{}\" already exists", bind.portal);
   }
@@ -162,6 +176,11 @@ void Conversation::handle(const frontend::Flush& /*flush*/) { wire_.flush(); }
 
 void Conversation::handle(const frontend::FunctionCall& /*call*/) {
   throw not_supported("the protocol's fast-path function call");
+}
+
+void Conversation::handle(const frontend::Refused& refused) {
+  const bool is_rest_of_failed_copy = refused.type == 'd';
+  if (!is_rest_of_failed_copy) throw Error(refused.error);
 }
 
 const engine::PreparedPtr& Conversation::find_statement(std::string_view name) const {

@@ -32,6 +32,7 @@ class Conversation {
   void handle(const frontend::Sync& sync);
   void handle(const frontend::Flush& flush);
   void handle(const frontend::FunctionCall& call);
+  void handle(const frontend::Refused& refused);
   /// The rest of a COPY that has failed.
   void handle(const auto& /*ignored*/) {}
 
@@ -41,7 +42,7 @@ class Conversation {
 
   Wire& wire_;
   engine::Session& session_;
-  std::string text_;  ///< What an error's position refers to.
+  ChargedString text_;  ///< What an error's position refers to.
   engine::PreparedPtr unnamed_statement_;
   Portal unnamed_portal_;
   std::map<std::string, Portal, std::less<>> portals_;

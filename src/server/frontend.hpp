@@ -8,6 +8,8 @@
 #include <variant>
 #include <vector>
 
+#include "base/error.hpp"
+
 // The messages that clients send in protocol 3. Decoding touches nothing but its input, throws
 // 08P01 for a malformed message, and returns views into that input.
 
@@ -69,9 +71,14 @@ struct CopyDone {};
 struct CopyFail {
   std::string_view reason;
 };
+/// Stands for a message that did not fit into memory, and was skipped.
+struct Refused {
+  char type;
+  Error error;
+};
 
 using Message = std::variant<Query, Parse, Bind, Describe, Execute, Close, Sync, Flush, Terminate,
-                             FunctionCall, CopyData, CopyDone, CopyFail>;
+                             FunctionCall, CopyData, CopyDone, CopyFail, Refused>;
 
 /// The most bytes that a message of this type may have. Throws for an unknown type.
 size_t size_limit(char type);

@@ -50,7 +50,7 @@ Datum Portal::decode_parameter(Type type, frontend::Format format, std::string_v
 
 void Portal::close() {
   statement_.reset();
-  parameters_.clear();
+  clear_and_trim(parameters_);
   parameter_memory_.reset();
   waiting_.reset({});
   next_waiting_ = 0;

@@ -3,10 +3,11 @@
 #include <cstddef>
 #include <cstdint>
 #include <memory>
-#include <vector>
+#include <utility>
 
 #include "engine/row_buffer.hpp"
 #include "engine/session.hpp"
+#include "memory/charged.hpp"
 #include "memory/scratch.hpp"
 #include "server/frontend.hpp"
 #include "server/result_writer.hpp"
@@ -17,7 +18,9 @@ namespace tine::server {
 /// that message's limit wait in memory for the next.
 class Portal final : private ResultWriter {
  public:
-  using ResultWriter::ResultWriter;
+  /// `upkeep` stands for what the portal holds in pieces too small to be charged.
+  Portal(Wire& wire, engine::Session& session, MemoryCharge upkeep = {})
+      : ResultWriter(wire, session), upkeep_(std::move(upkeep)) {}
 
   /// Starts afresh, so that the unnamed portal keeps its memory from statement to statement.
   void bind(engine::PreparedPtr statement, const frontend::Bind& message);
@@ -35,9 +38,10 @@ class Portal final : private ResultWriter {
   Datum decode_parameter(Type type, frontend::Format format, std::string_view bytes);
   const engine::Signature& signature() const { return engine::Session::signature(*statement_); }
 
+  MemoryCharge upkeep_;
   engine::PreparedPtr statement_;
   Scratch parameter_memory_;
-  std::vector<Datum> parameters_;
+  ChargedVector<Datum> parameters_;
   frontend::Formats formats_;
 
   bool has_run_ = false;

@@ -47,6 +47,8 @@ std::string_view ResultWriter::read_copy_data() {
       copying_in_ = false;
     } else if (const auto* failure = std::get_if<frontend::CopyFail>(&message)) {
       throw Error(sqlstate::kQueryCanceled, "COPY from stdin failed: {}", failure->reason);
+    } else if (const auto* refused = std::get_if<frontend::Refused>(&message)) {
+      throw Error(refused->error);
     } else if (!std::holds_alternative<frontend::Sync>(message) &&
                !std::holds_alternative<frontend::Flush>(message)) {
       // Those two come from drivers that send them after any statement.

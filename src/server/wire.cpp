@@ -1,19 +1,18 @@
 #include "server/wire.hpp"
 
-#include <arpa/inet.h>
-
 #include <algorithm>
 #include <cstring>
 
 #include "base/scope_exit.hpp"
 #include "server/backend.hpp"
+#include "types/big_endian.hpp"
 
 namespace tine::server {
 namespace {
 
 constexpr size_t kInputBytes = size_t{16} << 10;
 /// Buffers that one large message has grown past this are given back.
-constexpr size_t kRetainedBytes = size_t{1} << 20;
+constexpr size_t kRetainedBytes = kUnchargedBytes / 2;
 constexpr std::chrono::milliseconds kInterruptPoll{50};
 
 }  // namespace
@@ -22,7 +21,15 @@ std::optional<frontend::Message> Wire::read(Clock::time_point deadline) {
   ScopeExit fail([this] { failed_ = true; });
   if (!fill(1, deadline)) return std::nullopt;
   const char type = input_[begin_];
-  const std::optional<std::string_view> body = read_body(1, frontend::size_limit(type), deadline);
+  std::optional<std::string_view> body;
+  try {
+    body = read_body(1, frontend::size_limit(type), deadline);
+  } catch (const Error& error) {
+    if (error.state != sqlstate::kOutOfMemory) throw;
+    if (!skip_message(deadline)) return std::nullopt;
+    fail.dismiss();
+    return frontend::Refused{type, error};
+  }
   if (!body) return std::nullopt;
   frontend::Message message = frontend::decode(type, *body);
   fail.dismiss();
@@ -45,8 +52,7 @@ std::optional<std::string_view> Wire::read_body(size_t type_bytes, size_t limit,
                                                 Clock::time_point deadline) {
   uint32_t length = 0;
   if (!fill(type_bytes + sizeof length, deadline)) return std::nullopt;
-  std::memcpy(&length, &input_[begin_ + type_bytes], sizeof length);
-  length = ntohl(length);
+  length = length_at(type_bytes);
   if (length < sizeof length || length > limit) {
     throw Error(sqlstate::kProtocolViolation, "invalid message length {}", length)
         .with_detail(fmt::format("A message of this type has at most {} bytes.", limit));
@@ -62,10 +68,9 @@ bool Wire::fill(size_t wanted, Clock::time_point deadline) {
   flush();
   std::memmove(input_.data(), input_.data() + begin_, end_ - begin_);
   end_ -= std::exchange(begin_, 0);
-  if (end_ == 0 && input_.size() > kRetainedBytes) std::string().swap(input_);
   while (end_ < wanted) {
     // It grows with what arrives, not with what a length word claims.
-    if (end_ == input_.size()) input_.resize(std::max(kInputBytes, 2 * end_));
+    if (end_ == input_.size()) resize_input(std::min(2 * end_, wanted) + kInputBytes);
     const size_t got = transport.read(std::span(input_).subspan(end_), deadline);
     if (got == 0) return false;
     end_ += got;
@@ -73,13 +78,38 @@ bool Wire::fill(size_t wanted, Clock::time_point deadline) {
   return true;
 }
 
+void Wire::trim() {
+  if (input_.size() > kRetainedBytes && end_ - begin_ <= kInputBytes) resize_input(kInputBytes);
+  if (out.capacity() <= kRetainedBytes) return;
+  flush();
+  out.shrink_to_fit();
+}
+
+void Wire::resize_input(size_t size) {
+  ChargedString resized(size, 0);
+  end_ = input_.copy(resized.data(), end_ - begin_, begin_);
+  begin_ = 0;
+  input_.swap(resized);
+}
+
+uint32_t Wire::length_at(size_t type_bytes) const {
+  return load_big_endian<uint32_t>(&input_[begin_ + type_bytes]);
+}
+
+bool Wire::skip_message(Clock::time_point deadline) {
+  for (size_t left = size_t{1} + length_at(1); left > 0;) {
+    if (!fill(1, deadline)) return false;
+    const size_t taken = std::min(left, end_ - begin_);
+    begin_ += taken;
+    left -= taken;
+  }
+  return true;
+}
+
 void Wire::flush(const Interrupt* interrupt) {
   if (out.empty()) return;
   size_t sent = 0;
-  const ScopeExit drop_sent([&] {
-    out.erase(0, sent);
-    if (out.capacity() > kRetainedBytes) out.shrink_to_fit();
-  });
+  const ScopeExit drop_sent([&] { out.erase(0, sent); });
   Clock::time_point give_up = kNoDeadline;
   while (sent < out.size()) {
     ScopeExit fail([this] { failed_ = true; });

@@ -8,6 +8,7 @@
 #include <cstring>
 
 #include "base/error.hpp"
+#include "memory/accounting.hpp"
 
 namespace tine::snapshot {
 namespace {
@@ -15,9 +16,14 @@ namespace {
 struct FrameHeader {
   MessageKind kind;
   uint32_t size;
+  Delivery delivery;
 };
 
 constexpr size_t kReadAhead = size_t{16} << 10;
+
+bool ends_task(MessageKind kind) {
+  return kind == MessageKind::Done || kind == MessageKind::Failed;
+}
 
 /// A message of one number with room for one descriptor.
 struct DescriptorMessage {
@@ -35,8 +41,8 @@ struct DescriptorMessage {
 
 }  // namespace
 
-bool Channel::send(MessageKind kind, std::string_view payload) {
-  FrameHeader frame{kind, static_cast<uint32_t>(payload.size())};
+bool Channel::send(MessageKind kind, std::string_view payload, Delivery delivery) {
+  FrameHeader frame{kind, static_cast<uint32_t>(payload.size()), delivery};
   iovec parts[] = {{&frame, sizeof frame}, {const_cast<char*>(payload.data()), payload.size()}};
   msghdr header = {.msg_iov = parts, .msg_iovlen = 2};
   while (parts[0].iov_len + parts[1].iov_len > 0) {
@@ -49,6 +55,7 @@ bool Channel::send(MessageKind kind, std::string_view payload) {
       sent -= static_cast<ssize_t>(taken);
     }
   }
+  if (ends_task(kind)) trim();
   return true;
 }
 
@@ -56,7 +63,15 @@ std::optional<Message> Channel::receive() {
   FrameHeader frame;
   if (!fill(sizeof frame)) return std::nullopt;
   std::memcpy(&frame, buffer_.data() + begin_, sizeof frame);
-  if (!fill(sizeof frame + frame.size)) return std::nullopt;
+  if (ends_task(frame.kind)) trim();
+  try {
+    std::optional<MemoryOverdraft> overdraft;
+    if (frame.delivery == Delivery::Certain) overdraft.emplace();
+    if (!fill(sizeof frame + frame.size)) return std::nullopt;
+  } catch (const Error&) {
+    if (!skip(sizeof frame + frame.size)) return std::nullopt;
+    return Message{frame.kind, {}, std::current_exception()};
+  }
   const std::string_view payload(buffer_.data() + begin_ + sizeof frame, frame.size);
   begin_ += sizeof frame + frame.size;
   return Message{frame.kind, payload};
@@ -71,7 +86,13 @@ bool Channel::fill(size_t wanted) {
   if (end_ - begin_ >= wanted) return true;
   std::memmove(buffer_.data(), buffer_.data() + begin_, end_ - begin_);
   end_ -= std::exchange(begin_, 0);
-  if (buffer_.size() < wanted) buffer_.resize(wanted + kReadAhead);
+  if (buffer_.size() < wanted) {
+    // The old buffer goes first, and the new one is no larger than it must be.
+    trim();
+    ChargedString larger(wanted + kReadAhead, 0);
+    buffer_.copy(larger.data(), end_);
+    buffer_.swap(larger);
+  }
   while (end_ < wanted) {
     const ssize_t got =
         TEMP_FAILURE_RETRY(recv(socket_.get(), buffer_.data() + end_, buffer_.size() - end_, 0));
@@ -79,6 +100,25 @@ bool Channel::fill(size_t wanted) {
     end_ += got;
   }
   return true;
+}
+
+bool Channel::skip(size_t size) {
+  while (size > 0) {
+    if (!fill(1)) return false;
+    const size_t taken = std::min(size, end_ - begin_);
+    begin_ += taken;
+    size -= taken;
+  }
+  return true;
+}
+
+void Channel::trim() {
+  if (buffer_.size() < kUnchargedBytes) return;
+  const MemoryOverdraft frees_more_than_it_takes;
+  ChargedString smaller(end_ - begin_ + kReadAhead, 0);
+  end_ = buffer_.copy(smaller.data(), end_ - begin_, begin_);
+  begin_ = 0;
+  buffer_.swap(smaller);
 }
 
 std::pair<FileDescriptor, FileDescriptor> socket_pair() {

@@ -61,8 +61,8 @@ void serve_channel(FileDescriptor socket, Interrupt& interrupt, runtime::Dispatc
 
 }  // namespace
 
-void TaskContext::send(std::string_view data) {
-  if (!channel.send(MessageKind::Data, data))
+void TaskContext::send(std::string_view data, Delivery delivery) {
+  if (!channel.send(MessageKind::Data, data, delivery))
     throw Error(sqlstate::kConnectionFailure, "the main process has gone away");
 }
 

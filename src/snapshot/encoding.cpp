@@ -2,7 +2,7 @@
 
 namespace tine::snapshot {
 
-void put_row(ByteWriter& out, std::span<const Physical> types, Row row) {
+void put_row(ChargedByteWriter& out, std::span<const Physical> types, Row row) {
   for (size_t i = 0; i < types.size(); ++i) {
     out.put(row[i].is_null);
     if (row[i].is_null) continue;

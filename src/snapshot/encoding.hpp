@@ -4,6 +4,7 @@
 
 #include "base/bytes.hpp"
 #include "base/error.hpp"
+#include "memory/charged.hpp"
 #include "types/datum.hpp"
 #include "types/type.hpp"
 
@@ -12,7 +13,7 @@
 
 namespace tine::snapshot {
 
-void put_row(ByteWriter& out, std::span<const Physical> types, Row row);
+void put_row(ChargedByteWriter& out, std::span<const Physical> types, Row row);
 /// Long strings point into the reader's input.
 void get_row(ByteReader& in, std::span<const Physical> types, Datum* row);
 

@@ -1,11 +1,13 @@
 #include "snapshot/query.hpp"
 
-#include <string>
+#include <tuple>
 
+#include "base/scope_exit.hpp"
 #include "runtime/execution.hpp"
 #include "runtime/program.hpp"
 #include "snapshot/encoding.hpp"
 #include "snapshot/snapshot.hpp"
+#include "types/regex_cache.hpp"
 
 namespace tine::snapshot {
 namespace {
@@ -16,7 +18,7 @@ enum class Item : uint8_t { Row, Outcome };
 constexpr size_t kPieceBytes = size_t{64} << 10;
 
 template <class T>
-void put_list(ByteWriter& out, std::span<const T> items) {
+void put_list(ChargedByteWriter& out, std::span<const T> items) {
   out.put(static_cast<uint32_t>(items.size()));
   for (const T& item : items) out.put(item);
 }
@@ -34,14 +36,14 @@ class RowSender final : public RowSink {
       : context_(context), types_(std::move(types)) {}
 
   void add_row(Row row) override {
-    ByteWriter writer(piece_);
+    ChargedByteWriter writer(piece_);
     writer.put(Item::Row);
     put_row(writer, types_, row);
     if (piece_.size() >= kPieceBytes) flush();
   }
 
   void finish(int64_t rows, const runtime::Execution& execution) {
-    ByteWriter writer(piece_);
+    ChargedByteWriter writer(piece_);
     writer.put(Item::Outcome);
     writer.put(rows);
     put_list(writer, execution.counters());
@@ -51,20 +53,20 @@ class RowSender final : public RowSink {
 
  private:
   void flush() {
-    context_.send(piece_);
+    context_.send(piece_, Delivery::IfItFits);
     piece_.clear();
   }
 
   TaskContext& context_;
   const std::vector<Physical> types_;
-  std::string piece_;
+  ChargedString piece_;
 };
 
-std::string encode_request(const Query& query) {
+ChargedString encode_request(const Query& query) {
   Environment environment = query.environment;
   environment.session = nullptr;
-  std::string request;
-  ByteWriter out(request);
+  ChargedString request;
+  ChargedByteWriter out(request);
   out.put(query.program.handle());
   out.put(query.view);
   out.put(environment);
@@ -84,6 +86,7 @@ void query_task(TaskContext& context) {
   get_row(in, parameter_types, parameters.data());
   RowSender sender(context, get_list<Physical>(in));
 
+  const ScopeExit trim(trim_regex_cache);
   runtime::Execution execution;
   execution.context = {.view = &view,
                        .parameters = parameters.data(),
@@ -114,7 +117,10 @@ QueryOutcome run_query(Snapshot& snapshot, const Query& query, const Interrupt& 
   };
   const auto optimize = [&] { query.program.request_optimization(); };
   query.program.note_run();
-  snapshot.run(query_task, encode_request(query), interrupt, {receive, optimize});
+  const ChargedString request = encode_request(query);
+  // Its two copies on the way to the task cannot be refused, so see that they have room.
+  std::ignore = MemoryCharge(2 * request.size());
+  snapshot.run(query_task, request, interrupt, {receive, optimize});
   return outcome;
 }
 

@@ -85,8 +85,12 @@ void Snapshot::fork_child(const Options& options, FunctionRef<Moment()> under_ga
 
 void Snapshot::run(Task task, std::string_view arguments, const Interrupt& interrupt,
                    Listener listener) {
-  std::string request;
-  ByteWriter writer(request);
+  ChargedString request;
+  {
+    const MemoryOverdraft checkpoints_must_start;
+    request.reserve(sizeof task + arguments.size());
+  }
+  ChargedByteWriter writer(request);
   writer.put(task);
   writer.put_bytes(arguments);
 
@@ -113,6 +117,7 @@ void Snapshot::run(Task task, std::string_view arguments, const Interrupt& inter
     if (failure) continue;
     try {
       interrupt.check();
+      if (message) message->check();
       message ? listener.on_data(message->payload) : listener.on_waiting();
     } catch (...) {
       failure = std::current_exception();

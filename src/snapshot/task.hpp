@@ -5,6 +5,7 @@
 
 #include "base/bytes.hpp"
 #include "base/interrupt.hpp"
+#include "snapshot/channel.hpp"
 
 namespace tine::runtime {
 class Dispatcher;
@@ -12,12 +13,10 @@ class Dispatcher;
 
 namespace tine::snapshot {
 
-class Channel;
-
 /// What a Task has to work with in the snapshot process.
 struct TaskContext {
   /// Sends a piece of the result; blocks while the parent is behind.
-  void send(std::string_view data);
+  void send(std::string_view data, Delivery delivery = Delivery::Certain);
 
   ByteReader arguments;
   Interrupt& interrupt;

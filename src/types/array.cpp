@@ -8,6 +8,7 @@
 
 #include "base/bytes.hpp"
 #include "base/error.hpp"
+#include "base/interrupt.hpp"
 #include "types/function.hpp"
 
 namespace tine {
@@ -35,13 +36,14 @@ void ArrayBuilder::add(const Datum& element) {
   if (bytes_.size() > String::kMaxSize || int64_t{lower_bound_} + size_ >= INT32_MAX) {
     throw Error(sqlstate::kProgramLimitExceeded, "array size exceeds the maximum allowed");
   }
+  poll_interrupt();
   ++size_;
   bytes_ += element.is_null ? kNullMark : kValueMark;
   if (element.is_null) return;
 
   const Physical physical = element_.physical();
   if (may_hold_nul(element_)) {
-    ByteWriter(bytes_).put_string(element.string.view());
+    ChargedByteWriter(bytes_).put_string(element.string.view());
   } else if (physical == Physical::String) {
     bytes_ += element.string.view();
     bytes_ += '\0';
@@ -56,11 +58,11 @@ void ArrayBuilder::add(const Datum& element) {
 }
 
 Datum ArrayBuilder::finish(Scratch& scratch) const {
-  std::string array = bytes_ + kEndMark;
-  ByteWriter writer(array);
+  std::string trailer(1, kEndMark);
+  ByteWriter writer(trailer);
   writer.put(size_);
   writer.put(size_ == 0 ? 1 : lower_bound_);
-  return copy_string(array, scratch);
+  return join_strings({bytes_, trailer}, scratch);
 }
 
 ArrayReader::ArrayReader(Type element, const Datum& array) : element_(element) {
@@ -101,9 +103,9 @@ Datum make_array(Type element, Row elements, Scratch& scratch, int32_t lower_bou
   return builder.finish(scratch);
 }
 
-std::vector<Datum> array_elements(Type element, const Datum& array) {
+ChargedVector<Datum> array_elements(Type element, const Datum& array) {
   ArrayReader reader(element, array);
-  std::vector<Datum> elements;
+  ChargedVector<Datum> elements;
   elements.reserve(reader.size());
   while (!reader.at_end()) elements.push_back(reader.next());
   return elements;

@@ -1,10 +1,9 @@
 #pragma once
 
 #include <cstdint>
-#include <string>
 #include <string_view>
-#include <vector>
 
+#include "memory/charged.hpp"
 #include "memory/scratch.hpp"
 #include "types/datum.hpp"
 #include "types/type.hpp"
@@ -18,7 +17,7 @@ class ArrayBuilder {
   explicit ArrayBuilder(Type element, int32_t lower_bound = 1)
       : element_(element), lower_bound_(lower_bound) {}
 
-  /// Copies the element, which may be NULL.
+  /// Copies the element, which may be NULL. Polls the statement's interrupt.
   void add(const Datum& element);
   uint32_t size() const { return size_; }
   Datum finish(Scratch& scratch) const;
@@ -27,7 +26,7 @@ class ArrayBuilder {
   Type element_;
   int32_t lower_bound_;
   uint32_t size_ = 0;
-  std::string bytes_;
+  ChargedString bytes_;
 };
 
 /// Reads an array front to back. Strings point into the array.
@@ -52,6 +51,6 @@ class ArrayReader {
 };
 
 Datum make_array(Type element, Row elements, Scratch& scratch, int32_t lower_bound = 1);
-std::vector<Datum> array_elements(Type element, const Datum& array);
+ChargedVector<Datum> array_elements(Type element, const Datum& array);
 
 }  // namespace tine

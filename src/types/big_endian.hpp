@@ -3,7 +3,8 @@
 #include <algorithm>
 #include <array>
 #include <bit>
-#include <string>
+
+#include "memory/charged.hpp"
 
 namespace tine {
 
@@ -13,7 +14,7 @@ void store_big_endian(char* bytes, T value) {
 }
 
 template <class T>
-void append_big_endian(std::string& out, T value) {
+void append_big_endian(ChargedString& out, T value) {
   char bytes[sizeof(T)];
   store_big_endian(bytes, value);
   out.append(bytes, sizeof bytes);

@@ -46,7 +46,7 @@ Datum take_binary_numeric(Type type, std::string_view& rest) {
   if ((sign & kNumericSpecial) == kNumericSpecial) return Numeric::parse("NaN").to(type);
   if ((sign & ~kNumericNegative) != 0 || (scale & kNumericSpecial) != 0) throw bad_binary_form();
 
-  std::string text = sign == kNumericNegative ? "-0" : "0";
+  ChargedString text = sign == kNumericNegative ? "-0" : "0";
   for (int i = 0; i < groups; ++i) {
     const auto group = take_wire<uint16_t>(rest);
     if (group > 9999) throw bad_binary_form();
@@ -58,7 +58,7 @@ Datum take_binary_numeric(Type type, std::string_view& rest) {
   return Numeric::parse(text, is_decimal ? type.scale : scale).to(type);
 }
 
-void append_binary_numeric(std::string& out, Numeric value) {
+void append_binary_numeric(ChargedString& out, Numeric value) {
   // From the last digit backwards; the last group may be short of digits.
   uint16_t groups[11];
   uint16_t count = 0;
@@ -96,15 +96,17 @@ Datum take_binary_array(Type type, std::string_view& rest, Scratch& scratch) {
   return builder.finish(scratch);
 }
 
-void append_binary_array(std::string& out, Type type, const Datum& array) {
-  const std::vector<Datum> elements = array_elements(type.element(), array);
-  append_big_endian<int32_t>(out, !elements.empty());
-  append_big_endian<int32_t>(out, std::ranges::any_of(elements, &Datum::is_null));
+void append_binary_array(ChargedString& out, Type type, const Datum& array) {
+  ArrayReader reader(type.element(), array);
+  bool has_null = false;
+  for (ArrayReader scout = reader; !has_null && !scout.at_end();) has_null = scout.next().is_null;
+  append_big_endian<int32_t>(out, reader.size() > 0);
+  append_big_endian<int32_t>(out, has_null);
   append_big_endian(out, oid_of(type.element()));
-  if (elements.empty()) return;
-  append_big_endian(out, static_cast<uint32_t>(elements.size()));
-  append_big_endian(out, ArrayReader(type.element(), array).lower_bound());
-  for (const Datum& element : elements) append_binary_field(out, type.element(), element);
+  if (reader.size() == 0) return;
+  append_big_endian(out, reader.size());
+  append_big_endian(out, reader.lower_bound());
+  while (!reader.at_end()) append_binary_field(out, type.element(), reader.next());
 }
 
 Datum take_binary_value(Type type, std::string_view& rest, Scratch& scratch) {
@@ -158,7 +160,7 @@ Datum parse_binary(Type type, std::string_view bytes, Scratch& scratch) {
   return value;
 }
 
-void append_binary(std::string& out, Type type, const Datum& value) {
+void append_binary(ChargedString& out, Type type, const Datum& value) {
   if (type.is_array()) return append_binary_array(out, type, value);
   switch (type.id) {
     case TypeId::Void: return;
@@ -187,7 +189,7 @@ void append_binary(std::string& out, Type type, const Datum& value) {
   }
 }
 
-void append_binary_field(std::string& out, Type type, const Datum& value) {
+void append_binary_field(ChargedString& out, Type type, const Datum& value) {
   append_big_endian<int32_t>(out, -1);
   if (value.is_null) return;
   const size_t start = out.size();

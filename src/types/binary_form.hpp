@@ -1,8 +1,8 @@
 #pragma once
 
-#include <string>
 #include <string_view>
 
+#include "memory/charged.hpp"
 #include "memory/scratch.hpp"
 #include "types/datum.hpp"
 #include "types/type.hpp"
@@ -14,9 +14,9 @@ namespace tine {
 Datum parse_binary(Type type, std::string_view bytes, Scratch& scratch);
 
 /// Appends PostgreSQL's binary form of a value that is not NULL.
-void append_binary(std::string& out, Type type, const Datum& value);
+void append_binary(ChargedString& out, Type type, const Datum& value);
 
 /// The same after its length as a 32-bit word, which is -1 for NULL.
-void append_binary_field(std::string& out, Type type, const Datum& value);
+void append_binary_field(ChargedString& out, Type type, const Datum& value);
 
 }  // namespace tine

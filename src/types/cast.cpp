@@ -89,7 +89,7 @@ Datum cast_through_text(const Call& call) {
   constexpr auto kOnTooLong =
       kContext == CastContext::Explicit ? OnTooLong::Truncate : OnTooLong::Fail;
   if (from_text) return Datum::of_string(fit_text(to, call.text(0), kOnTooLong));
-  std::string text;
+  ChargedString text;
   if (from.id == TypeId::Boolean) {
     text = call[0].integer != 0 ? "true" : "false";
   } else {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <initializer_list>
 #include <span>
 #include <string>
 #include <string_view>
@@ -69,8 +70,26 @@ struct TableFunction {
   bool needs_session = false;
 };
 
+/// Throws 54000 if a result that is about to be built would be longer than 1 GB.
+void check_result_size(size_t size);
+
+/// A string Datum of `size` bytes, which `fill` writes in place: to `scratch` if they are many.
+template <class Fill>
+Datum build_string(size_t size, Scratch& scratch, Fill fill) {
+  if (size <= String::kInlineSize) {
+    char bytes[String::kInlineSize];
+    fill(bytes);
+    return Datum::of_string({bytes, size});
+  }
+  check_result_size(size);
+  char* bytes = scratch.allocate(size);
+  fill(bytes);
+  return Datum::of_string({bytes, size});
+}
+
 /// A string Datum whose bytes, if it is long, are copied to `scratch`.
 Datum copy_string(std::string_view text, Scratch& scratch);
+Datum join_strings(std::initializer_list<std::string_view> parts, Scratch& scratch);
 
 /// The overload chosen for a call. Functions live as long as the process.
 struct ResolvedFunction {

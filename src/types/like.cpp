@@ -3,6 +3,7 @@
 #include <cstring>
 
 #include "base/error.hpp"
+#include "base/interrupt.hpp"
 #include "types/utf8.hpp"
 
 namespace tine {
@@ -52,6 +53,7 @@ bool like(std::string_view text, std::string_view pattern) {
         continue;
       }
       if (resume_pattern == nullptr) return false;
+      poll_interrupt();
       t = resume_text + 1;
       p = resume_pattern;
     }

@@ -6,7 +6,8 @@
 namespace tine {
 
 /// SQL's LIKE on UTF-8 text, with a backslash as the escape. Throws 22025 if the pattern ends in
-/// one and the match gets that far.
+/// one and the match gets that far. Its time can be the product of the two sizes, so it polls the
+/// statement's interrupt.
 bool like(std::string_view text, std::string_view pattern);
 
 /// What a constant pattern comes down to, for those who can do better than like().

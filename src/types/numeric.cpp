@@ -16,7 +16,7 @@ namespace {
 
 /// The digits of a number's text, without leading zeros, and the scale that they have.
 struct DigitString {
-  std::string digits;
+  ChargedString digits;
   int64_t scale = 0;
   bool negative = false;
 };
@@ -59,7 +59,7 @@ Float numeric_to_float(const Numeric& value) {
     return static_cast<Float>(static_cast<int64_t>(value.digits)) /
            static_cast<Float>(static_cast<int64_t>(kPowersOfTen[value.scale]));
   }
-  std::string text;
+  ChargedString text;
   value.append_to(text);
   Float result = 0;
   fast_float::from_chars(text.data(), text.data() + text.size(), result);
@@ -80,7 +80,7 @@ Numeric Numeric::from_double(double value, int significant_digits) {
 
 Numeric Numeric::parse(std::string_view text, std::optional<int> scale) {
   DigitString number = scan_digits(text);
-  std::string& digits = number.digits;
+  ChargedString& digits = number.digits;
   bool round_up = false;
   if (scale && number.scale > *scale) {
     const int64_t kept = std::ssize(digits) - (number.scale - *scale);
@@ -125,7 +125,7 @@ Datum Numeric::to(Type type) const {
 double Numeric::to_double() const { return numeric_to_float<double>(*this); }
 float Numeric::to_float() const { return numeric_to_float<float>(*this); }
 
-void Numeric::append_to(std::string& out) const {
+void Numeric::append_to(ChargedString& out) const {
   char buffer[40];
   char* const end = std::end(buffer);
   char* first = end;

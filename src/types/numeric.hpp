@@ -1,9 +1,9 @@
 #pragma once
 
 #include <optional>
-#include <string>
 #include <string_view>
 
+#include "memory/charged.hpp"
 #include "types/datum.hpp"
 #include "types/type.hpp"
 
@@ -36,7 +36,7 @@ struct Numeric {
   Datum to(Type type) const;
   double to_double() const;
   float to_float() const;
-  void append_to(std::string& out) const;
+  void append_to(ChargedString& out) const;
 
   /// The digits at another scale, rounded half away from zero; nothing if they overflow.
   std::optional<__int128> digits_at(int new_scale) const;

@@ -19,22 +19,41 @@ constexpr std::string_view kKeywords =
     "user using values varchar variadic verbose when where window with xmlattributes xmlconcat "
     "xmlelement xmlexists xmlforest xmlnamespaces xmlparse xmlpi xmlroot xmlserialize xmltable ";
 
+bool is_keyword(std::string_view name) {
+  return name.size() < kKeywords.size() &&
+         kKeywords.find(' ' + std::string(name) + ' ') != kKeywords.npos;
+}
+
 }  // namespace
 
+void append_quoted_identifier(ChargedString& out, std::string_view name) {
+  if (!name.empty() && (name[0] < '0' || name[0] > '9') &&
+      name.find_first_not_of("abcdefghijklmnopqrstuvwxyz_0123456789") == name.npos &&
+      !is_keyword(name)) {
+    out += name;
+    return;
+  }
+  out += '"';
+  for (const char c : name) out.append(c == '"' ? 2 : 1, c);
+  out += '"';
+}
+
+void append_quoted_literal(ChargedString& out, std::string_view text) {
+  out += text.find('\\') == text.npos ? "'" : "E'";
+  for (const char c : text) out.append(c == '\'' || c == '\\' ? 2 : 1, c);
+  out += '\'';
+}
+
 std::string quote_identifier(std::string_view name) {
-  const bool plain = !name.empty() && (name[0] < '0' || name[0] > '9') &&
-                     name.find_first_not_of("abcdefghijklmnopqrstuvwxyz_0123456789") == name.npos &&
-                     kKeywords.find(' ' + std::string(name) + ' ') == kKeywords.npos;
-  if (plain) return std::string(name);
-  std::string quoted = "\"";
-  for (const char c : name) quoted.append(c == '"' ? 2 : 1, c);
-  return quoted += '"';
+  ChargedString quoted;
+  append_quoted_identifier(quoted, name);
+  return std::string(quoted);
 }
 
 std::string quote_literal(std::string_view text) {
-  std::string quoted = text.find('\\') == text.npos ? "'" : "E'";
-  for (const char c : text) quoted.append(c == '\'' || c == '\\' ? 2 : 1, c);
-  return quoted += '\'';
+  ChargedString quoted;
+  append_quoted_literal(quoted, text);
+  return std::string(quoted);
 }
 
 }  // namespace tine

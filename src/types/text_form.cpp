@@ -15,6 +15,9 @@
 namespace tine {
 namespace {
 
+/// Far more than a qualified name takes. Looking one up copies it.
+constexpr size_t kLongestObjectName = size_t{64} << 10;
+
 int64_t find_type_oid(std::string_view name, const Environment&) {
   const std::optional<Type> type = parse_type_name(name);
   if (!type) throw Error(sqlstate::kUndefinedObject, "type \"{}\" does not exist", name);
@@ -36,10 +39,13 @@ ObjectNaming& naming_of(TypeId type) {
 int64_t parse_object_id(TypeId type, std::string_view text, const Environment& environment) {
   const auto find = naming_of(type).find;
   if (!find || ascii::is_digits(text)) return parse_oid(text);
+  if (text.size() > kLongestObjectName)
+    throw Error(sqlstate::kProgramLimitExceeded, "the name of an object is too long");
   return text == "-" ? 0 : find(text, environment);
 }
 
-void append_object_id(std::string& out, TypeId type, int64_t oid, const Environment& environment) {
+void append_object_id(ChargedString& out, TypeId type, int64_t oid,
+                      const Environment& environment) {
   const auto name = naming_of(type).name;
   if (!name) return append_integer(out, oid);
   out += oid == 0 ? "-" : name(oid, environment);
@@ -90,7 +96,8 @@ Datum parse_text(Type type, std::string_view text, Scratch& scratch,
   return Datum::of_int(0);
 }
 
-void append_text(std::string& out, Type type, const Datum& value, const Environment& environment) {
+void append_text(ChargedString& out, Type type, const Datum& value,
+                 const Environment& environment) {
   switch (type.id) {
     case TypeId::Boolean: out += value.integer != 0 ? 't' : 'f'; return;
     case TypeId::SmallInt:
@@ -130,11 +137,14 @@ void append_text(std::string& out, Type type, const Datum& value, const Environm
   }
 }
 
-std::string to_text(Type type, const Datum& value, const Environment& environment) {
-  if (value.is_null) return "NULL";
-  std::string text;
+ChargedString text_form_of(Type type, const Datum& value, const Environment& environment) {
+  ChargedString text;
   append_text(text, type, value, environment);
   return text;
+}
+
+std::string to_text(Type type, const Datum& value, const Environment& environment) {
+  return value.is_null ? "NULL" : std::string(text_form_of(type, value, environment));
 }
 
 void register_object_naming(TypeId type, ObjectNaming naming) { naming_of(type) = naming; }

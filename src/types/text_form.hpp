@@ -3,6 +3,7 @@
 #include <string>
 #include <string_view>
 
+#include "memory/charged.hpp"
 #include "memory/scratch.hpp"
 #include "types/datum.hpp"
 #include "types/environment.hpp"
@@ -16,7 +17,10 @@ Datum parse_text(Type type, std::string_view text, Scratch& scratch,
                  const Environment& environment);
 
 /// Appends PostgreSQL's text form of a value that is not NULL.
-void append_text(std::string& out, Type type, const Datum& value, const Environment& environment);
+void append_text(ChargedString& out, Type type, const Datum& value, const Environment& environment);
+
+/// The text form of a value that is not NULL.
+ChargedString text_form_of(Type type, const Datum& value, const Environment& environment = {});
 
 /// The text form, or "NULL": for messages, plans and tests.
 std::string to_text(Type type, const Datum& value, const Environment& environment = {});

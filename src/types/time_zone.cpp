@@ -5,6 +5,7 @@
 #include <pthread.h>
 
 #include <charconv>
+#include <climits>
 #include <cmath>
 #include <map>
 #include <memory>
@@ -63,6 +64,7 @@ const TimeZone::Rules* load_zone(std::string_view name) {
   thread_local const TimeZone::Rules* latest = nullptr;
   if (latest && ascii::equal_ignoring_case(latest->name, name)) return latest;
 
+  if (name.size() > PATH_MAX) return nullptr;
   const std::string key = ascii::lowered(name);
   const std::lock_guard lock(zone_loading);
   if (!loaded_zones.contains(key)) {

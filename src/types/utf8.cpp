@@ -87,7 +87,7 @@ char32_t code_point(std::string_view character) {
   return code;
 }
 
-void append(std::string& out, char32_t code_point) {
+void append(ChargedString& out, char32_t code_point) {
   const int following = (code_point >= 0x80) + (code_point >= 0x800) + (code_point >= 0x10000);
   constexpr uint8_t kLead[] = {0, 0xC0, 0xE0, 0xF0};
   out += static_cast<char>(kLead[following] | code_point >> (6 * following));

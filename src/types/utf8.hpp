@@ -1,8 +1,9 @@
 #pragma once
 
 #include <cstddef>
-#include <string>
 #include <string_view>
+
+#include "memory/charged.hpp"
 
 namespace tine::utf8 {
 
@@ -22,6 +23,6 @@ size_t prefix_size(std::string_view text, size_t characters);
 /// Removes the first character from `text`, which is not empty, and returns its bytes.
 std::string_view take_character(std::string_view& text);
 char32_t code_point(std::string_view character);
-void append(std::string& out, char32_t code_point);
+void append(ChargedString& out, char32_t code_point);
 
 }  // namespace tine::utf8

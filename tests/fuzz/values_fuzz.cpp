@@ -38,7 +38,7 @@ void check_value(Type type, bool is_binary, std::string_view input) {
     return;
   }
   const std::string text = to_text(type, value, environment);
-  std::string binary;
+  ChargedString binary;
   append_binary(binary, type, value);
   for (const Datum& again :
        {parse_text(type, text, scratch, environment), parse_binary(type, binary, scratch)}) {

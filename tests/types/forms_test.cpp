@@ -56,8 +56,8 @@ TEST(Forms, TextAndBinaryAreThoseOfPostgreSQL) {
   for (const FormSample& sample : kFormSamples) {
     SCOPED_TRACE(sample.text);
     const Type type = parse_type_name(sample.type).value();
-    const std::string expected = decode_hex(sample.binary);
-    std::string binary;
+    const ChargedString expected = decode_hex(sample.binary);
+    ChargedString binary;
     append_binary(binary, type, parse_text(type, sample.text, scratch, {}));
     EXPECT_EQ(binary, expected);
     EXPECT_EQ(to_text(type, parse_binary(type, expected, scratch)), sample.text);
@@ -69,7 +69,7 @@ TEST(Forms, BinaryOfTheWrongLengthIsRefused) {
   for (const FormSample& sample : kFormSamples) {
     const Type type = parse_type_name(sample.type).value();
     if (type.is_text() || type.id == TypeId::Bytea) continue;
-    const std::string binary = decode_hex(sample.binary);
+    const ChargedString binary = decode_hex(sample.binary);
     EXPECT_THROW(parse_binary(type, binary + 'x', scratch), Error) << sample.text;
     EXPECT_THROW(parse_binary(type, binary.substr(0, binary.size() - 1), scratch), Error)
         << sample.text;

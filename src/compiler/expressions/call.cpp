@@ -78,8 +78,8 @@ SqlValue FunctionCall::call_implementation() const {
   ir::Builder& b = builder();
   const std::span<Type> types = b.pool().make_array<Type>(arguments.size());
   for (size_t i = 0; i < types.size(); ++i) types[i] = expression.arguments[i]->type;
-  const auto* site =
-      b.pool().add(runtime::CallSite{expression.function->implementation, types, type()});
+  const auto* site = b.pool().add(runtime::CallSite{expression.function->implementation, types,
+                                                    type(), expression.function->needs_session});
 
   const bool computes_string = type().physical() == Physical::String;
   if (computes_string) scope.scratch();

@@ -38,21 +38,23 @@ void scan_into_batches(ByteReader arguments, const Interrupt& interrupt,
 
   formats::BatchBuilder builder(types, request.format, request.environment);
   while (const storage::Batch* vectors = scanner.next()) {
-    builder.add_vectors(*vectors);
-    if (!builder.is_full()) continue;
-    interrupt.check();
-    emit(builder.batch());
-    builder.clear();
+    for (uint32_t done = 0; done < vectors->count;) {
+      done = builder.add_vectors(*vectors, done);
+      if (!builder.is_full()) continue;
+      interrupt.check();
+      emit(builder.batch());
+      builder.clear();
+    }
   }
   if (builder.rows() > 0) emit(builder.batch());
 }
 
 void export_task(snapshot::TaskContext& context) {
-  std::string packed;
+  ChargedString packed;
   scan_into_batches(context.arguments, context.interrupt, [&](const arrow_plugin::Batch& batch) {
     packed.clear();
     formats::pack_batch(batch, packed);
-    context.send(packed);
+    context.send(packed, snapshot::Delivery::IfItFits);
   });
 }
 

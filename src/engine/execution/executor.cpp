@@ -148,6 +148,7 @@ bool Executor::try_write(const Invocation& invocation, ResultHandler& handler, E
   try {
     if (signature.returns_rows) held_rows_.reset(signature.columns);
     rolled_back = run_here(invocation, held_rows_).rolled_back;
+    held_rows_.require_room_to_send();
     if (rolled_back) rows.rollback_to(start);
     if (ending == Ending::Commit) session_.commit();
   } catch (const Error& error) {
@@ -162,6 +163,10 @@ bool Executor::try_write(const Invocation& invocation, ResultHandler& handler, E
   if (signature.returns_rows) {
     rows.set_view_expendable(true);
     if (ending != Ending::Commit) await_commits_seen();
+    // What is committed must not be reported as failed.
+    const InterruptScope uninterrupted(ending == Ending::Commit ? nullptr : &session_.interrupt);
+    std::optional<MemoryOverdraft> overdraft;
+    if (ending == Ending::Commit) overdraft.emplace();
     handler.begin_rows(signature.columns);
     for (size_t i = 0; i < held_rows_.size() && !rolled_back; ++i) handler.add_row(held_rows_[i]);
   }

@@ -15,7 +15,7 @@ namespace tine::formats {
 namespace {
 
 constexpr int64_t kArrowBatchRows = 32 << 10;
-constexpr size_t kArrowBatchBytes = 16 << 20;
+constexpr size_t kArrowBatchBytes = 4 << 20;
 
 /// Infinities stay at the ends of the type, as DuckDB has them.
 template <class T, int64_t kShift>
@@ -35,7 +35,7 @@ MonthDayNano to_month_day_nano(const Interval& value) {
   return result;
 }
 
-void set_bit(std::string& bitmap, int64_t index, bool value) {
+void set_bit(ChargedString& bitmap, int64_t index, bool value) {
   bitmap[index / 8] =
       static_cast<char>((bitmap[index / 8] & ~(1 << index % 8)) | value << index % 8);
 }
@@ -68,6 +68,14 @@ class ArrayBuffers {
   }
 
   size_t size() const { return values_.size() + (elements_ ? elements_->size() : 0); }
+
+  size_t string_bytes(const storage::ColumnData& data, Positions positions) const {
+    if (type_.physical() != Physical::String) return 0;
+    size_t bytes = 0;
+    for (const uint16_t position : positions)
+      bytes += data.nulls[position] == 0 ? load<String>(data, position).size() : 0;
+    return bytes;
+  }
 
   void describe(std::vector<arrow_plugin::Array>& arrays) const {
     arrays.push_back({length_, validity_, offsets_, values_});
@@ -161,7 +169,7 @@ class ArrayBuffers {
       }
       if (size() > INT32_MAX)
         throw Error(sqlstate::kProgramLimitExceeded, "an Arrow batch exceeds 2 GB");
-      ByteWriter(offsets_).put(
+      ChargedByteWriter(offsets_).put(
           static_cast<int32_t>(elements_ ? elements_->length_ : values_.size()));
     }
   }
@@ -182,9 +190,9 @@ class ArrayBuffers {
   const Environment& environment_;
   std::unique_ptr<ArrayBuffers> elements_;
   int64_t length_ = 0;
-  std::string validity_;
-  std::string offsets_;
-  std::string values_;
+  ChargedString validity_;
+  ChargedString offsets_;
+  ChargedString values_;
 };
 
 BatchBuilder::BatchBuilder(std::span<const Type> types, Format format,
@@ -200,16 +208,23 @@ void BatchBuilder::add_row(Row row) {
   ++rows_;
 }
 
-void BatchBuilder::add_vectors(const storage::Batch& vectors) {
-  for (size_t i = 0; i < columns_.size(); ++i)
-    columns_[i]->add(vectors.columns[i], {vectors.positions, vectors.count});
-  rows_ += vectors.count;
+uint32_t BatchBuilder::add_vectors(const storage::Batch& vectors, uint32_t first) {
+  ArrayBuffers::Positions positions(vectors.positions + first, vectors.count - first);
+  for (; positions.size() > 1; positions = positions.first(positions.size() / 2)) {
+    size_t bytes = 0;
+    for (size_t i = 0; i < columns_.size(); ++i)
+      bytes += columns_[i]->string_bytes(vectors.columns[i], positions);
+    if (bytes <= kArrowBatchBytes) break;
+  }
+  for (size_t i = 0; i < columns_.size(); ++i) columns_[i]->add(vectors.columns[i], positions);
+  rows_ += std::ssize(positions);
+  return first + static_cast<uint32_t>(positions.size());
 }
 
 bool BatchBuilder::is_full() const {
-  return rows_ >= kArrowBatchRows || std::ranges::any_of(columns_, [](const auto& column) {
-           return column->size() >= kArrowBatchBytes;
-         });
+  size_t bytes = 0;
+  for (const auto& column : columns_) bytes += column->size();
+  return rows_ >= kArrowBatchRows || bytes >= kArrowBatchBytes;
 }
 
 arrow_plugin::Batch BatchBuilder::batch() const {
@@ -225,8 +240,8 @@ void BatchBuilder::clear() {
 
 // Every buffer is padded to whole words, so that all stay aligned.
 
-void pack_batch(const arrow_plugin::Batch& batch, std::string& out) {
-  ByteWriter writer(out);
+void pack_batch(const arrow_plugin::Batch& batch, ChargedString& out) {
+  ChargedByteWriter writer(out);
   writer.put(batch.rows);
   for (const arrow_plugin::Array& array : batch.arrays) {
     writer.put(array.length);

@@ -3,12 +3,12 @@
 #include <cstdint>
 #include <memory>
 #include <span>
-#include <string>
 #include <string_view>
 #include <vector>
 
 #include "arrow_plugin/plugin.hpp"
 #include "formats/options.hpp"
+#include "memory/charged.hpp"
 #include "storage/scan_spec.hpp"
 #include "types/datum.hpp"
 #include "types/environment.hpp"
@@ -25,8 +25,9 @@ class BatchBuilder {
   ~BatchBuilder();
 
   void add_row(Row row);
-  /// Takes a scan's vectors, one for each column, in a tight loop or a single copy for each.
-  void add_vectors(const storage::Batch& vectors);
+  /// Takes a scan's vectors, one for each column, in a tight loop or a single copy for each. Starts
+  /// with row `first`, stops early if the values are wide, and returns where to go on.
+  uint32_t add_vectors(const storage::Batch& vectors, uint32_t first);
 
   int64_t rows() const { return rows_; }
   bool is_full() const;
@@ -40,7 +41,7 @@ class BatchBuilder {
 };
 
 /// A batch as one byte string, for the way from a snapshot process to its parent.
-void pack_batch(const arrow_plugin::Batch& batch, std::string& out);
+void pack_batch(const arrow_plugin::Batch& batch, ChargedString& out);
 /// The result refers to `bytes`.
 arrow_plugin::Batch unpack_batch(std::string_view bytes);
 

@@ -93,7 +93,7 @@ std::string_view CellReader::read_quoted() {
 }
 
 std::string column_name_of(std::string_view header) {
-  std::string name;
+  ChargedString name;
   while (!header.empty()) {
     const char32_t code = utf8::code_point(utf8::take_character(header));
     const bool is_symbol = code < 0x80 ? !ascii::is_alnum(static_cast<char>(code))

@@ -56,7 +56,7 @@ class ColumnProfile {
   uint64_t cells_ = 0;
   uint64_t values_ = 0;
   std::array<Facts, kTypedReadings> facts_;
-  std::array<std::string, kTypedReadings> spellings_;  ///< Of the latest cell.
+  std::array<ChargedString, kTypedReadings> spellings_;  ///< Of the latest cell.
   std::optional<Example> ambiguous_;
   std::optional<Example> misfit_;
 };

@@ -233,7 +233,7 @@ Datum CsvImport::convert(size_t column, const Cell& cell) {
     return Datum::null();
 
   // What has no other spelling is left for COPY to read or refuse.
-  std::string& spelling = spellings_[column];
+  ChargedString& spelling = spellings_[column];
   if (!respell(sources_[positions_[column]].reading, cell.text, spelling))
     return Datum::of_string(cell.text);
   const size_t point = spelling.find('.');

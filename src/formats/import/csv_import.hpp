@@ -64,7 +64,7 @@ class CsvImport {
   std::vector<NamedType> columns_;
   std::vector<std::string> findings_;
 
-  std::vector<std::string> spellings_;
+  std::vector<ChargedString> spellings_;
   std::string output_;
   std::unique_ptr<Writer> writer_;
   std::vector<uint32_t> source_lines_;

@@ -64,7 +64,7 @@ Shape best_shape(std::string_view text) {
 bool is_single_number_column(std::string_view text) {
   CellReader reader(text, ';');
   if (!reader.next() || reader.cells()[0].text.find(',') != text.npos) return false;
-  std::string number;
+  ChargedString number;
   for (size_t i = 0; i < kSampleRecords && reader.next(); ++i) {
     const Cell& cell = reader.cells()[0];
     if (reader.cells().size() > 1 ||

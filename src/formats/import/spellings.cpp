@@ -22,7 +22,7 @@ bool take_group_separator(std::string_view& text, char point) {
   return ascii::take(text, point == '.' ? ',' : '.');
 }
 
-bool respell_number(std::string_view text, char point, std::string& out) {
+bool respell_number(std::string_view text, char point, ChargedString& out) {
   constexpr size_t kLeastPhoneNumberSize = 8;
   if (text.size() >= kLeastPhoneNumberSize && text[0] == '+' && text.find(point) == text.npos)
     return false;
@@ -74,7 +74,7 @@ bool reads_as(TypeId type, std::string_view text, int64_t& out) {
   }
 }
 
-bool respell_named_date(std::string_view text, std::string& out) {
+bool respell_named_date(std::string_view text, ChargedString& out) {
   const std::string lower = ascii::lowered(text);
   const auto names_month = [&](std::string_view month) {
     return lower.find(ascii::lowered(month.substr(0, 3))) != lower.npos;
@@ -93,7 +93,7 @@ bool respell_named_date(std::string_view text, std::string& out) {
   return true;
 }
 
-bool respell_date(std::string_view text, bool day_first, std::string& out) {
+bool respell_date(std::string_view text, bool day_first, ChargedString& out) {
   std::string_view rest = text;
   const std::string_view first = take_digits(rest);
   const char separator = rest.empty() ? '\0' : rest[0];
@@ -131,7 +131,7 @@ bool respell_date(std::string_view text, bool day_first, std::string& out) {
          reads_as(TypeId::Timestamp, out.append(" ").append(rest), value);
 }
 
-bool respell_time(std::string_view text, std::string& out) {
+bool respell_time(std::string_view text, ChargedString& out) {
   int64_t time = 0;
   const std::string lower = ascii::lowered(text);
   if (text.find(':') > 2 || lower.find_first_not_of("0123456789:. apm") != lower.npos) return false;
@@ -149,7 +149,7 @@ bool is_uuid(std::string_view text) {
 
 }  // namespace
 
-bool respell(Reading reading, std::string_view text, std::string& out) {
+bool respell(Reading reading, std::string_view text, ChargedString& out) {
   out.clear();
   switch (reading) {
     case Reading::DecimalPoint: return respell_number(text, '.', out);

@@ -1,8 +1,9 @@
 #pragma once
 
 #include <cstdint>
-#include <string>
 #include <string_view>
+
+#include "memory/charged.hpp"
 
 namespace tine::formats {
 
@@ -22,7 +23,7 @@ inline constexpr size_t kTypedReadings = static_cast<size_t>(Reading::Text);
 
 /// Sets `out` to PostgreSQL's spelling of the value, or returns false if the reading does not fit.
 /// Digits that are a code and no number, such as 007, fit none.
-bool respell(Reading reading, std::string_view text, std::string& out);
+bool respell(Reading reading, std::string_view text, ChargedString& out);
 
 /// Whether `text` is how some program writes a missing number: "N/A", "NULL".
 bool marks_missing_value(std::string_view text);

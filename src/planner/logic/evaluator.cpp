@@ -3,6 +3,7 @@
 #include <ctime>
 
 #include "base/error.hpp"
+#include "base/interrupt.hpp"
 #include "types/compare.hpp"
 
 namespace tine::planner {
@@ -62,6 +63,7 @@ Datum Evaluator::value_of(const Expression& expression) {
 }
 
 Datum Evaluator::call(const Expression& expression) {
+  poll_interrupt();
   const size_t count = expression.arguments.size();
   const std::span<Datum> values = scratch_.allocate_array<Datum>(count);
   const std::span<Type> types = scratch_.allocate_array<Type>(count);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "algebra/folding.hpp"
 #include "base/error.hpp"
 #include "planner/logic/evaluator.hpp"
 #include "planner/logic/narrowing.hpp"
@@ -25,7 +26,8 @@ ExpressionPtr try_to_fold(const ExpressionPtr& expression) {
   if (!std::ranges::all_of(expression->arguments, is_constant)) return nullptr;
   try {
     Evaluator evaluator;
-    return constant({expression->type, evaluator.evaluate(*expression)});
+    return folded_constant(expression->arguments, expression->type,
+                           evaluator.evaluate(*expression));
   } catch (const Error&) {
     return nullptr;
   }

@@ -4,6 +4,7 @@
 #include <utility>
 #include <vector>
 
+#include "algebra/folding.hpp"
 #include "sql/binding/literals.hpp"
 #include "types/registry.hpp"
 
@@ -129,7 +130,9 @@ ExpressionPtr fold(const ExpressionPtr& value) {
     const std::vector<Type> types = types_of(constants);
     const Environment environment;
     const Call call{arguments, types, value->type, scratch, environment};
-    return algebra::constant(Value(value->type, value->function->implementation(call)));
+    const ExpressionPtr folded =
+        algebra::folded_constant(constants, value->type, value->function->implementation(call));
+    return folded ? folded : value;
   } catch (const Error&) {
     return value;  // It may stand in a branch that never runs.
   }

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "base/error.hpp"
+#include "base/interrupt.hpp"
 #include "types/array.hpp"
 #include "types/ascii.hpp"
 #include "types/forms/number_text.hpp"
@@ -41,10 +42,10 @@ class ArrayLiteral {
   }
 
   /// Nothing for NULL.
-  std::optional<std::string> take_element() {
+  std::optional<ChargedString> take_element() {
     const bool quoted = ascii::take(rest_, '"');
     const std::string_view ends = quoted ? "\"" : "\",{}";
-    std::string element;
+    ChargedString element;
     size_t significant = 0;
     bool escaped = false;
     while (!rest_.empty() && ends.find(rest_[0]) == ends.npos) {
@@ -82,7 +83,7 @@ class ArrayLiteral {
   int64_t count_ = 0;
 };
 
-void append_array_element(std::string& out, std::string_view element) {
+void append_array_element(ChargedString& out, std::string_view element) {
   if (!element.empty() && element.find_first_of("{},\"\\ \t\n\r\v\f") == element.npos &&
       !ascii::equal_ignoring_case(element, "null")) {
     out += element;
@@ -112,13 +113,14 @@ Datum parse_array(Type type, std::string_view text, Scratch& scratch,
   ArrayLiteral literal(text);
   ArrayBuilder builder(element, literal.lower_bound());
   while (literal.advance()) {
-    const std::optional<std::string> item = literal.take_element();
+    const std::optional<ChargedString> item = literal.take_element();
     builder.add(item ? parse_text(element, *item, scratch, environment) : Datum::null());
   }
   return builder.finish(scratch);
 }
 
-void append_array(std::string& out, Type type, const Datum& array, const Environment& environment) {
+void append_array(ChargedString& out, Type type, const Datum& array,
+                  const Environment& environment) {
   const bool braces = type.id == TypeId::Array;
   ArrayReader reader(type.element(), array);
   if (const int64_t lower = reader.lower_bound(); braces && lower != 1) {
@@ -126,10 +128,11 @@ void append_array(std::string& out, Type type, const Datum& array, const Environ
   }
   if (braces) out += '{';
   while (!reader.at_end()) {
+    poll_interrupt();
     if (const Datum element = reader.next(); element.is_null) {
       out += "NULL";
     } else {
-      append_array_element(out, to_text(type.element(), element, environment));
+      append_array_element(out, text_form_of(type.element(), element, environment));
     }
     if (!reader.at_end()) out += braces ? ',' : ' ';
   }

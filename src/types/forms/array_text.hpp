@@ -1,8 +1,8 @@
 #pragma once
 
-#include <string>
 #include <string_view>
 
+#include "memory/charged.hpp"
 #include "memory/scratch.hpp"
 #include "types/datum.hpp"
 #include "types/environment.hpp"
@@ -13,6 +13,7 @@ namespace tine {
 /// For every type that is_array().
 Datum parse_array(Type type, std::string_view text, Scratch& scratch,
                   const Environment& environment);
-void append_array(std::string& out, Type type, const Datum& array, const Environment& environment);
+void append_array(ChargedString& out, Type type, const Datum& array,
+                  const Environment& environment);
 
 }  // namespace tine

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 
+#include "base/interrupt.hpp"
 #include "types/ascii.hpp"
 #include "types/forms/errors.hpp"
 #include "types/utf8.hpp"
@@ -25,10 +26,10 @@ int take_hex_digit(std::string_view& text) {
 
 }  // namespace
 
-std::string parse_uuid(std::string_view text) {
+ChargedString parse_uuid(std::string_view text) {
   std::string_view rest = text;
   const bool braces = ascii::take(rest, '{');
-  std::string bytes;
+  ChargedString bytes;
   while (bytes.size() < kUuidSize && rest.size() >= 2) {
     const int high = ascii::hex_value(rest[0]);
     const int low = ascii::hex_value(rest[1]);
@@ -41,7 +42,7 @@ std::string parse_uuid(std::string_view text) {
   return bytes;
 }
 
-void append_uuid(std::string& out, std::string_view bytes) {
+void append_uuid(ChargedString& out, std::string_view bytes) {
   for (const size_t size : {4, 2, 2, 2, 6}) {
     append_hex(out, bytes.substr(0, size));
     bytes.remove_prefix(size);
@@ -49,18 +50,20 @@ void append_uuid(std::string& out, std::string_view bytes) {
   }
 }
 
-std::string decode_hex(std::string_view text) {
-  std::string bytes;
+ChargedString decode_hex(std::string_view text) {
+  ChargedString bytes;
   while (ascii::take_while(text, ascii::is_space), !text.empty()) {
+    poll_interrupt();
     const int high = take_hex_digit(text);
     bytes += static_cast<char>(high * 16 + take_hex_digit(text));
   }
   return bytes;
 }
 
-std::string decode_escapes(std::string_view text) {
-  std::string bytes;
+ChargedString decode_escapes(std::string_view text) {
+  ChargedString bytes;
   while (!text.empty()) {
+    poll_interrupt();
     if (!ascii::take(text, '\\') || text.starts_with('\\')) {
       bytes += text[0];
       text.remove_prefix(1);
@@ -75,12 +78,13 @@ std::string decode_escapes(std::string_view text) {
   return bytes;
 }
 
-std::string decode_base64(std::string_view text) {
-  std::string bytes;
+ChargedString decode_base64(std::string_view text) {
+  ChargedString bytes;
   uint32_t bits = 0;
   size_t symbols = 0;
   bool padded = false;
   while (ascii::take_while(text, ascii::is_space), !text.empty()) {
+    poll_interrupt();
     const std::string_view symbol = utf8::take_character(text);
     const size_t position = symbols++ % 4;
     padded = padded || symbol == "=";
@@ -98,7 +102,7 @@ std::string decode_base64(std::string_view text) {
   return bytes;
 }
 
-void append_hex(std::string& out, std::string_view bytes) {
+void append_hex(ChargedString& out, std::string_view bytes) {
   constexpr std::string_view kDigits = "0123456789abcdef";
   for (const char byte : bytes) {
     out += kDigits[byte >> 4 & 15];
@@ -106,8 +110,9 @@ void append_hex(std::string& out, std::string_view bytes) {
   }
 }
 
-void append_escapes(std::string& out, std::string_view bytes) {
+void append_escapes(ChargedString& out, std::string_view bytes) {
   for (const char byte : bytes) {
+    poll_interrupt();
     if (byte == 0 || (byte & 0x80) != 0) {
       out += fmt::format("\\{:03o}", static_cast<uint8_t>(byte));
     } else {
@@ -116,9 +121,10 @@ void append_escapes(std::string& out, std::string_view bytes) {
   }
 }
 
-void append_base64(std::string& out, std::string_view bytes) {
+void append_base64(ChargedString& out, std::string_view bytes) {
   constexpr size_t kBytesPerLine = 57;
   for (size_t start = 0; start < bytes.size(); start += 3) {
+    poll_interrupt();
     const std::string_view group = bytes.substr(start, 3);
     uint32_t bits = 0;
     for (size_t i = 0; i < group.size(); ++i)

@@ -155,7 +155,9 @@ class DateTimeParser {
 
   void read_word() {
     const std::string_view from_word = rest_;
-    const std::string word = ascii::lowered(ascii::take_while(rest_, ascii::is_alpha));
+    constexpr size_t kLongerThanAnyWord = 64;
+    const std::string word =
+        ascii::lowered(ascii::take_while(rest_, ascii::is_alpha).substr(0, kLongerThanAnyWord));
     if (word == "t" || word == "at" || word == "on" || word == "ad") return;
     if (find_calendar_name(kDayNames, word)) return;
     if (const auto month = find_calendar_name(kMonthNames, word == "sept" ? "sep" : word)) {

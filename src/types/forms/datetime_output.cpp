@@ -7,19 +7,19 @@
 namespace tine {
 namespace {
 
-void append_two_digits(std::string& out, char before, uint64_t value) {
+void append_two_digits(ChargedString& out, char before, uint64_t value) {
   const char text[] = {before, static_cast<char>('0' + value / 10),
                        static_cast<char>('0' + value % 10)};
   out.append(text, sizeof text);
 }
 
-void append_day(std::string& out, const CivilDate& date) {
+void append_day(ChargedString& out, const CivilDate& date) {
   append_integer(out, std::abs(signed_year(date.year)), 4);
   append_two_digits(out, '-', date.month);
   append_two_digits(out, '-', date.day);
 }
 
-void append_clock(std::string& out, uint64_t microseconds) {
+void append_clock(ChargedString& out, uint64_t microseconds) {
   append_integer(out, static_cast<int64_t>(microseconds / kMicrosPerHour), 2);
   append_two_digits(out, ':', microseconds / kMicrosPerMinute % 60);
   append_two_digits(out, ':', microseconds / kMicrosPerSecond % 60);
@@ -29,9 +29,11 @@ void append_clock(std::string& out, uint64_t microseconds) {
   while (out.back() == '0') out.pop_back();
 }
 
-void append_infinity(std::string& out, int64_t sign) { out += sign < 0 ? "-infinity" : "infinity"; }
+void append_infinity(ChargedString& out, int64_t sign) {
+  out += sign < 0 ? "-infinity" : "infinity";
+}
 
-void append_moment(std::string& out, int64_t timestamp, const TimeZone* zone) {
+void append_moment(ChargedString& out, int64_t timestamp, const TimeZone* zone) {
   if (!is_finite_timestamp(timestamp)) return append_infinity(out, timestamp);
   const int32_t offset = zone ? zone->offset_at(timestamp) : 0;
   const int64_t local = timestamp + offset * kMicrosPerSecond;
@@ -45,24 +47,24 @@ void append_moment(std::string& out, int64_t timestamp, const TimeZone* zone) {
 
 }  // namespace
 
-void append_date(std::string& out, int64_t date) {
+void append_date(ChargedString& out, int64_t date) {
   if (!is_finite_date(date)) return append_infinity(out, date);
   const CivilDate civil = to_civil(date);
   append_day(out, civil);
   if (civil.year <= 0) out += " BC";
 }
 
-void append_time(std::string& out, int64_t time) { append_clock(out, time); }
+void append_time(ChargedString& out, int64_t time) { append_clock(out, time); }
 
-void append_timestamp(std::string& out, int64_t timestamp) {
+void append_timestamp(ChargedString& out, int64_t timestamp) {
   append_moment(out, timestamp, nullptr);
 }
 
-void append_timestamptz(std::string& out, int64_t instant, const TimeZone& zone) {
+void append_timestamptz(ChargedString& out, int64_t instant, const TimeZone& zone) {
   append_moment(out, instant, &zone);
 }
 
-void append_zone_offset(std::string& out, int32_t seconds_east) {
+void append_zone_offset(ChargedString& out, int32_t seconds_east) {
   const int32_t seconds = std::abs(seconds_east);
   out += seconds_east < 0 ? '-' : '+';
   append_integer(out, seconds / 3600, 2);
@@ -70,7 +72,7 @@ void append_zone_offset(std::string& out, int32_t seconds_east) {
   if (seconds % 60 != 0) append_two_digits(out, ':', seconds % 60);
 }
 
-void append_interval(std::string& out, const Interval& value) {
+void append_interval(ChargedString& out, const Interval& value) {
   int64_t previous = 0;
   // A field that follows a negative one always has a sign.
   const auto begin_field = [&](int64_t count) {

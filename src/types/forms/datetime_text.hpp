@@ -1,9 +1,9 @@
 #pragma once
 
 #include <cstdint>
-#include <string>
 #include <string_view>
 
+#include "memory/charged.hpp"
 #include "types/datum.hpp"
 #include "types/environment.hpp"
 #include "types/time_zone.hpp"
@@ -18,12 +18,12 @@ int64_t parse_datetime(TypeId type, std::string_view text, const Environment& en
 /// bare number.
 Interval parse_interval(std::string_view text, IntervalFields fields);
 
-void append_date(std::string& out, int64_t date);
-void append_time(std::string& out, int64_t time);
-void append_timestamp(std::string& out, int64_t timestamp);
-void append_timestamptz(std::string& out, int64_t instant, const TimeZone& zone);
-void append_interval(std::string& out, const Interval& value);
+void append_date(ChargedString& out, int64_t date);
+void append_time(ChargedString& out, int64_t time);
+void append_timestamp(ChargedString& out, int64_t timestamp);
+void append_timestamptz(ChargedString& out, int64_t instant, const TimeZone& zone);
+void append_interval(ChargedString& out, const Interval& value);
 /// "+01", "-03:30".
-void append_zone_offset(std::string& out, int32_t seconds_east);
+void append_zone_offset(ChargedString& out, int32_t seconds_east);
 
 }  // namespace tine

@@ -4,6 +4,7 @@
 #include <cstdint>
 
 #include "base/error.hpp"
+#include "base/interrupt.hpp"
 #include "types/ascii.hpp"
 
 namespace tine {
@@ -47,9 +48,10 @@ bool take_json_scalar(std::string_view& rest) {
 
 /// Keeps a stack of closing brackets, so that no nesting can exhaust the call stack.
 bool is_json(std::string_view rest) {
-  std::string open;
+  ChargedString open;
   const auto take_close = [&] { return take_json_token(rest, {&open.back(), 1}); };
   do {
+    poll_interrupt();
     if (open.ends_with('}') && !(take_json_string(rest) && take_json_token(rest, ":")))
       return false;
     if (const bool object = take_json_token(rest, "{"); object || take_json_token(rest, "[")) {
@@ -73,11 +75,12 @@ void validate_json(std::string_view text) {
   }
 }
 
-void append_json_string(std::string& out, std::string_view text) {
+void append_json_string(ChargedString& out, std::string_view text) {
   constexpr std::string_view kSpecial = "\"\\\b\f\n\r\t";
   constexpr std::string_view kLetters = "\"\\bfnrt";
   out += '"';
   for (const char c : text) {
+    poll_interrupt();
     if (const size_t special = kSpecial.find(c); special != kSpecial.npos) {
       out += {'\\', kLetters[special]};
     } else if (static_cast<uint8_t>(c) < ' ') {

@@ -1,7 +1,8 @@
 #pragma once
 
-#include <string>
 #include <string_view>
+
+#include "memory/charged.hpp"
 
 namespace tine {
 
@@ -9,6 +10,6 @@ namespace tine {
 void validate_json(std::string_view text);
 
 /// Appends `text` as a JSON string, with its quotes.
-void append_json_string(std::string& out, std::string_view text);
+void append_json_string(ChargedString& out, std::string_view text);
 
 }  // namespace tine

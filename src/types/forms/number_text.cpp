@@ -63,7 +63,7 @@ Float parse_floating(TypeId type, std::string_view text) {
 }
 
 template <class Float>
-void append_floating(std::string& out, Float value, int extra_digits) {
+void append_floating(ChargedString& out, Float value, int extra_digits) {
   if (!std::isfinite(value)) {
     out += std::isnan(value) ? "NaN" : value < 0 ? "-Infinity" : "Infinity";
     return;
@@ -127,7 +127,7 @@ Datum parse_decimal(Type type, std::string_view text) {
 float parse_real(std::string_view text) { return parse_floating<float>(TypeId::Real, text); }
 double parse_double(std::string_view text) { return parse_floating<double>(TypeId::Double, text); }
 
-void append_integer(std::string& out, int64_t value, int width) {
+void append_integer(ChargedString& out, int64_t value, int width) {
   char buffer[20];
   const auto magnitude = value < 0 ? -static_cast<uint64_t>(value) : static_cast<uint64_t>(value);
   const ptrdiff_t size = std::to_chars(buffer, std::end(buffer), magnitude).ptr - buffer;
@@ -136,11 +136,11 @@ void append_integer(std::string& out, int64_t value, int width) {
   out.append(buffer, size);
 }
 
-void append_real(std::string& out, float value, int extra_digits) {
+void append_real(ChargedString& out, float value, int extra_digits) {
   append_floating(out, value, extra_digits);
 }
 
-void append_double(std::string& out, double value, int extra_digits) {
+void append_double(ChargedString& out, double value, int extra_digits) {
   append_floating(out, value, extra_digits);
 }
 

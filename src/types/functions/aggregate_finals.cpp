@@ -2,7 +2,7 @@
 #include <cmath>
 #include <functional>
 #include <string>
-#include <vector>
+#include <utility>
 
 #include "base/bytes.hpp"
 #include "base/error.hpp"
@@ -16,58 +16,71 @@ namespace tine::lowering {
 namespace {
 
 /// The collected values that are not NULL.
-std::vector<Datum> collected_values(const Call& call) {
+ChargedVector<Datum> collected_values(const Call& call) {
   if (call[0].is_null) return {};
-  std::vector<Datum> values = array_elements(call.types[0].element(), call[0]);
+  ChargedVector<Datum> values = array_elements(call.types[0].element(), call[0]);
   std::erase_if(values, [](const Datum& value) { return value.is_null; });
   return values;
 }
 
 template <class Operation>
 Datum combine_collected_bits(const Call& call) {
-  const std::vector<Datum> values = collected_values(call);
+  const ChargedVector<Datum> values = collected_values(call);
   if (values.empty()) return Datum::null();
   int64_t bits = values.front().integer;
   for (size_t i = 1; i < values.size(); ++i) bits = Operation()(bits, values[i].integer);
   return Datum::of_int(bits);
 }
 
-void append_within_limit(std::string& out, std::string_view text) {
-  if (out.size() + text.size() > String::kMaxSize) {
+/// A value of string_agg, with the separator that goes before it unless it is the first.
+struct StringPiece {
+  std::string_view separator;
+  std::string_view text;
+};
+
+/// Measures first, so that the result is built once and in place.
+template <class ReadPiece>
+Datum join_collected(const Call& call, ReadPiece read_piece) {
+  if (call[0].is_null) return Datum::null();
+  const auto for_each_part = [&](auto visit) {
+    bool any = false;
+    for (ArrayReader reader(call.types[0].element(), call[0]); !reader.at_end();) {
+      const Datum value = reader.next();
+      if (value.is_null) continue;
+      const StringPiece piece = read_piece(value);
+      if (std::exchange(any, true)) visit(piece.separator);
+      visit(piece.text);
+    }
+    return any;
+  };
+  size_t size = 0;
+  if (!for_each_part([&](std::string_view part) { size += part.size(); })) return Datum::null();
+  if (size > String::kMaxSize)
     throw Error(sqlstate::kProgramLimitExceeded, "the result of string_agg is too long");
-  }
-  out += text;
+  return build_string(size, call.scratch, [&](char* out) {
+    for_each_part([&](std::string_view part) { out += part.copy(out, part.size()); });
+  });
 }
 
 Datum join_collected_strings(const Call& call) {
-  const std::vector<Datum> values = collected_values(call);
-  std::string out;
-  for (const Datum& value : values) {
-    if (&value != values.data() && !call[1].is_null) append_within_limit(out, call.text(1));
-    append_within_limit(out, value.string.view());
-  }
-  return values.empty() ? Datum::null() : copy_string(out, call.scratch);
+  return join_collected(call, [&](const Datum& value) {
+    return StringPiece{call[1].is_null ? "" : call.text(1), value.string.view()};
+  });
 }
 
 Datum pack_string_piece(const Call& call) {
   if (call[0].is_null) return Datum::null();
-  std::string packed;
-  ByteWriter writer(packed);
-  writer.put_string(call[1].is_null ? "" : call.text(1));
-  writer.put_bytes(call.text(0));
-  return copy_string(packed, call.scratch);
+  const std::string_view separator = call[1].is_null ? "" : call.text(1);
+  std::string length;
+  ByteWriter(length).put(static_cast<uint32_t>(separator.size()));
+  return join_strings({length, separator, call.text(0)}, call.scratch);
 }
 
 Datum join_collected_pieces(const Call& call) {
-  const std::vector<Datum> pieces = collected_values(call);
-  std::string out;
-  for (const Datum& piece : pieces) {
-    ByteReader reader(piece.string.view());
-    const std::string_view separator = reader.get_string();
-    if (&piece != pieces.data()) append_within_limit(out, separator);
-    append_within_limit(out, reader.rest());
-  }
-  return pieces.empty() ? Datum::null() : copy_string(out, call.scratch);
+  return join_collected(call, [](const Datum& packed) {
+    ByteReader reader(packed.string.view());
+    return StringPiece{reader.get_string(), reader.rest()};
+  });
 }
 
 struct SamplePoint {
@@ -146,7 +159,7 @@ Datum discrete_percentile_of(Type /*type*/, Row sorted, double fraction) {
 
 template <Datum (*percentile_of)(Type, Row, double)>
 Datum collected_percentiles(const Call& call) {
-  const std::vector<Datum> sorted = collected_values(call);
+  const ChargedVector<Datum> sorted = collected_values(call);
   if (sorted.empty()) return Datum::null();
   const Type type = call.types[0].element();
   const auto at = [&](const Datum& fraction) {
@@ -158,13 +171,13 @@ Datum collected_percentiles(const Call& call) {
     return percentile_of(type, sorted, fraction.double_precision);
   };
   if (!call.types[1].is_array()) return at(call[1]);
-  std::vector<Datum> results = array_elements(TypeId::Double, call[1]);
+  ChargedVector<Datum> results = array_elements(TypeId::Double, call[1]);
   std::ranges::transform(results, results.begin(), at);
   return make_array(type, results, call.scratch);
 }
 
 Datum most_frequent_value(const Call& call) {
-  const std::vector<Datum> sorted = collected_values(call);
+  const ChargedVector<Datum> sorted = collected_values(call);
   Datum best = Datum::null();
   size_t longest = 0;
   for (size_t start = 0, end = 0; start < sorted.size(); start = end) {

@@ -1,10 +1,13 @@
 #include <algorithm>
 #include <utility>
 
+#include "base/function_ref.hpp"
+#include "base/interrupt.hpp"
 #include "types/array.hpp"
 #include "types/compare.hpp"
 #include "types/functions/checked.hpp"
 #include "types/functions/library.hpp"
+#include "types/search.hpp"
 #include "types/text_form.hpp"
 #include "types/utf8.hpp"
 
@@ -27,12 +30,13 @@ struct Elements {
     };
   }
   bool holds(const Datum& value) const {
+    poll_interrupt();
     return !value.is_null && std::ranges::any_of(items, is(value));
   }
   Datum pack(const Call& call) const { return make_array(type, items, call.scratch, lower_bound); }
 
   Type type;
-  std::vector<Datum> items;
+  ChargedVector<Datum> items;
   int32_t lower_bound = 1;
 };
 
@@ -65,10 +69,10 @@ Datum measure_array(const Call& call) {
 }
 
 Datum array_dimensions(const Call& call) {
-  const Elements array(call, 0);
-  if (array.items.empty()) return Datum::null();
-  const int64_t upper_bound = array.lower_bound + std::ssize(array.items) - 1;
-  return copy_string(fmt::format("[{}:{}]", array.lower_bound, upper_bound), call.scratch);
+  const ArrayReader array(call.types[0].element(), call[0]);
+  if (array.size() == 0) return Datum::null();
+  const int64_t upper_bound = int64_t{array.lower_bound()} + array.size() - 1;
+  return copy_string(fmt::format("[{}:{}]", array.lower_bound(), upper_bound), call.scratch);
 }
 
 Datum append_to_array(const Call& call) {
@@ -105,9 +109,9 @@ Datum replace_in_array(const Call& call) {
   return array.pack(call);
 }
 
-std::vector<Datum> find_positions(const Call& call) {
+ChargedVector<Datum> find_positions(const Call& call) {
   const Elements array(call, 0);
-  std::vector<Datum> positions;
+  ChargedVector<Datum> positions;
   for (int64_t i = 0; i < std::ssize(array.items); ++i) {
     if (array.is(call[1])(array.items[i]))
       positions.push_back(Datum::of_int(array.lower_bound + i));
@@ -143,46 +147,53 @@ Datum arrays_overlap(const Call& call) {
 Datum array_to_string(const Call& call) {
   if (call[0].is_null || call[1].is_null) return Datum::null();
   const bool shows_null = call.size() == 3 && !call[2].is_null;
-  const Elements array(call, 0);
-  std::string text;
+  const Type element = call.types[0].element();
+  ChargedString text;
   bool first = true;
-  for (const Datum& item : array.items) {
+  for (ArrayReader reader(element, call[0]); !reader.at_end();) {
+    poll_interrupt();
+    const Datum item = reader.next();
     if (item.is_null && !shows_null) continue;
     if (!std::exchange(first, false)) text += call.text(1);
-    text += item.is_null ? std::string(call.text(2)) : to_text(array.type, item, call.environment);
+    if (item.is_null) {
+      text += call.text(2);
+    } else {
+      append_text(text, element, item, call.environment);
+    }
     check_result_size(text.size());
   }
   return copy_string(text, call.scratch);
 }
 
 /// A NULL separator splits into characters, and an empty one does not split.
-std::vector<Datum> split_string(const Call& call) {
-  std::vector<Datum> parts;
-  if (call[0].is_null || call.text(0).empty()) return parts;
+void split_string(const Call& call, FunctionRef<void(const Datum&)> visit) {
+  if (call[0].is_null || call.text(0).empty()) return;
   const auto add_part = [&](std::string_view part) {
     const bool is_null = call.size() == 3 && !call[2].is_null && part == call.text(2);
-    parts.push_back(is_null ? Datum::null() : Datum::of_string(part));
+    visit(is_null ? Datum::null() : Datum::of_string(part));
   };
   std::string_view rest = call.text(0);
   if (call[1].is_null) {
     while (!rest.empty()) add_part(utf8::take_character(rest));
-    return parts;
+    return;
   }
   const std::string_view separator = call.text(1);
-  for (size_t at = 0; !separator.empty() && (at = rest.find(separator)) != rest.npos;) {
+  for (size_t at = 0; !separator.empty() && (at = find_text(rest, separator)) != rest.npos;) {
     add_part(rest.substr(0, at));
     rest.remove_prefix(at + separator.size());
   }
   add_part(rest);
-  return parts;
 }
 
 Datum string_to_array(const Call& call) {
-  return call[0].is_null ? call[0] : make_array(kText, split_string(call), call.scratch);
+  if (call[0].is_null) return call[0];
+  ArrayBuilder array(kText);
+  split_string(call, [&](const Datum& part) { array.add(part); });
+  return array.finish(call.scratch);
 }
 
 void string_to_table(const Call& call, RowSink& sink) {
-  for (const Datum& part : split_string(call)) sink.add_row({&part, 1});
+  split_string(call, [&](const Datum& part) { sink.add_row({&part, 1}); });
 }
 
 void add_array_measures(Library& library) {

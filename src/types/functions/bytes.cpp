@@ -26,15 +26,15 @@ Datum digest(const Call& call) {
 
 Datum md5_hex(const Call& call) {
   const Datum bytes = digest<MD5_CTX, MD5_DIGEST_LENGTH, MD5_Init, MD5_Update, MD5_Final>(call);
-  std::string hex;
+  ChargedString hex;
   append_hex(hex, bytes.string.view());
   return copy_string(hex, call.scratch);
 }
 
 struct ByteEncoding {
   std::string_view name;
-  void (*append)(std::string&, std::string_view);
-  std::string (*decode)(std::string_view);
+  void (*append)(ChargedString&, std::string_view);
+  ChargedString (*decode)(std::string_view);
 };
 
 constexpr ByteEncoding kByteEncodings[] = {{"hex", append_hex, decode_hex},
@@ -49,7 +49,7 @@ const ByteEncoding& byte_encoding(std::string_view name) {
 }
 
 Datum encode_bytes(const Call& call) {
-  std::string text;
+  ChargedString text;
   byte_encoding(call.text(1)).append(text, call.text(0));
   return copy_string(text, call.scratch);
 }
@@ -70,7 +70,7 @@ size_t checked_index(const Call& call, size_t per_byte) {
 }
 
 Datum set_byte(const Call& call) {
-  std::string bytes(call.text(0));
+  ChargedString bytes(call.text(0));
   bytes[checked_index(call, 1)] = static_cast<char>(call[2].integer);
   return copy_string(bytes, call.scratch);
 }

@@ -37,11 +37,4 @@ inline Datum checked_float(const Call& call, double value, bool may_be_zero = tr
   return narrow ? Datum::of_float(static_cast<float>(value)) : Datum::of_double(value);
 }
 
-/// For a result that is about to be built.
-inline void check_result_size(size_t size) {
-  if (size > String::kMaxSize) {
-    throw Error(sqlstate::kProgramLimitExceeded, "requested length too large");
-  }
-}
-
 }  // namespace tine::functions

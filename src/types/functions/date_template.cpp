@@ -7,6 +7,7 @@
 #include <span>
 
 #include "base/error.hpp"
+#include "base/interrupt.hpp"
 #include "types/ascii.hpp"
 #include "types/calendar.hpp"
 #include "types/decimal.hpp"
@@ -220,10 +221,11 @@ class TemplateScanner {
 
 }  // namespace
 
-std::vector<DateToken> split_date_template(std::string_view text) {
-  std::vector<DateToken> tokens;
+ChargedVector<DateToken> split_date_template(std::string_view text) {
+  ChargedVector<DateToken> tokens;
   bool quoted = false;
   while (!text.empty()) {
+    poll_interrupt();
     if (ascii::take(text, '"')) {
       quoted = !quoted;
       continue;

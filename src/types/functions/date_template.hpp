@@ -3,7 +3,8 @@
 #include <cstdint>
 #include <string>
 #include <string_view>
-#include <vector>
+
+#include "memory/charged.hpp"
 
 namespace tine::functions {
 
@@ -54,7 +55,7 @@ struct DateToken {
 };
 
 /// The tokens point into `text`. A literal is one character.
-std::vector<DateToken> split_date_template(std::string_view text);
+ChargedVector<DateToken> split_date_template(std::string_view text);
 
 /// "st", "nd", "rd" or "th" for the digits of a number, in the letter case of `ordinal`.
 std::string ordinal_suffix(std::string_view digits, std::string_view ordinal);

@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "base/interrupt.hpp"
 #include "types/ascii.hpp"
 #include "types/calendar.hpp"
 #include "types/decimal.hpp"
@@ -81,7 +82,11 @@ std::string template_word(const DateToken& token, const PrintedMoment& moment) {
   switch (token.field) {
     case DateField::Era: return with_dots(date.year <= 0 ? "BC" : "AD");
     case DateField::ZoneName: return moment.zone;
-    case DateField::ZoneOffset: append_zone_offset(word, moment.offset / 60 * 60); return word;
+    case DateField::ZoneOffset: {
+      ChargedString offset;
+      append_zone_offset(offset, moment.offset / 60 * 60);
+      return std::string(offset);
+    }
     case DateField::MonthName: word = kMonthNames[date.month - 1]; break;
     case DateField::RomanMonth: word = kRomanMonths[date.month - 1]; break;
     default: word = kDayNames[day_of_week(moment.day())];
@@ -92,16 +97,17 @@ std::string template_word(const DateToken& token, const PrintedMoment& moment) {
 
 Datum print_by_template(const Call& call, const PrintedMoment& moment) {
   if (call.text(1).empty()) return Datum::null();
-  std::string out;
+  ChargedString out;
   for (const DateToken& token : split_date_template(call.text(1))) {
+    poll_interrupt();
     if (token.field == DateField::Literal) {
       out += token.text;
     } else if (token.is_number()) {
       if (token.field == DateField::ZoneHour) out += moment.offset < 0 ? '-' : '+';
       const bool is_padded = !token.fill_mode || token.field == DateField::Fraction;
-      std::string digits;
+      ChargedString digits;
       append_integer(digits, template_number(token, moment), is_padded ? token.width : 0);
-      out += digits + ordinal_suffix(digits, token.ordinal);
+      out.append(digits).append(ordinal_suffix(digits, token.ordinal));
     } else {
       const std::string word = template_word(token, moment);
       const bool is_capitalised = ascii::is_lower(token.text[1]);

@@ -5,6 +5,7 @@
 #include <optional>
 #include <utility>
 
+#include "base/interrupt.hpp"
 #include "types/array.hpp"
 #include "types/ascii.hpp"
 #include "types/calendar.hpp"
@@ -21,7 +22,7 @@ namespace {
 
 /// Joins the arguments from `first` on that are not NULL.
 Datum join_arguments(const Call& call, size_t first, std::string_view separator) {
-  std::string text;
+  ChargedString text;
   bool any = false;
   for (size_t i = first; i < call.size(); ++i) {
     if (call[i].is_null) continue;
@@ -35,7 +36,9 @@ Datum quote_value(const Call& call) {
   if (call[0].is_null) return Datum::of_string("NULL");
   const Datum text = cast_value(call.types[0], kText, CastContext::Explicit, call[0], call.scratch,
                                 call.environment);
-  return copy_string(quote_literal(text.string.view()), call.scratch);
+  ChargedString quoted;
+  append_quoted_literal(quoted, text.string.view());
+  return copy_string(quoted, call.scratch);
 }
 
 /// Fills in "%[position$][-][width]type".
@@ -43,12 +46,17 @@ class FormatString {
  public:
   explicit FormatString(const Call& call) : call_(call), rest_(call.text(0)) {}
 
-  std::string expand() {
-    std::string out;
+  ChargedString expand() {
+    ChargedString out;
     while (true) {
       out += ascii::take_while(rest_, [](char c) { return c != '%'; });
       if (!ascii::take(rest_, '%')) return out;
-      out += ascii::take(rest_, '%') ? "%" : expand_specifier();
+      poll_interrupt();
+      if (ascii::take(rest_, '%')) {
+        out += '%';
+      } else {
+        expand_specifier(out);
+      }
       check_result_size(out.size());
     }
   }
@@ -84,7 +92,7 @@ class FormatString {
     return last_;
   }
 
-  std::string expand_specifier() {
+  void expand_specifier(ChargedString& out) {
     const std::optional<size_t> position = take_position();
     const bool left_aligned = !ascii::take_while(rest_, [](char c) { return c == '-'; }).empty();
     int64_t width = 0;
@@ -98,14 +106,18 @@ class FormatString {
     }
     if (rest_.empty()) throw bad_format("unterminated format() type specifier");
 
-    const std::string text = convert(utf8::take_character(rest_), position);
+    const ChargedString text = convert(utf8::take_character(rest_), position);
     check_result_size(std::abs(width));
-    const std::string padding(
-        std::max<int64_t>(std::abs(width) - static_cast<int64_t>(utf8::length(text)), 0), ' ');
-    return left_aligned || width < 0 ? text + padding : padding + text;
+    const size_t padding =
+        std::max<int64_t>(std::abs(width) - static_cast<int64_t>(utf8::length(text)), 0);
+    if (left_aligned || width < 0) {
+      out.append(text).append(padding, ' ');
+    } else {
+      out.append(padding, ' ').append(text);
+    }
   }
 
-  std::string convert(std::string_view type, std::optional<size_t> position) {
+  ChargedString convert(std::string_view type, std::optional<size_t> position) {
     if (type != "s" && type != "I" && type != "L") {
       throw bad_format(fmt::format("unrecognized format() type specifier \"{}\"", type));
     }
@@ -115,8 +127,11 @@ class FormatString {
       throw Error(sqlstate::kNullValueNotAllowed,
                   "null values cannot be formatted as an SQL identifier");
     }
-    const std::string text = to_text(call_.types[index], call_[index], call_.environment);
-    return type == "I" ? quote_identifier(text) : type == "L" ? quote_literal(text) : text;
+    ChargedString text = text_form_of(call_.types[index], call_[index], call_.environment);
+    if (type == "s") return text;
+    ChargedString quoted;
+    type == "I" ? append_quoted_identifier(quoted, text) : append_quoted_literal(quoted, text);
+    return quoted;
   }
 
   const Call& call_;
@@ -129,9 +144,9 @@ Datum format_string(const Call& call) {
 }
 
 /// Timestamps are spelled as in ISO 8601.
-std::string json_scalar_text(Type type, const Datum& value, const Environment& environment) {
+ChargedString json_scalar_text(Type type, const Datum& value, const Environment& environment) {
   if (type.id == TypeId::Boolean) return value.integer != 0 ? "true" : "false";
-  std::string text = to_text(type, value, environment);
+  ChargedString text = text_form_of(type, value, environment);
   if ((type.id == TypeId::Timestamp || type.id == TypeId::TimestampTz) &&
       is_finite_timestamp(value.integer)) {
     text[text.find(' ')] = 'T';
@@ -141,17 +156,19 @@ std::string json_scalar_text(Type type, const Datum& value, const Environment& e
   return text;
 }
 
-void append_json(std::string& out, Type type, const Datum& value, const Environment& environment) {
+void append_json(ChargedString& out, Type type, const Datum& value,
+                 const Environment& environment) {
   if (value.is_null) {
     out += "null";
   } else if (type.is_array()) {
     out += '[';
     for (ArrayReader reader(type.element(), value); !reader.at_end();) {
+      poll_interrupt();
       append_json(out, type.element(), reader.next(), environment);
       if (!reader.at_end()) out += ',';
     }
     out += ']';
-  } else if (const std::string text = json_scalar_text(type, value, environment);
+  } else if (const ChargedString text = json_scalar_text(type, value, environment);
              type.id == TypeId::Json || type == kBool ||
              (type.is_number() && ascii::is_digit(text.back()))) {
     out += text;
@@ -161,17 +178,17 @@ void append_json(std::string& out, Type type, const Datum& value, const Environm
 }
 
 Datum to_json(const Call& call) {
-  std::string json;
+  ChargedString json;
   append_json(json, call.types[0], call[0], call.environment);
   return copy_string(json, call.scratch);
 }
 
 Datum build_json_array(const Call& call) {
-  std::string json = "[";
+  ChargedString json = "[";
   for (size_t i = 0; i < call.size(); ++i) {
     append_json(json += i > 0 ? ", " : "", call.types[i], call[i], call.environment);
   }
-  return copy_string(json + ']', call.scratch);
+  return copy_string(json += ']', call.scratch);
 }
 
 Datum build_json_object(const Call& call) {
@@ -179,7 +196,7 @@ Datum build_json_object(const Call& call) {
     throw Error(sqlstate::kInvalidParameterValue,
                 "argument list must have even number of elements");
   }
-  std::string json = "{";
+  ChargedString json = "{";
   for (size_t i = 0; i < call.size(); i += 2) {
     if (call[i].is_null)
       throw Error(sqlstate::kInvalidParameterValue, "argument {} cannot be null", i + 1);
@@ -187,7 +204,7 @@ Datum build_json_object(const Call& call) {
                        json_scalar_text(call.types[i], call[i], call.environment));
     append_json(json += " : ", call.types[i + 1], call[i + 1], call.environment);
   }
-  return copy_string(json + '}', call.scratch);
+  return copy_string(json += '}', call.scratch);
 }
 
 Datum to_hex(const Call& call) {
@@ -207,7 +224,7 @@ Datum pretty_size(const Call& call) {
     }
     size = {divide_rounding(halves, 2)};
   }
-  return copy_string(fmt::format("{} {}", to_text(kNumeric, size.datum()), kUnits[unit]),
+  return copy_string(fmt::format("{} {}", text_form_of(kNumeric, size.datum()), kUnits[unit]),
                      call.scratch);
 }
 
@@ -230,7 +247,9 @@ void add_formatting(Library& library) {
   library.add("format", {kText}, kText, format_string);
 
   library.add("quote_ident", {kText}, kText, [](const Call& call) {
-    return copy_string(quote_identifier(call.text(0)), call.scratch);
+    ChargedString quoted;
+    append_quoted_identifier(quoted, call.text(0));
+    return copy_string(quoted, call.scratch);
   });
   library.add("quote_literal", {kAny}, kText, quote_value).stable();
   library.add("quote_nullable", {kAny}, kText, quote_value).stable().takes_null();

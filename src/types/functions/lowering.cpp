@@ -1,7 +1,6 @@
 #include "types/functions/lowering.hpp"
 
 #include <cmath>
-#include <string>
 
 #include "base/error.hpp"
 #include "types/array.hpp"
@@ -37,7 +36,7 @@ Datum checked_frame_offset(const Call& call) {
   return call[0];
 }
 
-void append_record_member(std::string& out, std::string_view text) {
+void append_record_member(ChargedString& out, std::string_view text) {
   if (!text.empty() && text.find_first_of("\"\\(), \t\n\r\v\f") == std::string_view::npos) {
     out += text;
     return;
@@ -48,13 +47,13 @@ void append_record_member(std::string& out, std::string_view text) {
 }
 
 Datum record_as_text(const Call& call) {
-  std::string out = "(";
+  ChargedString out = "(";
   for (size_t i = 0; i < call.size(); ++i) {
     if (i > 0) out += ',';
     if (!call[i].is_null)
-      append_record_member(out, to_text(call.types[i], call[i], call.environment));
+      append_record_member(out, text_form_of(call.types[i], call[i], call.environment));
   }
-  return copy_string(out + ')', call.scratch);
+  return copy_string(out += ')', call.scratch);
 }
 
 }  // namespace

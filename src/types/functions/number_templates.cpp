@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "base/interrupt.hpp"
 #include "types/ascii.hpp"
 #include "types/functions/checked.hpp"
 #include "types/functions/date_template.hpp"
@@ -65,6 +66,7 @@ struct NumberTemplate {
   }
 
   void add(NumberToken token) {
+    poll_interrupt();
     if (token.kind == Kind::Point && has(Kind::Point))
       throw Error(sqlstate::kSyntaxError, "multiple decimal points");
     if (token.kind == Kind::Digit) (has(Kind::Point) ? fraction : whole) += token.text;
@@ -77,23 +79,24 @@ struct NumberTemplate {
   }
   bool has(Kind kind) const { return std::ranges::count(tokens, kind, &NumberToken::kind) > 0; }
 
-  std::vector<NumberToken> tokens;
-  std::string whole;  ///< The nines and zeros before the point.
-  std::string fraction;
+  ChargedVector<NumberToken> tokens;
+  ChargedString whole;  ///< The nines and zeros before the point.
+  ChargedString fraction;
   bool fill_mode = false;
 };
 
 /// One character for each digit and point of the template; a blank where nothing is printed.
-std::string lay_out_digits(const NumberTemplate& layout, std::string_view number) {
+ChargedString lay_out_digits(const NumberTemplate& layout, std::string_view number) {
   const size_t point = std::min(number.find('.'), number.size());
-  std::string whole(number.substr(0, point));
-  std::string fraction(number.substr(std::min(point + 1, number.size())));
+  ChargedString whole(number.substr(0, point));
+  ChargedString fraction(number.substr(std::min(point + 1, number.size())));
   if (whole == "0" && !layout.fraction.empty()) whole.clear();
   if (whole.size() > layout.whole.size() || !ascii::is_digit(number[0])) {
     whole.assign(layout.whole.size(), '#');
     fraction.assign(layout.fraction.size(), '#');
   }
   while (whole.size() < layout.whole.size()) {
+    poll_interrupt();
     whole.insert(0, 1, layout.whole.find('0') < layout.whole.size() - whole.size() ? '0' : ' ');
   }
   fraction.resize(layout.fraction.size(), '0');
@@ -107,9 +110,9 @@ std::string lay_out_digits(const NumberTemplate& layout, std::string_view number
 }
 
 /// `number` has no sign, and is rounded to the template's decimals.
-std::string print_number(const NumberTemplate& layout, std::string_view number, bool negative) {
+ChargedString print_number(const NumberTemplate& layout, std::string_view number, bool negative) {
   using Kind = NumberToken::Kind;
-  const std::string digits = lay_out_digits(layout, number);
+  const ChargedString digits = lay_out_digits(layout, number);
   const std::string_view blank = layout.fill_mode ? "" : " ";
   const std::string_view sign = negative ? "-" : "+";
   const bool has_own_place =
@@ -120,10 +123,11 @@ std::string print_number(const NumberTemplate& layout, std::string_view number, 
                              : layout.has(Kind::Brackets) ? "<"
                                                           : "-";
 
-  std::string out;
+  ChargedString out;
   size_t position = 0;
   bool started = false;
   for (const NumberToken& token : layout.tokens) {
+    poll_interrupt();
     switch (token.kind) {
       case Kind::Digit:
       case Kind::Point:
@@ -158,7 +162,7 @@ Datum number_to_char(const Call& call) {
   const NumberTemplate layout(call.text(1));
   const auto decimals =
       static_cast<int>(std::min<size_t>(layout.fraction.size(), Numeric::kMaxScale));
-  std::string number;
+  ChargedString number;
   if (call.types[0].is_float()) {
     number = fmt::format("{:.{}f}", float_at(call, 0), decimals);
   } else {
@@ -176,12 +180,13 @@ Datum text_to_number(const Call& call) {
   if (call.text(1).empty()) return Datum::null();
   const NumberTemplate layout(call.text(1));
   std::string_view rest = call.text(0);
-  std::string number;
+  ChargedString number;
   bool negative = false;
   const auto take_sign = [&] {
     negative |= ascii::take_sign(rest) || (layout.has(Kind::Brackets) && ascii::take(rest, '<'));
   };
   for (const NumberToken& token : layout.tokens) {
+    poll_interrupt();
     if (rest.empty()) break;
     const bool after_point = number.find('.') != number.npos;
     if (token.kind == Kind::Digit || token.kind == Kind::Point) {

@@ -10,14 +10,20 @@
 namespace tine::functions {
 namespace {
 
+ChargedString lowered_copy(std::string_view text) {
+  ChargedString copy(text);
+  for (char& c : copy) c = ascii::to_lower(c);
+  return copy;
+}
+
 template <bool kIgnoreCase, bool kNegated>
 Datum matches_like(const Call& call) {
   // A pattern sees the blanks at the end of a char(n).
   const bool is_padded = call.types[0].id == TypeId::Char;
-  const std::string padded = is_padded ? to_text(call.types[0], call[0]) : "";
+  const ChargedString padded = is_padded ? text_form_of(call.types[0], call[0]) : "";
   const std::string_view text = is_padded ? padded : call.text(0);
-  const bool found = kIgnoreCase ? like(ascii::lowered(text), ascii::lowered(call.text(1)))
-                                 : like(text, call.text(1));
+  const bool found =
+      kIgnoreCase ? like(lowered_copy(text), lowered_copy(call.text(1))) : like(text, call.text(1));
   return Datum::of_bool(found != kNegated);
 }
 
@@ -32,7 +38,7 @@ std::string_view escape_character(const Call& call) {
 
 Datum like_escape(const Call& call) {
   const std::string_view escape = escape_character(call);
-  std::string pattern;
+  ChargedString pattern;
   bool escaped = false;
   for (std::string_view rest = call.text(0); !rest.empty();) {
     const std::string_view character = utf8::take_character(rest);
@@ -48,10 +54,10 @@ Datum like_escape(const Call& call) {
 /// SUBSTRING returns.
 Datum similar_to_escape(const Call& call) {
   const std::string_view escape = escape_character(call);
-  std::string regex = "^(?:";
+  ChargedString regex = "^(?:";
   bool in_class = false;
   int markers = 0;
-  const bool has_markers = call.text(0).find(std::string(escape) + '"') != std::string_view::npos;
+  const bool has_markers = call.text(0).find(ChargedString(escape) + '"') != std::string_view::npos;
   for (std::string_view rest = call.text(0); !rest.empty();) {
     const std::string_view character = utf8::take_character(rest);
     if (character == escape) {
@@ -77,7 +83,7 @@ Datum similar_to_escape(const Call& call) {
       regex += character;
     }
   }
-  return copy_string(regex + ")$", call.scratch);
+  return join_strings({regex, ")$"}, call.scratch);
 }
 
 }  // namespace

@@ -1,8 +1,10 @@
 #pragma once
 
 #include <memory>
+#include <span>
 #include <string_view>
-#include <vector>
+
+#include "base/function_ref.hpp"
 
 namespace re2 {
 class RE2;
@@ -15,16 +17,15 @@ namespace tine::functions {
 class Regex {
  public:
   /// The whole match, then each group; one that took no part has no data().
-  using Match = std::vector<std::string_view>;
+  using Match = std::span<const std::string_view>;
 
-  /// `flags` are PostgreSQL's letters; "g" is left to the caller. Each thread keeps the patterns
-  /// that it compiled last.
+  /// `flags` are PostgreSQL's letters; "g" is left to the caller.
   Regex(std::string_view pattern, std::string_view flags);
 
   bool occurs_in(std::string_view text) const;
-  /// Up to `limit` matches that do not overlap, from a byte offset on.
-  std::vector<Match> find(std::string_view text, size_t limit, size_t offset = 0) const;
-  size_t group_count() const;
+  /// Visits up to `limit` matches that do not overlap, from a byte offset on.
+  void find(std::string_view text, size_t limit, size_t offset,
+            FunctionRef<void(Match)> visit) const;
 
  private:
   std::shared_ptr<const re2::RE2> compiled_;

@@ -49,7 +49,7 @@ Datum group_datum(std::string_view group) {
 }
 
 /// The groups, or the whole match if there are none.
-Datum groups_array(const Regex::Match& match, Scratch& scratch) {
+Datum groups_array(Regex::Match match, Scratch& scratch) {
   ArrayBuilder array(kText);
   for (size_t i = match.size() > 1; i < match.size(); ++i) array.add(group_datum(match[i]));
   return array.finish(scratch);
@@ -59,13 +59,17 @@ template <bool kIgnoreCase, bool kNegated>
 Datum matches_regex(const Call& call) {
   const Regex regex(call.text(1), kIgnoreCase ? "i" : "");
   const bool is_padded = call.types[0].id == TypeId::Char;
-  return Datum::of_bool(kNegated != (is_padded ? regex.occurs_in(to_text(call.types[0], call[0]))
-                                               : regex.occurs_in(call.text(0))));
+  return Datum::of_bool(kNegated != (is_padded
+                                         ? regex.occurs_in(text_form_of(call.types[0], call[0]))
+                                         : regex.occurs_in(call.text(0))));
 }
 
 Datum regex_substring(const Call& call) {
-  const std::vector<Regex::Match> matches = Regex(call.text(1), "").find(call.text(0), 1);
-  return matches.empty() ? Datum::null() : group_datum(matches[0][matches[0].size() > 1]);
+  Datum result = Datum::null();
+  Regex(call.text(1), "").find(call.text(0), 1, 0, [&](Regex::Match match) {
+    result = group_datum(match[match.size() > 1]);
+  });
+  return result;
 }
 
 Datum similar_substring(const Call& call) {
@@ -77,21 +81,25 @@ Datum similar_substring(const Call& call) {
 }
 
 Datum regexp_match(const Call& call) {
-  const std::vector<Regex::Match> matches = single_regex(call, 2).find(call.text(0), 1);
-  return matches.empty() ? Datum::null() : groups_array(matches[0], call.scratch);
+  Datum result = Datum::null();
+  single_regex(call, 2).find(
+      call.text(0), 1, 0, [&](Regex::Match match) { result = groups_array(match, call.scratch); });
+  return result;
 }
 
 void regexp_matches(const Call& call, RowSink& sink) {
   if (std::ranges::any_of(call.arguments, &Datum::is_null)) return;
   const std::string_view flags = flags_at(call, 2);
-  for (const auto& match :
-       Regex(call.text(1), flags).find(call.text(0), is_global(flags) ? kAllMatches : 1)) {
-    const Datum array = groups_array(match, call.scratch);
+  const Regex regex(call.text(1), flags);
+  Scratch row_memory;
+  regex.find(call.text(0), is_global(flags) ? kAllMatches : 1, 0, [&](Regex::Match match) {
+    const Datum array = groups_array(match, row_memory);
     sink.add_row({&array, 1});
-  }
+    row_memory.reset();
+  });
 }
 
-void append_replacement(std::string& out, std::string_view replacement, const Regex::Match& match) {
+void append_replacement(ChargedString& out, std::string_view replacement, Regex::Match match) {
   for (size_t i = 0; i < replacement.size(); ++i) {
     const char next =
         replacement[i] == '\\' && i + 1 < replacement.size() ? replacement[i + 1] : '\0';
@@ -113,49 +121,51 @@ Datum regexp_replace(const Call& call) {
   const std::string_view flags = flags_at(call, has_start ? 5 : 3);
   const size_t which = call.size() > 4 ? count_at(call, 4, "n", 0) : !is_global(flags);
   const std::string_view text = call.text(0);
-  const std::vector<Regex::Match> matches =
-      Regex(call.text(1), flags)
-          .find(text, which == 0 ? kAllMatches : which, has_start ? start_at(call, 3) : 0);
+  const Regex regex(call.text(1), flags);
+  const size_t start = has_start ? start_at(call, 3) : 0;
 
-  std::string result;
+  ChargedString result;
   const char* done = text.begin();
-  for (size_t i = which == 0 ? 0 : which - 1; i < matches.size(); ++i) {
-    result.append(done, matches[i][0].begin());
-    append_replacement(result, call.text(2), matches[i]);
-    done = matches[i][0].end();
-  }
-  return copy_string(result.append(done, text.end()), call.scratch);
+  size_t seen = 0;
+  regex.find(text, which == 0 ? kAllMatches : which, start, [&](Regex::Match match) {
+    if (++seen < which) return;
+    result.append(done, match[0].begin());
+    append_replacement(result, call.text(2), match);
+    done = match[0].end();
+  });
+  return join_strings({result, {done, text.end()}}, call.scratch);
 }
 
 /// An empty match splits nothing at either end of the text or right after another match.
-std::vector<Datum> split_by_regex(const Call& call) {
+void split_by_regex(const Call& call, FunctionRef<void(const Datum&)> visit) {
   const std::string_view text = call.text(0);
-  std::vector<Datum> parts;
   const char* done = text.begin();
-  for (const Regex::Match& match : single_regex(call, 2).find(text, kAllMatches)) {
-    if (match[0].end() == done || match[0].begin() == text.end()) continue;
-    parts.push_back(Datum::of_string({done, match[0].begin()}));
+  single_regex(call, 2).find(text, kAllMatches, 0, [&](Regex::Match match) {
+    if (match[0].end() == done || match[0].begin() == text.end()) return;
+    visit(Datum::of_string({done, match[0].begin()}));
     done = match[0].end();
-  }
-  parts.push_back(Datum::of_string({done, text.end()}));
-  return parts;
+  });
+  visit(Datum::of_string({done, text.end()}));
 }
 
 void regexp_split_to_table(const Call& call, RowSink& sink) {
   if (std::ranges::any_of(call.arguments, &Datum::is_null)) return;
-  for (const Datum& part : split_by_regex(call)) sink.add_row({&part, 1});
+  split_by_regex(call, [&](const Datum& part) { sink.add_row({&part, 1}); });
 }
 
 /// For (text, pattern [, start [, which ... [, flags [, group]]]]).
 std::string_view chosen_group(const Call& call, size_t flags_index) {
   const size_t which = count_at(call, 3, "n", 1);
   const size_t group = count_at(call, flags_index + 1, "subexpr", 0);
-  const std::vector<Regex::Match> matches =
-      single_regex(call, flags_index).find(call.text(0), which, start_at(call, 2));
-  if (matches.size() < which) return {};
-  const Regex::Match& match = matches.back();
-  if (group == 1 && match.size() == 1) return match[0];
-  return group < match.size() ? match[group] : std::string_view();
+  std::string_view chosen;
+  size_t seen = 0;
+  single_regex(call, flags_index)
+      .find(call.text(0), which, start_at(call, 2), [&](Regex::Match match) {
+        if (++seen < which) return;
+        if (group == 1 && match.size() == 1) chosen = match[0];
+        if (group < match.size()) chosen = match[group];
+      });
+  return chosen;
 }
 
 Datum regexp_instr(const Call& call) {
@@ -194,8 +204,10 @@ void add_regexes(Library& library) {
     return Datum::of_bool(single_regex(call, 2).occurs_in(call.text(0)));
   });
   add_regex_function(library, "regexp_count", {kInt4, kText}, kInt4, [](const Call& call) {
-    return checked_integer(
-        call, single_regex(call, 3).find(call.text(0), kAllMatches, start_at(call, 2)).size());
+    size_t count = 0;
+    single_regex(call, 3).find(call.text(0), kAllMatches, start_at(call, 2),
+                               [&](Regex::Match) { ++count; });
+    return checked_integer(call, count);
   });
   add_regex_function(library, "regexp_substr", {kInt4, kInt4, kText, kInt4}, kText,
                      [](const Call& call) { return group_datum(chosen_group(call, 4)); });
@@ -203,7 +215,9 @@ void add_regexes(Library& library) {
                      regexp_instr);
   add_regex_function(library, "regexp_match", {kText}, kTextArray, regexp_match);
   add_regex_function(library, "regexp_split_to_array", {kText}, kTextArray, [](const Call& call) {
-    return make_array(kText, split_by_regex(call), call.scratch);
+    ArrayBuilder array(kText);
+    split_by_regex(call, [&](const Datum& part) { array.add(part); });
+    return array.finish(call.scratch);
   });
 
   std::vector<TypePattern> replace = {kText, kText, kText, kInt4, kInt4, kText};

@@ -2,11 +2,13 @@
 
 #include <algorithm>
 
+#include "base/interrupt.hpp"
 #include "types/ascii.hpp"
 #include "types/cast.hpp"
 #include "types/functions/checked.hpp"
 #include "types/functions/library.hpp"
 #include "types/modifiers.hpp"
+#include "types/search.hpp"
 #include "types/utf8.hpp"
 
 namespace tine::functions {
@@ -42,25 +44,13 @@ Error negative_substring() {
   return {sqlstate::kSubstringError, "negative substring length not allowed"};
 }
 
-/// Builds the result in place, in the scratch space if it is long.
-template <class Fill>
-Datum build_string(const Call& call, size_t size, Fill fill) {
-  check_result_size(size);
-  char small[String::kInlineSize];
-  char* bytes = size <= sizeof small ? small : call.scratch.allocate(size);
-  fill(bytes);
-  return Datum::of_string({bytes, size});
-}
-
-Datum join_strings(const Call& call, std::initializer_list<std::string_view> parts) {
-  size_t size = 0;
-  for (const std::string_view part : parts) size += part.size();
-  return build_string(call, size, [parts](char* out) {
-    for (const std::string_view part : parts) out += part.copy(out, part.size());
+Datum concatenate(const Call& call) {
+  const std::string_view left = call.text(0);
+  const std::string_view right = call.text(1);
+  return build_string(left.size() + right.size(), call.scratch, [=](char* out) {
+    right.copy(out + left.copy(out, left.size()), right.size());
   });
 }
-
-Datum concatenate(const Call& call) { return join_strings(call, {call.text(0), call.text(1)}); }
 
 Datum concatenate_any(const Call& call) {
   const auto as_text = [&call](size_t i) {
@@ -69,7 +59,7 @@ Datum concatenate_any(const Call& call) {
   };
   const Datum left = as_text(0);
   const Datum right = as_text(1);
-  return join_strings(call, {left.string.view(), right.string.view()});
+  return join_strings({left.string.view(), right.string.view()}, call.scratch);
 }
 
 Datum substring(const Call& call) {
@@ -84,11 +74,12 @@ Datum overlay(const Call& call) {
   const int64_t begin = call[2].integer - 1;
   if (begin < 0) throw negative_substring();
   const int64_t count = call.size() == 4 ? call[3].integer : Sequence(call, 1).length();
-  return join_strings(call, {whole.slice(0, begin), call.text(1), whole.slice(begin + count)});
+  return join_strings({whole.slice(0, begin), call.text(1), whole.slice(begin + count)},
+                      call.scratch);
 }
 
 Datum position(const Call& call) {
-  const size_t offset = call.text(0).find(call.text(1));
+  const size_t offset = find_text(call.text(0), call.text(1));
   if (offset == std::string_view::npos) return Datum::of_int(0);
   return Datum::of_int(Sequence(call, 0).units_in(call.text(0).substr(0, offset)) + 1);
 }
@@ -111,11 +102,13 @@ Datum trim(const Call& call) {
   const std::string_view set = call.size() == 2 ? call.text(1) : " ";
   const bool is_binary = call.result.id == TypeId::Bytea;
   while (kLeft && !text.empty()) {
+    poll_interrupt();
     const size_t size = is_binary ? 1 : utf8::prefix_size(text, 1);
     if (set.find(text.substr(0, size)) == set.npos) break;
     text.remove_prefix(size);
   }
   while (kRight && !text.empty()) {
+    poll_interrupt();
     size_t last = text.size() - 1;
     while (!is_binary && last > 0 && utf8::is_continuation(text[last])) --last;
     if (set.find(text.substr(last)) == set.npos) break;
@@ -124,32 +117,40 @@ Datum trim(const Call& call) {
   return Datum::of_string(text);
 }
 
+/// Writes `pattern` again and again, up to `size` bytes.
+void fill_cyclically(char* out, size_t size, std::string_view pattern) {
+  for (size_t done = pattern.copy(out, size); done < size; done *= 2)
+    std::copy_n(out, std::min(done, size - done), out + done);
+}
+
 template <bool kLeft>
 Datum pad(const Call& call) {
-  const Sequence text(call, 0);
-  const int64_t missing = call[1].integer - text.length();
+  const Sequence sequence(call, 0);
+  const int64_t missing = call[1].integer - sequence.length();
   const std::string_view fill = call.size() == 3 ? call.text(2) : " ";
-  if (missing <= 0 || fill.empty()) return Datum::of_string(text.slice(0, call[1].integer));
+  if (missing <= 0 || fill.empty()) return Datum::of_string(sequence.slice(0, call[1].integer));
   check_result_size(4 * call[1].integer);
   const size_t fill_length = utf8::length(fill);
-  std::string padding;
-  for (size_t i = 0; i < missing / fill_length; ++i) padding += fill;
-  padding += fill.substr(0, utf8::prefix_size(fill, missing % fill_length));
-  return kLeft ? join_strings(call, {padding, call.text(0)})
-               : join_strings(call, {call.text(0), padding});
+  const size_t padding =
+      missing / fill_length * fill.size() + utf8::prefix_size(fill, missing % fill_length);
+  const std::string_view text = call.text(0);
+  return build_string(padding + text.size(), call.scratch, [=](char* out) {
+    fill_cyclically(kLeft ? out : out + text.size(), padding, fill);
+    text.copy(kLeft ? out + padding : out, text.size());
+  });
 }
 
 /// In the C collation, only ASCII letters have cases.
 template <char (*kMap)(char)>
 Datum map_letters(const Call& call) {
   const std::string_view text = call.text(0);
-  return build_string(call, text.size(),
+  return build_string(text.size(), call.scratch,
                       [text](char* out) { std::ranges::transform(text, out, kMap); });
 }
 
 Datum capitalize(const Call& call) {
   const std::string_view text = call.text(0);
-  return build_string(call, text.size(), [text](char* out) {
+  return build_string(text.size(), call.scratch, [text](char* out) {
     for (size_t i = 0; i < text.size(); ++i) {
       const bool within_word = i > 0 && ascii::is_alnum(text[i - 1]);
       out[i] = within_word ? ascii::to_lower(text[i]) : ascii::to_upper(text[i]);
@@ -160,14 +161,12 @@ Datum capitalize(const Call& call) {
 Datum repeat(const Call& call) {
   const std::string_view text = call.text(0);
   const size_t size = text.size() * std::max<int64_t>(call[1].integer, 0);
-  return build_string(call, size, [=](char* out) {
-    for (size_t done = 0; done < size;) done += text.copy(out + done, text.size());
-  });
+  return build_string(size, call.scratch, [=](char* out) { fill_cyclically(out, size, text); });
 }
 
 Datum reverse(const Call& call) {
   std::string_view rest = call.text(0);
-  return build_string(call, rest.size(), [&rest](char* out) {
+  return build_string(rest.size(), call.scratch, [&rest](char* out) {
     while (!rest.empty()) {
       const std::string_view character = utf8::take_character(rest);
       character.copy(out + rest.size(), character.size());
@@ -175,22 +174,36 @@ Datum reverse(const Call& call) {
   });
 }
 
+/// Counts first, so that the result is built once and in place.
 Datum replace(const Call& call) {
+  const std::string_view text = call.text(0);
   const std::string_view from = call.text(1);
+  const std::string_view to = call.text(2);
   if (from.empty()) return call[0];
-  std::string_view rest = call.text(0);
-  std::string result;
-  for (size_t at = 0; (at = rest.find(from)) != rest.npos; rest.remove_prefix(at + from.size())) {
-    result.append(rest.substr(0, at)).append(call.text(2));
-    check_result_size(result.size());
+  size_t count = 0;
+  for (size_t at = 0; (at = find_text(text, from, at)) != text.npos; at += from.size()) {
+    poll_interrupt();
+    ++count;
   }
-  return join_strings(call, {result, rest});
+  const size_t size = text.size() - count * from.size() + count * to.size();
+  return build_string(size, call.scratch, [=](char* out) {
+    std::string_view rest = text;
+    for (size_t i = 0; i < count; ++i) {
+      poll_interrupt();
+      const size_t at = find_text(rest, from);
+      out += rest.copy(out, at);
+      out += to.copy(out, to.size());
+      rest.remove_prefix(at + from.size());
+    }
+    rest.copy(out, rest.size());
+  });
 }
 
 Datum translate(const Call& call) {
   const Sequence from(call, 1);
-  std::string result;
+  ChargedString result;
   for (std::string_view rest = call.text(0); !rest.empty();) {
+    poll_interrupt();
     const std::string_view character = utf8::take_character(rest);
     if (const size_t offset = call.text(1).find(character); offset == rest.npos) {
       result += character;
@@ -206,7 +219,8 @@ Datum split_part(const Call& call) {
   std::string_view rest = call.text(0);
   const std::string_view separator = call.text(1);
   const auto find = [&](size_t from) {
-    return separator.empty() ? rest.npos : rest.find(separator, from);
+    poll_interrupt();
+    return separator.empty() ? rest.npos : find_text(rest, separator, from);
   };
   int64_t wanted = call[2].integer;
   if (wanted == 0) throw Error(sqlstate::kInvalidParameterValue, "field position must not be zero");
@@ -232,7 +246,7 @@ Datum character_of(const Call& call) {
     throw Error(sqlstate::kProgramLimitExceeded, "requested character not valid for encoding: {}",
                 code);
   }
-  std::string character;
+  ChargedString character;
   utf8::append(character, static_cast<char32_t>(code));
   return Datum::of_string(character);
 }
