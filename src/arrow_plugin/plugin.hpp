@@ -55,10 +55,17 @@ struct Batch {
 
 enum class Container : uint8_t { IpcStream, Parquet };
 
-/// What Arrow reports. An exception from a source or a sink passes through unchanged.
+/// What Arrow reports. An exception from a source, a sink or Memory passes through unchanged.
 class Failure : public std::runtime_error {
  public:
   using std::runtime_error::runtime_error;
+};
+
+/// Where all of Arrow's buffers come from, aligned to 64 bytes. The first two throw to refuse.
+struct Memory {
+  void* (*allocate)(size_t size);
+  void* (*resize)(void* memory, size_t old_size, size_t new_size);
+  void (*free)(void* memory, size_t size) noexcept;
 };
 
 class BatchWriter {
@@ -74,14 +81,14 @@ class BatchReader {
   virtual std::vector<std::string> names() const = 0;
   /// Chooses the columns to read, once, and tells what they are. Fails for a type with no Kind.
   virtual std::vector<Field> select(const std::vector<int>& positions) = 0;
-  /// Valid until the next call; null at the end.
+  /// Valid until the next call; null at the end. It may have no rows.
   virtual const Batch* next() = 0;
 };
 
 class Plugin {
  public:
   using Sink = std::function<void(std::string_view)>;
-  /// Gives as many bytes as asked for, valid until the next call; fewer only at the end.
+  /// Gives up to as many bytes as asked for, valid until the next call; none only at the end.
   using Source = std::function<std::string_view(size_t)>;
 
   virtual ~Plugin() = default;
@@ -93,4 +100,6 @@ class Plugin {
 
 }  // namespace tine::arrow_plugin
 
-extern "C" const tine::arrow_plugin::Plugin* tine_arrow_plugin();
+/// Call it once.
+extern "C" const tine::arrow_plugin::Plugin* tine_arrow_plugin(
+    const tine::arrow_plugin::Memory* memory);

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "base/error.hpp"
+#include "base/interrupt.hpp"
 #include "formats/byte_stream.hpp"
 #include "formats/codecs.hpp"
 #include "formats/columnar/mapping.hpp"
@@ -166,7 +167,7 @@ class ColumnarReader final : public Reader {
       : columns_(columns), input_(std::move(source)) {
     const std::vector<arrow_plugin::Field> fields = reading_arrow([&] {
       reader_ = load_arrow().open_reader(container_of(format),
-                                         [this](size_t size) { return input_.read(size); });
+                                         [this](size_t size) { return input_.read_some(size); });
       return reader_->select(match_columns(reader_->names(), columns));
     });
     for (size_t i = 0; i < columns.size(); ++i)
@@ -176,6 +177,7 @@ class ColumnarReader final : public Reader {
 
   const RowBatch* next() override {
     while (!batch_ || position_ == batch_->rows) {
+      poll_interrupt();
       batch_ = reading_arrow([this] { return reader_->next(); });
       position_ = 0;
       if (!batch_) return nullptr;

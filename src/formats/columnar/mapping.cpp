@@ -4,12 +4,31 @@
 #include <unistd.h>
 
 #include <climits>
+#include <optional>
 #include <string>
 
 #include "base/error.hpp"
+#include "memory/accounting.hpp"
+#include "memory/charged.hpp"
 
 namespace tine::formats {
 namespace {
+
+/// Arrow does not check every small allocation, such as a hash table's first. These are charged but
+/// never refused.
+auto allocate_for_arrow(size_t size, auto allocate) {
+  constexpr size_t kNeverRefused = size_t{64} << 10;
+  std::optional<MemoryOverdraft> overdraft;
+  if (size <= kNeverRefused) overdraft.emplace();
+  return allocate();
+}
+
+constexpr arrow_plugin::Memory kArrowMemory = {
+    [](size_t size) { return allocate_for_arrow(size, [=] { return charged_new(size); }); },
+    [](void* memory, size_t old_size, size_t size) {
+      return allocate_for_arrow(size, [=] { return charged_resize(memory, old_size, size); });
+    },
+    charged_delete};
 
 /// Looks beside the program, as in a build folder, and where `cmake --install` puts it.
 const arrow_plugin::Plugin* open_arrow_plugin() {
@@ -24,7 +43,7 @@ const arrow_plugin::Plugin* open_arrow_plugin() {
     if (access(path.c_str(), F_OK) != 0) continue;
     void* library = dlopen(path.c_str(), RTLD_NOW);
     if (void* entry = library ? dlsym(library, "tine_arrow_plugin") : nullptr) {
-      return reinterpret_cast<decltype(&tine_arrow_plugin)>(entry)();
+      return reinterpret_cast<decltype(&tine_arrow_plugin)>(entry)(&kArrowMemory);
     }
     problem = dlerror();
   }
