@@ -54,7 +54,7 @@ Error Error::with_detail(std::string text) && {
 }
 
 Error Error::with_row_detail(uint64_t table, std::string text) && {
-  row_detail = {table, std::move(text)};
+  row_detail = {table, shortened(std::move(text))};
   return std::move(*this);
 }
 

@@ -12,13 +12,12 @@
 namespace tine::durability {
 namespace {
 
-constexpr size_t kBatchBytes = size_t{4} << 20;
 /// With this much gathered the disk is behind, and committers help out instead of adding more.
-constexpr size_t kBackPressureBytes = kBatchBytes / 2;
+constexpr size_t kBackPressureBytes = Log::kBatchBytes / 2;
 /// Larger records change hands instead of being copied inside the commits' critical section.
 constexpr size_t kLargestCopiedRecord = size_t{256} << 10;
 constexpr const char* kRolledBack = "The transaction was rolled back.";
-static_assert(kLargestPiece + sizeof(FrameHeader) <= kBatchBytes);
+static_assert(kLargestPiece + sizeof(FrameHeader) <= Log::kBatchBytes);
 constexpr int kIdleRoundsBeforeSeal = 20;
 
 Error refusal(const Error& cause, std::string detail) {

@@ -33,6 +33,8 @@ class Log final : public mvcc::LogSink {
  public:
   /// The longest that a commit stays unwritten when nobody waits for it.
   static constexpr std::chrono::milliseconds kWriteDelay{5};
+  /// It has two buffers of this size.
+  static constexpr size_t kBatchBytes = size_t{4} << 20;
 
   /// Takes the commits of `transactions` from here on.
   Log(Directory& directory, SegmentWriter segment, uint64_t segment_bytes,

@@ -6,6 +6,7 @@
 #include "base/scope_exit.hpp"
 #include "catalog/record.hpp"
 #include "memory/accounting.hpp"
+#include "memory/charged.hpp"
 
 namespace tine::durability {
 namespace {
@@ -51,8 +52,11 @@ class PackWriter {
 Store::Store(std::shared_ptr<Directory> directory, const Options& options,
              mvcc::TransactionManager& transactions, catalog::CatalogStore& catalogs)
     : directory_(std::move(directory)) {
+  // Recovery must leave room for the log's buffers.
+  MemoryCharge buffers(2 * Log::kBatchBytes);
   const auto start_log = [&](SegmentWriter segment) {
-    const MemoryOverdraft for_its_buffers;
+    buffers = {};
+    const MemoryOverdraft charged_until_now;
     log_ =
         std::make_unique<Log>(*directory_, std::move(segment), options.segment_bytes, transactions);
   };

@@ -22,7 +22,7 @@ std::atomic<uint64_t> refusals{0};
 thread_local int reserves = 0;
 thread_local int overdrafts = 0;
 
-size_t beyond_limit(size_t share, size_t more = 0) {
+size_t beyond_limit(size_t share, size_t more) {
   const size_t limit = limit_bytes;
   return limit + std::min(limit / share + more, SIZE_MAX - limit);
 }
@@ -32,7 +32,7 @@ size_t end_of_reserve() { return beyond_limit(8, size_t{32} << 20); }
 size_t ceiling_for(MemoryUse use) {
   if (overdrafts > 0) return SIZE_MAX;
   if (reserves > 0) return end_of_reserve();
-  return use == MemoryUse::Work ? beyond_limit(16) : limit_bytes.load();
+  return use == MemoryUse::Work ? beyond_limit(16, size_t{8} << 20) : limit_bytes.load();
 }
 
 /// Books first and looks after, so that of two processes that race for the last bytes, at least

@@ -7,7 +7,7 @@
 // database can still be read and emptied, each of these may go a little further than the last:
 //
 //     data              the limit
-//     working memory    a sixteenth more
+//     working memory    a sixteenth and 8 MiB more
 //     MemoryReserve     an eighth and 32 MiB more
 //     MemoryOverdraft   no bound
 

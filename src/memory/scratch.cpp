@@ -12,7 +12,7 @@ struct alignas(16) Scratch::Block {
   static constexpr size_t kSmallest = size_t{8} << 10;
   /// With this header, one huge page.
   static constexpr size_t kLargest = kSmallestMappedBytes - 16;
-  static constexpr size_t kLargestKeptIdle = size_t{64} << 10;
+  static constexpr size_t kLargestKeptIdle = size_t{32} << 10;
 
   /// A first block is not counted, so that short statements run even when memory is full.
   static bool is_charged(size_t size) { return size > kSmallest; }

@@ -12,11 +12,11 @@
 namespace tine {
 namespace {
 
-constexpr size_t kMegabyte = size_t{1} << 20;
+constexpr size_t kMiB = size_t{1} << 20;
 
 bool fits(Placement placement, size_t megabytes) {
   try {
-    const Block block(placement, megabytes * kMegabyte);
+    const Block block(placement, megabytes * kMiB);
     return true;
   } catch (const Error&) {
     return false;
@@ -27,13 +27,13 @@ class Limit : public testing::Test {
  protected:
   Limit() {
     trim_memory_pools();
-    set_memory_limit(memory_in_use() + 64 * kMegabyte);
+    set_memory_limit(memory_in_use() + 64 * kMiB);
   }
   ~Limit() override { set_memory_limit(SIZE_MAX); }
 };
 
 TEST_F(Limit, LeavesAFullDatabaseRoomToWorkAndMoreToDelete) {
-  const Block data(Placement::Copied, 64 * kMegabyte);
+  const Block data(Placement::Copied, 64 * kMiB);
   EXPECT_FALSE(fits(Placement::Copied, 1));
   EXPECT_TRUE(fits(Placement::Query, 3));
   EXPECT_FALSE(fits(Placement::Query, 16));
@@ -44,16 +44,16 @@ TEST_F(Limit, LeavesAFullDatabaseRoomToWorkAndMoreToDelete) {
 
 TEST_F(Limit, HoldsForAChildAndItsParentTogether) {
   Block taken_after_the_fork;
-  EXPECT_TRUE(test::holds_in_child(
-      [] { return fits(Placement::Query, 16) && !fits(Placement::Query, 40); },
-      [&] { taken_after_the_fork = Block(Placement::Private, 40 * kMegabyte); }));
+  EXPECT_TRUE(
+      test::holds_in_child([] { return fits(Placement::Query, 16) && !fits(Placement::Query, 40); },
+                           [&] { taken_after_the_fork = Block(Placement::Private, 40 * kMiB); }));
 }
 
 TEST_F(Limit, ForgetsTheChargesOfAChildThatHasExited) {
   const size_t before = memory_in_use();
   EXPECT_TRUE(test::holds_in_child(
       [] {
-        charge_memory(32 * kMegabyte);
+        charge_memory(32 * kMiB);
         return true;
       },
       [] {}));
@@ -62,7 +62,7 @@ TEST_F(Limit, ForgetsTheChargesOfAChildThatHasExited) {
 }
 
 TEST_F(Limit, CountsAFreedBlockForAsLongAsAChildHasIt) {
-  Block inherited = Block::frozen_copy_of(std::string(40 * kMegabyte, 'x'));
+  Block inherited = Block::frozen_copy_of(std::string(40 * kMiB, 'x'));
   const auto free_blocks = [&] {
     EXPECT_TRUE(fits(Placement::Paged, 16));
     EXPECT_TRUE(fits(Placement::Paged, 16)) << "the child never had the first";
@@ -74,7 +74,7 @@ TEST_F(Limit, CountsAFreedBlockForAsLongAsAChildHasIt) {
 }
 
 TEST_F(Limit, AForkWithoutRoomForItsCopyStillFreezesTheMoment) {
-  const Block hot(Placement::Copied, 60 * kMegabyte);
+  const Block hot(Placement::Copied, 60 * kMiB);
   std::memset(hot.data(), 1, hot.size());
   const auto overwrite = [&] {
     EXPECT_LE(memory_in_use(), memory_limit());

@@ -39,7 +39,7 @@ class Life:
 
     def run(self, restarts):
         possible = [Database.new()]
-        with MemoryWatch(self.site) as memory:
+        with MemoryWatch(self.site.data, self.site.configuration.memory_limit) as memory:
             while True:
                 with self.site.serving(self.site.data) as server:
                     found = verify(self.site, server, possible)

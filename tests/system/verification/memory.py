@@ -14,9 +14,9 @@ SAMPLE_SECONDS = 0.1
 
 
 class MemoryWatch:
-    def __init__(self, site):
-        self._flag = f"--data={site.data}\0"
-        self._allowed = LIMIT_FACTOR * site.configuration.memory_limit + UNCOUNTED_BYTES
+    def __init__(self, data, limit):
+        self._flag = f"--data={data}\0"
+        self._allowed = LIMIT_FACTOR * limit + UNCOUNTED_BYTES
         self._peak = 0
         self._done = threading.Event()
         self._thread = threading.Thread(target=self._watch)
