@@ -107,6 +107,7 @@ Block Garbage::take_block(size_t size) {
   Block block;
   if (size <= kUndoBlockSize) {
     const std::lock_guard lock(lock_);
+    spares_wanted_ = true;
     if (!spares_.empty()) {
       block = std::move(spares_.back());
       spares_.pop_back();
@@ -117,10 +118,10 @@ Block Garbage::take_block(size_t size) {
   return block;
 }
 
-void Garbage::drop_spares() {
+void Garbage::drop_spares(bool always) {
   std::vector<Block> spares;
   const std::lock_guard lock(lock_);
-  spares.swap(spares_);
+  if (!std::exchange(spares_wanted_, false) || always) spares.swap(spares_);
 }
 
 }  // namespace tine::mvcc

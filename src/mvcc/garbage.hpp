@@ -34,8 +34,8 @@ class Garbage {
 
   /// A block of at least `size` bytes for the undo buffer.
   Block take_block(size_t size);
-  /// Frees the blocks kept for reuse.
-  void drop_spares();
+  /// Frees the blocks kept for reuse: always, or if none was wanted since the last call.
+  void drop_spares(bool always);
 
  private:
   /// A commit, or else a block that only the commits before it use.
@@ -52,6 +52,7 @@ class Garbage {
   SpinLock lock_;
   std::deque<Entry> queue_;
   std::vector<Block> spares_;
+  bool spares_wanted_ = false;
 
   std::mutex collector_mutex_;
   std::vector<Entry> ready_;

@@ -17,7 +17,7 @@ void collect_all(SharedState& shared) {
   const Timestamp collected = shared.horizon().snapshot;
   for (TransactionState* state = shared.first_transaction; state; state = state->next) {
     state->garbage.collect(SIZE_MAX, true);
-    if (!state->taken || memory_is_tight()) state->garbage.drop_spares();
+    state->garbage.drop_spares(!state->taken || memory_is_tight());
   }
   shared.abandoned.empty_out(collected);
   shared.free_retired();
