@@ -13,15 +13,16 @@ namespace {
 
 constexpr size_t kMegabyte = 1 << 20;
 
+/// Leaves 16 MB: what working memory may take beyond a limit of 128 MB that is used up.
 class ChargedMemory : public testing::Test {
  protected:
-  ChargedMemory() { set_memory_limit(before_ + 16 * kMegabyte); }
+  ChargedMemory() { set_memory_limit(kLimit); }
   ~ChargedMemory() override {
     EXPECT_EQ(charged(), 0U);
     set_memory_limit(SIZE_MAX);
   }
 
-  size_t charged() const { return memory_in_use() - before_; }
+  size_t charged() const { return memory_in_use() - kLimit; }
 
   static std::string state_thrown_by(auto action) {
     try {
@@ -33,7 +34,8 @@ class ChargedMemory : public testing::Test {
   }
 
  private:
-  size_t before_ = memory_in_use();
+  static constexpr size_t kLimit = 128 * kMegabyte;
+  MemoryCharge ballast_{kLimit - memory_in_use()};
 };
 
 TEST_F(ChargedMemory, SmallContainersWorkWhenMemoryIsFull) {
