@@ -55,7 +55,7 @@ void Garbage::add(const WriteSet* writes, std::vector<Block>& blocks) {
   const std::lock_guard lock(lock_);
   if (writes) queue_.push_back({writes, writes->stamp.load(std::memory_order_relaxed), {}});
   for (Block& block : blocks) {
-    shared_.garbage_bytes += block.size();
+    shared_.ended_undo_bytes += block.size();
     queue_.push_back({nullptr, 0, std::move(block)});
   }
   blocks.clear();
@@ -95,7 +95,7 @@ void Garbage::recycle(uint64_t oldest_epoch) {
   auto entry = unlinked_.begin();
   for (; entry != unlinked_.end() && entry->first < oldest_epoch; ++entry) {
     shared_.undo_bytes -= entry->second.size();
-    shared_.garbage_bytes -= entry->second.size();
+    shared_.ended_undo_bytes -= entry->second.size();
     const std::lock_guard lock(lock_);
     if (entry->second.size() == kUndoBlockSize && spares_.size() < kMostSpareBlocks)
       spares_.push_back(std::move(entry->second));

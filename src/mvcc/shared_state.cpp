@@ -43,7 +43,7 @@ Horizon SharedState::horizon() const {
 void SharedState::retire(std::shared_ptr<const void> object, size_t bytes) noexcept {
   const std::lock_guard lock(retired_mutex);
   retired.push_back({epoch++, std::move(object), bytes});
-  garbage_bytes += bytes;
+  retired_bytes += bytes;
 }
 
 void SharedState::free_retired() {
@@ -66,7 +66,7 @@ void SharedState::free_retired() {
     std::move(retired.begin(), end, std::back_inserter(unused));
     retired.erase(retired.begin(), end);
   }
-  for (const Retired& entry : unused) garbage_bytes -= entry.bytes;
+  for (const Retired& entry : unused) retired_bytes -= entry.bytes;
   // Collectors pin no epoch, but read only inside the gate.
   if (!unused.empty()) ForkGate::synchronize();
 }

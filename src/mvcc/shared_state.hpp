@@ -48,8 +48,8 @@ struct SharedState final : storage::TableHost {
   /// Grows whenever something is unlinked that a reader may still be on.
   std::atomic<uint64_t> epoch{0};
   std::atomic<size_t> undo_bytes{0};
-  /// What only readers keep from being freed: ended transactions' undo, and retired objects.
-  std::atomic<size_t> garbage_bytes{0};
+  /// The part of that whose transactions have ended.
+  std::atomic<size_t> ended_undo_bytes{0};
 
   /// Guards who waits for whom.
   alignas(64) std::mutex wait_mutex;
@@ -71,6 +71,8 @@ struct SharedState final : storage::TableHost {
   };
   std::mutex retired_mutex;
   std::vector<Retired> retired;
+  std::atomic<size_t> retired_bytes{0};
+  std::atomic<uint64_t> refusals_seen{0};
 };
 
 }  // namespace tine::mvcc

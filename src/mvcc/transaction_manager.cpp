@@ -1,6 +1,7 @@
 #include "mvcc/transaction_manager.hpp"
 
 #include <algorithm>
+#include <chrono>
 #include <utility>
 
 #include "index/node_pool.hpp"
@@ -23,20 +24,25 @@ void collect_all(SharedState& shared) {
   shared.free_retired();
 }
 
-/// Whether readers keep a quarter of the limit from being freed, or more than is still free.
-bool has_too_much_garbage(const SharedState& shared) {
-  return shared.garbage_bytes > std::clamp(memory_left(), memory_limit() / 64, memory_limit() / 4);
-}
+/// Takes the snapshots of those who hold collection back, if they are idle or waiting and others
+/// suffer for it. Returns whether there was one. `starving` says that memory has been refused.
+bool expire_oldest_readers(SharedState& shared, bool starving) {
+  const size_t limit = memory_limit();
+  const size_t kept = shared.ended_undo_bytes + shared.retired_bytes;
+  if (kept <= std::clamp(memory_left(), limit / 64, limit / 4)) return false;
+  // In a nearly full database little is too much, and every query waits briefly for its client.
+  const std::chrono::milliseconds patience{starving || kept > limit / 4 ? 0 : 100};
 
-/// Returns whether one of those who hold collection back was idle or waiting.
-bool expire_oldest_readers(SharedState& shared) {
   const Horizon oldest = shared.horizon();
   const Horizon now{shared.clock, shared.epoch};
   bool expired = false;
   for (TransactionState* state = shared.first_transaction; state; state = state->next) {
-    if ((state->pinned_snapshot == oldest.snapshot && oldest.snapshot < now.snapshot) ||
-        (state->pinned_epoch == oldest.epoch && oldest.epoch < now.epoch))
-      expired |= state->expire();
+    const Horizon pinned{state->pinned_snapshot, state->pinned_epoch};
+    const bool others_commit = pinned.snapshot < now.snapshot;
+    const bool keeps_retired = pinned.epoch == oldest.epoch && oldest.epoch < now.epoch;
+    if ((others_commit && pinned.snapshot == oldest.snapshot) ||
+        (keeps_retired && (others_commit || starving)))
+      expired |= state->expire(patience);
   }
   return expired;
 }
@@ -92,9 +98,11 @@ Timestamp TransactionManager::oldest_snapshot() const { return state_->horizon()
 size_t TransactionManager::undo_bytes() const { return state_->undo_bytes; }
 
 void TransactionManager::collect_garbage() {
+  const uint64_t refusals = memory_refusals();
+  const bool starving = state_->refusals_seen.exchange(refusals) != refusals;
   do {
     collect_all(*state_);
-  } while (has_too_much_garbage(*state_) && expire_oldest_readers(*state_));
+  } while (expire_oldest_readers(*state_, starving));
   index::release_unused_nodes();
 }
 

@@ -57,6 +57,7 @@ void TransactionState::park() {
   if (!has_snapshot || std::exchange(parked_, true)) return;
   const std::lock_guard lock(parking_lock_);
   parking_ = Parking::Parked;
+  parked_at_ = std::chrono::steady_clock::now();
   // Between statements it points to nothing that could be retired.
   pinned_epoch.store(kUnpinned, std::memory_order_release);
 }
@@ -81,6 +82,7 @@ void TransactionState::wait_parked(FunctionRef<void()> wait) {
   {
     const std::lock_guard lock(parking_lock_);
     parking_ = Parking::Parked;
+    parked_at_ = std::chrono::steady_clock::now();
     parked_ = true;
   }
   const bool for_one_statement = isolation == Isolation::ReadCommitted;
@@ -97,9 +99,10 @@ void TransactionState::wait_parked(FunctionRef<void()> wait) {
   take_snapshot();
 }
 
-bool TransactionState::expire() {
+bool TransactionState::expire(std::chrono::milliseconds patience) {
   const std::lock_guard lock(parking_lock_);
-  if (parking_ != Parking::Parked) return false;
+  if (parking_ != Parking::Parked || std::chrono::steady_clock::now() - parked_at_ < patience)
+    return false;
   parking_ = Parking::Expired;
   unpin();
   return true;

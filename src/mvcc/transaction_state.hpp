@@ -1,6 +1,7 @@
 #pragma once
 
 #include <atomic>
+#include <chrono>
 #include <cstdint>
 #include <functional>
 #include <mutex>
@@ -40,8 +41,9 @@ class alignas(64) TransactionState {
   /// Ends that. Returns false if the snapshot is gone.
   bool resume() { return !parked_ || resume_parked(); }
   void wait_parked(FunctionRef<void()> wait);
-  /// From another thread: unpins the snapshot if it is parked. Returns whether it did.
-  bool expire();
+  /// From another thread: unpins the snapshot if it has been parked that long. Returns whether it
+  /// did.
+  bool expire(std::chrono::milliseconds patience);
 
   /// Null unless reads must be noted.
   static ReadSet* reads_of(Transaction* transaction) {
@@ -122,6 +124,7 @@ class alignas(64) TransactionState {
   bool parked_ = false;  ///< Whether the owner must look at `parking_`.
   SpinLock parking_lock_;
   Parking parking_ = Parking::InUse;
+  std::chrono::steady_clock::time_point parked_at_;
   MemoryCharge steps_charge_;
   std::string log_record_;
   size_t steps_since_collection_ = 0;

@@ -58,7 +58,7 @@ class Freezer::Impl {
       manager_.collect_garbage();
       for (uint32_t number = 0, count = relation.table().chunk_count(); number < count; ++number) {
         if (interrupt) interrupt->check();
-        collect_if_short_of_memory();
+        if (!make_room()) return;
         const mvcc::Maintenance::Pin pin(maintenance);
         if (storage::Chunk* const chunk = relation.table().chunk(number)) action(*chunk);
       }
@@ -98,9 +98,12 @@ class Freezer::Impl {
   }
 
   /// Replaced vectors would otherwise pile up beside their successors until the end of the pass.
-  void collect_if_short_of_memory() const {
-    if (manager_.state().garbage_bytes > memory_limit() / 64 && memory_is_tight())
-      manager_.collect_garbage();
+  /// Returns false if a reader keeps them, and replacing more would only make that worse.
+  bool make_room() const {
+    const auto piles_up = [&] { return manager_.state().retired_bytes > memory_limit() / 64; };
+    if (!piles_up() || !memory_is_tight()) return true;
+    manager_.collect_garbage();
+    return !piles_up() || memory_left() > 0;
   }
 
   void run(const std::stop_token& stop, std::chrono::milliseconds cycle) {
@@ -134,7 +137,7 @@ class Freezer::Impl {
     const MemoryReserve reserve;
     for (uint32_t number = 0, count = table.chunk_count(); number < count && !stop.stop_requested();
          ++number) {
-      collect_if_short_of_memory();
+      if (!make_room()) return;
       const mvcc::Maintenance::Pin pin(tools_.maintenance);
       storage::Chunk* const chunk = table.chunk(number);
       if (!chunk) {

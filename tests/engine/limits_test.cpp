@@ -114,6 +114,28 @@ TEST_F(MemoryLimit, AWaitForALockHoldsNothingBack) {
   EXPECT_EQ(scalar(session_, "SELECT sum(n) FROM quiet"), "65");
 }
 
+TEST_F(MemoryLimit, ALoneReaderKeepsItsSnapshotWhateverTheFreezerReplaces) {
+  session_.query("CREATE TABLE t (body text)");
+  session_.query("INSERT INTO t SELECT repeat(md5(g::text), 30) FROM generate_series(1, 30000) g");
+  struct SlowClient final : ResultHandler {
+    void add_row(Row /*row*/) override {
+      if (rows++ > 0) return;
+      session->wait_for_client([&] {
+        for (int cycle = 0; cycle < 100; ++cycle) freezer->run_cycle();
+      });
+    }
+
+    Session* session = nullptr;
+    observer::Freezer* freezer = nullptr;
+    int rows = 0;
+  } client;
+  client.session = &session_;
+  client.freezer = database_.services().freezer.get();
+  session_.set("tine.execution", "process");
+  session_.execute("TABLE t", client);
+  EXPECT_EQ(client.rows, 30000);
+}
+
 TEST_F(MemoryLimit, OtherSessionsKeepNothingThatWasDropped) {
   std::deque<Session> idle;
   for (const char* ddl : {"TRUNCATE t", "ALTER TABLE t DROP body", "DROP TABLE t"}) {
