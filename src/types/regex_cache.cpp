@@ -18,8 +18,9 @@ namespace {
 constexpr size_t kSmallRegexBudget = kUnchargedBytes;
 constexpr size_t kLargeRegexBudget = size_t{8} << 20;
 constexpr int kLargestSmallProgram = 128;
-/// The syntax tree is outside that budget.
-constexpr size_t kBytesPerRegexNode = 128;
+/// The syntax tree and its simplified copies are outside that budget: up to 310 bytes were
+/// measured.
+constexpr size_t kBytesPerRegexNode = 384;
 constexpr size_t kMostSmallRegexNodes = 1024;
 
 constexpr size_t kUnchargedRegexes = 4;

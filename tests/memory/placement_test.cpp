@@ -45,10 +45,10 @@ TEST(Block, NeverOverlapsAnotherAndIsRefunded) {
 
 TEST(Block, FailsPastTheLimitExceptOnOverdraft) {
   set_memory_limit(memory_in_use() + kPageSize);
-  EXPECT_THROW(Block(Placement::Query, 2 * kPageSize), Error);
+  EXPECT_THROW(Block(Placement::Paged, 2 * kPageSize), Error);
   {
     const MemoryOverdraft overdraft;
-    EXPECT_TRUE(Block(Placement::Query, 2 * kPageSize));
+    EXPECT_TRUE(Block(Placement::Paged, 2 * kPageSize));
   }
   set_memory_limit(SIZE_MAX);
 }
