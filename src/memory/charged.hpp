@@ -66,6 +66,7 @@ using ChargedByteWriter = BasicByteWriter<ChargedString>;
 template <class Container>
 void clear_and_trim(Container& buffer) {
   buffer.clear();
+  // NOLINTNEXTLINE(bugprone-sizeof-expression): the elements may be pointers.
   if (buffer.capacity() >= kUnchargedBytes / sizeof(typename Container::value_type))
     Container().swap(buffer);
 }

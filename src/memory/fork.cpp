@@ -17,11 +17,11 @@
 #include "base/scope_exit.hpp"
 #include "memory/accounting.hpp"
 #include "memory/bulk_copy.hpp"
+#include "memory/charged.hpp"
 #include "memory/fork_gate.hpp"
 #include "memory/ledger.hpp"
 #include "memory/pools.hpp"
 #include "memory/resident.hpp"
-#include "memory/charged.hpp"
 
 namespace tine {
 

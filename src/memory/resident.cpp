@@ -61,7 +61,8 @@ void shed_unless_there_is(size_t room, size_t arriving = 0) {
 }  // namespace
 
 void watch_resident_memory(size_t newly_charged) {
-  if ((charged_since_look += newly_charged) < memory_limit() / kShareBetweenLooks) return;
+  const size_t charged = charged_since_look += newly_charged;
+  if (charged < memory_limit() / kShareBetweenLooks) return;
   charged_since_look = 0;
   shed_unless_there_is(memory_left(), newly_charged);
 }

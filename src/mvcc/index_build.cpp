@@ -6,10 +6,10 @@
 
 #include "index/bulk_loader.hpp"
 #include "memory/accounting.hpp"
+#include "memory/charged.hpp"
 #include "mvcc/relation_state.hpp"
 #include "mvcc/transaction_state.hpp"
 #include "mvcc/version_chain.hpp"
-#include "memory/charged.hpp"
 
 namespace tine::mvcc {
 namespace {

@@ -41,6 +41,7 @@ class ChargedMemory : public testing::Test {
 TEST_F(ChargedMemory, SmallContainersWorkWhenMemoryIsFull) {
   const MemoryCharge everything(16 * kMegabyte);
   const ChargedString text(100'000, 'x');
+  EXPECT_EQ(text.size(), 100'000U);
   EXPECT_EQ(charged(), 16 * kMegabyte);
   EXPECT_EQ(state_thrown_by([] { return ChargedVector<int>(100'000); }), "53200");
 }

@@ -84,7 +84,8 @@ const catalog::Role& resolve_role(Editor& editor, const pg::RoleSpec& role) {
 void set_owner(Editor& editor, const Object& object, ObjectId owner) {
   edit_with_sequences(editor, object, [&](Object& copy) {
     // What was granted to an owner is part of owning, and passes on with it.
-    std::erase_if(copy.grants, [&](const catalog::Grant& grant) { return grant.grantee == copy.owner; });
+    std::erase_if(copy.grants,
+                  [&](const catalog::Grant& grant) { return grant.grantee == copy.owner; });
     copy.owner = owner;
   });
 }
