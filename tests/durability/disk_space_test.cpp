@@ -73,11 +73,10 @@ TEST_F(DiskSpace, WithoutDescriptorsTheLogGrowsOnInItsSegment) {
 
 TEST_F(DiskSpace, ARestartAfterAFailedSyncBuildsOnNoPageThatWasNeverWritten) {
   const auto fail_next_sync = [&](bool failing) {
-    const auto lock = disk_->hold();
-    disk_->before_sync = [failing](SimulatedDisk::Purpose) {
+    disk_->call_before_sync([failing](SimulatedDisk::Purpose) {
       if (failing) throw Error(sqlstate::kIoError, "the simulated disk has failed");
       return true;
-    };
+    });
   };
   reopen();
   fail_next_sync(true);

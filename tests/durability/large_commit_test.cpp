@@ -24,17 +24,16 @@ class LargeCommit : public Restart {
     const uint64_t start = log.bytes_written();
     std::atomic<bool> acted{false};
     // Slow enough that the action's turn comes while pieces are still to be written.
-    disk_->before_sync = [&](SimulatedDisk::Purpose) {
+    disk_->call_before_sync([&](SimulatedDisk::Purpose) {
       if (!acted) std::this_thread::sleep_for(std::chrono::milliseconds(30));
       return true;
-    };
+    });
     std::thread writer([&] { engine::Session(*database_).query(sql); });
     EXPECT_TRUE(engine::eventually([&] { return log.bytes_written() > start + (1 << 20); }));
     action();
     acted = true;
     writer.join();
-    const auto lock = disk_->hold();
-    disk_->before_sync = nullptr;
+    disk_->call_before_sync(nullptr);
   }
 };
 

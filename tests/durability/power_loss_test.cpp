@@ -16,11 +16,11 @@ using Purpose = SimulatedDisk::Purpose;
 class PowerLosses {
  public:
   explicit PowerLosses(std::optional<Purpose> omitted = std::nullopt) {
-    disk_->before_sync = [this, omitted](Purpose purpose) {
+    disk_->call_before_sync([this, omitted](Purpose purpose) {
       lose_power();
       if (dying_.exchange(false)) throw Error(sqlstate::kIoError, "killed");
       return purpose != omitted;
-    };
+    });
     // The process is killed between a commit's write and its sync, and then restarted.
     constexpr size_t kKilledStep = 6;
     run_steps(kKilledStep);

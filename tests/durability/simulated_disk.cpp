@@ -163,7 +163,7 @@ void SimulatedDisk::require_room(size_t more) const {
 
 bool SimulatedDisk::begin_sync(Purpose purpose) const {
   maybe_fail();
-  return !before_sync || before_sync(purpose);
+  return !before_sync_ || before_sync_(purpose);
 }
 
 std::shared_ptr<SimulatedDisk> SimulatedDisk::after_power_loss(Loss loss,

@@ -54,8 +54,12 @@ class SimulatedDisk final : public Directory {
   size_t bytes_used() const;
   void flip_bit(const std::string& name, size_t offset);
 
-  /// Called as each sync begins; false skips it.
-  std::function<bool(Purpose)> before_sync;
+  /// `hook` is called as each sync begins; false skips it.
+  void call_before_sync(std::function<bool(Purpose)> hook) {
+    const std::lock_guard lock(mutex_);
+    before_sync_ = std::move(hook);
+  }
+
   /// Called before each change and each sync; true makes it fail, after half of a write.
   std::function<bool()> fails;
   std::atomic<size_t> capacity{SIZE_MAX};
@@ -91,6 +95,7 @@ class SimulatedDisk final : public Directory {
   bool begin_sync(Purpose purpose) const;
 
   mutable std::recursive_mutex mutex_;
+  std::function<bool(Purpose)> before_sync_;
   Names names_;
   Names synced_names_;
   std::vector<NameChange> unsynced_changes_;
