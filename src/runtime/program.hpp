@@ -14,8 +14,9 @@ class Execution;
 /// optimised tier is ready; the old code stays valid as long as the program.
 struct FunctionSlot {
   /// Runs whichever tier is current. `Args` must be the function's parameters.
+  // UBSan would look for a signature in front of the function, where the arena may not be mapped.
   template <class... Args>
-  Status call(Args... args) const {
+  [[clang::no_sanitize("function")]] Status call(Args... args) const {
     return reinterpret_cast<Status (*)(Args...)>(address.load(std::memory_order_acquire))(args...);
   }
 

@@ -171,5 +171,14 @@ TEST_F(MemoryLimit, AFullDatabaseCanBeReadAndEmptied) {
   }
 }
 
+// It fills a gigabyte, which is too slow for an SQL file, since those run in every mode.
+TEST(ValueLimit, StopsAnAggregateThatGrowsPastIt) {
+  Database database;
+  Session session(database);
+  EXPECT_EQ(
+      outcome(session, "SELECT string_agg('x', repeat('-', 40000)) FROM generate_series(1, 40000)"),
+      "54000");
+}
+
 }  // namespace
 }  // namespace tine::engine
