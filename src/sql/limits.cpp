@@ -80,8 +80,8 @@ class DepthGauge {
 
 }  // namespace
 
-void check_limits(std::string_view statement) {
-  if (statement.size() <= static_cast<size_t>(kMaxStatementDepth) / 2) return;
+size_t check_limits(std::string_view statement) {
+  if (statement.size() <= static_cast<size_t>(kMaxStatementDepth) / 2) return 0;
   if (statement.size() > kMaxStatementBytes) {
     throw Error(sqlstate::kStatementTooComplex, "statement is longer than {} bytes",
                 kMaxStatementBytes);
@@ -90,7 +90,10 @@ void check_limits(std::string_view statement) {
   DepthGauge gauge;
   for (size_t count = 0; count <= kMaxStatementTokens; ++count) {
     const Token token = lexer.next();
-    if (token.kind == TokenKind::End) return gauge.finish(token);
+    if (token.kind == TokenKind::End) {
+      gauge.finish(token);
+      return count;
+    }
     gauge.add(token);
   }
   throw Error(sqlstate::kStatementTooComplex, "statement has more than {} tokens",

@@ -18,6 +18,7 @@ inline constexpr size_t kMaxGroupingSets = 4096;
 
 /// Throws 54001 for a statement beyond the limits on size and depth. libpg_query recurses without
 /// looking at its stack, so this must run first; `parse` sees to that.
-void check_limits(std::string_view statement);
+/// Returns the number of tokens, or 0 for a statement too short to be counted.
+size_t check_limits(std::string_view statement);
 
 }  // namespace tine::sql

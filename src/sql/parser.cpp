@@ -29,6 +29,12 @@ bool may_hold_call(std::string_view text) {
 
 }  // namespace
 
+size_t ParsedStatement::plan_bytes() const {
+  constexpr size_t kPerByte = 3;
+  constexpr size_t kPerToken = 128;
+  return text.size() * kPerByte + arena->tokens_parsed() * kPerToken;
+}
+
 ParsedStatement parse(std::string_view text) {
   ParsedStatement parsed{.text = std::string(text), .arena = std::make_shared<TreeArena>()};
   if (starts_procedure(text)) {

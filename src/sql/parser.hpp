@@ -20,6 +20,8 @@ struct CreateProcedure {
 /// One statement's text and syntax tree. Copies share the tree, which never changes.
 struct ParsedStatement {
   bool empty() const { return node == nullptr && !procedure; }
+  /// An estimate of the memory that its plan will take, since plans are not charged as they grow.
+  size_t plan_bytes() const;
 
   std::string text;
   /// Null for CREATE PROCEDURE and for no statement at all. A CALL is a CallStmt, also under

@@ -7,12 +7,17 @@
 #include <vector>
 
 #include "base/scope_exit.hpp"
+#include "memory/charged.hpp"
 #include "sql/limits.hpp"
 #include "sql/reflection.hpp"
 #include "types/utf8.hpp"
 
 namespace tine::sql {
 namespace {
+
+// What libpg_query holds while it parses, as measured. It takes no allocator.
+constexpr size_t kParserBytesPerByte = 4;
+constexpr size_t kParserBytesPerToken = 128;
 
 Error parser_error(const PgQueryError& failure, std::string_view text) {
   const std::string_view message = failure.message;
@@ -122,9 +127,12 @@ PgQuery__ParseResult& TreeArena::unpack(std::string_view packed) {
 
 const pg::Node* TreeArena::parse(const std::string& text) {
   utf8::validate(text);
-  check_limits(text);
+  const size_t tokens = check_limits(text);
+  tokens_parsed_ += tokens;
+  MemoryCharge working(text.size() * kParserBytesPerByte + tokens * kParserBytesPerToken);
   const PgQueryProtobufParseResult result = pg_query_parse_protobuf(text.c_str());
   const ScopeExit release([&] { pg_query_free_protobuf_parse_result(result); });
+  working.resize(std::min(working.size(), result.parse_tree.len));
   if (result.error != nullptr) throw parser_error(*result.error, text);
 
   const PgQuery__ParseResult* tree = &unpack({result.parse_tree.data, result.parse_tree.len});

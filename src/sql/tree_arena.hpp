@@ -25,6 +25,9 @@ class TreeArena {
 
   PgQuery__ParseResult& unpack(std::string_view packed);
 
+  /// Those of short texts are not counted.
+  size_t tokens_parsed() const { return tokens_parsed_; }
+
   /// Keeps a copy for as long as the trees.
   template <class T>
   T& add(const T& value) {
@@ -39,6 +42,7 @@ class TreeArena {
   void restore_call(pg::Node& select, const Token& keyword);
 
   Scratch memory_;
+  size_t tokens_parsed_ = 0;
 };
 
 /// Where the CALL keyword is, in `CALL ...`, `EXPLAIN ... CALL ...` or `PREPARE ... CALL ...`;

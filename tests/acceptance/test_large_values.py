@@ -171,6 +171,35 @@ def test_a_message_that_does_not_fit_is_skipped(limited):
     client.close()
 
 
+def numbers(count, first=0):
+    return ",".join(map(str, range(first, first + count)))
+
+
+def test_statements_stop_at_the_limit(limited):
+    rows = ",".join(f"({i}, {i}, 'row {i}')" for i in range(200_000))
+    for statement in (
+        f"select count(*) from (values {rows}) v",
+        f"select count(*) from one where n in ({numbers(1_000_000)})",
+        f"select length('{'x' * (30 * MB)}')",
+    ):
+        with pytest.raises(OutOfMemory):
+            limited.value(statement)
+    assert limited.value(f"select count(*) from one where n in ({numbers(20_000, 990_000)})") == 1
+
+
+def test_prepared_statements_stop_at_the_limit(limited):
+    with pytest.raises(OutOfMemory):
+        for i in range(100):
+            limited.connection.execute(f"prepare p{i} as select length('{'x' * (3 * MB)}')")
+    limited.connection.execute("deallocate all")
+
+
+def test_cached_plans_stay_within_the_limit(limited):
+    for i in range(400):
+        listed = numbers(7000, 1_000_001 + i)
+        assert limited.value(f"select count(*) from one where n in ({listed})") == 0
+
+
 def test_portals_stop_at_the_limit(limited):
     client = RawClient(limited.server)
     client.exchange(query("begin"))

@@ -62,6 +62,7 @@ class PlanMaker {
       : session_(session), bind_(bind), request_(request) {}
 
   PlanPtr make() {
+    plan_->charge = MemoryCharge(request_.charged_bytes);
     plan_->catalog = session_.transaction.catalog.catalog();
     std::shared_ptr<PlanVariant> local = optimized(request_.lift_literals, true);
     if (!local->statement.lifted.empty() &&

@@ -13,6 +13,7 @@
 #include "catalog/catalog.hpp"
 #include "compiler/compiler.hpp"
 #include "engine/session.hpp"
+#include "memory/charged.hpp"
 #include "mvcc/read_view.hpp"
 #include "planner/planner.hpp"
 
@@ -64,6 +65,7 @@ struct Plan {
   bool runs_when_full = false;            ///< It deletes, or reads system tables alone.
   mvcc::Timestamp indexes_valid_from = 0;
   bool reusable = true;  ///< False if it avoids an index for the sake of one transaction.
+  MemoryCharge charge;
 };
 
 using PlanPtr = std::shared_ptr<const Plan>;
@@ -75,6 +77,7 @@ struct PlanRequest {
   bool check_privileges = true;
   bool count_rows = false;
   bool keep_ir = false;
+  size_t charged_bytes = 0;  ///< Counted against the memory limit for as long as the plan lives.
 };
 
 /// Binds and optimises for the session's catalog and settings. `bind` may be called several times.

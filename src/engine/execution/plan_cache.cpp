@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "memory/accounting.hpp"
 #include "sql/shape.hpp"
 
 // Destroying a plan frees code and perhaps a table, so each function here lets go of plans only
@@ -14,6 +15,15 @@ PlanCache::Buckets::iterator PlanCache::touch(std::string_view key) {
   if (found == by_key_.end()) return buckets_.end();
   buckets_.splice(buckets_.begin(), buckets_, found->second);
   return found->second;
+}
+
+PlanCache::Candidate PlanCache::take(std::vector<Candidate>& candidates,
+                                     std::vector<Candidate>::iterator which) {
+  Candidate taken = std::move(*which);
+  candidates.erase(which);
+  --plans_;
+  bytes_ -= taken.bytes;
+  return taken;
 }
 
 PlanPtr PlanCache::find(std::string_view key, const sql::Shape& shape,
@@ -33,17 +43,19 @@ PlanPtr PlanCache::find(std::string_view key, const sql::Shape& shape,
     std::rotate(candidates.begin(), match, match + 1);
     return plan;
   }
-  candidates.erase(match);
-  --plans_;
+  take(candidates, match);
   return nullptr;
 }
 
-void PlanCache::insert(std::string_view key, const sql::Shape& shape, PlanPtr plan) {
-  Candidate added{std::move(plan)};
+void PlanCache::insert(std::string_view key, const sql::Shape& shape, PlanPtr plan, size_t bytes) {
+  const size_t most_bytes = std::max(size_t{32} << 20, memory_limit() / 64);
+  Candidate added{std::move(plan), bytes};
   shape.fixed_literals(added.plan->lifted(), added.fixed_literals);
 
-  Candidate displaced;
-  Buckets evicted;
+  std::vector<Candidate> evicted;
+  const auto evict_oldest_of = [&](std::vector<Candidate>& candidates) {
+    evicted.push_back(take(candidates, std::prev(candidates.end())));
+  };
   const std::lock_guard lock(mutex_);
   auto bucket = touch(key);
   if (bucket == buckets_.end()) {
@@ -51,17 +63,16 @@ void PlanCache::insert(std::string_view key, const sql::Shape& shape, PlanPtr pl
     by_key_.emplace(bucket->key, bucket);
   }
   std::vector<Candidate>& candidates = bucket->candidates;
-  if (candidates.size() == kMaxPlansPerKey) {
-    displaced = std::move(candidates.back());
-    candidates.pop_back();
-    --plans_;
-  }
+  if (candidates.size() == kMaxPlansPerKey) evict_oldest_of(candidates);
   candidates.insert(candidates.begin(), std::move(added));
   ++plans_;
-  while (plans_ > kMaxPlans || buckets_.size() > kMaxPlans) {
-    plans_ -= buckets_.back().candidates.size();
-    by_key_.erase(buckets_.back().key);
-    evicted.splice(evicted.begin(), buckets_, std::prev(buckets_.end()));
+  bytes_ += bytes;
+  while (plans_ > kMaxPlans || buckets_.size() > kMaxPlans || bytes_ > most_bytes) {
+    Bucket& oldest = buckets_.back();
+    if (!oldest.candidates.empty()) evict_oldest_of(oldest.candidates);
+    if (!oldest.candidates.empty()) continue;
+    by_key_.erase(oldest.key);
+    buckets_.pop_back();
   }
 }
 
@@ -70,7 +81,7 @@ void PlanCache::clear() {
   const std::lock_guard lock(mutex_);
   by_key_.clear();
   evicted.swap(buckets_);
-  plans_ = 0;
+  plans_ = bytes_ = 0;
 }
 
 }  // namespace tine::engine

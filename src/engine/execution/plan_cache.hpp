@@ -25,12 +25,14 @@ class PlanCache {
 
   /// Null unless a plan for these literals fits the session and its tables' sizes.
   PlanPtr find(std::string_view key, const sql::Shape& shape, const SessionState& session);
-  void insert(std::string_view key, const sql::Shape& shape, PlanPtr plan);
+  /// `bytes` estimates its size. Large plans together take a small share of the memory limit.
+  void insert(std::string_view key, const sql::Shape& shape, PlanPtr plan, size_t bytes);
   void clear();
 
  private:
   struct Candidate {
     PlanPtr plan;
+    size_t bytes = 0;
     std::string fixed_literals;
   };
 
@@ -42,11 +44,13 @@ class PlanCache {
   using Buckets = std::list<Bucket>;
 
   Buckets::iterator touch(std::string_view key);
+  Candidate take(std::vector<Candidate>& candidates, std::vector<Candidate>::iterator which);
 
   std::mutex mutex_;
   Buckets buckets_;  ///< Most recently used first.
   std::unordered_map<std::string_view, Buckets::iterator> by_key_;
   size_t plans_ = 0;
+  size_t bytes_ = 0;
   std::string literals_;
 };
 

@@ -90,11 +90,13 @@ PlanPtr PlanSource::find_or_make(std::string_view text, PlanRequest request) {
   const sql::ParsedStatement parsed = sql::parse(text);
   if (!sql::is_bindable(*parsed.node)) return nullptr;
   request.lift_literals &= cacheable && shape_.literals().size() <= kMaxLiftedLiterals;
+  // The cache has a bound of its own. Charged, its plans would take room that nobody can free.
+  if (!cacheable) request.charged_bytes = parsed.plan_bytes();
   PlanPtr plan = make_plan(
       session_, [&](const sql::BindOptions& options) { return sql::bind(parsed, options); },
       request);
   if (cacheable && may_share(*plan) && std::ranges::none_of(shape_.literals(), names_the_present))
-    session_.services.plans->insert(key_, shape_, plan);
+    session_.services.plans->insert(key_, shape_, plan, parsed.plan_bytes());
   return plan;
 }
 
@@ -106,7 +108,7 @@ PlanPtr PlanSource::for_procedure(const catalog::Procedure& procedure) {
     return sql::bind_body(procedure, options);
   };
   PlanPtr plan = make_plan(session_, bind, {});
-  if (may_share(*plan)) session_.services.plans->insert(key, no_literals, plan);
+  if (may_share(*plan)) session_.services.plans->insert(key, no_literals, plan, 0);
   return plan;
 }
 
