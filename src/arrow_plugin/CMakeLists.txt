@@ -19,7 +19,7 @@ else()
   install(FILES ${libraries} DESTINATION lib/tine)
 endif()
 
-add_library(tine_arrow MODULE plugin.cpp)
+add_library(tine_arrow MODULE data_types.cpp plugin.cpp reader.cpp record_source.cpp writer.cpp)
 target_include_directories(tine_arrow PRIVATE ${PROJECT_SOURCE_DIR}/src)
 target_include_directories(tine_arrow SYSTEM PRIVATE ${headers})
 target_link_libraries(tine_arrow PRIVATE ${libraries})

@@ -1,0 +1,12 @@
+#pragma once
+
+#include <memory>
+
+#include "arrow_plugin/plugin.hpp"
+
+namespace tine::arrow_plugin {
+
+std::unique_ptr<BatchReader> make_reader(Container container, Plugin::Source source,
+                                         const Memory& memory);
+
+}  // namespace tine::arrow_plugin
