@@ -8,6 +8,11 @@ namespace tine::runtime {
 namespace {
 
 constexpr size_t kRowsPerSend = 1024;
+constexpr size_t kStringBytesPerSend = size_t{1} << 20;
+
+bool is_long_string(Type type, const Datum& value) {
+  return !value.is_null && type.physical() == Physical::String && !value.string.is_inline();
+}
 
 }  // namespace
 
@@ -18,8 +23,7 @@ void send_row(Worker& worker, const Datum* row, size_t width) {
 }
 
 Datum copy_to(Scratch& strings, Type type, const Datum& value) {
-  if (value.is_null || type.physical() != Physical::String || value.string.is_inline())
-    return value;
+  if (!is_long_string(type, value)) return value;
   char* bytes = strings.allocate(value.string.size());
   std::memcpy(bytes, value.string.data(), value.string.size());
   return Datum::of_string({bytes, value.string.size()});
@@ -33,8 +37,10 @@ void ResultWriter::add(Worker& worker, uint32_t morsel, const Datum* row) {
   if (!rows) rows = std::make_unique<Rows>();
   for (size_t i = 0; i < types_.size(); ++i) {
     rows->values.push_back(copy_to(rows->strings, types_[i], row[i]));
+    if (is_long_string(types_[i], row[i])) rows->new_string_bytes += row[i].string.size();
   }
-  if (++rows->count % kRowsPerSend != 0) return;
+  if (++rows->count % kRowsPerSend != 0 && rows->new_string_bytes < kStringBytesPerSend) return;
+  rows->new_string_bytes = 0;
   // Taking the lock even out of turn holds this worker back while the client is slow.
   const std::lock_guard lock(mutex_);
   if (morsel == turn_) send(worker, *rows);

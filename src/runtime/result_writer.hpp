@@ -31,6 +31,7 @@ class ResultWriter : public OperatorState {
   struct alignas(64) Rows {
     ChargedVector<Datum> values;
     size_t count = 0;
+    size_t new_string_bytes = 0;  ///< Since the last try to send.
     Scratch strings;
     MemoryCharge while_waiting;  ///< Any number may wait, so even small ones count.
   };

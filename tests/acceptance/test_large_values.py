@@ -171,6 +171,28 @@ def test_a_message_that_does_not_fit_is_skipped(limited):
     client.close()
 
 
+ROWS_AS_VALUES = f"(values {','.join(f'({i})' for i in range(500))})"
+
+
+@pytest.mark.parametrize(
+    ("source", "rows"),
+    [
+        ("many", 500),
+        ("more a join many on a.k = many.k", 500),
+        ("more a left join many on a.k = many.k", 1499),
+        (f"{ROWS_AS_VALUES} many (i)", 500),
+    ],
+    ids=["scan", "join", "left join", "values"],
+)
+def test_computed_strings_do_not_pile_up(limited, source, rows):
+    limited.connection.execute(
+        "create table many as select 1 k, i from generate_series(1, 500) i;"
+        "create table more as select i k, i from generate_series(1, 1000) i"
+    )
+    wide = "repeat(chr(65 + coalesce(many.i, 0) % 26), 1000000)"
+    assert limited.value(f"select sum(octet_length({wide})) from {source}") == rows * 1_000_000
+
+
 def numbers(count, first=0):
     return ",".join(map(str, range(first, first + count)))
 
@@ -310,16 +332,17 @@ def test_a_value_that_does_not_fit_is_refused(limited, form):
 @pytest.mark.parametrize("site", SITES)
 @pytest.mark.parametrize("form", ["parquet", "arrow"])
 def test_wide_tables_are_exported_a_few_rows_at_a_time(limited, tmp_path, form, site):
-    limited.connection.execute("create table t (id int, wide text)")
-    for first in range(0, 200, 20):
-        limited.connection.execute(
-            "insert into t select g, repeat(md5(g::text), 5000)"
-            f" from generate_series({first}, {first + 19}) g"
-        )
+    # The result is 192 MB. The table is small, as it may be hot, frozen and in a snapshot at once.
+    limited.connection.execute(
+        "create table t as select g id, repeat(md5(g::text), 5000) wide"
+        " from generate_series(0, 49) g"
+    )
     limited.run_at(site)
     path = tmp_path / "wide"
-    columns = ", ".join(f"wide as c{i}" for i in range(6))
-    limited.connection.execute(f"copy (select id, {columns} from t) to '{path}' (format {form})")
+    columns = ", ".join(f"wide || part as c{i}" for i in range(6))
+    rows = f"select id * 4 + part as id, {columns} from t, generate_series(0, 3) part"
+    limited.connection.execute(f"copy ({rows}) to '{path}' (format {form})")
     table = pq.read_table(path) if form == "parquet" else pa.ipc.open_stream(path).read_all()
+    table = table.sort_by("id")
     assert table["id"].to_pylist() == list(range(200))
-    assert table["c5"][199].as_py() == limited.value("select wide from t where id = 199")
+    assert table["c5"][199].as_py() == limited.value("select wide || 3 from t where id = 49")

@@ -155,14 +155,17 @@ class HashJoin {
     const std::vector<SqlValue> keys = side.evaluate_probe_keys(row);
     const BuiltSide::Candidates candidates = side.look_up(row, keys, done);
     const ir::Variable cursor(candidates.first);
+    const bool has_one_partner = join_.unique_build && build_left_ == join_.build_left;
+    ScratchLoop strings(row);
     b.loop([&](ir::Loop) {
+      if (!has_one_partner) strings.begin_iteration();
       const ir::Value tuple = cursor.get();
       const ir::Block next = b.block("next");
       if (skips_matched) b.jump_if(b.load(ir::Kind::Bool, side.match_flag(tuple)), next);
       Scope partner(&row);
       require_partner(partner, side, tuple, keys, next);
       body(partner, tuple, done);
-      if (join_.unique_build && build_left_ == join_.build_left) b.jump(done);
+      if (has_one_partner) b.jump(done);
       b.enter(next);
       cursor.set(tuple + side.layout().size());
       b.jump_if(cursor.get() == candidates.end, done);
@@ -233,7 +236,9 @@ class HashJoin {
     end.set(candidates.end);
     b.enter(searched);
 
+    ScratchLoop strings(row);
     b.loop([&](ir::Loop loop) {
+      strings.begin_iteration();
       const ir::Value tuple = cursor.get();
       const auto pad_once = [&] {
         b.jump_if(has_yielded.get(), loop.done);

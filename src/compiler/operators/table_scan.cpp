@@ -44,10 +44,9 @@ class TableScanTranslator {
       b.call<&TableScan::seek>(scan, scope.worker(), morsel);
       ScratchLoop strings(scope);
       b.loop([&](ir::Loop loop) {
-        strings.begin_iteration();
         const ir::Value batch = b.call<&TableScan::next>(scan, scope.worker());
         b.jump_if(batch == 0, loop.done);
-        consume_batch(scope, batch, consume);
+        consume_batch(scope, batch, strings, consume);
       });
     });
     producer_.close(scope_, state);
@@ -102,7 +101,7 @@ class TableScanTranslator {
     return applies ? scope_.builder().pool().add(spec) : nullptr;
   }
 
-  void consume_batch(Scope& scope, ir::Value batch, Consumer consume) const {
+  void consume_batch(Scope& scope, ir::Value batch, ScratchLoop& strings, Consumer consume) const {
     using storage::Batch;
     ir::Builder& b = scope.builder();
     const BatchColumns columns(scan_, columns_,
@@ -111,6 +110,7 @@ class TableScanTranslator {
     const ir::Value count = b.load(ir::Kind::I32, batch, offsetof(Batch, count)).zero_extend();
 
     b.for_range(0, count, [&](ir::Value index, ir::Loop loop) {
+      strings.begin_iteration();
       const ir::Value position = load_position(positions, index);
       Scope row(&scope);
       columns.define(row, position);

@@ -121,7 +121,9 @@ void translate(Producer&, Scope& scope, const algebra::Values& values, const Dem
     return consume(row);
   }
   const ir::Value cells = make_cells(scope, values);
+  ScratchLoop strings(scope);
   b.for_range(0, b.i64(values.rows.size()), [&](ir::Value index, ir::Loop) {
+    strings.begin_iteration();
     Scope row(&scope);
     define_from_datums(row, values.columns,
                        cells + index * (values.columns.size() * sizeof(Datum)));
