@@ -17,6 +17,8 @@ build "$preset" ON
 if [[ $preset != release ]]; then
   # Snapshot processes start threads, which ThreadSanitizer refuses unless told otherwise.
   export TSAN_OPTIONS="die_after_fork=0 halt_on_error=1 ${TSAN_OPTIONS:-}"
+  # There it still reads the state of the parent's threads, so their stacks must stay mapped.
+  export GLIBC_TUNABLES=glibc.pthread.stack_cache_size=$((16 << 30))
   exec ctest --test-dir "$root/build-$preset" --output-on-failure -j "$(nproc)" "$@"
 fi
 
