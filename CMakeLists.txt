@@ -18,8 +18,9 @@ endif()
 # In dependency order: tine_library() refuses a folder that uses one further down.
 set(TINE_FOLDERS
     src/base src/memory src/types src/index src/storage src/mvcc src/catalog src/observer
-    src/durability src/algebra src/sql src/planner src/runtime src/compiler src/snapshot
-    src/arrow_plugin src/formats src/engine src/server bench src/cli)
+    src/durability src/functions src/algebra src/parser src/binder src/planner src/runtime
+    src/compiler src/snapshot src/arrow_plugin src/formats src/execution src/ddl src/copy
+    src/system src/engine src/server bench src/cli)
 foreach(folder ${TINE_FOLDERS})
   add_subdirectory(${folder})
 endforeach()

@@ -11,6 +11,7 @@ install_python scripts/lint-requirements.txt
 install_python tests/requirements.txt
 
 git ls-files -z '*.cpp' '*.hpp' '*.c' '*.h' | xargs -0 clang-format-19 --dry-run -Werror
+"$venv/bin/python" scripts/check_includes.py
 "$venv/bin/ruff" check -q .
 "$venv/bin/ruff" format -q --check .
 git ls-files -z '*.py' ':!tests' | xargs -0r "$venv/bin/mypy"

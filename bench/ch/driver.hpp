@@ -61,7 +61,7 @@ struct RunResult {
   std::vector<double> fork_pauses;  ///< In milliseconds.
   std::vector<Sample> timeline;
   /// If asked for, tine_vectors as the transactions left it, with the largest table first.
-  engine::CollectedResult vectors;
+  execution::CollectedResult vectors;
   Auditor audit;
 };
 

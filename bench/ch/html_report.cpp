@@ -117,7 +117,7 @@ std::string memory_section(const RunResult& result) {
   return chart_section("Memory", "Megabytes by placement" + keys, chart);
 }
 
-std::string temperature_section(const engine::CollectedResult& vectors) {
+std::string temperature_section(const execution::CollectedResult& vectors) {
   size_t row = 0;
   const auto field = [&](VectorField which) {
     return row < vectors.rows.size() ? vectors.text(row, which) : "";

@@ -2,12 +2,12 @@
 
 #include <cstddef>
 
-#include "engine/result_handler.hpp"
+#include "execution/result_handler.hpp"
 
 namespace tine::bench {
 
 /// Receives a result and keeps only its size.
-class RowCounter : public engine::ResultHandler {
+class RowCounter : public execution::ResultHandler {
  public:
   void add_row(Row /*row*/) override { ++rows; }
 

@@ -14,7 +14,7 @@ struct VectorBytes {
 };
 
 VectorBytes measure_vectors(engine::Session& session) {
-  const engine::CollectedResult result = session.query(
+  const execution::CollectedResult result = session.query(
       "select sum(bytes)::float8,"
       " sum(case when column_name = 'ol_o_id' then bytes end)::float8,"
       " sum(case when column_name = 'ol_dist_info' then bytes end)::float8 from tine_vectors");

@@ -30,7 +30,7 @@ double time_updates(Laboratory& laboratory, std::string_view state, size_t order
       " where ol_w_id = 1 and ol_d_id = 1 and ol_o_id = $1");
   const auto update_order = [&](int64_t order) {
     const Datum parameter = Datum::of_int(order);
-    engine::ResultHandler ignore;
+    execution::ResultHandler ignore;
     session.execute(*update, {&parameter, 1}, ignore);
   };
   update_order(-1);  // Compiles the statement.

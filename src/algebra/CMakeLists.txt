@@ -1,1 +1,1 @@
-tine_library(algebra USES types)
+tine_library(algebra USES types functions)

@@ -20,7 +20,7 @@ namespace tine::cli {
 namespace {
 
 /// Feeds COPY, and shows how far it is on a terminal.
-class ImportFeeder final : public engine::ResultHandler {
+class ImportFeeder final : public execution::ResultHandler {
  public:
   explicit ImportFeeder(formats::CsvImport& import) : import_(import) {}
   ~ImportFeeder() override {
@@ -34,7 +34,7 @@ class ImportFeeder final : public engine::ResultHandler {
       write_to_stderr(fmt::format("\rloading: {}%", shown_percent_ = percent));
     return import_.read();
   }
-  void complete(const engine::Completion& completion) override { rows = completion.rows; }
+  void complete(const execution::Completion& completion) override { rows = completion.rows; }
 
   int64_t rows = 0;
 

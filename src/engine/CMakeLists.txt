@@ -1,1 +1,1 @@
-tine_library(engine USES durability observer snapshot compiler planner sql formats)
+tine_library(engine USES execution ddl copy system)

@@ -2,14 +2,14 @@
 
 #include "base/parallel.hpp"
 #include "compiler/compiler.hpp"
-#include "engine/execution/plan_cache.hpp"
-#include "engine/exported_snapshots.hpp"
 #include "engine/persistence.hpp"
 #include "engine/services.hpp"
-#include "engine/system/system.hpp"
 #include "engine/watchdog.hpp"
+#include "execution/plan_cache.hpp"
 #include "observer/freezer.hpp"
 #include "snapshot/supervisor.hpp"
+#include "system/exported_snapshots.hpp"
+#include "system/system.hpp"
 
 namespace tine::engine {
 
@@ -18,14 +18,14 @@ Services::Services(const DatabaseOptions& options)
       query_workers(options.query_workers > 0 ? options.query_workers : available_cores()),
       compiler(
           std::make_unique<compiler::Compiler>(compiler::Compiler::Settings{options.perf_map})),
-      plans(std::make_unique<PlanCache>()) {
-  system::install(*this);
+      plans(std::make_unique<execution::PlanCache>()) {
+  system::install(catalogs);
   if (options.disk || !options.data_directory.empty())
     persistence = std::make_unique<Persistence>(*this);
   snapshots = std::make_unique<snapshot::Supervisor>(
       snapshot::Supervisor::Options{{query_workers, options.fork}, options.snapshot_interval},
       [this] { return snapshot::Moment{transactions.last_commit(), catalogs.version()}; });
-  exports = std::make_unique<ExportedSnapshots>(transactions);
+  exports = std::make_unique<system::ExportedSnapshots>(transactions);
   watchdog = std::make_unique<Watchdog>();
   freezer = std::make_unique<observer::Freezer>(
       transactions,
@@ -36,6 +36,12 @@ Services::Services(const DatabaseOptions& options)
 Services::~Services() {
   freezer.reset();
   if (persistence) persistence->stop_checkpoints();
+}
+
+execution::Resources Services::resources() {
+  return {transactions, catalogs, persistence ? &persistence->store() : nullptr,
+          *compiler,    *plans,   *snapshots,
+          query_workers};
 }
 
 Database::Database(const DatabaseOptions& options)

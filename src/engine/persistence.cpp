@@ -8,8 +8,8 @@
 #include <mutex>
 
 #include "base/pace.hpp"
+#include "ddl/drop.hpp"
 #include "durability/redo_record.hpp"
-#include "engine/ddl/drop.hpp"
 #include "engine/services.hpp"
 #include "memory/accounting.hpp"
 #include "memory/block.hpp"

@@ -26,6 +26,7 @@ class Persistence {
 
   void checkpoint(const Interrupt& interrupt);
 
+  durability::Store& store() { return store_; }
   durability::Log& log() const { return store_.log(); }
   durability::Store::Statistics statistics() const { return store_.statistics(); }
 

@@ -1,15 +1,15 @@
 #include "engine/prepared_statement.hpp"
 
 #include "engine/commands/commands.hpp"
-#include "engine/execution/executor.hpp"
 #include "engine/session_state.hpp"
+#include "execution/executor.hpp"
 
 namespace tine::engine {
 
 PreparedStatement::PreparedStatement(SessionState& session, std::string_view text,
                                      std::span<const Type> declared)
     : text_(text) {
-  if (PlanPtr plan = session.executor->plans.for_prepared(text_, declared)) {
+  if (execution::PlanPtr plan = session.executor->plans.for_prepared(text_, declared)) {
     signature_ = plan_.hold(std::move(plan), session).signature;
   } else {
     utility_ = session.executor->plans.parse_utility(text_);
@@ -17,8 +17,8 @@ PreparedStatement::PreparedStatement(SessionState& session, std::string_view tex
   }
 }
 
-const Plan& PreparedStatement::plan_again(SessionState& session) {
-  PlanPtr plan = session.executor->plans.for_prepared(text_, signature_.parameters);
+const execution::Plan& PreparedStatement::plan_again(SessionState& session) {
+  execution::PlanPtr plan = session.executor->plans.for_prepared(text_, signature_.parameters);
   if (plan->signature.returns_rows != signature_.returns_rows ||
       plan->signature.columns != signature_.columns)
     throw Error(sqlstate::kFeatureNotSupported, "cached plan must not change result type");

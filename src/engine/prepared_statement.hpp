@@ -5,9 +5,9 @@
 #include <string>
 #include <string_view>
 
-#include "engine/execution/plan_source.hpp"
 #include "engine/session.hpp"
-#include "sql/parser.hpp"
+#include "execution/plan_source.hpp"
+#include "parser/parser.hpp"
 
 namespace tine::engine {
 
@@ -17,23 +17,23 @@ class PreparedStatement {
   PreparedStatement(SessionState& session, std::string_view text, std::span<const Type> declared);
 
   const std::string& text() const { return text_; }
-  const Signature& signature() const { return signature_; }
+  const execution::Signature& signature() const { return signature_; }
   /// Null for a statement that is planned.
-  const sql::ParsedStatement* utility() const { return utility_ ? &*utility_ : nullptr; }
+  const parser::ParsedStatement* utility() const { return utility_ ? &*utility_ : nullptr; }
 
   /// For the session's current catalog and settings.
-  const Plan& plan(SessionState& session) {
-    const Plan* held = plan_.get(session);
+  const execution::Plan& plan(SessionState& session) {
+    const execution::Plan* held = plan_.get(session);
     return held ? *held : plan_again(session);
   }
 
  private:
-  const Plan& plan_again(SessionState& session);
+  const execution::Plan& plan_again(SessionState& session);
 
   std::string text_;
-  Signature signature_;
-  HeldPlan plan_;
-  std::optional<sql::ParsedStatement> utility_;
+  execution::Signature signature_;
+  execution::HeldPlan plan_;
+  std::optional<parser::ParsedStatement> utility_;
 };
 
 }  // namespace tine::engine

@@ -4,25 +4,25 @@
 
 #include "base/report.hpp"
 #include "base/scope_exit.hpp"
+#include "copy/copy.hpp"
+#include "ddl/ddl.hpp"
 #include "engine/commands/commands.hpp"
 #include "engine/commands/cursor.hpp"
-#include "engine/copy/copy.hpp"
 #include "engine/database.hpp"
-#include "engine/ddl/ddl.hpp"
-#include "engine/execution/executor.hpp"
 #include "engine/prepared_statement.hpp"
 #include "engine/services.hpp"
 #include "engine/session_state.hpp"
-#include "engine/statement_context.hpp"
 #include "engine/watchdog.hpp"
-#include "sql/split.hpp"
-#include "types/regex_cache.hpp"
+#include "execution/executor.hpp"
+#include "execution/statement_context.hpp"
+#include "functions/regex_cache.hpp"
+#include "parser/split.hpp"
 #include "types/utf8.hpp"
 
 namespace tine::engine {
 namespace {
 
-using State = TransactionBlock::State;
+using State = execution::TransactionBlock::State;
 
 int64_t current_timestamp() {
   using namespace std::chrono;
@@ -52,9 +52,9 @@ Error current_error_for(catalog::ObjectId role, const catalog::Catalog& catalog)
 /// transaction if it throws. `body` is told whether the statement is all that there is to it.
 template <class Body>
 void as_statement(SessionState& session, Body body) {
-  TransactionBlock& transaction = session.transaction;
+  execution::TransactionBlock& transaction = session.transaction;
   try {
-    session.apply_settings();
+    session.apply_preferences();
     const Watchdog::Watch watch(*session.services.watchdog, session.interrupt,
                                 session.settings->statement_timeout);
     const InterruptScope interruptible(&session.interrupt);
@@ -71,11 +71,11 @@ void as_statement(SessionState& session, Body body) {
     // Failing forgets the tables and grants that the transaction made.
     const catalog::CatalogPtr catalog = transaction.catalog.catalog();
     transaction.fail();
-    session.apply_settings();
+    session.apply_preferences();
     commands::close_ended_cursors(session);
     throw current_error_for(session.role, *catalog);
   }
-  session.apply_settings();
+  session.apply_preferences();
   if (!session.cursors.empty()) commands::close_ended_cursors(session);
 }
 
@@ -83,48 +83,52 @@ void commit_if_implicit(SessionState& session) {
   if (session.transaction.state() == State::Implicit) session.commit();
 }
 
-Completion run_planned(SessionState& session, FunctionRef<Invocation()> resolve,
-                       ResultHandler& handler, bool alone) {
-  return session.executor->execute(resolve, handler, alone ? Ending::Commit : Ending::LeaveOpen)
+execution::Completion run_planned(SessionState& session,
+                                  FunctionRef<execution::Invocation()> resolve,
+                                  execution::ResultHandler& handler, bool alone) {
+  return session.executor
+      ->execute(resolve, handler, alone ? execution::Ending::Commit : execution::Ending::LeaveOpen)
       .completion();
 }
 
-Completion run_text(SessionState& session, std::string_view text, ResultHandler& handler,
-                    bool alone) {
-  PlanSource& plans = session.executor->plans;
-  PlanPtr plan = session.transaction.state() == State::Failed ? nullptr : plans.for_text(text);
+execution::Completion run_text(SessionState& session, std::string_view text,
+                               execution::ResultHandler& handler, bool alone) {
+  execution::PlanSource& plans = session.executor->plans;
+  execution::PlanPtr plan =
+      session.transaction.state() == State::Failed ? nullptr : plans.for_text(text);
   if (!plan) {
-    StatementContext context(session, handler);
+    commands::CommandContext context(session, handler);
     return commands::execute(context, plans.parse_utility(text));
   }
   bool first_use = true;
   const auto resolve = [&] {
     if (!std::exchange(first_use, false)) plan = plans.for_text(text);
-    return Invocation{plan.get(), plans.literals()};
+    return execution::Invocation{plan.get(), plans.literals()};
   };
   return run_planned(session, resolve, handler, alone);
 }
 
-Completion run_prepared(SessionState& session, PreparedStatement& statement, Row parameters,
-                        ResultHandler& handler, bool alone) {
+execution::Completion run_prepared(SessionState& session, PreparedStatement& statement,
+                                   Row parameters, execution::ResultHandler& handler, bool alone) {
   const std::vector<Type>& types = statement.signature().parameters;
   if (parameters.size() != types.size()) {
     throw Error(sqlstate::kProtocolViolation, "the statement takes {} parameters, but got {}",
                 types.size(), parameters.size());
   }
-  if (const sql::ParsedStatement* utility = statement.utility()) {
-    StatementContext context(session, handler, types, parameters);
+  if (const parser::ParsedStatement* utility = statement.utility()) {
+    commands::CommandContext context(session, handler, types, parameters);
     return commands::execute(context, *utility);
   }
   commands::refuse_in_failed_transaction(session);
   return run_planned(
-      session, [&] { return Invocation{&statement.plan(session), parameters}; }, handler, alone);
+      session, [&] { return execution::Invocation{&statement.plan(session), parameters}; }, handler,
+      alone);
 }
 
-sql::Script split_checked(SessionState& session, std::string_view sql) {
+parser::Script split_checked(SessionState& session, std::string_view sql) {
   try {
     utf8::validate(sql);
-    return sql::split_statements(sql);
+    return parser::split_statements(sql);
   } catch (...) {
     session.transaction.fail();
     throw current_error();
@@ -142,8 +146,8 @@ Session::~Session() {
   try {
     state_->interrupt.clear();
     as_statement(*state_, [&](bool /*is_first*/) {
-      ResultHandler nobody;
-      StatementContext context(*state_, nobody);
+      execution::ResultHandler nobody;
+      execution::StatementContext context(*state_, nobody);
       state_->transaction.read_only = false;
       ddl::drop_temporary_objects(context);
       state_->transaction.commit();
@@ -153,15 +157,15 @@ Session::~Session() {
   }
 }
 
-void Session::execute(std::string_view sql, ResultHandler& handler) {
+void Session::execute(std::string_view sql, execution::ResultHandler& handler) {
   accept_request(*state_);
-  const sql::Script script = split_checked(*state_, sql);
+  const parser::Script script = split_checked(*state_, sql);
   if (script.statements.empty()) handler.complete({});
-  for (const sql::StatementText& statement : script.statements) {
+  for (const parser::StatementText& statement : script.statements) {
     const bool is_last = &statement == &script.statements.back();
     try {
       as_statement(*state_, [&](bool is_first) {
-        const Completion completion =
+        const execution::Completion completion =
             run_text(*state_, statement.text, handler, is_first && is_last);
         if (is_last) commit_if_implicit(*state_);
         handler.complete(completion);
@@ -174,17 +178,17 @@ void Session::execute(std::string_view sql, ResultHandler& handler) {
   }
 }
 
-CollectedResult Session::query(std::string_view sql) {
-  CollectedResult result;
+execution::CollectedResult Session::query(std::string_view sql) {
+  execution::CollectedResult result;
   execute(sql, result);
   return result;
 }
 
 PreparedPtr Session::prepare(std::string_view sql, std::span<const Type> declared) {
   accept_request(*state_);
-  const sql::Script script = split_checked(*state_, sql);
-  const sql::StatementText statement =
-      script.statements.empty() ? sql::StatementText() : script.statements.front();
+  const parser::Script script = split_checked(*state_, sql);
+  const parser::StatementText statement =
+      script.statements.empty() ? parser::StatementText() : script.statements.front();
   PreparedPtr prepared;
   try {
     as_statement(*state_, [&](bool is_first) {
@@ -193,7 +197,7 @@ PreparedPtr Session::prepare(std::string_view sql, std::span<const Type> declare
                     "cannot insert multiple commands into a prepared statement");
       }
       if (state_->transaction.state() == State::Failed)
-        commands::refuse_in_failed_transaction(*state_, sql::parse(statement.text));
+        commands::refuse_in_failed_transaction(*state_, parser::parse(statement.text));
       prepared = std::make_shared<PreparedStatement>(*state_, statement.text, declared);
       if (is_first) state_->transaction.rollback();
     });
@@ -204,16 +208,16 @@ PreparedPtr Session::prepare(std::string_view sql, std::span<const Type> declare
   return prepared;
 }
 
-const Signature& Session::signature(const PreparedStatement& statement) {
+const execution::Signature& Session::signature(const PreparedStatement& statement) {
   return statement.signature();
 }
 
-void Session::execute(PreparedStatement& statement, Row parameters, ResultHandler& handler,
-                      Autocommit autocommit) {
+void Session::execute(PreparedStatement& statement, Row parameters,
+                      execution::ResultHandler& handler, Autocommit autocommit) {
   accept_request(*state_);
   const bool at_once = autocommit == Autocommit::AtOnce;
   as_statement(*state_, [&](bool is_first) {
-    const Completion completion =
+    const execution::Completion completion =
         run_prepared(*state_, statement, parameters, handler, is_first && at_once);
     if (at_once) commit_if_implicit(*state_);
     handler.complete(completion);
@@ -229,8 +233,8 @@ void Session::append(std::string_view table, FunctionRef<void(RowSink&)> produce
   accept_request(*state_);
   as_statement(*state_, [&](bool /*is_first*/) {
     commands::refuse_in_failed_transaction(*state_);
-    ResultHandler nobody;
-    StatementContext context(*state_, nobody);
+    execution::ResultHandler nobody;
+    execution::StatementContext context(*state_, nobody);
     copy::append(context, table, produce);
     commit_if_implicit(*state_);
   });
@@ -248,7 +252,7 @@ TransactionStatus Session::transaction_status() const {
 
 void Session::fail_transaction() {
   state_->transaction.fail();
-  state_->apply_settings();
+  state_->apply_preferences();
 }
 
 void Session::wait_for_client(FunctionRef<void()> wait) {
@@ -257,7 +261,7 @@ void Session::wait_for_client(FunctionRef<void()> wait) {
 
 void Session::set(std::string_view name, std::string_view value) {
   state_->settings.set_initial(name, value);
-  state_->apply_settings();
+  state_->apply_preferences();
 }
 
 std::string Session::show(std::string_view name) const { return state_->show(name); }
@@ -272,7 +276,8 @@ void Session::report_settings(FunctionRef<void(std::string_view, std::string_vie
   for (const SettingDefinition& definition : setting_definitions()) {
     if (!definition.reported) continue;
     const std::string& value = state_->settings->get(definition.name);
-    if (!told || told->get(definition.name) != value) report(definition.name, value);
+    if (!told || SessionSettings::of(told).get(definition.name) != value)
+      report(definition.name, value);
   }
 }
 

@@ -8,9 +8,9 @@
 
 #include "base/function_ref.hpp"
 #include "base/interrupt.hpp"
-#include "engine/collected_result.hpp"
 #include "engine/options.hpp"
-#include "engine/result_handler.hpp"
+#include "execution/collected_result.hpp"
+#include "execution/result_handler.hpp"
 #include "types/environment.hpp"
 
 namespace tine::engine {
@@ -20,13 +20,6 @@ class PreparedStatement;
 class SessionState;
 
 using PreparedPtr = std::shared_ptr<PreparedStatement>;
-
-/// What a prepared statement takes and gives.
-struct Signature {
-  std::vector<Type> parameters;
-  bool returns_rows = false;
-  std::vector<NamedType> columns;
-};
 
 enum class TransactionStatus : uint8_t { Idle, InBlock, Failed };
 
@@ -45,14 +38,14 @@ class Session {
   ~Session();
 
   /// Runs any number of statements, in one transaction unless they say otherwise.
-  void execute(std::string_view sql, ResultHandler& handler);
-  CollectedResult query(std::string_view sql);
+  void execute(std::string_view sql, execution::ResultHandler& handler);
+  execution::CollectedResult query(std::string_view sql);
 
   /// Prepares one statement. Parameters that are not declared, or Unknown, are inferred.
   PreparedPtr prepare(std::string_view sql, std::span<const Type> declared = {});
-  static const Signature& signature(const PreparedStatement& statement);
+  static const execution::Signature& signature(const PreparedStatement& statement);
   /// `parameters` have the signature's types.
-  void execute(PreparedStatement& statement, Row parameters, ResultHandler& handler,
+  void execute(PreparedStatement& statement, Row parameters, execution::ResultHandler& handler,
                Autocommit autocommit = Autocommit::AtOnce);
   /// Commits what ran with Autocommit::AtSync.
   void sync();

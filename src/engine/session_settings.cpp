@@ -3,9 +3,9 @@
 namespace tine::engine {
 namespace {
 
-SessionSettings::Version with_value(const Settings& settings, std::string_view name,
+SessionSettings::Version with_value(const SessionSettings::Version& settings, std::string_view name,
                                     std::string_view value) {
-  auto changed = std::make_shared<Settings>(settings);
+  auto changed = std::make_shared<Settings>(SessionSettings::of(settings));
   changed->set(name, value);
   return changed;
 }
@@ -13,39 +13,31 @@ SessionSettings::Version with_value(const Settings& settings, std::string_view n
 }  // namespace
 
 SessionSettings::SessionSettings()
-    : initial_(std::make_shared<const Settings>(initial_settings())),
-      committed_(initial_),
-      lasting_(initial_),
-      current_(initial_) {}
+    : PreferenceHistory(std::make_shared<const Settings>(initial_settings())), initial_(current_) {}
 
 void SessionSettings::set(std::string_view name, std::optional<std::string_view> value,
-                          Scope scope) {
+                          execution::SettingScope scope) {
   if (!value) {
-    const std::string* initial = initial_->find(name);
+    const std::string* initial = of(initial_).find(name);
     value = initial ? std::string_view(*initial) : std::string_view();
   }
-  Version changed = with_value(*current_, name, *value);
-  if (scope == Scope::Session)
-    lasting_ = lasting_ == current_ ? changed : with_value(*lasting_, name, *value);
+  Version changed = with_value(current_, name, *value);
+  if (scope == execution::SettingScope::Session)
+    lasting_ = lasting_ == current_ ? changed : with_value(lasting_, name, *value);
   current_ = std::move(changed);
 }
 
 void SessionSettings::reset_all() { current_ = lasting_ = initial_; }
 
 void SessionSettings::set_initial(std::string_view name, std::string_view value) {
-  initial_ = with_value(*initial_, name, value);
-  current_ = lasting_ = committed_ = with_value(*committed_, name, value);
+  initial_ = with_value(initial_, name, value);
+  current_ = lasting_ = committed_ = with_value(committed_, name, value);
 }
 
 void SessionSettings::fix(std::string_view name, std::string_view value) {
-  auto fixed = std::make_shared<Settings>(*initial_);
+  auto fixed = std::make_shared<Settings>(of(initial_));
   fixed->texts[std::string(name)] = value;
   current_ = lasting_ = committed_ = initial_ = std::move(fixed);
-}
-
-void SessionSettings::rollback_to(const Mark& mark) {
-  current_ = mark.current;
-  lasting_ = mark.lasting;
 }
 
 }  // namespace tine::engine

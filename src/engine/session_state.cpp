@@ -1,23 +1,20 @@
 #include "engine/session_state.hpp"
 
-#include <atomic>
-
 #include "base/error.hpp"
 #include "catalog/role.hpp"
+#include "ddl/ddl.hpp"
 #include "engine/commands/cursor.hpp"
-#include "engine/ddl/ddl.hpp"
-#include "engine/execution/executor.hpp"
 #include "engine/services.hpp"
 #include "engine/setting_values.hpp"
-#include "engine/statement_context.hpp"
+#include "execution/executor.hpp"
+#include "execution/statement_context.hpp"
 #include "observer/freezer.hpp"
+#include "types/ascii.hpp"
 
 namespace tine::engine {
 namespace {
 
-std::atomic<uint32_t> last_session_id{0};
-
-void set_transaction_isolation(TransactionBlock& transaction, mvcc::Isolation level) {
+void set_transaction_isolation(execution::TransactionBlock& transaction, mvcc::Isolation level) {
   if (level == transaction.rows.isolation()) return;
   if (transaction.rows.has_snapshot() || transaction.has_savepoints()) {
     throw Error(sqlstate::kActiveTransaction,
@@ -26,7 +23,7 @@ void set_transaction_isolation(TransactionBlock& transaction, mvcc::Isolation le
   transaction.rows.set_isolation(level);
 }
 
-void set_transaction_read_only(TransactionBlock& transaction, bool read_only) {
+void set_transaction_read_only(execution::TransactionBlock& transaction, bool read_only) {
   if (!read_only && transaction.read_only && transaction.rows.has_snapshot()) {
     throw Error(sqlstate::kActiveTransaction,
                 "transaction read-write mode must be set before any query");
@@ -37,43 +34,22 @@ void set_transaction_read_only(TransactionBlock& transaction, bool read_only) {
 }  // namespace
 
 SessionState::SessionState(Services& services, const SessionOptions& options)
-    : services(services),
-      id(++last_session_id),
-      user(options.user),
-      role(services.catalogs.latest()->role(options.user).id),
-      transaction(services, settings, interrupt, options.acknowledges_later),
-      executor(std::make_unique<Executor>(*this)) {
-  environment.session = this;
+    : SessionAccess(services.resources(), options.user, settings, options.acknowledges_later,
+                    services.advisory_locks, *services.exports),
+      services(services) {
   settings.fix("tine.observer", services.freezer->observer_name());
-  derive_from_settings();
 }
 
-SessionState::~SessionState() {
-  transaction.rollback();
-  services.advisory_locks.release_session_locks(transaction.rows);
-}
+SessionState::~SessionState() { transaction.rollback(); }
 
-SessionState& SessionState::of(const Environment& environment) {
-  if (!environment.session) throw internal_error("a function needs the session, and has none");
-  return static_cast<SessionState&>(*environment.session);
-}
-
-void SessionState::commit() {
-  if (!search_path_.temporary_schema.empty()) [[unlikely]] {
-    ResultHandler nobody;
-    StatementContext context(*this, nobody);
-    ddl::before_commit(context);
-  }
-  transaction.commit();
-}
-
-void SessionState::set_temporary_schema(std::string name) {
-  search_path_.temporary_schema = std::move(name);
-  derive_from_settings();
+void SessionState::finish_temporary_tables() {
+  execution::ResultHandler nobody;
+  execution::StatementContext context(*this, nobody);
+  ddl::before_commit(context);
 }
 
 std::optional<std::string> SessionState::find_setting(std::string_view name) const {
-  const std::string key = lower_case(name);
+  const std::string key = ascii::lowered(name);
   const bool open = transaction.rows.active();
   if (key == "transaction_isolation")
     return std::string(
@@ -93,8 +69,8 @@ std::string SessionState::show(std::string_view name) const {
 }
 
 void SessionState::set(std::string_view name, std::optional<std::string_view> value,
-                       SessionSettings::Scope scope) {
-  const std::string key = lower_case(name);
+                       execution::SettingScope scope) {
+  const std::string key = ascii::lowered(name);
   if (key == "transaction_isolation") {
     set_transaction_isolation(transaction,
                               value ? parse_isolation(*value) : settings->default_isolation);
@@ -108,27 +84,14 @@ void SessionState::set(std::string_view name, std::optional<std::string_view> va
     if (value && *value != "none" && *value != user) throw not_supported("changing the role");
   } else {
     settings.set(name, value, scope);
-    apply_settings();
+    apply_preferences();
   }
 }
 
-void SessionState::derive_from_settings() {
-  applied_ = settings.version();
-  search_path_.schemas = catalog::SearchPath::parse(settings->search_path, user).schemas;
-  const size_t length =
-      settings->time_zone.copy(environment.time_zone, sizeof environment.time_zone - 1);
-  environment.time_zone[length] = '\0';
-  environment.extra_float_digits = static_cast<int8_t>(settings->extra_float_digits);
-  transaction.rows.set_lock_timeout(settings->lock_timeout.count());
-
-  std::string context =
-      fmt::format("{}\n{}\n{}\n{}\n{}{}{}\n{}\n", role, settings->search_path,
-                  search_path_.temporary_schema, settings->time_zone,
-                  static_cast<int>(settings->execution), static_cast<int>(settings->compile),
-                  settings->extra_float_digits, settings->get("tine.disabled_passes"));
-  if (context == plan_context_) return;
-  plan_context_ = std::move(context);
-  ++plan_context_version_;
+void SessionState::for_each_setting(
+    FunctionRef<void(const system::SettingDescription&)> visit) const {
+  for (const SettingDefinition& each : setting_definitions())
+    visit({each.name, each.initial, each.description, each.apply == nullptr});
 }
 
 }  // namespace tine::engine

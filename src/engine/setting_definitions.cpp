@@ -5,6 +5,7 @@
 #include "engine/setting_values.hpp"
 #include "engine/settings.hpp"
 #include "planner/planner.hpp"
+#include "types/ascii.hpp"
 #include "types/time_zone.hpp"
 
 namespace tine::engine {
@@ -17,7 +18,7 @@ constexpr std::string_view kCompileNames[] = {"adaptive", "fast", "optimized"};
 
 std::string set_text(Settings& /*settings*/, std::string_view value) { return std::string(value); }
 
-template <bool Settings::* Member>
+template <auto Member>
 std::string set_switch(Settings& settings, std::string_view value) {
   return std::string(switch_text(settings.*Member = parse_switch(value)));
 }
@@ -27,7 +28,7 @@ std::string accept_switch(Settings& /*settings*/, std::string_view value) {
   return std::string(switch_text(parse_switch(value)));
 }
 
-template <std::chrono::milliseconds Settings::* Member>
+template <auto Member>
 std::string set_duration(Settings& settings, std::string_view value) {
   return duration_text(settings.*Member = parse_duration(value));
 }
@@ -66,12 +67,12 @@ std::string set_float_digits(Settings& settings, std::string_view value) {
 
 std::string set_isolation(Settings& settings, std::string_view value) {
   settings.default_isolation = parse_isolation(value);
-  return lower_case(value);
+  return ascii::lowered(value);
 }
 
 std::string set_synchronous_commit(Settings& settings, std::string_view value) {
   // With no replicas, the levels that wait for them wait for the local disk.
-  std::string level = lower_case(value);
+  std::string level = ascii::lowered(value);
   if (level != "local" && level != "remote_write" && level != "remote_apply")
     return set_switch<&Settings::synchronous_commit>(settings, value);
   settings.synchronous_commit = true;
@@ -89,7 +90,7 @@ std::string set_message_level(Settings& settings, std::string_view value) {
 
 std::string set_client_encoding(Settings& /*settings*/, std::string_view value) {
   // SQL_ASCII asks for no conversion, which is what UTF-8 gets too.
-  if (lower_case(value) == "sql_ascii") return "SQL_ASCII";
+  if (ascii::lowered(value) == "sql_ascii") return "SQL_ASCII";
   return require_value(value, "UTF8", {"utf8", "utf-8", "'utf-8'", "unicode"});
 }
 
@@ -103,9 +104,9 @@ std::string set_disabled_passes(Settings& settings, std::string_view value) {
   return std::string(value);
 }
 
-std::string set_default_layout(Settings& /*settings*/, std::string_view value) {
+std::string set_default_layout(Settings& settings, std::string_view value) {
   constexpr std::string_view kLayouts[] = {"auto", "column", "row"};
-  return std::string(kLayouts[parse_choice(value, kLayouts)]);
+  return settings.default_layout = kLayouts[parse_choice(value, kLayouts)];
 }
 
 constexpr SettingDefinition kDefinitions[] = {

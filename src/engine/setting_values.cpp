@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "base/error.hpp"
+#include "types/ascii.hpp"
 
 namespace tine::engine {
 namespace {
@@ -30,16 +31,10 @@ Error bad_value(std::string hint) {
 
 }  // namespace
 
-std::string lower_case(std::string_view text) {
-  std::string lower(text);
-  for (char& c : lower) c = c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
-  return lower;
-}
-
 bool parse_switch(std::string_view text) {
   constexpr std::string_view kWords[] = {"off", "on", "false", "true", "no", "yes",
                                          "0",   "1",  "f",     "t",    "n",  "y"};
-  const auto* found = std::ranges::find(kWords, lower_case(text));
+  const auto* found = std::ranges::find(kWords, ascii::lowered(text));
   if (found == std::end(kWords)) throw bad_value("Available values: on, off.");
   return (found - kWords) % 2 == 1;
 }
@@ -47,10 +42,10 @@ bool parse_switch(std::string_view text) {
 std::string_view switch_text(bool value) { return value ? "on" : "off"; }
 
 size_t parse_choice(std::string_view text, std::span<const std::string_view> choices) {
-  const std::string wanted = lower_case(text);
+  const std::string wanted = ascii::lowered(text);
   std::string listed;
   for (size_t i = 0; i < choices.size(); ++i) {
-    if (lower_case(choices[i]) == wanted) return i;
+    if (ascii::lowered(choices[i]) == wanted) return i;
     listed += fmt::format("{}{}", i > 0 ? ", " : "", choices[i]);
   }
   throw bad_value(fmt::format("Available values: {}.", listed));
@@ -89,7 +84,7 @@ std::vector<std::string> parse_list(std::string_view text) {
   while (!text.empty()) {
     const size_t end = std::min(text.find(','), text.size());
     const std::string_view item = without_blanks(text.substr(0, end));
-    if (!item.empty()) items.push_back(lower_case(item));
+    if (!item.empty()) items.push_back(ascii::lowered(item));
     text.remove_prefix(std::min(end + 1, text.size()));
   }
   return items;

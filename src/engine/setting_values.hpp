@@ -11,8 +11,6 @@
 
 namespace tine::engine {
 
-std::string lower_case(std::string_view text);
-
 bool parse_switch(std::string_view text);
 std::string_view switch_text(bool value);
 

@@ -2,6 +2,7 @@
 
 #include "base/error.hpp"
 #include "engine/setting_values.hpp"
+#include "types/ascii.hpp"
 
 namespace tine::engine {
 namespace {
@@ -18,7 +19,7 @@ bool is_custom_setting(std::string_view lower_name) {
 }  // namespace
 
 void Settings::set(std::string_view name, std::string_view value) {
-  const std::string key = lower_case(name);
+  const std::string key = ascii::lowered(name);
   const SettingDefinition* definition = find_setting_definition(name);
   if (!definition) {
     if (!is_custom_setting(key)) throw unknown_setting(name);
@@ -38,7 +39,7 @@ void Settings::set(std::string_view name, std::string_view value) {
 }
 
 const std::string* Settings::find(std::string_view name) const {
-  const auto found = texts.find(lower_case(name));
+  const auto found = texts.find(ascii::lowered(name));
   return found == texts.end() ? nullptr : &found->second;
 }
 
@@ -49,9 +50,9 @@ const std::string& Settings::get(std::string_view name) const {
 }
 
 const SettingDefinition* find_setting_definition(std::string_view name) {
-  const std::string key = lower_case(name);
+  const std::string key = ascii::lowered(name);
   for (const SettingDefinition& definition : setting_definitions()) {
-    if (definition.name.size() == key.size() && lower_case(definition.name) == key)
+    if (definition.name.size() == key.size() && ascii::lowered(definition.name) == key)
       return &definition;
   }
   return nullptr;
@@ -60,7 +61,7 @@ const SettingDefinition* find_setting_definition(std::string_view name) {
 Settings initial_settings() {
   Settings settings;
   for (const SettingDefinition& definition : setting_definitions()) {
-    settings.texts[lower_case(definition.name)] =
+    settings.texts[ascii::lowered(definition.name)] =
         definition.apply ? definition.apply(settings, definition.initial) : definition.initial;
   }
   return settings;

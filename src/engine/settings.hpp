@@ -8,16 +8,14 @@
 #include <string_view>
 #include <vector>
 
+#include "execution/preferences.hpp"
 #include "mvcc/read_view.hpp"
 
 namespace tine::engine {
 
-enum class ExecutionSite : uint8_t { Auto, Process, Snapshot };
-enum class CompileMode : uint8_t { Adaptive, Fast, Optimized };
-
 /// A session's settings: their text, and the parsed form of those that the engine acts on. A plain
 /// value, so that a transaction restores them by keeping the old one.
-struct Settings {
+struct Settings : execution::Preferences {
   /// Throws for an unknown name, a fixed setting or a bad value.
   void set(std::string_view name, std::string_view value);
   /// Null if there is no such setting.
@@ -25,22 +23,8 @@ struct Settings {
   /// Throws 42704 if there is no such setting.
   const std::string& get(std::string_view name) const;
 
-  std::string search_path;
-  std::string time_zone;
-  int extra_float_digits = 1;
-  mvcc::Isolation default_isolation = mvcc::Isolation::ReadCommitted;
-  bool default_read_only = false;
-  bool synchronous_commit = true;
-  bool send_notices = true;
-  bool send_warnings = true;
   std::chrono::milliseconds statement_timeout{0};
   std::chrono::milliseconds idle_in_transaction_timeout{0};
-  std::chrono::milliseconds lock_timeout{0};
-  std::chrono::milliseconds max_staleness{0};
-  ExecutionSite execution = ExecutionSite::Auto;
-  CompileMode compile = CompileMode::Adaptive;
-  std::vector<std::string> disabled_passes;
-
   std::map<std::string, std::string, std::less<>> texts;  ///< By lower-case name.
 };
 

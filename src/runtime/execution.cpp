@@ -3,7 +3,7 @@
 #include <atomic>
 
 #include "base/scope_exit.hpp"
-#include "runtime/foreign_keys.hpp"
+#include "runtime/change/foreign_keys.hpp"
 
 namespace tine::runtime {
 

@@ -7,11 +7,11 @@
 #include <cstring>
 #include <tuple>
 
+#include "functions/like.hpp"
 #include "memory/charged.hpp"
 #include "runtime/execution.hpp"
 #include "types/compare.hpp"
 #include "types/decimal.hpp"
-#include "types/like.hpp"
 #include "types/numeric.hpp"
 #include "types/search.hpp"
 

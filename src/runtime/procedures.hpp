@@ -5,7 +5,7 @@
 
 #include "memory/scratch.hpp"
 #include "runtime/execution.hpp"
-#include "runtime/lookahead.hpp"
+#include "runtime/scan/lookahead.hpp"
 #include "runtime/worker.hpp"
 #include "types/datum.hpp"
 

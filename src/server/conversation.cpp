@@ -140,7 +140,8 @@ void Conversation::handle(const frontend::Describe& describe) {
     if (cursor == cursors.end()) return find_portal(describe.name).describe();
     return backend::row_description(wire_.out, cursor->second->columns, {});
   }
-  const engine::Signature& signature = engine::Session::signature(*find_statement(describe.name));
+  const execution::Signature& signature =
+      engine::Session::signature(*find_statement(describe.name));
   backend::parameter_description(wire_.out, signature.parameters);
   if (signature.returns_rows) {
     backend::row_description(wire_.out, signature.columns, {});

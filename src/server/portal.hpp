@@ -5,8 +5,8 @@
 #include <memory>
 #include <utility>
 
-#include "engine/row_buffer.hpp"
 #include "engine/session.hpp"
+#include "execution/row_buffer.hpp"
 #include "memory/charged.hpp"
 #include "memory/scratch.hpp"
 #include "server/frontend.hpp"
@@ -33,10 +33,10 @@ class Portal final : private ResultWriter {
  private:
   void begin_rows(std::span<const NamedType> columns) override;
   void add_row(Row row) override;
-  void complete(const engine::Completion& completion) override { completion_ = completion; }
+  void complete(const execution::Completion& completion) override { completion_ = completion; }
 
   Datum decode_parameter(Type type, frontend::Format format, std::string_view bytes);
-  const engine::Signature& signature() const { return engine::Session::signature(*statement_); }
+  const execution::Signature& signature() const { return engine::Session::signature(*statement_); }
 
   MemoryCharge upkeep_;
   engine::PreparedPtr statement_;
@@ -46,9 +46,9 @@ class Portal final : private ResultWriter {
 
   bool has_run_ = false;
   uint64_t allowance_ = 0;  ///< Rows that the current Execute may still send.
-  engine::RowBuffer waiting_;
+  execution::RowBuffer waiting_;
   size_t next_waiting_ = 0;
-  engine::Completion completion_;
+  execution::Completion completion_;
 };
 
 }  // namespace tine::server

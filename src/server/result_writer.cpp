@@ -20,7 +20,7 @@ void ResultWriter::flush_if_full() {
   if (wire_.is_full()) session_.wait_for_client([&] { wire_.flush(&session_.interrupt()); });
 }
 
-void ResultWriter::complete(const engine::Completion& completion) {
+void ResultWriter::complete(const execution::Completion& completion) {
   if (completion.command.empty()) {
     backend::signal(wire_.out, backend::Signal::EmptyQuery);
   } else {
@@ -28,8 +28,9 @@ void ResultWriter::complete(const engine::Completion& completion) {
   }
 }
 
-void ResultWriter::notice(engine::Severity severity, const Error& notice) {
-  backend::report(wire_.out, severity == engine::Severity::Notice ? "NOTICE" : "WARNING", notice);
+void ResultWriter::notice(execution::Severity severity, const Error& notice) {
+  backend::report(wire_.out, severity == execution::Severity::Notice ? "NOTICE" : "WARNING",
+                  notice);
 }
 
 void ResultWriter::begin_copy_in(bool binary, size_t columns) {

@@ -3,21 +3,21 @@
 #include <cstdint>
 #include <vector>
 
-#include "engine/result_handler.hpp"
 #include "engine/session.hpp"
+#include "execution/result_handler.hpp"
 #include "server/wire.hpp"
 
 namespace tine::server {
 
 /// Sends statements' results as the simple query protocol has them, and carries COPY both ways.
-class ResultWriter : public engine::ResultHandler {
+class ResultWriter : public execution::ResultHandler {
  public:
   ResultWriter(Wire& wire, engine::Session& session) : wire_(wire), session_(session) {}
 
   void begin_rows(std::span<const NamedType> columns) override;
   void add_row(Row row) override { send_row(columns_, {}, row); }
-  void complete(const engine::Completion& completion) override;
-  void notice(engine::Severity severity, const Error& notice) override;
+  void complete(const execution::Completion& completion) override;
+  void notice(execution::Severity severity, const Error& notice) override;
 
   void begin_copy_in(bool binary, size_t columns) override;
   std::string_view read_copy_data() override;

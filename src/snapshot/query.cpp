@@ -3,11 +3,11 @@
 #include <tuple>
 
 #include "base/scope_exit.hpp"
+#include "functions/regex_cache.hpp"
 #include "runtime/execution.hpp"
 #include "runtime/program.hpp"
 #include "snapshot/encoding.hpp"
 #include "snapshot/snapshot.hpp"
-#include "types/regex_cache.hpp"
 
 namespace tine::snapshot {
 namespace {

@@ -9,6 +9,7 @@
 
 #include "algebra/expression.hpp"
 #include "compiler/expressions/evaluate.hpp"
+#include "functions/registry.hpp"
 #include "runtime/execution.hpp"
 #include "tests/compiler/generated.hpp"
 #include "types/calendar.hpp"
@@ -16,7 +17,6 @@
 #include "types/compare.hpp"
 #include "types/decimal.hpp"
 #include "types/numeric.hpp"
-#include "types/registry.hpp"
 #include "types/text_form.hpp"
 
 // A function's implementation defines its meaning, so each inline form is held against it.

@@ -216,7 +216,7 @@ TEST_F(Restart, ABackupBesideWritesAndCheckpointsIsConsistent) {
     std::mt19937 random;
     engine::Database copy(
         options_for(target->after_power_loss(SimulatedDisk::Loss::Everything, random)));
-    const engine::CollectedResult found =
+    const execution::CollectedResult found =
         engine::Session(copy).query("SELECT sum(v), max(v) FROM t");
     ASSERT_EQ(found.text(0, 0), "0");
     ASSERT_GE(std::stoi(found.text(0, 1)), before);

@@ -28,7 +28,7 @@ class Bank : public testing::Test {
   }
 
   void audit() {
-    const CollectedResult result = auditor_.query(
+    const execution::CollectedResult result = auditor_.query(
         "SELECT sum(balance), count(*), count(*) FILTER (WHERE note LIKE '% ago') FROM account");
     ASSERT_EQ(result.text(0, 0), std::to_string(kAccounts * kBalance));
     ASSERT_EQ(result.text(0, 1), std::to_string(kAccounts));
@@ -47,7 +47,7 @@ class Bank : public testing::Test {
     const auto change = [&](int amount) {
       const unsigned id = 1 + random() % (random() % 2 ? 8 : kAccounts);
       if (random() % 8 == 0) {
-        const CollectedResult gone =
+        const execution::CollectedResult gone =
             session.query(fmt::format("DELETE FROM account WHERE id = {} RETURNING balance", id));
         session.query(fmt::format("INSERT INTO account VALUES ({}, {}, 'moved a moment ago')", id,
                                   std::stoi(gone.text(0, 0)) + amount));

@@ -117,7 +117,7 @@ TEST_F(MemoryLimit, AWaitForALockHoldsNothingBack) {
 TEST_F(MemoryLimit, ALoneReaderKeepsItsSnapshotWhateverTheFreezerReplaces) {
   session_.query("CREATE TABLE t (body text)");
   session_.query("INSERT INTO t SELECT repeat(md5(g::text), 30) FROM generate_series(1, 30000) g");
-  struct SlowClient final : ResultHandler {
+  struct SlowClient final : execution::ResultHandler {
     void add_row(Row /*row*/) override {
       if (rows++ > 0) return;
       session->wait_for_client([&] {

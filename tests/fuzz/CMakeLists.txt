@@ -8,10 +8,10 @@ if(NOT TINE_SANITIZE MATCHES "fuzzer-no-link")
 endif()
 
 # A target builds only the folder that it is listed under, and otherwise the whole server.
-set(values_fuzz_uses tine_types)
+set(values_fuzz_uses tine_functions)
 set(formats_fuzz_uses tine_formats)
-set(binder_fuzz_uses tine_sql)
-set(hyperscript_fuzz_uses tine_sql)
+set(binder_fuzz_uses tine_binder)
+set(hyperscript_fuzz_uses tine_binder)
 
 file(GLOB sources CONFIGURE_DEPENDS *_fuzz.cpp)
 foreach(source ${sources})

@@ -5,21 +5,21 @@
 #include <string>
 #include <string_view>
 
-#include "sql/shape.hpp"
+#include "parser/shape.hpp"
 #include "tests/fuzz/sql_fuzzing.hpp"
 
-namespace tine::sql::testing {
+namespace tine::binder::testing {
 namespace {
 
 void bind_fuzzed(std::string_view text, bool lift_literals) {
-  const ParsedStatement parsed = parse(text);
+  const parser::ParsedStatement parsed = parser::parse(text);
   if (parsed.node == nullptr || !is_bindable(*parsed.node)) return;
   BindOptions options = fuzzed_schema().options();
   options.lift_literals = lift_literals;
-  const algebra::Statement statement = sql::bind(parsed, options);
+  const algebra::Statement statement = binder::bind(parsed, options);
   require_well_formed(statement);
 
-  Shape shape;
+  parser::Shape shape;
   shape.assign(text);
   std::string fixed;
   shape.fixed_literals(statement.lifted, fixed);
@@ -29,15 +29,16 @@ void bind_fuzzed(std::string_view text, bool lift_literals) {
 }
 
 }  // namespace
-}  // namespace tine::sql::testing
+}  // namespace tine::binder::testing
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   const std::string_view script(reinterpret_cast<const char*>(data), size);
-  for (const tine::sql::StatementText& statement : tine::sql::split_statements(script).statements) {
+  for (const tine::parser::StatementText& statement :
+       tine::parser::split_statements(script).statements) {
     try {
-      tine::sql::testing::bind_fuzzed(statement.text, size % 2 == 0);
+      tine::binder::testing::bind_fuzzed(statement.text, size % 2 == 0);
     } catch (const tine::Error& error) {
-      tine::sql::testing::require_users_fault(error);
+      tine::binder::testing::require_users_fault(error);
     }
   }
   return 0;

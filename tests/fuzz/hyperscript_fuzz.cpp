@@ -7,16 +7,16 @@
 #include "tests/fuzz/sql_fuzzing.hpp"
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
-  namespace sql = tine::sql;
+  namespace sql = tine::binder;
   std::string source(reinterpret_cast<const char*>(data), size);
   if (!source.starts_with("create")) {
     source = "create procedure q(x int not null, table r(y int, z text)) {" + source + "\n}";
   }
   try {
-    sql::testing::require_well_formed(
-        sql::bind_procedure(source, sql::testing::fuzzed_schema().options()).statement);
+    binder::testing::require_well_formed(
+        binder::bind_procedure(source, binder::testing::fuzzed_schema().options()).statement);
   } catch (const tine::Error& error) {
-    sql::testing::require_users_fault(error);
+    binder::testing::require_users_fault(error);
   }
   return 0;
 }

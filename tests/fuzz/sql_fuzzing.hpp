@@ -4,9 +4,9 @@
 
 #include "algebra/analysis.hpp"
 #include "algebra/traversal.hpp"
-#include "tests/parser/schema.hpp"
+#include "tests/binder/schema.hpp"
 
-namespace tine::sql::testing {
+namespace tine::binder::testing {
 
 /// Short names, which a fuzzer soon finds.
 inline const Schema& fuzzed_schema() {
@@ -39,4 +39,4 @@ inline void require_users_fault(const Error& error) {
   if (error.state == sqlstate::kInternalError) std::abort();
 }
 
-}  // namespace tine::sql::testing
+}  // namespace tine::binder::testing

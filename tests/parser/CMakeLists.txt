@@ -1,1 +1,1 @@
-tine_test(parser tine_sql)
+tine_test(parser tine_binder)

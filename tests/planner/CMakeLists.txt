@@ -1,1 +1,1 @@
-tine_test(planner tine_planner tine_sql)
+tine_test(planner tine_planner tine_binder)

@@ -9,12 +9,12 @@
 
 #include "algebra/operators.hpp"
 #include "algebra/traversal.hpp"
+#include "binder/binder.hpp"
 #include "catalog/catalog.hpp"
 #include "catalog/statistics.hpp"
+#include "parser/parser.hpp"
 #include "planner/explain.hpp"
 #include "planner/planner.hpp"
-#include "sql/binder.hpp"
-#include "sql/parser.hpp"
 #include "types/compare.hpp"
 
 namespace tine::planner::testing {
@@ -71,10 +71,10 @@ class Shop {
   }
 
   Plan plan(std::string_view sql, Options options = {}, bool lift_literals = false) const {
-    const sql::BindOptions binding{
+    const binder::BindOptions binding{
         .catalog = catalog_, .path = path_, .lift_literals = lift_literals};
-    Plan result{sql.starts_with("create") ? sql::bind_procedure(sql, binding).statement
-                                          : sql::bind(sql::parse(sql), binding)};
+    Plan result{sql.starts_with("create") ? binder::bind_procedure(sql, binding).statement
+                                          : binder::bind(parser::parse(sql), binding)};
     options.verify = true;
     result.summary = optimize(result.statement, options);
     result.lines = explain(result.statement);

@@ -1,4 +1,4 @@
-#include "runtime/like_predicate.hpp"
+#include "runtime/scan/like_predicate.hpp"
 
 #include <gtest/gtest.h>
 
@@ -6,7 +6,7 @@
 #include <random>
 #include <string>
 
-#include "types/like.hpp"
+#include "functions/like.hpp"
 
 namespace tine::runtime {
 namespace {

@@ -44,7 +44,7 @@ std::vector<Mode> chosen_modes() {
   return modes;
 }
 
-std::string render(const engine::CollectedResult& result, const Record& record,
+std::string render(const execution::CollectedResult& result, const Record& record,
                    const Environment& environment) {
   const auto join = [](const auto& items, auto text_of) {
     std::string line;
@@ -118,7 +118,7 @@ class SqlFile : public testing::Test {
 
   void run(const Record& record, engine::Session& session) const {
     try {
-      const engine::CollectedResult result = session.query(record.sql);
+      const execution::CollectedResult result = session.query(record.sql);
       if (!record.expected_state.empty()) {
         fail(record, "succeeded, but should fail with " + record.expected_state);
       } else if (record.kind == Record::Kind::Query) {

@@ -26,16 +26,16 @@ constexpr std::string_view kListIndexes = R"(
 select pg_get_indexdef(indexrelid) as "Indexes"
 from pg_catalog.pg_index where indrelid = $1::regclass order by 1)";
 
-engine::CollectedResult ask_about(engine::Session& session, std::string_view sql,
-                                  std::string_view relation) {
+execution::CollectedResult ask_about(engine::Session& session, std::string_view sql,
+                                     std::string_view relation) {
   const Type type = TypeId::Text;
   const Datum argument = Datum::of_string(relation);
-  engine::CollectedResult result;
+  execution::CollectedResult result;
   session.execute(*session.prepare(sql, {&type, 1}), {&argument, 1}, result);
   return result;
 }
 
-void print_collected(Printer& printer, const engine::CollectedResult& result) {
+void print_collected(Printer& printer, const execution::CollectedResult& result) {
   printer.begin_rows(result.columns);
   for (const std::vector<Value>& values : result.rows) {
     std::vector<Datum> row;
@@ -51,7 +51,7 @@ void print_collected(Printer& printer, const engine::CollectedResult& result) {
 void describe(engine::Session& session, Printer& printer, std::string_view name) {
   if (name.empty()) return print_collected(printer, session.query(kListRelations));
   print_collected(printer, ask_about(session, kListColumns, name));
-  const engine::CollectedResult indexes = ask_about(session, kListIndexes, name);
+  const execution::CollectedResult indexes = ask_about(session, kListIndexes, name);
   if (!indexes.rows.empty()) print_collected(printer, indexes);
 }
 

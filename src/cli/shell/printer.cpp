@@ -57,7 +57,7 @@ class TablePrinter : public TextPrinter {
     cells_ = {};
   }
 
-  void print_tag(const engine::Completion& completion) override {
+  void print_tag(const execution::Completion& completion) override {
     write_output(completion.tag() + '\n');
   }
 

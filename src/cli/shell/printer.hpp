@@ -4,7 +4,7 @@
 #include <span>
 #include <string_view>
 
-#include "engine/result_handler.hpp"
+#include "execution/result_handler.hpp"
 #include "types/environment.hpp"
 
 namespace tine::cli {
@@ -16,7 +16,7 @@ class Printer : public RowSink {
   /// After the last row. It does not come if the statement fails.
   virtual void end_rows() {}
   /// For a statement that returned no result set.
-  virtual void print_tag(const engine::Completion& /*completion*/) {}
+  virtual void print_tag(const execution::Completion& /*completion*/) {}
 };
 
 /// `format` is "table", "csv" or "json".

@@ -9,7 +9,7 @@
 #include "bench/common/stopwatch.hpp"
 #include "cli/shell/describe.hpp"
 #include "cli/shell/statement_client.hpp"
-#include "sql/split.hpp"
+#include "parser/split.hpp"
 
 namespace tine::cli {
 namespace {
@@ -23,7 +23,7 @@ std::string_view trimmed(std::string_view text) {
 
 /// Whether there is nothing but blanks and finished comments.
 bool holds_no_statement(std::string_view text) {
-  const sql::Script script = sql::split_statements(text);
+  const parser::Script script = parser::split_statements(text);
   return script.statements.empty() && script.complete;
 }
 
@@ -93,7 +93,7 @@ void Shell::take_line(Input& input, const std::string& line) {
 
 void Shell::run_pending(Input& input, bool at_end) {
   const std::string_view text = input.pending;
-  sql::Script script = sql::split_statements(text);
+  parser::Script script = parser::split_statements(text);
   size_t consumed = text.size();
   if (!script.complete && !at_end) {
     if (script.statements.size() < 2) return;
@@ -108,7 +108,7 @@ void Shell::run_pending(Input& input, bool at_end) {
     input.pending_line += std::count(text.begin() + counted, text.begin() + offset, '\n');
     counted = offset;
   };
-  for (const sql::StatementText& statement : script.statements) {
+  for (const parser::StatementText& statement : script.statements) {
     if (finished()) break;
     count_lines_to(statement.offset);
     run_statement(input, {statement.text, input.file, input.pending_line});

@@ -9,7 +9,7 @@ void StatementClient::begin_rows(std::span<const NamedType> columns) {
   printer_.begin_rows(columns);
 }
 
-void StatementClient::complete(const engine::Completion& completion) {
+void StatementClient::complete(const execution::Completion& completion) {
   if (std::exchange(has_rows_, false)) {
     printer_.end_rows();
   } else if (!copied_out_ && !completion.command.empty()) {
@@ -17,8 +17,9 @@ void StatementClient::complete(const engine::Completion& completion) {
   }
 }
 
-void StatementClient::notice(engine::Severity severity, const Error& notice) {
-  print_diagnostic(severity == engine::Severity::Warning ? "WARNING" : "NOTICE", notice, origin_);
+void StatementClient::notice(execution::Severity severity, const Error& notice) {
+  print_diagnostic(severity == execution::Severity::Warning ? "WARNING" : "NOTICE", notice,
+                   origin_);
 }
 
 void StatementClient::begin_copy_in(bool binary, size_t /*columns*/) {

@@ -5,21 +5,21 @@
 #include "cli/diagnostics.hpp"
 #include "cli/shell/line_source.hpp"
 #include "cli/shell/printer.hpp"
-#include "engine/result_handler.hpp"
+#include "execution/result_handler.hpp"
 
 namespace tine::cli {
 
 /// The shell's side of one statement: rows go to the printer, notices to standard error, and COPY
 /// data comes from `copy_source` and goes to standard output.
-class StatementClient : public engine::ResultHandler {
+class StatementClient : public execution::ResultHandler {
  public:
   StatementClient(Printer& printer, LineSource& copy_source, Origin origin)
       : printer_(printer), copy_source_(copy_source), origin_(origin) {}
 
   void begin_rows(std::span<const NamedType> columns) override;
   void add_row(Row row) override { printer_.add_row(row); }
-  void complete(const engine::Completion& completion) override;
-  void notice(engine::Severity severity, const Error& notice) override;
+  void complete(const execution::Completion& completion) override;
+  void notice(execution::Severity severity, const Error& notice) override;
 
   void begin_copy_in(bool binary, size_t columns) override;
   std::string_view read_copy_data() override;

@@ -5,8 +5,8 @@
 #include <string_view>
 
 #include "compiler/expressions/call.hpp"
+#include "functions/like.hpp"
 #include "runtime/functions.hpp"
-#include "types/like.hpp"
 
 // A string's first word holds its size and its first four bytes, padded with zeros, which no text
 // contains. Much can be decided there, without following a pointer.

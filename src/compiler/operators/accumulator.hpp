@@ -6,7 +6,7 @@
 
 #include "algebra/aggregation.hpp"
 #include "compiler/operators/tuple_layout.hpp"
-#include "runtime/accumulation.hpp"
+#include "runtime/group/accumulation.hpp"
 
 namespace tine::compiler {
 

@@ -5,7 +5,7 @@
 
 #include "algebra/sources.hpp"
 #include "compiler/expressions/scope.hpp"
-#include "runtime/scan_filter.hpp"
+#include "runtime/scan/scan_filter.hpp"
 
 namespace tine::compiler {
 

@@ -5,7 +5,7 @@
 
 #include "compiler/expressions/evaluate.hpp"
 #include "compiler/operators/join_filters.hpp"
-#include "runtime/join_table.hpp"
+#include "runtime/join/join_table.hpp"
 
 namespace tine::compiler {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <cstddef>
 
-#include "runtime/group_table.hpp"
+#include "runtime/group/group_table.hpp"
 
 namespace tine::compiler {
 namespace {

@@ -6,7 +6,7 @@
 
 #include "algebra/analysis.hpp"
 #include "compiler/operators/join_filters.hpp"
-#include "runtime/like_predicate.hpp"
+#include "runtime/scan/like_predicate.hpp"
 
 namespace tine::compiler {
 namespace {

@@ -5,7 +5,7 @@
 #include "compiler/expressions/evaluate.hpp"
 #include "compiler/operators/materialized.hpp"
 #include "compiler/operators/translators.hpp"
-#include "runtime/sorter.hpp"
+#include "runtime/sort/sorter.hpp"
 
 namespace tine::compiler {
 namespace {

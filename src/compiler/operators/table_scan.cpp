@@ -1,4 +1,4 @@
-#include "runtime/table_scan.hpp"
+#include "runtime/scan/table_scan.hpp"
 
 #include <algorithm>
 #include <cstddef>

@@ -5,7 +5,7 @@
 #include "compiler/expressions/evaluate.hpp"
 #include "compiler/operators/materialized.hpp"
 #include "compiler/operators/translators.hpp"
-#include "runtime/function_scan.hpp"
+#include "runtime/scan/function_scan.hpp"
 
 namespace tine::compiler {
 namespace {

@@ -1,4 +1,4 @@
-#include "runtime/window.hpp"
+#include "runtime/window/window.hpp"
 
 #include <optional>
 #include <utility>

@@ -5,7 +5,7 @@
 #include "algebra/modification.hpp"
 #include "compiler/expressions/scope.hpp"
 #include "compiler/operators/producer.hpp"
-#include "runtime/row_changes.hpp"
+#include "runtime/change/row_changes.hpp"
 
 // What the translators of Insert, Update and Delete share.
 

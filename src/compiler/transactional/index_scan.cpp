@@ -4,7 +4,7 @@
 #include "compiler/expressions/evaluate.hpp"
 #include "compiler/operators/translators.hpp"
 #include "compiler/transactional/lookahead.hpp"
-#include "runtime/index_access.hpp"
+#include "runtime/scan/index_access.hpp"
 
 namespace tine::compiler {
 namespace {

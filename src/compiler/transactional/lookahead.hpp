@@ -8,7 +8,7 @@
 
 #include "algebra/sources.hpp"
 #include "compiler/expressions/scope.hpp"
-#include "runtime/lookahead.hpp"
+#include "runtime/scan/lookahead.hpp"
 
 namespace tine::compiler {
 

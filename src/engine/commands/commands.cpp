@@ -1,17 +1,17 @@
 #include "engine/commands/commands.hpp"
 
+#include "binder/binder.hpp"
+#include "copy/copy.hpp"
+#include "ddl/ddl.hpp"
 #include "engine/commands/cursor.hpp"
 #include "engine/commands/handlers.hpp"
-#include "engine/copy/copy.hpp"
-#include "engine/ddl/ddl.hpp"
 #include "engine/prepared_statement.hpp"
-#include "sql/binder.hpp"
-#include "sql/lexer.hpp"
+#include "parser/lexer.hpp"
 
 namespace tine::engine::commands {
 namespace {
 
-bool ends_failure(const sql::ParsedStatement& parsed) {
+bool ends_failure(const parser::ParsedStatement& parsed) {
   const auto* control =
       parsed.node ? PG_AS(*parsed.node, TRANSACTION_STMT, transaction_stmt) : nullptr;
   return control && (control->kind == PG_QUERY__TRANSACTION_STMT_KIND__TRANS_STMT_COMMIT ||
@@ -21,11 +21,11 @@ bool ends_failure(const sql::ParsedStatement& parsed) {
 
 /// The words that a statement starts with, such as "CREATE TRIGGER".
 std::string statement_name(std::string_view text) {
-  sql::Lexer lexer(text);
-  const sql::Token first = lexer.next();
+  parser::Lexer lexer(text);
+  const parser::Token first = lexer.next();
   std::string name(first.text);
   if (first.is_word("create") || first.is_word("alter") || first.is_word("drop")) {
-    sql::Token kind = lexer.next();
+    parser::Token kind = lexer.next();
     while (kind.is_word("or") || kind.is_word("replace")) kind = lexer.next();
     name += fmt::format(" {}", kind.text);
   }
@@ -33,8 +33,8 @@ std::string statement_name(std::string_view text) {
   return name;
 }
 
-std::optional<Completion> execute_own(StatementContext& context,
-                                      const sql::ParsedStatement& parsed) {
+std::optional<execution::Completion> execute_own(CommandContext& context,
+                                                 const parser::ParsedStatement& parsed) {
   const pg::Node& node = *parsed.node;
   switch (node.node_case) {
     case PG_QUERY__NODE__NODE_TRANSACTION_STMT:
@@ -57,7 +57,7 @@ std::optional<Completion> execute_own(StatementContext& context,
     case PG_QUERY__NODE__NODE_CHECK_POINT_STMT: return checkpoint(context);
     case PG_QUERY__NODE__NODE_COPY_STMT: return copy::execute(context, parsed);
     // Nothing can listen, so there is nothing to stop; connection pools send it all the same.
-    case PG_QUERY__NODE__NODE_UNLISTEN_STMT: return Completion{"UNLISTEN"};
+    case PG_QUERY__NODE__NODE_UNLISTEN_STMT: return execution::Completion{"UNLISTEN"};
     default: return std::nullopt;
   }
 }
@@ -77,7 +77,7 @@ std::optional<std::vector<NamedType>> result_columns(SessionState& session, cons
     return show_columns(*show);
   if (PG_AS(node, EXPLAIN_STMT, explain_stmt)) return explain_columns();
   if (const auto* execute = PG_AS(node, EXECUTE_STMT, execute_stmt)) {
-    const Signature& signature = find_prepared(session, execute->name).signature();
+    const execution::Signature& signature = find_prepared(session, execute->name).signature();
     if (signature.returns_rows) return signature.columns;
   }
   if (const auto* fetch = PG_AS(node, FETCH_STMT, fetch_stmt); fetch && !fetch->ismove)
@@ -87,26 +87,27 @@ std::optional<std::vector<NamedType>> result_columns(SessionState& session, cons
 
 }  // namespace
 
-Completion execute(StatementContext& context, const sql::ParsedStatement& parsed) {
+execution::Completion execute(CommandContext& context, const parser::ParsedStatement& parsed) {
   if (parsed.empty()) return {};
-  refuse_in_failed_transaction(context.session, parsed);
-  std::optional<Completion> completion;
+  refuse_in_failed_transaction(context.state, parsed);
+  std::optional<execution::Completion> completion;
   if (parsed.node) completion = execute_own(context, parsed);
   if (!completion) completion = ddl::execute(context, parsed);
   if (!completion) throw not_supported(statement_name(parsed.text));
   return *completion;
 }
 
-Signature describe(SessionState& session, const sql::ParsedStatement& parsed,
-                   std::span<const Type> declared) {
-  Signature signature{{declared.begin(), declared.end()}};
+execution::Signature describe(SessionState& session, const parser::ParsedStatement& parsed,
+                              std::span<const Type> declared) {
+  execution::Signature signature{{declared.begin(), declared.end()}};
   for (Type& type : signature.parameters) {
     if (type.id == TypeId::Unknown) type = TypeId::Text;
   }
   if (!parsed.node) return signature;
-  if (const pg::Node* query = inner_query(*parsed.node); query && sql::is_bindable(*query)) {
+  if (const pg::Node* query = inner_query(*parsed.node); query && binder::is_bindable(*query)) {
     signature.parameters =
-        sql::bind(parsed, *query, {session.catalog(), session.search_path(), declared}).parameters;
+        binder::bind(parsed, *query, {session.catalog(), session.search_path(), declared})
+            .parameters;
   }
   if (std::optional<std::vector<NamedType>> columns = result_columns(session, *parsed.node)) {
     signature.returns_rows = true;
@@ -115,12 +116,13 @@ Signature describe(SessionState& session, const sql::ParsedStatement& parsed,
   return signature;
 }
 
-void refuse_in_failed_transaction(const SessionState& session, const sql::ParsedStatement& parsed) {
+void refuse_in_failed_transaction(const SessionState& session,
+                                  const parser::ParsedStatement& parsed) {
   if (!ends_failure(parsed)) refuse_in_failed_transaction(session);
 }
 
 void refuse_in_failed_transaction(const SessionState& session) {
-  if (session.transaction.state() != TransactionBlock::State::Failed) return;
+  if (session.transaction.state() != execution::TransactionBlock::State::Failed) return;
   throw Error(sqlstate::kInFailedTransaction,
               "current transaction is aborted, commands ignored until end of transaction block");
 }

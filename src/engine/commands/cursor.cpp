@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
+#include "binder/binder.hpp"
 #include "engine/commands/handlers.hpp"
-#include "sql/binder.hpp"
 
 namespace tine::engine::commands {
 namespace {
@@ -47,16 +47,17 @@ Cursor& find_cursor(SessionState& session, std::string_view name) {
 }
 
 void close_ended_cursors(SessionState& session) {
-  const TransactionBlock& transaction = session.transaction;
-  const bool idle = transaction.state() == TransactionBlock::State::Idle;
+  const execution::TransactionBlock& transaction = session.transaction;
+  const bool idle = transaction.state() == execution::TransactionBlock::State::Idle;
   std::erase_if(session.cursors, [&](const auto& entry) {
     return !entry.second->held && (idle || entry.second->transaction != transaction.number());
   });
 }
 
-Completion declare_cursor(StatementContext& context, const sql::ParsedStatement& parsed) {
+execution::Completion declare_cursor(CommandContext& context,
+                                     const parser::ParsedStatement& parsed) {
   const pg::DeclareCursorStmt& statement = *parsed.node->declare_cursor_stmt;
-  SessionState& session = context.session;
+  SessionState& session = context.state;
   const std::string name = statement.portalname;
   auto cursor = std::make_unique<Cursor>();
   cursor->scrolls = (statement.options & kNoScrollCursor) == 0;
@@ -71,15 +72,17 @@ Completion declare_cursor(StatementContext& context, const sql::ParsedStatement&
     throw Error(sqlstate::kDuplicateCursor, "cursor \"{}\" already exists", name);
 
   context.run(
-      [&](const sql::BindOptions& options) { return sql::bind(parsed, *statement.query, options); },
+      [&](const binder::BindOptions& options) {
+        return binder::bind(parsed, *statement.query, options);
+      },
       *cursor);
   context.transaction().on_rollback([&session, name] { session.cursors.erase(name); });
   session.cursors.emplace(name, std::move(cursor));
   return {"DECLARE CURSOR"};
 }
 
-Completion fetch(StatementContext& context, const pg::FetchStmt& statement) {
-  Cursor& cursor = find_cursor(context.session, statement.portalname);
+execution::Completion fetch(CommandContext& context, const pg::FetchStmt& statement) {
+  Cursor& cursor = find_cursor(context.state, statement.portalname);
   const auto [start, steps] = movement_for(cursor, statement);
   if (!cursor.scrolls && (start < cursor.position || steps < 0)) {
     throw Error(sqlstate::kObjectNotInPrerequisiteState, "cursor can only scan forward")
@@ -96,13 +99,13 @@ Completion fetch(StatementContext& context, const pg::FetchStmt& statement) {
   return {statement.ismove ? "MOVE" : "FETCH", fetched};
 }
 
-Completion close_cursor(StatementContext& context, const pg::ClosePortalStmt& statement) {
+execution::Completion close_cursor(CommandContext& context, const pg::ClosePortalStmt& statement) {
   if (*statement.portalname == '\0') {
-    context.session.cursors.clear();
+    context.state.cursors.clear();
     return {"CLOSE CURSOR ALL"};
   }
-  find_cursor(context.session, statement.portalname);
-  context.session.cursors.erase(statement.portalname);
+  find_cursor(context.state, statement.portalname);
+  context.state.cursors.erase(statement.portalname);
   return {"CLOSE CURSOR"};
 }
 

@@ -4,15 +4,15 @@
 #include <string_view>
 #include <vector>
 
-#include "engine/result_handler.hpp"
-#include "engine/row_buffer.hpp"
+#include "execution/result_handler.hpp"
+#include "execution/row_buffer.hpp"
 
 namespace tine::engine {
 
 class SessionState;
 
 /// A declared cursor. Its query has run to the end, so it scrolls both ways and pins no versions.
-struct Cursor final : ResultHandler {
+struct Cursor final : execution::ResultHandler {
   void begin_rows(std::span<const NamedType> described) override {
     columns.assign(described.begin(), described.end());
     rows.reset(columns);
@@ -20,7 +20,7 @@ struct Cursor final : ResultHandler {
   void add_row(Row row) override { rows.add_row(row); }
 
   std::vector<NamedType> columns;
-  RowBuffer rows;
+  execution::RowBuffer rows;
   int64_t position =
       0;  ///< Rows count from 1; 0 is before the first, and one more is past the last.
   bool scrolls = true;

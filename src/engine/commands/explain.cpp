@@ -3,13 +3,14 @@
 #include <algorithm>
 #include <chrono>
 
+#include "binder/binder.hpp"
 #include "catalog/procedure.hpp"
 #include "engine/commands/handlers.hpp"
-#include "engine/execution/executor.hpp"
 #include "engine/prepared_statement.hpp"
 #include "engine/services.hpp"
 #include "engine/setting_values.hpp"
-#include "sql/binder.hpp"
+#include "execution/executor.hpp"
+#include "types/ascii.hpp"
 
 namespace tine::engine::commands {
 namespace {
@@ -38,7 +39,7 @@ ExplainFlags read_explain_flags(const pg::ExplainStmt& statement) {
     } else if (name == "ir") {
       flags.ir = pg::option_boolean(option);
     } else if (name == "format") {
-      if (lower_case(pg::option_text(option)) != "text")
+      if (ascii::lowered(pg::option_text(option)) != "text")
         throw not_supported("an EXPLAIN format other than text").at(option.location);
     } else if (name == "verbose" || name == "buffers" || name == "settings" || name == "wal") {
       pg::option_boolean(option);
@@ -64,16 +65,16 @@ class Stopwatch {
 
 class Explainer {
  public:
-  Explainer(StatementContext& context, const sql::ParsedStatement& parsed)
+  Explainer(CommandContext& context, const parser::ParsedStatement& parsed)
       : context_(context),
-        session_(context.session),
+        session_(context.state),
         flags_(read_explain_flags(*parsed.node->explain_stmt)),
         parsed_(parsed),
         query_(parsed.node->explain_stmt->query),
         parameter_types_(context.parameter_types),
         parameters_(context.parameters.begin(), context.parameters.end()) {
     if (const auto* execute = PG_AS(*query_, EXECUTE_STMT, execute_stmt)) look_inside(*execute);
-    if (!sql::is_bindable(*query_)) throw not_supported("EXPLAIN of this statement");
+    if (!binder::is_bindable(*query_)) throw not_supported("EXPLAIN of this statement");
   }
 
   std::vector<std::string> explain() {
@@ -95,22 +96,22 @@ class Explainer {
     parameters_ = datums_of(arguments_);
     const PreparedStatement& prepared = find_prepared(session_, execute.name);
     parameter_types_ = prepared.signature().parameters;
-    parsed_ = sql::parse(prepared.text());
+    parsed_ = parser::parse(prepared.text());
     query_ = parsed_.node;
   }
 
   void plan() {
-    plan_ = make_plan(
+    plan_ = execution::make_plan(
         session_,
-        [&](const sql::BindOptions& options) { return sql::bind(parsed_, *query_, options); },
+        [&](const binder::BindOptions& options) { return binder::bind(parsed_, *query_, options); },
         {.parameter_types = parameter_types_, .count_rows = flags_.analyze, .keep_ir = flags_.ir});
   }
 
-  const PlanVariant& likely_variant() const {
+  const execution::PlanVariant& likely_variant() const {
     return session_.executor->router.prefers_snapshot(*plan_) ? *plan_->remote : *plan_->local;
   }
 
-  runtime::Program& compile(const PlanVariant& variant) const {
+  runtime::Program& compile(const execution::PlanVariant& variant) const {
     return variant.program(*session_.services.compiler, *plan_->catalog);
   }
 
@@ -124,10 +125,11 @@ class Explainer {
       planning = watch.lap();
       compile(likely_variant());
       compilation = watch.lap();
-      return Invocation{plan_.get(), parameters_};
+      return execution::Invocation{plan_.get(), parameters_};
     };
-    ResultHandler nobody;
-    const ExecutionReport report = session_.executor->execute(resolve, nobody, Ending::LeaveOpen);
+    execution::ResultHandler nobody;
+    const execution::ExecutionReport report =
+        session_.executor->execute(resolve, nobody, execution::Ending::LeaveOpen);
     const double execution = watch.lap();
 
     describe(*report.variant, measurements(report.counters));
@@ -148,7 +150,8 @@ class Explainer {
     return measured;
   }
 
-  void describe(const PlanVariant& variant, std::span<const planner::Measurement> measured) {
+  void describe(const execution::PlanVariant& variant,
+                std::span<const planner::Measurement> measured) {
     shown_ = &variant;
     for (std::string& line : planner::explain(variant.statement, {flags_.costs, measured}))
       lines_.push_back(std::move(line));
@@ -162,7 +165,7 @@ class Explainer {
                                                     session_.services.query_workers));
   }
 
-  void add_ir(const PlanVariant& variant) {
+  void add_ir(const execution::PlanVariant& variant) {
     std::string_view text = compile(variant).ir_text();
     while (!text.empty()) {
       const size_t end = std::min(text.find('\n'), text.size());
@@ -177,25 +180,25 @@ class Explainer {
     if (!call) return;
     for (const algebra::Step& step : call->steps) {
       if (!step.callee) continue;
-      const auto bind = [&](const sql::BindOptions& options) {
-        return sql::bind_body(*step.callee, options);
+      const auto bind = [&](const binder::BindOptions& options) {
+        return binder::bind_body(*step.callee, options);
       };
-      const PlanPtr body = make_plan(session_, bind, {.keep_ir = flags_.ir});
+      const execution::PlanPtr body = execution::make_plan(session_, bind, {.keep_ir = flags_.ir});
       describe(*body->local, {});
       if (flags_.ir) add_ir(*body->local);
     }
   }
 
-  StatementContext& context_;
+  CommandContext& context_;
   SessionState& session_;
   const ExplainFlags flags_;
-  sql::ParsedStatement parsed_;
+  parser::ParsedStatement parsed_;
   const pg::Node* query_;
   std::span<const Type> parameter_types_;
   std::vector<Value> arguments_;
   std::vector<Datum> parameters_;
-  PlanPtr plan_;
-  const PlanVariant* shown_ = nullptr;
+  execution::PlanPtr plan_;
+  const execution::PlanVariant* shown_ = nullptr;
   std::vector<std::string> lines_;
 };
 
@@ -203,7 +206,7 @@ class Explainer {
 
 std::vector<NamedType> explain_columns() { return {{"QUERY PLAN", TypeId::Text}}; }
 
-Completion explain(StatementContext& context, const sql::ParsedStatement& parsed) {
+execution::Completion explain(CommandContext& context, const parser::ParsedStatement& parsed) {
   const std::vector<std::string> lines = Explainer(context, parsed).explain();
   context.handler.begin_rows(explain_columns());
   for (const std::string& line : lines) context.handler.add_row({{Datum::of_string(line)}});

@@ -1,13 +1,13 @@
 #include <algorithm>
 
+#include "binder/binder.hpp"
 #include "catalog/table.hpp"
 #include "engine/commands/handlers.hpp"
-#include "engine/execution/plan_cache.hpp"
-#include "engine/execution/statistics.hpp"
 #include "engine/persistence.hpp"
 #include "engine/services.hpp"
+#include "execution/plan_cache.hpp"
+#include "execution/statistics.hpp"
 #include "observer/freezer.hpp"
-#include "sql/binder.hpp"
 
 namespace tine::engine::commands {
 namespace {
@@ -40,21 +40,22 @@ VacuumOptions read_vacuum_options(const pg::VacuumStmt& statement) {
 }
 
 /// Those named, or else all; but only those that the session's role owns.
-std::vector<catalog::ObjectId> tables_to_maintain(StatementContext& context,
+std::vector<catalog::ObjectId> tables_to_maintain(CommandContext& context,
                                                   const pg::VacuumStmt& statement) {
   std::vector<const catalog::Table*> tables;
   for (const pg::Node* node : PG_LIST(statement, rels))
-    tables.push_back(&sql::resolve_table(*node->vacuum_relation->relation, context.bind_options()));
+    tables.push_back(
+        &binder::resolve_table(*node->vacuum_relation->relation, context.bind_options()));
   const bool named = !tables.empty();
   if (!named) tables = context.catalog().all<catalog::Table>();
 
   std::vector<catalog::ObjectId> owned;
   for (const catalog::Table* table : tables) {
-    if (named) context.catalog().require_schema_usage(context.session.role, *table);
-    if (context.catalog().acts_as(context.session.role, table->owner)) {
+    if (named) context.catalog().require_schema_usage(context.state.role, *table);
+    if (context.catalog().acts_as(context.state.role, table->owner)) {
       owned.push_back(table->id);
     } else if (named) {
-      context.notice(Severity::Warning,
+      context.notice(execution::Severity::Warning,
                      {sqlstate::kWarning, "skipping \"{}\": only its owner can", table->name});
     }
   }
@@ -63,9 +64,9 @@ std::vector<catalog::ObjectId> tables_to_maintain(StatementContext& context,
 
 }  // namespace
 
-Completion vacuum(StatementContext& context, const pg::VacuumStmt& statement) {
+execution::Completion vacuum(CommandContext& context, const pg::VacuumStmt& statement) {
   const VacuumOptions options = read_vacuum_options(statement);
-  Services& services = context.session.services;
+  Services& services = context.state.services;
 
   if (statement.is_vacuumcmd) {
     context.require_no_block("VACUUM");
@@ -75,23 +76,24 @@ Completion vacuum(StatementContext& context, const pg::VacuumStmt& statement) {
     const auto* table = context.catalog().find<catalog::Table>(id);
     // Before the lock, which would keep it from merging chunks.
     if (table && options.freeze)
-      services.freezer->freeze_now(*table->relation, &context.session.interrupt);
-    if (table) table = context.lock(*table, LockMode::Shared);
-    if (table && options.analyze) analyze_table(context.session, *table);
+      services.freezer->freeze_now(*table->relation, &context.state.interrupt);
+    if (table) table = context.lock(*table, execution::LockMode::Shared);
+    if (table && options.analyze) execution::analyze_table(context.state, *table);
   }
   if (options.analyze) services.plans->clear();
   return {statement.is_vacuumcmd ? "VACUUM" : "ANALYZE"};
 }
 
-Completion checkpoint(StatementContext& context) {
-  SessionState& session = context.session;
+execution::Completion checkpoint(CommandContext& context) {
+  SessionState& session = context.state;
   if (!context.catalog().is_superuser(session.role))
     throw Error(sqlstate::kInsufficientPrivilege, "must be superuser to do CHECKPOINT");
   if (session.services.persistence) {
     session.services.persistence->checkpoint(session.interrupt);
   } else {
-    context.notice(Severity::Notice, {sqlstate::kSuccessfulCompletion,
-                                      "this database is in memory only; nothing was written"});
+    context.notice(
+        execution::Severity::Notice,
+        {sqlstate::kSuccessfulCompletion, "this database is in memory only; nothing was written"});
   }
   return {"CHECKPOINT"};
 }

@@ -1,16 +1,16 @@
-#include "engine/collected_result.hpp"
+#include "binder/binder.hpp"
 #include "engine/commands/handlers.hpp"
-#include "engine/execution/executor.hpp"
 #include "engine/prepared_statement.hpp"
-#include "sql/binder.hpp"
-#include "sql/lexer.hpp"
+#include "execution/collected_result.hpp"
+#include "execution/executor.hpp"
+#include "parser/lexer.hpp"
 
 namespace tine::engine::commands {
 namespace {
 
 /// In PREPARE name (types) AS statement, the first AS after the name is the one.
 size_t offset_of_body(std::string_view text) {
-  sql::Lexer lexer(text);
+  parser::Lexer lexer(text);
   lexer.next();
   lexer.next();
   while (!lexer.next().is_word("as")) continue;
@@ -19,20 +19,20 @@ size_t offset_of_body(std::string_view text) {
 
 }  // namespace
 
-Completion prepare(StatementContext& context, const sql::ParsedStatement& parsed) {
+execution::Completion prepare(CommandContext& context, const parser::ParsedStatement& parsed) {
   const pg::PrepareStmt& statement = *parsed.node->prepare_stmt;
-  if (context.session.prepared.contains(statement.name)) {
+  if (context.state.prepared.contains(statement.name)) {
     throw Error(sqlstate::kDuplicatePreparedStatement, "prepared statement \"{}\" already exists",
                 statement.name);
   }
   std::vector<Type> declared;
   for (const pg::Node* type : PG_LIST(statement, argtypes))
-    declared.push_back(sql::resolve_type(*type->type_name));
+    declared.push_back(binder::resolve_type(*type->type_name));
   const size_t offset = offset_of_body(parsed.text);
   try {
     auto prepared =
-        std::make_shared<PreparedStatement>(context.session, parsed.text.substr(offset), declared);
-    context.session.prepared.emplace(statement.name, std::move(prepared));
+        std::make_shared<PreparedStatement>(context.state, parsed.text.substr(offset), declared);
+    context.state.prepared.emplace(statement.name, std::move(prepared));
   } catch (Error& error) {
     if (error.position != Error::kNoPosition) error.position += static_cast<int>(offset);
     throw;
@@ -47,9 +47,9 @@ PreparedStatement& find_prepared(SessionState& session, std::string_view name) {
   return *found->second;
 }
 
-std::vector<Value> evaluate_arguments(StatementContext& context, const pg::ExecuteStmt& statement) {
+std::vector<Value> evaluate_arguments(CommandContext& context, const pg::ExecuteStmt& statement) {
   const std::vector<Type>& types =
-      find_prepared(context.session, statement.name).signature().parameters;
+      find_prepared(context.state, statement.name).signature().parameters;
   if (types.size() != statement.n_params) {
     throw Error(sqlstate::kSyntaxError, "wrong number of parameters for prepared statement \"{}\"",
                 statement.name)
@@ -57,10 +57,10 @@ std::vector<Value> evaluate_arguments(StatementContext& context, const pg::Execu
             fmt::format("Expected {} parameters but got {}.", types.size(), statement.n_params));
   }
   if (types.empty()) return {};
-  CollectedResult arguments;
+  execution::CollectedResult arguments;
   context.run(
-      [&](const sql::BindOptions& options) {
-        return sql::bind_arguments(PG_LIST(statement, params), types, options);
+      [&](const binder::BindOptions& options) {
+        return binder::bind_arguments(PG_LIST(statement, params), types, options);
       },
       arguments);
   return std::move(arguments.rows.at(0));
@@ -73,23 +73,24 @@ std::vector<Datum> datums_of(std::span<const Value> values) {
   return datums;
 }
 
-Completion execute_prepared(StatementContext& context, const pg::ExecuteStmt& statement) {
-  SessionState& session = context.session;
+execution::Completion execute_prepared(CommandContext& context, const pg::ExecuteStmt& statement) {
+  SessionState& session = context.state;
   PreparedStatement& prepared = find_prepared(session, statement.name);
   if (prepared.utility()) throw not_supported("EXECUTE of a utility statement");
   const std::vector<Value> arguments = evaluate_arguments(context, statement);
   const std::vector<Datum> parameters = datums_of(arguments);
-  const auto resolve = [&] { return Invocation{&prepared.plan(session), parameters}; };
-  return session.executor->execute(resolve, context.handler, Ending::LeaveOpen).completion();
+  const auto resolve = [&] { return execution::Invocation{&prepared.plan(session), parameters}; };
+  return session.executor->execute(resolve, context.handler, execution::Ending::LeaveOpen)
+      .completion();
 }
 
-Completion deallocate(StatementContext& context, const pg::DeallocateStmt& statement) {
+execution::Completion deallocate(CommandContext& context, const pg::DeallocateStmt& statement) {
   if (*statement.name == '\0') {
-    context.session.prepared.clear();
+    context.state.prepared.clear();
     return {"DEALLOCATE ALL"};
   }
-  find_prepared(context.session, statement.name);
-  context.session.prepared.erase(statement.name);
+  find_prepared(context.state, statement.name);
+  context.state.prepared.erase(statement.name);
   return {"DEALLOCATE"};
 }
 

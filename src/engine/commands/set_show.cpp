@@ -1,11 +1,12 @@
 #include <algorithm>
 
+#include "ddl/ddl.hpp"
 #include "engine/commands/cursor.hpp"
 #include "engine/commands/handlers.hpp"
-#include "engine/ddl/ddl.hpp"
-#include "engine/exported_snapshots.hpp"
 #include "engine/services.hpp"
 #include "engine/setting_values.hpp"
+#include "system/exported_snapshots.hpp"
+#include "types/ascii.hpp"
 
 namespace tine::engine::commands {
 namespace {
@@ -22,7 +23,7 @@ std::string quoted_if_needed(const std::string& name) {
 }
 
 std::string value_text(const pg::VariableSetStmt& statement) {
-  const bool is_path = lower_case(statement.name) == "search_path";
+  const bool is_path = ascii::lowered(statement.name) == "search_path";
   std::string text;
   for (const pg::Node* item : PG_LIST(statement, args)) {
     if (item != statement.args[0]) text += ", ";
@@ -31,33 +32,34 @@ std::string value_text(const pg::VariableSetStmt& statement) {
   return text;
 }
 
-void warn_outside_block(StatementContext& context, std::string_view command) {
-  if (context.session.transaction.in_block()) return;
-  context.notice(Severity::Warning, {sqlstate::kNoActiveTransaction,
-                                     "{} can only be used in transaction blocks", command});
+void warn_outside_block(CommandContext& context, std::string_view command) {
+  if (context.state.transaction.in_block()) return;
+  context.notice(
+      execution::Severity::Warning,
+      {sqlstate::kNoActiveTransaction, "{} can only be used in transaction blocks", command});
 }
 
-void set_characteristics(StatementContext& context, const pg::VariableSetStmt& statement) {
+void set_characteristics(CommandContext& context, const pg::VariableSetStmt& statement) {
   const std::string_view name = statement.name;
   if (name == "SESSION CHARACTERISTICS") {
-    set_transaction_modes(context.session, PG_LIST(statement, args), "default_");
+    set_transaction_modes(context.state, PG_LIST(statement, args), "default_");
   } else if (name == "TRANSACTION SNAPSHOT") {
     warn_outside_block(context, "SET TRANSACTION");
-    context.session.services.exports->import(pg::constant_text(*statement.args[0]),
-                                             context.transaction());
+    context.state.services.exports->import(pg::constant_text(*statement.args[0]),
+                                           context.transaction());
   } else {
     warn_outside_block(context, "SET TRANSACTION");
-    set_transaction_modes(context.session, PG_LIST(statement, args), "");
+    set_transaction_modes(context.state, PG_LIST(statement, args), "");
   }
 }
 
 }  // namespace
 
-Completion set_variable(StatementContext& context, const pg::VariableSetStmt& statement) {
-  SessionState& session = context.session;
+execution::Completion set_variable(CommandContext& context, const pg::VariableSetStmt& statement) {
+  SessionState& session = context.state;
   if (statement.is_local) warn_outside_block(context, "SET LOCAL");
   const auto scope =
-      statement.is_local ? SessionSettings::Scope::Transaction : SessionSettings::Scope::Session;
+      statement.is_local ? execution::SettingScope::Transaction : execution::SettingScope::Session;
   switch (statement.kind) {
     case PG_QUERY__VARIABLE_SET_KIND__VAR_SET_VALUE:
       session.set(statement.name, value_text(statement), scope);
@@ -76,15 +78,16 @@ Completion set_variable(StatementContext& context, const pg::VariableSetStmt& st
 }
 
 std::vector<NamedType> show_columns(const pg::VariableShowStmt& statement) {
-  if (lower_case(statement.name) == "all")
+  if (ascii::lowered(statement.name) == "all")
     return {{"name", TypeId::Text}, {"setting", TypeId::Text}, {"description", TypeId::Text}};
   const SettingDefinition* definition = find_setting_definition(statement.name);
   return {{std::string(definition ? definition->name : statement.name), TypeId::Text}};
 }
 
-Completion show_variable(StatementContext& context, const pg::VariableShowStmt& statement) {
-  if (lower_case(statement.name) != "all") {
-    const std::string value = context.session.show(statement.name);
+execution::Completion show_variable(CommandContext& context,
+                                    const pg::VariableShowStmt& statement) {
+  if (ascii::lowered(statement.name) != "all") {
+    const std::string value = context.state.show(statement.name);
     context.handler.begin_rows(show_columns(statement));
     context.handler.add_row({{Datum::of_string(value)}});
     return {"SHOW"};
@@ -92,14 +95,14 @@ Completion show_variable(StatementContext& context, const pg::VariableShowStmt& 
   context.handler.begin_rows(show_columns(statement));
   for (const SettingDefinition& definition : setting_definitions()) {
     context.handler.add_row({{Datum::of_string(definition.name),
-                              Datum::of_string(context.session.settings->get(definition.name)),
+                              Datum::of_string(context.state.settings->get(definition.name)),
                               Datum::of_string(definition.description)}});
   }
   return {"SHOW"};
 }
 
-Completion discard(StatementContext& context, const pg::DiscardStmt& statement) {
-  SessionState& session = context.session;
+execution::Completion discard(CommandContext& context, const pg::DiscardStmt& statement) {
+  SessionState& session = context.state;
   switch (statement.target) {
     // A plan is dropped as soon as anything that it depends on changes.
     case PG_QUERY__DISCARD_MODE__DISCARD_PLANS: return {"DISCARD PLANS"};

@@ -1,6 +1,6 @@
+#include "binder/binder.hpp"
 #include "catalog/table.hpp"
 #include "engine/commands/handlers.hpp"
-#include "sql/binder.hpp"
 
 namespace tine::engine::commands {
 namespace {
@@ -9,28 +9,28 @@ Error needs_block(std::string_view command) {
   return {sqlstate::kNoActiveTransaction, "{} can only be used in transaction blocks", command};
 }
 
-void begin_block(StatementContext& context, const pg::TransactionStmt& statement) {
-  TransactionBlock& transaction = context.session.transaction;
+void begin_block(CommandContext& context, const pg::TransactionStmt& statement) {
+  execution::TransactionBlock& transaction = context.state.transaction;
   if (transaction.in_block()) {
-    context.notice(Severity::Warning,
+    context.notice(execution::Severity::Warning,
                    {sqlstate::kActiveTransaction, "there is already a transaction in progress"});
   }
   transaction.make_explicit();
-  set_transaction_modes(context.session, PG_LIST(statement, options), "");
+  set_transaction_modes(context.state, PG_LIST(statement, options), "");
 }
 
-Completion end_block(StatementContext& context, bool commit, bool chain) {
-  TransactionBlock& transaction = context.session.transaction;
+execution::Completion end_block(CommandContext& context, bool commit, bool chain) {
+  execution::TransactionBlock& transaction = context.state.transaction;
   if (!transaction.in_block()) {
     if (chain) throw needs_block(commit ? "COMMIT AND CHAIN" : "ROLLBACK AND CHAIN");
-    context.notice(Severity::Warning,
+    context.notice(execution::Severity::Warning,
                    {sqlstate::kNoActiveTransaction, "there is no transaction in progress"});
   }
   const mvcc::Isolation isolation = transaction.rows.isolation();
   const bool read_only = transaction.read_only;
-  commit &= transaction.state() != TransactionBlock::State::Failed;
+  commit &= transaction.state() != execution::TransactionBlock::State::Failed;
   try {
-    commit ? context.session.commit() : transaction.rollback();
+    commit ? context.state.commit() : transaction.rollback();
   } catch (...) {
     transaction.rollback();
     throw;
@@ -40,7 +40,7 @@ Completion end_block(StatementContext& context, bool commit, bool chain) {
     transaction.make_explicit();
     transaction.rows.set_isolation(isolation);
     transaction.read_only = read_only;
-    Environment& environment = context.session.environment;
+    Environment& environment = context.state.environment;
     environment.transaction_time = environment.statement_time;
   }
   return {commit ? "COMMIT" : "ROLLBACK"};
@@ -50,11 +50,10 @@ Completion end_block(StatementContext& context, bool commit, bool chain) {
 constexpr int kAccessShare = 1;
 constexpr int kRowExclusive = 3;
 
-void require_lock_privilege(const StatementContext& context, const catalog::Table& table,
-                            int mode) {
+void require_lock_privilege(const CommandContext& context, const catalog::Table& table, int mode) {
   using enum catalog::Privilege;
   const auto has = [&](catalog::Privilege privilege) {
-    return context.catalog().has_privilege(context.session.role, table, privilege);
+    return context.catalog().has_privilege(context.state.role, table, privilege);
   };
   catalog::Privilege needed = Update;
   if (mode == kAccessShare) {
@@ -66,7 +65,7 @@ void require_lock_privilege(const StatementContext& context, const catalog::Tabl
   } else if (has(Truncate)) {
     needed = Truncate;
   }
-  context.catalog().require_privilege(context.session.role, table, needed);
+  context.catalog().require_privilege(context.state.role, table, needed);
 }
 
 }  // namespace
@@ -74,12 +73,13 @@ void require_lock_privilege(const StatementContext& context, const catalog::Tabl
 void set_transaction_modes(SessionState& session, pg::List modes, std::string_view prefix) {
   for (const pg::Node* mode : modes) {
     session.set(fmt::format("{}{}", prefix, mode->def_elem->defname),
-                pg::constant_text(*mode->def_elem->arg), SessionSettings::Scope::Session);
+                pg::constant_text(*mode->def_elem->arg), execution::SettingScope::Session);
   }
 }
 
-Completion control_transaction(StatementContext& context, const pg::TransactionStmt& statement) {
-  TransactionBlock& transaction = context.session.transaction;
+execution::Completion control_transaction(CommandContext& context,
+                                          const pg::TransactionStmt& statement) {
+  execution::TransactionBlock& transaction = context.state.transaction;
   switch (statement.kind) {
     case PG_QUERY__TRANSACTION_STMT_KIND__TRANS_STMT_BEGIN:
       begin_block(context, statement);
@@ -107,15 +107,16 @@ Completion control_transaction(StatementContext& context, const pg::TransactionS
   }
 }
 
-Completion lock_tables(StatementContext& context, const pg::LockStmt& statement) {
+execution::Completion lock_tables(CommandContext& context, const pg::LockStmt& statement) {
   // Tine has two modes. Those of PostgreSQL's eight that keep writers out become exclusive.
-  if (!context.session.transaction.in_block()) throw needs_block("LOCK TABLE");
-  const LockMode mode = statement.mode <= kRowExclusive ? LockMode::Shared : LockMode::Exclusive;
+  if (!context.state.transaction.in_block()) throw needs_block("LOCK TABLE");
+  const execution::LockMode mode = statement.mode <= kRowExclusive ? execution::LockMode::Shared
+                                                                   : execution::LockMode::Exclusive;
   const auto policy = statement.nowait ? mvcc::WaitPolicy::NoWait : mvcc::WaitPolicy::Wait;
   for (const pg::Node* name : PG_LIST(statement, relations)) {
     const catalog::Table* table = nullptr;
     while (!table) {
-      table = &sql::resolve_table(*name->range_var, context.bind_options());
+      table = &binder::resolve_table(*name->range_var, context.bind_options());
       require_lock_privilege(context, *table, statement.mode);
       table = context.lock(*table, mode, policy);
     }

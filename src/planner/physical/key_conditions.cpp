@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <utility>
 
+#include "functions/like.hpp"
 #include "planner/logic/narrowing.hpp"
 #include "planner/logic/simplify.hpp"
-#include "types/like.hpp"
 
 namespace tine::planner {
 namespace {

@@ -1,0 +1,1 @@
+tine_library(binder USES catalog algebra parser)

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <optional>
+#include <string_view>
+
+#include "binder/context.hpp"
+
+// Comparisons are not functions: both sides get one representation. Wherever that is exact, a
+// constant takes the other side's, so that indexes and scan kernels see a plain column.
+
+namespace tine::binder {
+
+std::optional<Comparison> find_comparison(std::string_view symbol);
+/// The comparison that is true where this one is false.
+Comparison opposite(Comparison comparison);
+
+ExpressionPtr compare_values(Context& context, Comparison comparison, ExpressionPtr left,
+                             ExpressionPtr right);
+/// Rows of one column too. Orders are lexicographic.
+ExpressionPtr compare_rows(Context& context, Comparison comparison, const Expressions& left,
+                           const Expressions& right);
+/// `value IN (candidates)`.
+ExpressionPtr is_among(Context& context, ExpressionPtr value, Expressions candidates);
+
+/// The type in which two values are compared; throws 42883.
+Type operand_type(Comparison comparison, Type left, Type right);
+/// Gives a key of sorting, grouping or partitioning a type, and refuses one that has no order.
+ExpressionPtr sortable(Context& context, ExpressionPtr key);
+
+}  // namespace tine::binder

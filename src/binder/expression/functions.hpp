@@ -1,0 +1,23 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "binder/scope.hpp"
+
+namespace tine::binder {
+
+/// A call of any kind of function: scalar, aggregate, window or set-returning.
+ExpressionPtr bind_function(Scope& scope, const pg::FuncCall& call);
+
+/// CURRENT_DATE, CURRENT_USER and their kin.
+ExpressionPtr bind_value_function(Scope& scope, const pg::SQLValueFunction& function);
+
+/// The last part of the name of a `kind` of thing that exists in the system schemas only.
+std::string built_in_name(pg::List name, std::string_view kind = "function");
+
+/// 42883, as PostgreSQL words it.
+Error no_such_function(std::string_view name, const Expressions& arguments,
+                       std::string_view kind = "function");
+
+}  // namespace tine::binder

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <string_view>
+
+#include "binder/context.hpp"
+
+// SQL's aggregates in terms of the few that the algebra has.
+
+namespace tine::binder {
+
+/// Where the primitive aggregates of one call go: to a group or to a window frame.
+class Accumulator {
+ public:
+  virtual ~Accumulator() = default;
+
+  virtual bool is_distinct() const = 0;
+  /// Returns the primitive's result.
+  virtual ExpressionPtr add(algebra::AggregateFunction function, Type result,
+                            ExpressionPtr argument) = 0;
+  /// The sum of (x - mean of x) * (y - mean of y), for doubles that are NULL in the same rows.
+  virtual ExpressionPtr comoment(ExpressionPtr x, ExpressionPtr y) = 0;
+
+  ExpressionPtr count(ExpressionPtr argument);
+  /// In a type that cannot wrap.
+  ExpressionPtr sum(ExpressionPtr argument);
+  ExpressionPtr collect(ExpressionPtr argument);
+};
+
+bool is_aggregate(std::string_view name);
+bool is_ordered_set_aggregate(std::string_view name);
+
+/// The last argument of an ordered-set aggregate is its sort key.
+ExpressionPtr lower_aggregate(Context& context, std::string_view name, const Expressions& arguments,
+                              Accumulator& accumulator);
+
+}  // namespace tine::binder

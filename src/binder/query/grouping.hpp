@@ -1,0 +1,46 @@
+#pragma once
+
+#include <vector>
+
+#include "binder/scope.hpp"
+
+namespace tine::binder {
+
+/// GROUP BY. Grouping sets need no operator of their own: each input row is paired with the number
+/// of each set, and a key is NULL in the sets that lack it.
+class Grouping {
+ public:
+  /// Gives a type to the fields that serve as keys.
+  Grouping(Scope& scope, const pg::SelectStmt& select, Fields& fields);
+
+  /// Evaluates what the keys need beyond the FROM clause. Call it first.
+  void add_input(OperatorPtr& plan);
+  /// An expression over the input as one over keys and aggregates; throws 42803 if it is none.
+  ExpressionPtr regroup(const ExpressionPtr& value);
+  /// Call it last.
+  void add_aggregate(OperatorPtr& plan, bool needs_input);
+
+ private:
+  /// Sorted indexes into `keys_`.
+  using KeySet = std::vector<size_t>;
+  using KeySets = std::vector<KeySet>;
+
+  KeySets bind_element(const pg::Node& node, Fields& fields);
+  KeySet bind_keys(const pg::Node& node, Fields& fields);
+  size_t add_key(const ExpressionPtr& value);
+  /// `keys_.size()` if it is none.
+  size_t find_key(const ExpressionPtr& value) const;
+  bool is_in_every_set(size_t key) const;
+  bool is_determined(const Range& range) const;
+  ExpressionPtr ungrouped_column(algebra::ColumnId column);
+  ExpressionPtr expand_sets(OperatorPtr& plan);
+  ExpressionPtr grouping_value(const GroupingCall& call, const ExpressionPtr& set) const;
+
+  Scope& scope_;
+  Context& context_;
+  std::vector<Definition> keys_;
+  KeySets sets_;
+  algebra::ColumnSet input_;
+};
+
+}  // namespace tine::binder

@@ -1,0 +1,1 @@
+tine_library(copy USES formats execution)

@@ -1,0 +1,1 @@
+tine_library(ddl USES execution)

@@ -1,0 +1,183 @@
+#include <algorithm>
+
+#include "catalog/layout.hpp"
+#include "ddl/columns.hpp"
+#include "ddl/constraints.hpp"
+#include "ddl/names.hpp"
+#include "ddl/statements.hpp"
+#include "ddl/storage.hpp"
+
+namespace tine::ddl {
+namespace {
+
+catalog::OnCommit on_commit_action(PgQuery__OnCommitAction action, bool temporary) {
+  if (action <= PG_QUERY__ON_COMMIT_ACTION__ONCOMMIT_NOOP) return catalog::OnCommit::PreserveRows;
+  if (!temporary)
+    throw Error(sqlstate::kInvalidTableDefinition,
+                "ON COMMIT can only be used on temporary tables");
+  switch (action) {
+    case PG_QUERY__ON_COMMIT_ACTION__ONCOMMIT_DELETE_ROWS: return catalog::OnCommit::DeleteRows;
+    case PG_QUERY__ON_COMMIT_ACTION__ONCOMMIT_DROP: return catalog::OnCommit::Drop;
+    default: return catalog::OnCommit::PreserveRows;
+  }
+}
+
+void require_default_placement(std::string_view tablespace, std::string_view method) {
+  if (!tablespace.empty() && tablespace != "pg_default") throw not_supported("a tablespace");
+  if (!method.empty() && method != "heap" && method != "btree" && method != "hash")
+    throw not_supported(fmt::format("access method \"{}\"", method));
+}
+
+void set_table_options(const Editor& editor, Table& table, pg::List options) {
+  const std::string& layout = editor.context.session.preferences->default_layout;
+  if (layout != "auto") table.options.push_back({std::string(catalog::kLayoutOption), layout});
+  apply_storage_options(table.options, options);
+}
+
+/// The bits of LIKE's INCLUDING options.
+enum LikeOption : uint32_t {
+  LikeComments = 1 << 0,
+  LikeConstraints = 1 << 2,
+  LikeDefaults = 1 << 3,
+  LikeIdentity = 1 << 5,
+  LikeIndexes = 1 << 6,
+};
+
+void copy_indexes(Editor& editor, Table& table, const Table& source, uint32_t first_column) {
+  for (const catalog::Index& original : source.indexes) {
+    std::vector<catalog::IndexKey> keys = original.keys;
+    for (catalog::IndexKey& key : keys) key.position += first_column;
+    const bool is_constraint = original.constraint != catalog::kNoObject;
+    const bool primary = original.primary && !table.primary_key();
+    const std::string name = primary ? generate_name(editor.catalog(), table, {}, "pkey") : "";
+    catalog::Index& index =
+        add_index(editor, table, name, std::move(keys), is_constraint ? "key" : "idx");
+    index.unique = original.unique;
+    index.primary = primary;
+    if (is_constraint) index.constraint = editor.new_id();
+  }
+}
+
+void copy_definition(Editor& editor, Table& table, const pg::TableLikeClause& like) {
+  const Table& source = binder::resolve_table(*like.relation, editor.bind_options());
+  editor.catalog().require_privilege(editor.role(), source, catalog::Privilege::Select);
+  const uint32_t first_column = table.columns.size();
+  for (const catalog::Column& original : source.columns) {
+    catalog::Column& column = append_column(table, original.name, original.type);
+    column.not_null = original.not_null;
+    if (like.options & LikeComments) column.comment = original.comment;
+    if (original.identity == catalog::Identity::None) {
+      if (like.options & LikeDefaults) column.default_sql = original.default_sql;
+    } else if (like.options & LikeIdentity) {
+      column.identity = original.identity;
+      attach_sequence(editor, table, table.columns.size() - 1, {});
+    }
+  }
+  if (like.options & LikeIndexes) copy_indexes(editor, table, source, first_column);
+  if (!(like.options & LikeConstraints)) return;
+  for (catalog::Check check : source.checks) {
+    check.id = editor.new_id();
+    for (uint32_t& position : check.columns) position += first_column;
+    table.checks.push_back(std::move(check));
+  }
+}
+
+catalog::IndexKey index_key(const Table& table, const pg::IndexElem& element) {
+  if (pg::is_set(element.expr))
+    throw not_supported("an index on an expression").at(pg::location(*element.expr));
+  require_c_collation(PG_LIST(element, collation));
+  const bool descending = element.ordering == PG_QUERY__SORT_BY_DIR__SORTBY_DESC;
+  const bool nulls_first =
+      element.nulls_ordering == PG_QUERY__SORT_BY_NULLS__SORTBY_NULLS_DEFAULT
+          ? descending
+          : element.nulls_ordering == PG_QUERY__SORT_BY_NULLS__SORTBY_NULLS_FIRST;
+  return {column_position(table, element.name), descending, nulls_first};
+}
+
+}  // namespace
+
+void create_table(Editor& editor, const pg::CreateStmt& statement) {
+  if (statement.partspec || statement.partbound) throw not_supported("partitioning");
+  if (statement.n_inh_relations != 0) throw not_supported("table inheritance");
+  if (statement.of_typename) throw not_supported("a typed table");
+  require_default_placement(statement.tablespacename, statement.access_method);
+  const catalog::Schema& schema = editor.target_schema(*statement.relation);
+  if (!editor.is_free(schema, statement.relation->relname, statement.if_not_exists)) return;
+
+  auto table = editor.make<Table>(schema, statement.relation->relname);
+  table.on_commit = on_commit_action(statement.oncommit, table.temporary);
+  set_table_options(editor, table, PG_LIST(statement, options));
+  std::vector<ConstraintClause> constraints;
+  for (const pg::Node* element : PG_LIST(statement, table_elts)) {
+    if (const auto* column = PG_AS(*element, COLUMN_DEF, column_def)) {
+      define_column(editor, table, *column, constraints);
+    } else if (const auto* clause = PG_AS(*element, CONSTRAINT, constraint)) {
+      constraints.push_back({clause, {}});
+    } else {
+      copy_definition(editor, table, *element->table_like_clause);
+    }
+  }
+  add_constraints(editor, table, std::move(constraints));
+  empty_table(editor, std::move(table));
+}
+
+execution::Completion create_table_as(Editor& editor, const parser::ParsedStatement& parsed,
+                                      const pg::Node& query, const pg::IntoClause& into,
+                                      bool if_not_exists) {
+  constexpr execution::Completion kWithoutRows{"CREATE TABLE AS"};
+  editor.context.require_writable(kWithoutRows.command);
+  if (!PG_AS(query, SELECT_STMT, select_stmt)) throw not_supported("CREATE TABLE AS EXECUTE");
+  require_default_placement(into.table_space_name, into.access_method);
+  const catalog::Schema& schema = editor.target_schema(*into.rel);
+  if (!editor.is_free(schema, into.rel->relname, if_not_exists)) return kWithoutRows;
+
+  auto table = editor.make<Table>(schema, into.rel->relname);
+  table.on_commit = on_commit_action(into.on_commit, table.temporary);
+  set_table_options(editor, table, PG_LIST(into, options));
+  const auto bind = [&](const binder::BindOptions& options) {
+    return binder::bind(parsed, query, options);
+  };
+  const algebra::Statement bound = bind(editor.context.bind_options());
+  editor.require_schema_usage(bound);
+  const std::vector<NamedType>& result = bound.result;
+  if (into.n_col_names > result.size())
+    throw Error(sqlstate::kSyntaxError, "too many column names were specified");
+  for (size_t i = 0; i < result.size(); ++i) {
+    append_column(table, i < into.n_col_names ? pg::string(*into.col_names[i]) : result[i].name,
+                  result[i].type);
+  }
+  allocate_relation(editor, table);
+
+  execution::Completion completion = kWithoutRows;
+  if (!into.skip_data) {
+    TableLoader loader(editor, table);
+    completion = {"SELECT", editor.context.run(bind, loader)};
+    loader.finish();
+  }
+  editor.put(std::move(table));
+  return completion;
+}
+
+void create_index(Editor& editor, const pg::IndexStmt& statement) {
+  if (pg::is_set(statement.where_clause)) throw not_supported("a partial index");
+  if (statement.nulls_not_distinct) throw not_supported("NULLS NOT DISTINCT");
+  if (statement.concurrent) editor.context.require_no_block("CREATE INDEX CONCURRENTLY");
+  require_default_placement(statement.table_space, statement.access_method);
+  std::vector<catalog::TableOption> hints;
+  apply_storage_options(hints, PG_LIST(statement, options));
+
+  Table table = editor.open_table(*statement.relation);
+  const auto& schema = *editor.catalog().find<catalog::Schema>(table.schema);
+  if (!editor.is_free(schema, statement.idxname, statement.if_not_exists)) return;
+  std::vector<catalog::IndexKey> keys;
+  for (const pg::Node* element : PG_LIST(statement, index_params))
+    keys.push_back(index_key(table, *element->index_elem));
+  catalog::Index& index = add_index(editor, table, statement.idxname, std::move(keys), "idx");
+  index.unique = statement.unique;
+  for (const pg::Node* element : PG_LIST(statement, index_including_params))
+    index.included.push_back(index_key(table, *element->index_elem).position);
+  build_indexes(editor, table);
+  editor.put(std::move(table));
+}
+
+}  // namespace tine::ddl

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <optional>
+
+#include "execution/result_handler.hpp"
+
+namespace tine::parser {
+struct ParsedStatement;
+}
+
+namespace tine::execution {
+class StatementContext;
+}
+
+namespace tine::ddl {
+
+/// Runs a statement that changes the catalog. Empty, with nothing done, for any other statement.
+std::optional<execution::Completion> execute(execution::StatementContext& context,
+                                             const parser::ParsedStatement& parsed);
+
+/// Carries out the ON COMMIT actions of the session's temporary tables.
+void before_commit(execution::StatementContext& context);
+
+void drop_temporary_objects(execution::StatementContext& context);
+
+}  // namespace tine::ddl

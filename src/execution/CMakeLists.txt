@@ -1,0 +1,1 @@
+tine_library(execution USES durability binder planner compiler snapshot)

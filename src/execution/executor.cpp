@@ -1,0 +1,224 @@
+#include "execution/executor.hpp"
+
+#include <algorithm>
+#include <chrono>
+#include <thread>
+
+#include "base/scope_exit.hpp"
+#include "catalog/table.hpp"
+#include "execution/session_context.hpp"
+#include "memory/accounting.hpp"
+#include "mvcc/relation.hpp"
+#include "snapshot/query.hpp"
+#include "snapshot/snapshot.hpp"
+
+namespace tine::execution {
+namespace {
+
+/// Tells whether a failed attempt has already sent something.
+class WatchedSink final : public RowSink {
+ public:
+  explicit WatchedSink(RowSink& target) : target_(target) {}
+
+  void add_row(Row row) override {
+    used = true;
+    target_.add_row(row);
+  }
+
+  bool used = false;
+
+ private:
+  RowSink& target_;
+};
+
+/// Transactions that keep aborting each other need to fall out of step.
+void back_off(unsigned attempt) {
+  constexpr unsigned kImmediateAttempts = 4;
+  constexpr unsigned kLongestMicroseconds = 2000;
+  if (attempt < kImmediateAttempts) return;
+  const auto noise = std::chrono::steady_clock::now().time_since_epoch().count();
+  std::this_thread::sleep_for(
+      std::chrono::microseconds(noise % std::min(10 * attempt, kLongestMicroseconds)));
+}
+
+}  // namespace
+
+Executor::Executor(SessionContext& session)
+    : plans(session), router(session), session_(session), host_(session, plans) {
+  execution_.context = {.transaction = &session.transaction.rows,
+                        .environment = &session.environment,
+                        .interrupt = &session.interrupt,
+                        .host = &host_};
+}
+
+const ExecutionReport& Executor::execute(FunctionRef<Invocation()> resolve, ResultHandler& handler,
+                                         Ending ending) {
+  router.begin_statement(ending == Ending::Commit);
+  for (unsigned attempt = 0;; ++attempt) {
+    session_.transaction.rows.set_view_expendable(true);
+    const Invocation invocation = resolve_and_lock(resolve);
+    const Plan& plan = *invocation.plan;
+    if (plan.modifies && session_.transaction.read_only) throw read_only_violation(plan.command);
+    session_.transaction.rows.begin_statement();
+    report_.command = plan.command;
+    const MemoryReserve reserve(plan.runs_when_full);
+
+    if (!plan.local->summary.writes) {
+      session_.transaction.rows.set_view_expendable(plan.tables.empty());
+      await_commits_seen();
+      if (plan.signature.returns_rows) handler.begin_rows(plan.signature.columns);
+      read(invocation, handler);
+      if (ending == Ending::Commit) session_.commit();
+      return report_;
+    }
+    if (try_write(invocation, handler, ending)) return report_;
+    session_.interrupt.check();
+    back_off(attempt);
+  }
+}
+
+Invocation Executor::resolve_and_lock(FunctionRef<Invocation()> resolve) {
+  TransactionBlock& transaction = session_.transaction;
+  while (true) {
+    const Invocation invocation = resolve();
+    for (const catalog::ObjectId table : invocation.plan->tables)
+      transaction.rows.lock_shared(table);
+    if (!transaction.catalog.refresh()) [[likely]]
+      return invocation;
+  }
+}
+
+void Executor::await_commits_seen() {
+  session_.transaction.depend_on(session_.transaction.rows.view().snapshot);
+  session_.transaction.await_durability();
+}
+
+void Executor::read(const Invocation& invocation, RowSink& sink) {
+  const bool may_leave = invocation.plan->remote && !invocation.reads_latest;
+  if (!may_leave || !read_on_snapshot(invocation, sink)) run_here(invocation, sink);
+}
+
+bool Executor::read_on_snapshot(const Invocation& invocation, RowSink& sink) {
+  const Plan& plan = *invocation.plan;
+  mvcc::Transaction& rows = session_.transaction.rows;
+  WatchedSink watched(sink);
+  bool released_view = false;
+  try {
+    const Router::Destination destination = router.choose(plan);
+    if (!destination.snapshot) return false;
+    for (const planner::TableRead& read : plan.remote->summary.tables) {
+      const std::vector<mvcc::ColumnId> columns(read.columns.begin(), read.columns.end());
+      rows.record_read(*read.table->relation, columns);
+    }
+    // The child has its own copy of the versions, so a long query need not keep them here.
+    released_view = router.may_change_view() && !plan.tables.empty();
+    if (released_view) rows.release_snapshot();
+    const snapshot::Query query{
+        .program = plan.remote->program(session_.resources.compiler, *plan.catalog),
+        .view = destination.view,
+        .environment = session_.environment,
+        .parameter_types = plan.parameter_types,
+        .parameters = invocation.parameters,
+        .result_types = plan.result_types};
+    snapshot::QueryOutcome outcome =
+        snapshot::run_query(*destination.snapshot, query, session_.interrupt, watched);
+    report_ = {plan.command, outcome.rows, plan.remote.get(), destination.snapshot->number(),
+               std::move(outcome.counters)};
+    return true;
+  } catch (const snapshot::Unavailable&) {
+    if (watched.used || session_.preferences->execution == ExecutionSite::Snapshot) throw;
+    if (released_view) {
+      rows.next_statement();
+      await_commits_seen();
+    }
+    return false;
+  }
+}
+
+/// Rows are held back until the statement can no longer be retried.
+bool Executor::try_write(const Invocation& invocation, ResultHandler& handler, Ending ending) {
+  const Signature& signature = invocation.plan->signature;
+  mvcc::Transaction& rows = session_.transaction.rows;
+  const mvcc::Transaction::Mark start = rows.mark();
+  bool rolled_back = false;
+  const ScopeExit free_rows([&] {
+    if (signature.returns_rows) held_rows_.reset({});
+  });
+  try {
+    if (signature.returns_rows) held_rows_.reset(signature.columns);
+    rolled_back = run_here(invocation, held_rows_).rolled_back;
+    held_rows_.require_room_to_send();
+    if (rolled_back) rows.rollback_to(start);
+    if (ending == Ending::Commit) session_.commit();
+  } catch (const Error& error) {
+    if (!prepare_retry(error, start, ending)) throw;
+    return false;
+  }
+
+  if (rolled_back && session_.preferences->send_notices) {
+    handler.notice(Severity::Notice,
+                   Error(sqlstate::kSuccessfulCompletion, "the procedure rolled back its work"));
+  }
+  if (signature.returns_rows) {
+    rows.set_view_expendable(true);
+    if (ending != Ending::Commit) await_commits_seen();
+    // What is committed must not be reported as failed.
+    const InterruptScope uninterrupted(ending == Ending::Commit ? nullptr : &session_.interrupt);
+    std::optional<MemoryOverdraft> overdraft;
+    if (ending == Ending::Commit) overdraft.emplace();
+    handler.begin_rows(signature.columns);
+    for (size_t i = 0; i < held_rows_.size() && !rolled_back; ++i) handler.add_row(held_rows_[i]);
+  }
+  return true;
+}
+
+bool Executor::prepare_retry(const Error& error, mvcc::Transaction::Mark start, Ending ending) {
+  TransactionBlock& transaction = session_.transaction;
+  const bool conflict =
+      error.state == sqlstate::kSerializationFailure || error.state == sqlstate::kSnapshotTooOld;
+  if (conflict && transaction.rows.active() &&
+      transaction.rows.isolation() == mvcc::Isolation::ReadCommitted) {
+    transaction.rows.rollback_to(start, mvcc::Transaction::RowLocks::Keep);
+  } else if (ending == Ending::Commit && (conflict || error.state == sqlstate::kDeadlockDetected)) {
+    transaction.rollback();
+    transaction.begin();
+  } else {
+    return false;
+  }
+  // Rows that a failed log has left changed would conflict for ever.
+  transaction.require_working_log();
+  transaction.catalog.refresh();
+  return true;
+}
+
+runtime::Outcome Executor::run_here(const Invocation& invocation, RowSink& sink) {
+  const Plan& plan = *invocation.plan;
+  host_.begin_statement(plan);
+  execution_.context.view = &session_.transaction.rows.view();
+  if (invocation.reads_latest) [[unlikely]] {
+    latest_view_ = session_.transaction.rows.view();
+    latest_view_.snapshot = session_.resources.transactions.last_commit();
+    execution_.context.view = &latest_view_;
+  }
+  execution_.context.parameters = invocation.parameters.data();
+  execution_.context.sink = plan.signature.returns_rows ? &sink : nullptr;
+  runtime::Program& program = plan.local->program(session_.resources.compiler, *plan.catalog);
+  if (plan.local->options.parallel) program.request_optimization();
+  running_ = true;
+  const ScopeExit ran([this] { running_ = false; });
+  const runtime::Outcome outcome = execution_.run(program);
+  report_.rows = outcome.rows;
+  report_.variant = plan.local.get();
+  report_.snapshot = 0;
+  if (plan.local->options.count_rows) {
+    report_.counters = {{execution_.counters().begin(), execution_.counters().end()},
+                        {execution_.times().begin(), execution_.times().end()}};
+  }
+  return outcome;
+}
+
+Error read_only_violation(std::string_view command) {
+  return {sqlstate::kReadOnlyTransaction, "cannot execute {} in a read-only transaction", command};
+}
+
+}  // namespace tine::execution

@@ -1,0 +1,196 @@
+#include "execution/plan.hpp"
+
+#include <algorithm>
+#include <limits>
+
+#include "binder/binder.hpp"
+#include "catalog/table.hpp"
+#include "execution/routing.hpp"
+#include "execution/session_context.hpp"
+#include "execution/statistics.hpp"
+#include "mvcc/index.hpp"
+#include "mvcc/relation.hpp"
+
+namespace tine::execution {
+namespace {
+
+using Action = algebra::ObjectUse::Action;
+
+/// Code that writes cannot change tier while it runs, so from this cost on it starts optimised.
+constexpr double kOptimizeAtOnceNanoseconds = 200e6;
+
+/// A plan stands until a table's size has moved by this factor, give or take a few rows.
+constexpr double kReplanFactor = 4;
+constexpr double kReplanSlack = 100;
+
+constexpr std::string_view kCommandNames[] = {"SELECT", "INSERT", "UPDATE", "DELETE", "CALL"};
+
+/// The oldest snapshot that the session's next statement may read at.
+mvcc::Timestamp index_horizon(const SessionContext& session) {
+  const mvcc::Transaction& rows = session.transaction.rows;
+  const bool fixed =
+      rows.active() && rows.isolation() != mvcc::Isolation::ReadCommitted && rows.has_snapshot();
+  return fixed ? rows.view().snapshot : std::numeric_limits<mvcc::Timestamp>::max();
+}
+
+catalog::Privilege privilege_for(Action action) {
+  switch (action) {
+    case Action::Select: return catalog::Privilege::Select;
+    case Action::Insert: return catalog::Privilege::Insert;
+    case Action::Update: return catalog::Privilege::Update;
+    case Action::Delete: return catalog::Privilege::Delete;
+    case Action::Execute: break;
+  }
+  return catalog::Privilege::Execute;
+}
+
+void check_privileges(const SessionContext& session, const algebra::Statement& statement) {
+  const catalog::Catalog& catalog = session.catalog();
+  for (const algebra::ObjectUse& use : statement.uses) {
+    const catalog::Object* object = catalog.find(use.object);
+    if (!object) continue;
+    const catalog::ObjectId role =
+        use.through_view ? catalog.find(use.through_view)->owner : session.role;
+    catalog.require_privilege(role, *object, privilege_for(use.action));
+  }
+}
+
+class PlanMaker {
+ public:
+  PlanMaker(SessionContext& session,
+            FunctionRef<algebra::Statement(const binder::BindOptions&)> bind,
+            const PlanRequest& request)
+      : session_(session), bind_(bind), request_(request) {}
+
+  PlanPtr make() {
+    plan_->charge = MemoryCharge(request_.charged_bytes);
+    plan_->catalog = session_.transaction.catalog.catalog();
+    std::shared_ptr<PlanVariant> local = optimized(request_.lift_literals, true);
+    if (!local->statement.lifted.empty() &&
+        (local->summary.depends_on_literals || is_expensive(local->summary.cost)))
+      local = optimized(false, true);
+    plan_->local = local;
+    add_remote(*local);
+    describe(local->statement);
+    return std::move(plan_);
+  }
+
+ private:
+  std::shared_ptr<PlanVariant> optimized(bool lift_literals, bool use_indexes) {
+    auto variant = std::make_shared<PlanVariant>();
+    variant->statement = bind_({.catalog = session_.catalog(),
+                                .path = session_.search_path(),
+                                .parameter_types = request_.parameter_types,
+                                .allow_parameters = request_.infer_parameters,
+                                .lift_literals = lift_literals});
+    if (request_.check_privileges) check_privileges(session_, variant->statement);
+    planner::Options options;
+    options.use_indexes = use_indexes;
+    options.index_usable = [this](const catalog::Index& index) { return may_use(index); };
+    options.analyze = [this](const catalog::Table& table) { analyze_table(session_, table); };
+    options.disabled_passes = session_.preferences->disabled_passes;
+    variant->summary = planner::optimize(variant->statement, options);
+    variant->options = compile_options(variant->summary);
+    return variant;
+  }
+
+  bool may_use(const catalog::Index& index) {
+    const mvcc::Timestamp valid_from = index.tree->valid_from();
+    if (valid_from > index_horizon(session_)) return plan_->reusable = false;
+    plan_->indexes_valid_from = std::max(plan_->indexes_valid_from, valid_from);
+    return true;
+  }
+
+  void require_rows_since(mvcc::Timestamp rewrite, const catalog::Table& table) {
+    if (rewrite > index_horizon(session_)) {
+      throw Error(sqlstate::kSerializationFailure,
+                  "could not serialize access due to a concurrent ALTER TABLE of \"{}\"",
+                  table.name);
+    }
+    plan_->indexes_valid_from = std::max(plan_->indexes_valid_from, rewrite);
+  }
+
+  compiler::Options compile_options(const planner::Summary& summary) const {
+    compiler::Options options{.tier = static_cast<compiler::Tier>(session_.preferences->compile),
+                              .count_rows = request_.count_rows,
+                              .keep_ir = request_.keep_ir};
+    options.parallel = summary.runs_on_snapshot && wants_snapshot(summary);
+    if (!options.parallel && options.tier == compiler::Tier::Adaptive &&
+        summary.cost > kOptimizeAtOnceNanoseconds)
+      options.tier = compiler::Tier::Optimized;
+    return options;
+  }
+
+  bool wants_snapshot(const planner::Summary& summary) const {
+    return session_.preferences->execution == ExecutionSite::Snapshot || is_expensive(summary.cost);
+  }
+
+  void add_remote(const PlanVariant& local) {
+    if (session_.preferences->execution == ExecutionSite::Process || !wants_snapshot(local.summary))
+      return;
+    if (local.summary.runs_on_snapshot) {
+      plan_->remote = plan_->local;
+    } else if (local.summary.read_only_without_session) {
+      plan_->remote = optimized(!local.statement.lifted.empty(), false);
+    }
+  }
+
+  void describe(const algebra::Statement& statement) {
+    plan_->command = kCommandNames[static_cast<size_t>(statement.command)];
+    plan_->signature = {statement.parameters, statement.returns_rows, statement.result};
+    for (const Type type : statement.parameters) plan_->parameter_types.push_back(type.physical());
+    for (const algebra::LiftedLiteral& literal : statement.lifted)
+      plan_->parameter_types.push_back(literal.type.physical());
+    for (const NamedType& column : statement.result)
+      plan_->result_types.push_back(column.type.physical());
+    for (const algebra::ObjectUse& use : statement.uses) {
+      const auto* table = plan_->catalog->find<catalog::Table>(use.object);
+      if (!table) continue;
+      if (table->rewritten_at) require_rows_since(*table->rewritten_at, *table);
+      plan_->modifies |= use.action != Action::Select && !table->temporary;
+      if (std::ranges::find(plan_->tables, use.object) == plan_->tables.end())
+        plan_->tables.push_back(use.object);
+    }
+    const auto is_system_table = [&](const algebra::ObjectUse& use) {
+      return plan_->catalog->find<catalog::SystemTable>(use.object) != nullptr;
+    };
+    plan_->runs_when_full =
+        statement.command == algebra::Statement::Command::Delete ||
+        (plan_->tables.empty() && std::ranges::any_of(statement.uses, is_system_table));
+  }
+
+  SessionContext& session_;
+  FunctionRef<algebra::Statement(const binder::BindOptions&)> bind_;
+  const PlanRequest& request_;
+  std::shared_ptr<Plan> plan_ = std::make_shared<Plan>();
+};
+
+}  // namespace
+
+runtime::Program& PlanVariant::compile(compiler::Compiler& compiler,
+                                       const catalog::Catalog& catalog) const {
+  const std::lock_guard lock(mutex_);
+  if (!program_) program_ = compiler.compile(statement, catalog, options);
+  compiled_.store(program_.get(), std::memory_order_release);
+  return *program_;
+}
+
+bool Plan::outgrown() const {
+  return std::ranges::any_of(local->summary.tables, [](const planner::TableRead& read) {
+    const auto rows = static_cast<double>(read.table->relation->approximate_rows());
+    return std::max(rows, read.rows) > kReplanFactor * std::min(rows, read.rows) + kReplanSlack;
+  });
+}
+
+PlanPtr make_plan(SessionContext& session,
+                  FunctionRef<algebra::Statement(const binder::BindOptions&)> bind,
+                  const PlanRequest& request) {
+  return PlanMaker(session, bind, request).make();
+}
+
+bool fits_session(const Plan& plan, const SessionContext& session) {
+  return plan.catalog == session.transaction.catalog.catalog() && plan.reusable &&
+         (plan.indexes_valid_from == 0 || plan.indexes_valid_from <= index_horizon(session));
+}
+
+}  // namespace tine::execution

@@ -1,0 +1,91 @@
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+#include <memory>
+#include <mutex>
+#include <span>
+#include <string_view>
+#include <vector>
+
+#include "algebra/statement.hpp"
+#include "base/function_ref.hpp"
+#include "catalog/catalog.hpp"
+#include "compiler/compiler.hpp"
+#include "execution/result_handler.hpp"
+#include "memory/charged.hpp"
+#include "mvcc/read_view.hpp"
+#include "planner/planner.hpp"
+
+namespace tine::binder {
+struct BindOptions;
+}
+
+namespace tine::execution {
+
+class SessionContext;
+
+/// One optimised form of a statement. It is compiled when first run, since many never are.
+class PlanVariant {
+ public:
+  runtime::Program& program(compiler::Compiler& compiler, const catalog::Catalog& catalog) const {
+    runtime::Program* compiled = compiled_.load(std::memory_order_acquire);
+    return compiled ? *compiled : compile(compiler, catalog);
+  }
+
+  algebra::Statement statement;
+  planner::Summary summary;
+  compiler::Options options;
+
+ private:
+  runtime::Program& compile(compiler::Compiler& compiler, const catalog::Catalog& catalog) const;
+
+  mutable std::mutex mutex_;
+  mutable std::shared_ptr<runtime::Program> program_;
+  mutable std::atomic<runtime::Program*> compiled_{nullptr};
+};
+
+/// A statement, ready to run under one catalog version. Sessions share it.
+struct Plan {
+  const std::vector<algebra::LiftedLiteral>& lifted() const { return local->statement.lifted; }
+  /// Whether a table has grown or shrunk enough to call for another plan.
+  bool outgrown() const;
+
+  catalog::CatalogPtr catalog;
+  std::shared_ptr<const PlanVariant> local;
+  /// For a snapshot, which has no indexes; may be `local` too. Null if it is not to run on one.
+  std::shared_ptr<const PlanVariant> remote;
+
+  std::string_view command;
+  Signature signature;
+  std::vector<Physical> parameter_types;  ///< Lifted literals included.
+  std::vector<Physical> result_types;
+  std::vector<catalog::ObjectId> tables;  ///< To be locked.
+  bool modifies = false;                  ///< Itself, not through a procedure that it calls.
+  bool runs_when_full = false;            ///< It deletes, or reads system tables alone.
+  mvcc::Timestamp indexes_valid_from = 0;
+  bool reusable = true;  ///< False if it avoids an index for the sake of one transaction.
+  MemoryCharge charge;
+};
+
+using PlanPtr = std::shared_ptr<const Plan>;
+
+struct PlanRequest {
+  std::span<const Type> parameter_types;
+  bool infer_parameters = false;
+  bool lift_literals = false;  ///< If the statement turns out to be short.
+  bool check_privileges = true;
+  bool count_rows = false;
+  bool keep_ir = false;
+  size_t charged_bytes = 0;  ///< Counted against the memory limit for as long as the plan lives.
+};
+
+/// Binds and optimises for the session's catalog and settings. `bind` may be called several times.
+PlanPtr make_plan(SessionContext& session,
+                  FunctionRef<algebra::Statement(const binder::BindOptions&)> bind,
+                  const PlanRequest& request);
+
+/// Whether `plan`, made under the same settings, will do for the session's next statement.
+bool fits_session(const Plan& plan, const SessionContext& session);
+
+}  // namespace tine::execution

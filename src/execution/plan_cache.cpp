@@ -1,0 +1,88 @@
+#include "execution/plan_cache.hpp"
+
+#include <algorithm>
+
+#include "memory/accounting.hpp"
+#include "parser/shape.hpp"
+
+// Destroying a plan frees code and perhaps a table, so each function here lets go of plans only
+// after it has released the mutex.
+
+namespace tine::execution {
+
+PlanCache::Buckets::iterator PlanCache::touch(std::string_view key) {
+  const auto found = by_key_.find(key);
+  if (found == by_key_.end()) return buckets_.end();
+  buckets_.splice(buckets_.begin(), buckets_, found->second);
+  return found->second;
+}
+
+PlanCache::Candidate PlanCache::take(std::vector<Candidate>& candidates,
+                                     std::vector<Candidate>::iterator which) {
+  Candidate taken = std::move(*which);
+  candidates.erase(which);
+  --plans_;
+  bytes_ -= taken.bytes;
+  return taken;
+}
+
+PlanPtr PlanCache::find(std::string_view key, const parser::Shape& shape,
+                        const SessionContext& session) {
+  PlanPtr plan;
+  const std::lock_guard lock(mutex_);
+  const auto bucket = touch(key);
+  if (bucket == buckets_.end()) return nullptr;
+  std::vector<Candidate>& candidates = bucket->candidates;
+  const auto match = std::ranges::find_if(candidates, [&](const Candidate& candidate) {
+    shape.fixed_literals(candidate.plan->lifted(), literals_);
+    return literals_ == candidate.fixed_literals;
+  });
+  if (match == candidates.end()) return nullptr;
+  plan = match->plan;
+  if (fits_session(*plan, session) && !plan->outgrown()) {
+    std::rotate(candidates.begin(), match, match + 1);
+    return plan;
+  }
+  take(candidates, match);
+  return nullptr;
+}
+
+void PlanCache::insert(std::string_view key, const parser::Shape& shape, PlanPtr plan,
+                       size_t bytes) {
+  const size_t most_bytes = std::max(size_t{32} << 20, memory_limit() / 64);
+  Candidate added{std::move(plan), bytes};
+  shape.fixed_literals(added.plan->lifted(), added.fixed_literals);
+
+  std::vector<Candidate> evicted;
+  const auto evict_oldest_of = [&](std::vector<Candidate>& candidates) {
+    evicted.push_back(take(candidates, std::prev(candidates.end())));
+  };
+  const std::lock_guard lock(mutex_);
+  auto bucket = touch(key);
+  if (bucket == buckets_.end()) {
+    bucket = buckets_.insert(buckets_.begin(), {std::string(key)});
+    by_key_.emplace(bucket->key, bucket);
+  }
+  std::vector<Candidate>& candidates = bucket->candidates;
+  if (candidates.size() == kMaxPlansPerKey) evict_oldest_of(candidates);
+  candidates.insert(candidates.begin(), std::move(added));
+  ++plans_;
+  bytes_ += bytes;
+  while (plans_ > kMaxPlans || buckets_.size() > kMaxPlans || bytes_ > most_bytes) {
+    Bucket& oldest = buckets_.back();
+    if (!oldest.candidates.empty()) evict_oldest_of(oldest.candidates);
+    if (!oldest.candidates.empty()) continue;
+    by_key_.erase(oldest.key);
+    buckets_.pop_back();
+  }
+}
+
+void PlanCache::clear() {
+  Buckets evicted;
+  const std::lock_guard lock(mutex_);
+  by_key_.clear();
+  evicted.swap(buckets_);
+  plans_ = bytes_ = 0;
+}
+
+}  // namespace tine::execution

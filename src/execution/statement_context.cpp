@@ -1,0 +1,73 @@
+#include "execution/statement_context.hpp"
+
+#include "binder/binder.hpp"
+#include "catalog/table.hpp"
+#include "execution/executor.hpp"
+#include "execution/plan.hpp"
+
+namespace tine::execution {
+
+binder::BindOptions StatementContext::bind_options() const {
+  return {.catalog = catalog(),
+          .path = session.search_path(),
+          .parameter_types = parameter_types,
+          .allow_parameters = false};
+}
+
+const catalog::Table* StatementContext::lock(const catalog::Table& table, LockMode mode,
+                                             mvcc::WaitPolicy policy) {
+  const catalog::ObjectId id = table.id;
+  if (mode == LockMode::Exclusive) {
+    transaction().lock_exclusive(id, policy);
+  } else {
+    transaction().lock_shared(id, policy);
+  }
+  keep_catalog();
+  catalog_changes().refresh();
+  return catalog().find<catalog::Table>(id);
+}
+
+const catalog::Table* StatementContext::find_and_lock(FunctionRef<const catalog::Table*()> find,
+                                                      LockMode mode) {
+  while (true) {
+    const catalog::Table* found = find();
+    if (!found) return nullptr;
+    const catalog::Table* locked = lock(*found, mode);
+    if (locked && locked == find()) return locked;
+  }
+}
+
+void StatementContext::keep_catalog() {
+  const catalog::CatalogPtr& current = catalog_changes().catalog();
+  if (earlier_catalogs_.empty() || earlier_catalogs_.back() != current)
+    earlier_catalogs_.push_back(current);
+}
+
+void StatementContext::require_writable(std::string_view command) const {
+  if (session.transaction.read_only) throw read_only_violation(command);
+}
+
+void StatementContext::require_no_block(std::string_view command) const {
+  if (session.transaction.in_block())
+    throw Error(sqlstate::kActiveTransaction, "{} cannot run inside a transaction block", command);
+}
+
+void StatementContext::notice(Severity severity, const Error& notice) const {
+  if (severity == Severity::Notice ? session.preferences->send_notices
+                                   : session.preferences->send_warnings)
+    handler.notice(severity, notice);
+}
+
+int64_t StatementContext::run(Bind bind, ResultHandler& result, Privileges privileges) {
+  PlanPtr plan;
+  const auto resolve = [&] {
+    keep_catalog();
+    plan = make_plan(
+        session, bind,
+        {.parameter_types = parameter_types, .check_privileges = privileges == Privileges::Check});
+    return Invocation{plan.get(), parameters, reads_latest};
+  };
+  return session.executor->execute(resolve, result, Ending::LeaveOpen).rows;
+}
+
+}  // namespace tine::execution

@@ -1,0 +1,82 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <string_view>
+#include <vector>
+
+#include "base/function_ref.hpp"
+#include "execution/result_handler.hpp"
+#include "execution/session_context.hpp"
+
+namespace tine::algebra {
+struct Statement;
+}
+
+namespace tine::binder {
+struct BindOptions;
+}
+
+namespace tine::execution {
+
+enum class LockMode : uint8_t { Shared, Exclusive };
+
+/// What a utility statement (DDL, COPY, EXPLAIN, ...) works with. A transaction is open, and the
+/// session rolls back whatever a statement that throws has done.
+class StatementContext {
+ public:
+  StatementContext(SessionContext& session, ResultHandler& handler,
+                   std::span<const Type> parameter_types = {}, Row parameters = {})
+      : session(session),
+        handler(handler),
+        parameter_types(parameter_types),
+        parameters(parameters) {}
+
+  /// Replaced by every change and by lock(); earlier versions live until the statement ends.
+  const catalog::Catalog& catalog() const { return session.catalog(); }
+  catalog::CatalogTransaction& catalog_changes() const { return session.transaction.catalog; }
+  mvcc::Transaction& transaction() const { return session.transaction.rows; }
+  /// For the current catalog, search path and parameters.
+  binder::BindOptions bind_options() const;
+
+  /// Locks a table until the transaction ends. Returns null if `table` was dropped or replaced
+  /// meanwhile by one of that name; else its current version, which may differ from `table`.
+  const catalog::Table* lock(const catalog::Table& table, LockMode mode,
+                             mvcc::WaitPolicy policy = mvcc::WaitPolicy::Wait);
+  /// Calls `find` and locks what it returns, again until that holds. `find` may give null.
+  const catalog::Table* find_and_lock(FunctionRef<const catalog::Table*()> find, LockMode mode);
+
+  /// Starts a statement for direct access to rows; take the locks first. It sees all earlier
+  /// writes.
+  mvcc::ReadView begin_statement() const { return transaction().begin_statement(); }
+
+  /// Throws 25006 in a read-only transaction.
+  void require_writable(std::string_view command) const;
+  /// Throws 25001 inside a transaction block.
+  void require_no_block(std::string_view command) const;
+
+  /// Honours client_min_messages.
+  void notice(Severity severity, const Error& notice) const;
+
+  /// Plans, compiles and runs a statement in this transaction, with this statement's parameters,
+  /// and returns the number of rows that it produced or changed. `bind` is called with the
+  /// current catalog, and again if that has changed by the time that the tables are locked.
+  using Bind = FunctionRef<algebra::Statement(const binder::BindOptions&)>;
+  enum class Privileges : uint8_t { Check, Skip };
+  int64_t run(Bind bind, ResultHandler& result, Privileges privileges = Privileges::Check);
+
+  SessionContext& session;
+  ResultHandler& handler;
+  const std::span<const Type> parameter_types;
+  const Row parameters;
+  /// Makes run() see every commit, whatever the transaction's snapshot: for rewriting or checking
+  /// tables under their exclusive locks.
+  bool reads_latest = false;
+
+ private:
+  void keep_catalog();
+
+  std::vector<catalog::CatalogPtr> earlier_catalogs_;
+};
+
+}  // namespace tine::execution

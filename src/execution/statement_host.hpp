@@ -1,0 +1,43 @@
+#pragma once
+
+#include <cstdint>
+#include <unordered_map>
+#include <vector>
+
+#include "execution/plan_source.hpp"
+#include "runtime/execution.hpp"
+
+namespace tine::execution {
+
+/// Gives a running statement what it finds it needs only as it goes: the procedures that it calls,
+/// and the tables that its foreign keys lead to.
+class StatementHost final : public runtime::Host {
+ public:
+  StatementHost(SessionContext& session, PlanSource& plans) : session_(session), plans_(plans) {}
+
+  void begin_statement(const Plan& plan);
+
+  const catalog::Catalog& catalog() override { return *plan_->catalog; }
+  runtime::Program& procedure(uint32_t object) override;
+  void lock_table(uint32_t object) override;
+  std::vector<Value> evaluate(uint32_t role, std::string_view select,
+                              std::span<const Value> values) override;
+
+ private:
+  struct Callee {
+    HeldPlan plan;
+    runtime::Program* program = nullptr;
+    uint64_t statement = 0;  ///< The last that called it, and so has its tables locked.
+  };
+
+  void require_unchanged(catalog::ObjectId table) const;
+
+  SessionContext& session_;
+  PlanSource& plans_;
+  const Plan* plan_ = nullptr;
+  uint64_t statement_ = 0;
+  uint64_t catalog_version_ = 0;
+  std::unordered_map<uint32_t, Callee> callees_;
+};
+
+}  // namespace tine::execution

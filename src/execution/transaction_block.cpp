@@ -1,0 +1,161 @@
+#include "execution/transaction_block.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "base/error.hpp"
+#include "base/scope_exit.hpp"
+#include "durability/redo_record.hpp"
+#include "durability/store.hpp"
+#include "execution/plan_cache.hpp"
+#include "memory/accounting.hpp"
+
+namespace tine::execution {
+namespace {
+
+bool changes_cancel_out(const catalog::CatalogTransaction& transaction) {
+  return std::ranges::none_of(transaction.changes(), [&](const catalog::Change& change) {
+    const catalog::ObjectId id = change.object().id;
+    return transaction.base().find(id) || transaction.catalog()->find(id);
+  });
+}
+
+}  // namespace
+
+TransactionBlock::TransactionBlock(const Resources& resources, PreferenceHistory& preferences,
+                                   const Interrupt& interrupt, bool acknowledges_later)
+    : rows(resources.transactions, &interrupt),
+      catalog(resources.catalogs),
+      resources_(resources),
+      preferences_(preferences),
+      log_(resources.store ? &resources.store->log() : nullptr),
+      acknowledges_later_(acknowledges_later) {}
+
+TransactionBlock::~TransactionBlock() { rollback(); }
+
+void TransactionBlock::begin() {
+  rows.begin(preferences_->default_isolation);
+  read_only = preferences_->default_read_only;
+  state_ = State::Implicit;
+  start_ = rows.mark();
+  ++number_;
+}
+
+void TransactionBlock::commit() {
+  try {
+    // Such as a view made for one query. Publishing it would cost every session its plans.
+    if (catalog.has_changes() && rows.write_count() == 0 && changes_cancel_out(catalog))
+      catalog.rollback();
+    if (catalog.has_changes() || !commit_actions_.empty()) [[unlikely]] {
+      commit_with_catalog();
+    } else {
+      depend_on(rows.commit());
+    }
+    await_durability();
+  } catch (...) {
+    rollback();
+    throw;
+  }
+  preferences_.commit();
+  savepoints_.clear();
+  kept_.clear();
+  state_ = State::Idle;
+}
+
+void TransactionBlock::commit_with_catalog() {
+  const bool changes_catalog = catalog.has_changes();
+  for (const catalog::Change& change : catalog.changes()) {
+    const std::string entry = log_ ? durability::catalog_entry(change) : std::string();
+    if (!entry.empty()) rows.add_log_record(entry);
+  }
+  catalog::CatalogPtr before;
+  const mvcc::Timestamp timestamp = rows.commit([&](mvcc::Timestamp /*timestamp*/) {
+    before = resources_.catalogs.latest();
+    catalog.commit([&] {
+      for (const std::function<void()>& action : commit_actions_) action();
+    });
+  });
+  depend_on(timestamp);
+  commit_actions_.clear();
+  // No plan can be used again, and each would keep dropped tables alive.
+  if (changes_catalog) resources_.plans.clear();
+  if (log_) {
+    // If the log fails, the rows go back to the last durable commit, and the schema must match.
+    ScopeExit revert([&] { resources_.catalogs.revert_to(*before); });
+    log_->await(timestamp);
+    revert.dismiss();
+  }
+  // The next statement may be counting on the room that a DROP makes.
+  if (memory_in_use() > memory_limit() / 4) resources_.transactions.collect_garbage();
+}
+
+void TransactionBlock::rollback() noexcept {
+  undo_everything();
+  savepoints_.clear();
+  kept_.clear();
+  state_ = State::Idle;
+}
+
+void TransactionBlock::await_log() {
+  if (preferences_->synchronous_commit && !acknowledges_later_)
+    log_->await(std::exchange(pending_commit_, 0));
+}
+
+void TransactionBlock::require_working_log() const {
+  if (log_) log_->require_working();
+}
+
+void TransactionBlock::undo_everything() noexcept {
+  if (catalog.has_changes()) {
+    // The catalog goes back after the rows, and before the locks are released.
+    if (rows.active()) rows.rollback_to(start_);
+    catalog.rollback();
+  }
+  if (rows.active()) rows.rollback();
+  commit_actions_.clear();
+  preferences_.rollback();
+}
+
+void TransactionBlock::fail() noexcept {
+  if (state_ == State::Implicit) rollback();
+  if (state_ != State::Explicit) return;
+  savepoints_.empty() ? undo_everything() : rollback_to(savepoints_.back().mark);
+  state_ = State::Failed;
+}
+
+void TransactionBlock::define_savepoint(std::string_view name) {
+  savepoints_.push_back({std::string(name), mark()});
+}
+
+void TransactionBlock::release_savepoint(std::string_view name) {
+  savepoints_.erase(find_savepoint(name), savepoints_.end());
+}
+
+void TransactionBlock::rollback_to_savepoint(std::string_view name) {
+  savepoints_.erase(find_savepoint(name) + 1, savepoints_.end());
+  rollback_to(savepoints_.back().mark);
+  state_ = State::Explicit;
+}
+
+std::vector<TransactionBlock::Savepoint>::iterator TransactionBlock::find_savepoint(
+    std::string_view name) {
+  const auto newest =
+      std::ranges::find(savepoints_.rbegin(), savepoints_.rend(), name, &Savepoint::name);
+  if (newest == savepoints_.rend())
+    throw Error(sqlstate::kInvalidSavepoint, "savepoint \"{}\" does not exist", name);
+  return newest.base() - 1;
+}
+
+TransactionBlock::Mark TransactionBlock::mark() const {
+  return {rows.mark(), catalog.mark(), commit_actions_.size(), preferences_.mark(), read_only};
+}
+
+void TransactionBlock::rollback_to(const Mark& mark) noexcept {
+  rows.rollback_to(mark.rows);
+  catalog.rollback_to(mark.catalog);
+  commit_actions_.resize(mark.commit_actions);
+  preferences_.rollback_to(mark.preferences);
+  read_only = mark.read_only;
+}
+
+}  // namespace tine::execution

@@ -1,0 +1,104 @@
+// LIKE and ILIKE, and the rewriting of patterns with an ESCAPE clause.
+
+#include "base/error.hpp"
+#include "functions/library.hpp"
+#include "functions/like.hpp"
+#include "types/ascii.hpp"
+#include "types/text_form.hpp"
+#include "types/utf8.hpp"
+
+namespace tine::functions {
+namespace {
+
+ChargedString lowered_copy(std::string_view text) {
+  ChargedString copy(text);
+  for (char& c : copy) c = ascii::to_lower(c);
+  return copy;
+}
+
+template <bool kIgnoreCase, bool kNegated>
+Datum matches_like(const Call& call) {
+  // A pattern sees the blanks at the end of a char(n).
+  const bool is_padded = call.types[0].id == TypeId::Char;
+  const ChargedString padded = is_padded ? text_form_of(call.types[0], call[0]) : "";
+  const std::string_view text = is_padded ? padded : call.text(0);
+  const bool found =
+      kIgnoreCase ? like(lowered_copy(text), lowered_copy(call.text(1))) : like(text, call.text(1));
+  return Datum::of_bool(found != kNegated);
+}
+
+std::string_view escape_character(const Call& call) {
+  const std::string_view escape = call.size() == 2 ? call.text(1) : "\\";
+  if (utf8::length(escape) > 1) {
+    throw Error(sqlstate::kInvalidEscapeSequence, "invalid escape string")
+        .with_hint("Escape string must be empty or one character.");
+  }
+  return escape;
+}
+
+Datum like_escape(const Call& call) {
+  const std::string_view escape = escape_character(call);
+  ChargedString pattern;
+  bool escaped = false;
+  for (std::string_view rest = call.text(0); !rest.empty();) {
+    const std::string_view character = utf8::take_character(rest);
+    const bool is_escape = !escaped && character == escape;
+    if (is_escape || (!escaped && character == "\\")) pattern += '\\';
+    if (!is_escape) pattern += character;
+    escaped = is_escape;
+  }
+  return copy_string(pattern, call.scratch);
+}
+
+/// Turns a SIMILAR TO pattern into a regular expression. Escaped double quotes mark the part that
+/// SUBSTRING returns.
+Datum similar_to_escape(const Call& call) {
+  const std::string_view escape = escape_character(call);
+  ChargedString regex = "^(?:";
+  bool in_class = false;
+  int markers = 0;
+  const bool has_markers = call.text(0).find(ChargedString(escape) + '"') != std::string_view::npos;
+  for (std::string_view rest = call.text(0); !rest.empty();) {
+    const std::string_view character = utf8::take_character(rest);
+    if (character == escape) {
+      if (rest.empty()) break;
+      if (in_class || !ascii::take(rest, '"')) {
+        regex.append("\\").append(utf8::take_character(rest));
+      } else if (++markers > 2) {
+        throw Error(SqlState("2200C"),
+                    "SQL regular expression may not contain more than two escape-double-quote "
+                    "separators");
+      } else {
+        regex += markers == 1 ? "){1,1}?(" : "){1,1}(?:";
+      }
+    } else if (in_class || character == "[") {
+      in_class = character != "]";
+      regex += character == "\\" ? "\\\\" : character;
+    } else if (character == "%") {
+      regex += has_markers && markers == 0 ? ".*?" : ".*";
+    } else if (character == "_" || character == "(") {
+      regex += character == "_" ? "." : "(?:";
+    } else {
+      if (character.find_first_of("\\.^$") == 0) regex += '\\';
+      regex += character;
+    }
+  }
+  return join_strings({regex, ")$"}, call.scratch);
+}
+
+}  // namespace
+
+void add_patterns(Library& library) {
+  for (const Type type : {kText, kChar}) {
+    library.add("~~", {type, kText}, kBool, matches_like<false, false>)
+        .intrinsic(type == kText ? Intrinsic::Like : Intrinsic::None);
+    library.add("!~~", {type, kText}, kBool, matches_like<false, true>);
+    library.add("~~*", {type, kText}, kBool, matches_like<true, false>);
+    library.add("!~~*", {type, kText}, kBool, matches_like<true, true>);
+  }
+  library.add("like_escape", {kText, kText}, kText, like_escape);
+  library.add("similar_to_escape", {kText}, kText, similar_to_escape);
+  library.add("similar_to_escape", {kText, kText}, kText, similar_to_escape);
+}
+
+}  // namespace tine::functions

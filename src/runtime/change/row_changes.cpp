@@ -1,0 +1,101 @@
+#include "runtime/change/row_changes.hpp"
+
+#include "base/error.hpp"
+#include "mvcc/transaction.hpp"
+#include "runtime/change/foreign_keys.hpp"
+
+namespace tine::runtime {
+namespace {
+
+mvcc::Transaction& writer_of(Execution& execution) { return *execution.context.transaction; }
+
+void note_inserted(Execution& execution, const ChangeTarget& target, const Datum* row) {
+  if (target.concerns_foreign_keys) execution.foreign_keys().inserted(*target.table, row);
+}
+
+mvcc::InsertResult try_insert_row(Execution& execution, const ChangeTarget& target,
+                                  const mvcc::Index* arbiter, const Datum* row, bool lock) {
+  const mvcc::InsertResult result =
+      target.relation->try_insert(writer_of(execution), row, {&arbiter, arbiter ? 1U : 0U}, lock);
+  if (result.outcome == mvcc::InsertResult::Outcome::Inserted)
+    note_inserted(execution, target, row);
+  return result;
+}
+
+}  // namespace
+
+void insert_row(Execution& execution, const ChangeTarget& target, const Datum* row) {
+  target.relation->insert(writer_of(execution), row);
+  note_inserted(execution, target, row);
+}
+
+bool update_row(Execution& execution, const ChangeTarget& target, mvcc::RowId row,
+                const Datum* values) {
+  mvcc::Transaction& transaction = writer_of(execution);
+  if (target.concerns_foreign_keys) {
+    return execution.foreign_keys().update(transaction, *target.table, target.references, row,
+                                           target.columns, values);
+  }
+  return target.relation->update(transaction, row, target.columns, values) ==
+         mvcc::WriteResult::Done;
+}
+
+bool delete_row(Execution& execution, const ChangeTarget& target, mvcc::RowId row) {
+  mvcc::Transaction& transaction = writer_of(execution);
+  if (target.concerns_foreign_keys)
+    return execution.foreign_keys().remove(transaction, *target.table, target.references, row);
+  return target.relation->remove(transaction, row) == mvcc::WriteResult::Done;
+}
+
+bool lock_row(Execution& execution, mvcc::Relation& relation, mvcc::RowId row,
+              mvcc::WaitPolicy policy) {
+  return relation.lock(writer_of(execution), row, policy) != mvcc::WriteResult::Skipped;
+}
+
+bool insert_unless_conflict(Execution& execution, const ChangeTarget& target,
+                            const mvcc::Index* arbiter, const Datum* row) {
+  return try_insert_row(execution, target, arbiter, row, /*lock=*/false).outcome ==
+         mvcc::InsertResult::Outcome::Inserted;
+}
+
+mvcc::RowId insert_or_fetch(Execution& execution, const ChangeTarget& target,
+                            const mvcc::Index* arbiter, const Datum* row, Datum* existing) {
+  const mvcc::InsertResult result = try_insert_row(execution, target, arbiter, row, /*lock=*/true);
+  if (result.outcome == mvcc::InsertResult::Outcome::Inserted) return mvcc::kNoRow;
+  if (result.outcome == mvcc::InsertResult::Outcome::ConflictInStatement) {
+    throw Error(sqlstate::kCardinalityViolation,
+                "ON CONFLICT DO UPDATE command cannot affect row a second time")
+        .with_hint(
+            "Ensure that no rows proposed for insertion within the same command have "
+            "duplicate constrained values.");
+  }
+  if (!target.relation->read(*execution.context.view, result.row, target.columns, existing))
+    throw internal_error("a conflicting row is locked but not visible");
+  return result.row;
+}
+
+BulkInsert* BulkInsert::open(Worker& worker, const ChangeTarget& target) {
+  return worker.states.push<BulkInsert>(*worker.execution, target);
+}
+
+BulkInsert::BulkInsert(Execution& execution, const ChangeTarget& target)
+    : execution_(execution), target_(target), inserter_(*target.relation, writer_of(execution)) {}
+
+void BulkInsert::add(const Datum* row) {
+  inserter_.add_row({row, target_.columns.size()});
+  note_inserted(execution_, target_, row);
+}
+
+void finish_changes(Execution& execution) {
+  ForeignKeyChecks& checks = execution.foreign_keys();
+  if (checks.empty()) return;
+  Host* host = execution.context.host;
+  checks.enforce(host->catalog(), writer_of(execution), host);
+}
+
+void finish_step(Execution& execution) {
+  finish_changes(execution);
+  writer_of(execution).next_statement();
+}
+
+}  // namespace tine::runtime

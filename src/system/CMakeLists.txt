@@ -1,0 +1,1 @@
+tine_library(system USES execution ddl)

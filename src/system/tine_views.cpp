@@ -1,0 +1,80 @@
+// Views of Tine's own workings.
+
+#include <utility>
+
+#include "catalog/table.hpp"
+#include "durability/store.hpp"
+#include "memory/accounting.hpp"
+#include "memory/block.hpp"
+#include "observer/vector_report.hpp"
+#include "snapshot/supervisor.hpp"
+#include "storage/table.hpp"
+#include "system/system_table.hpp"
+
+namespace tine::system {
+namespace {
+
+void tine_snapshots(Rows& rows) {
+  for (const snapshot::SnapshotInfo& each : rows.session.resources.snapshots.list()) {
+    rows.add({each.number, each.pid, each.timestamp, each.age_ms, each.pause_ms, each.copied_bytes,
+              each.running, each.queries});
+  }
+}
+
+void tine_vectors(Rows& rows) {
+  for (const Table* table : rows.catalog.all<Table>()) {
+    for (const observer::VectorReport& each : observer::report_vectors(*table->relation)) {
+      rows.add({table->name, each.chunk, table->columns[each.column].name, each.temperature,
+                each.placement, each.encoding, each.bytes});
+    }
+  }
+}
+
+void tine_layouts(Rows& rows) {
+  for (const Table* table : rows.catalog.all<Table>()) {
+    const std::shared_ptr<const storage::Layout> layout = table->relation->table().layout();
+    for (const storage::ColumnGroup& group : layout->groups) {
+      std::vector<std::string> names;
+      for (const storage::ColumnId column : group.columns)
+        names.push_back(table->columns[column].name);
+      rows.add({table->name, array_cell(names), group.reason});
+    }
+  }
+}
+
+void tine_log(Rows& rows) {
+  const execution::Resources& resources = rows.session.resources;
+  if (!resources.store) return;
+  const durability::Store::Statistics store = resources.store->statistics();
+  rows.add({resources.store->log().durable(), resources.transactions.last_commit(),
+            store.log_bytes_since_checkpoint, store.checkpoints, store.last_checkpoint_bytes});
+}
+
+void tine_memory(Rows& rows) {
+  const bool is_limited = std::in_range<int64_t>(memory_limit());
+  rows.add({is_limited ? std::optional(memory_limit()) : std::nullopt, memory_in_use(),
+            memory_in_use(Placement::Frozen), memory_in_use(Placement::Paged),
+            memory_in_use(Placement::Copied), memory_in_use(Placement::Private),
+            memory_in_use(Placement::Query), rows.session.resources.transactions.undo_bytes()});
+}
+
+}  // namespace
+
+void add_tine_views(SystemTables& tables) {
+  tables.add<tine_snapshots>("tine_snapshots",
+                             "number int8, pid int4, timestamp int8, age_ms float8, "
+                             "pause_ms float8, copied_bytes int8, running int4, queries int8");
+  tables.add<tine_vectors>("tine_vectors",
+                           "table_name name, chunk int4, column_name name, temperature text, "
+                           "placement text, encoding text, bytes int8");
+  tables.add<tine_log>("tine_log",
+                       "durable_commit int8, last_commit int8, log_bytes_since_checkpoint int8, "
+                       "checkpoints int8, last_checkpoint_bytes int8");
+  tables.add<tine_memory>(
+      "tine_memory",
+      "limit_bytes int8, used_bytes int8, frozen_bytes int8, paged_bytes int8, "
+      "copied_bytes int8, private_bytes int8, query_bytes int8, undo_bytes int8");
+  tables.add<tine_layouts>("tine_layouts", "table_name name, columns _text, reason text");
+}
+
+}  // namespace tine::system

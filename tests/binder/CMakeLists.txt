@@ -1,0 +1,1 @@
+tine_test(binder tine_binder)

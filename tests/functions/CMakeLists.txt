@@ -1,0 +1,1 @@
+tine_test(functions tine_functions)
