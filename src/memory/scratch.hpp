@@ -12,7 +12,7 @@ class Scratch {
  public:
   /// A point to rewind to.
   struct Mark {
-    void* block = nullptr;
+    void* piece = nullptr;
     char* next = nullptr;
   };
 
@@ -37,20 +37,20 @@ class Scratch {
     return {reinterpret_cast<T*>(allocate(count * sizeof(T))), count};
   }
 
-  Mark mark() const { return {block_, next_}; }
+  Mark mark() const { return {piece_, next_}; }
   /// Takes back all that was allocated since `mark`.
   void rewind(Mark mark);
-  /// Takes back everything, but keeps a small block so that short statements never allocate.
+  /// Takes back everything, but keeps a small piece so that short statements never allocate.
   void reset();
 
  private:
-  struct Block;
+  struct Piece;
   static constexpr size_t kAlignment = 16;
 
   void grow(size_t size);
 
-  Block* block_ = nullptr;
-  Block* spare_ = nullptr;
+  Piece* piece_ = nullptr;
+  Piece* spare_ = nullptr;
   char* next_ = nullptr;
   char* end_ = nullptr;
 };

@@ -10,14 +10,14 @@
 
 namespace tine::runtime {
 
-CodeArena::Block& CodeArena::Block::operator=(Block&& other) noexcept {
+CodeArena::Allocation& CodeArena::Allocation::operator=(Allocation&& other) noexcept {
   std::swap(arena_, other.arena_);
   std::swap(offset_, other.offset_);
   std::swap(size_, other.size_);
   return *this;
 }
 
-CodeArena::Block::~Block() {
+CodeArena::Allocation::~Allocation() {
   if (arena_) arena_->release(offset_, size_);
 }
 
@@ -45,7 +45,7 @@ CodeArena::~CodeArena() {
   ::munmap(executable_, capacity_);
 }
 
-CodeArena::Block CodeArena::allocate(size_t size) {
+CodeArena::Allocation CodeArena::allocate(size_t size) {
   size = std::max((size + kAlignment - 1) & ~(kAlignment - 1), kAlignment);
   const std::lock_guard lock(mutex_);
   const auto fit = gaps_by_size_.lower_bound({size, 0});
@@ -56,7 +56,7 @@ CodeArena::Block CodeArena::allocate(size_t size) {
   remove_gap(offset, gap_size);
   in_use_ += size;
 
-  Block block;
+  Allocation block;
   block.arena_ = shared_from_this();
   block.offset_ = offset;
   block.size_ = size;

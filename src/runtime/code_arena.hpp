@@ -19,12 +19,12 @@ class CodeArena : public std::enable_shared_from_this<CodeArena> {
   static constexpr size_t kDefaultCapacity = size_t{1} << 30;
 
   /// Owns a range of the arena, and keeps the arena alive.
-  class Block {
+  class Allocation {
    public:
-    Block() = default;
-    Block(Block&& other) noexcept = default;
-    Block& operator=(Block&& other) noexcept;
-    ~Block();
+    Allocation() = default;
+    Allocation(Allocation&& other) noexcept = default;
+    Allocation& operator=(Allocation&& other) noexcept;
+    ~Allocation();
 
     char* writable() const { return arena_->writable_ + offset_; }
     const char* executable() const { return arena_->executable_ + offset_; }
@@ -44,7 +44,7 @@ class CodeArena : public std::enable_shared_from_this<CodeArena> {
   ~CodeArena();
 
   /// Uninitialised memory. Thread-safe; throws 53200 when the arena is full.
-  Block allocate(size_t size);
+  Allocation allocate(size_t size);
   size_t bytes_in_use() const;
 
  private:

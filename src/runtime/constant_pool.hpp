@@ -56,7 +56,7 @@ class ConstantPool {
   void* allocate(size_t size, size_t alignment);
 
   std::shared_ptr<CodeArena> arena_;
-  std::vector<CodeArena::Block> blocks_;
+  std::vector<CodeArena::Allocation> blocks_;
   size_t used_ = 0;  ///< Of the last block.
 };
 

@@ -76,8 +76,8 @@ INSTANTIATE_TEST_SUITE_P(Tiers, JitTest, testing::Values(Tier::Fast, Tier::Optim
 TEST_F(JitTest, KnowsWhichBlocksEveryPathHasPassed) {
   unary(Tier::Fast, [](ir::Value input) {
     ir::Builder& b = input.builder();
-    const ir::Block before = b.current();
-    ir::Block inside;
+    const ir::Label before = b.current();
+    ir::Label inside;
     b.if_then(input > 0, [&] {
       inside = b.current();
       b.loop([&](ir::Loop loop) { b.jump_if(input > 1, loop.done); });

@@ -65,7 +65,7 @@ std::optional<SqlValue> add_decimals(const FunctionCall& call) {
   const Type type = call.type();
   if (call[0].type != type || call[1].type != type) return std::nullopt;
   const bool adding = operation_of(call) == Intrinsic::Add;
-  return call.with_fallback([&](ir::Block slow) {
+  return call.with_fallback([&](ir::Label slow) {
     if (type.physical() == Physical::Int64) {
       const ir::Value sum = adding ? call[0].value + call[1].value : call[0].value - call[1].value;
       require_fits(sum, type, slow);
@@ -87,7 +87,7 @@ std::optional<SqlValue> multiply_decimals(const FunctionCall& call) {
     return SqlValue{type, call[0].value * call[1].value};
   }
   // Wide types mostly hold narrow values.
-  return call.with_fallback([&](ir::Block slow) {
+  return call.with_fallback([&](ir::Label slow) {
     const ir::Value first = narrow(call[0], slow);
     const ir::Checked product = ir::multiply_checked(first, narrow(call[1], slow));
     call.builder().jump_if(product.overflow, slow, ir::Hint::Unlikely);
@@ -127,7 +127,7 @@ std::optional<SqlValue> float_arithmetic(const FunctionCall& call) {
 
   // Infinite and vanishing results may be errors.
   const ir::Value right = call[1].value;
-  return call.with_fallback([&](ir::Block slow) {
+  return call.with_fallback([&](ir::Label slow) {
     const ir::Value result = operation == Intrinsic::Add        ? left + right
                              : operation == Intrinsic::Subtract ? left - right
                              : operation == Intrinsic::Multiply ? left * right

@@ -90,13 +90,13 @@ SqlValue FunctionCall::call_implementation() const {
   return result;
 }
 
-SqlValue FunctionCall::with_fallback(FunctionRef<SqlValue(ir::Block)> fast) const {
+SqlValue FunctionCall::with_fallback(FunctionRef<SqlValue(ir::Label)> fast) const {
   ir::Builder& b = builder();
-  const ir::Block slow = b.block("slow");
+  const ir::Label slow = b.block("slow");
   const SqlValue quick = fast(slow);
   if (!b.is_targeted(slow)) return quick;
 
-  const ir::Block done = b.block();
+  const ir::Label done = b.block();
   SqlPhi result;
   result.add(quick);
   b.jump(done);
@@ -124,7 +124,7 @@ SqlValue unless_null(std::span<const SqlValue> arguments, Type type,
   if (!any_null.exists()) return compute();
 
   ir::Builder& b = any_null.builder();
-  const ir::Block done = b.block();
+  const ir::Label done = b.block();
   SqlPhi result;
   result.add(SqlValue::null_of(b, type));
   b.jump_if(any_null, done, ir::Hint::Unlikely);
@@ -138,11 +138,11 @@ ir::Value outside(ir::Value value, int64_t lowest, int64_t highest) {
                               static_cast<uint64_t>(highest) - static_cast<uint64_t>(lowest));
 }
 
-void require_within(ir::Value value, int64_t lowest, int64_t highest, ir::Block otherwise) {
+void require_within(ir::Value value, int64_t lowest, int64_t highest, ir::Label otherwise) {
   value.builder().jump_if(outside(value, lowest, highest), otherwise, ir::Hint::Unlikely);
 }
 
-void require_fits(ir::Value word, Type type, ir::Block otherwise) {
+void require_fits(ir::Value word, Type type, ir::Label otherwise) {
   if (type.id == TypeId::SmallInt) require_within(word, INT16_MIN, INT16_MAX, otherwise);
   if (type.id == TypeId::Integer) require_within(word, INT32_MIN, INT32_MAX, otherwise);
   if (type.id == TypeId::Decimal && type.physical() == Physical::Int64) {
@@ -151,7 +151,7 @@ void require_fits(ir::Value word, Type type, ir::Block otherwise) {
   }
 }
 
-ir::Value narrow(const SqlValue& number, ir::Block too_wide) {
+ir::Value narrow(const SqlValue& number, ir::Label too_wide) {
   if (number.high.exists()) {
     const ir::Value needs_both = number.high != (number.value >> 63);
     if (!needs_both.is_constant(0))

@@ -23,7 +23,7 @@ struct FunctionCall {
 
   SqlValue call_implementation() const;
   /// The result of `fast`, or of the implementation where that jumps to the block it is given.
-  SqlValue with_fallback(FunctionRef<SqlValue(ir::Block)> fast) const;
+  SqlValue with_fallback(FunctionRef<SqlValue(ir::Label)> fast) const;
 
   Scope& scope;
   const algebra::Expression& expression;
@@ -49,11 +49,11 @@ constexpr bool is_exact(Type type) { return type.is_integer() || type.id == Type
 
 /// A Bool: whether `value` is outside [lowest, highest].
 ir::Value outside(ir::Value value, int64_t lowest, int64_t highest);
-void require_within(ir::Value value, int64_t lowest, int64_t highest, ir::Block otherwise);
+void require_within(ir::Value value, int64_t lowest, int64_t highest, ir::Label otherwise);
 /// Jumps to `otherwise` unless the exact `type` holds the I64 `word`.
-void require_fits(ir::Value word, Type type, ir::Block otherwise);
+void require_fits(ir::Value word, Type type, ir::Label otherwise);
 /// The I64 of an exact number; jumps to `too_wide` if it needs more bits.
-ir::Value narrow(const SqlValue& number, ir::Block too_wide);
+ir::Value narrow(const SqlValue& number, ir::Label too_wide);
 /// An exact number of `type` from an I64.
 SqlValue widen(Type type, ir::Value word);
 

@@ -16,7 +16,7 @@ constexpr int64_t kLastPlainDay = to_days({99'999, 12, 31});
 
 int64_t power_of_ten(int exponent) { return static_cast<int64_t>(kPowersOfTen[exponent]); }
 
-ir::Value unless_overflow(ir::Checked checked, ir::Block slow) {
+ir::Value unless_overflow(ir::Checked checked, ir::Label slow) {
   checked.result.builder().jump_if(checked.overflow, slow, ir::Hint::Unlikely);
   return checked.result;
 }
@@ -30,7 +30,7 @@ std::optional<SqlValue> rescale(const FunctionCall& call) {
   const bool widens =
       to.id == TypeId::Decimal && shift >= 0 && from.precision + shift <= to.precision;
 
-  return call.with_fallback([&](ir::Block slow) {
+  return call.with_fallback([&](ir::Label slow) {
     ir::Value word = narrow(call[0], slow);
     if (shift > 0 && from.precision + shift <= Type::kMaxInt64Precision) {
       word = word * factor;
@@ -47,7 +47,7 @@ std::optional<SqlValue> rescale(const FunctionCall& call) {
 
 SqlValue exact_to_numeric(const FunctionCall& call) {
   constexpr int kScaleBits = 7;
-  return call.with_fallback([&](ir::Block slow) {
+  return call.with_fallback([&](ir::Label slow) {
     const ir::Value word = narrow(call[0], slow);
     return SqlValue{call.type(), (word << kScaleBits) | call[0].type.scale,
                     word >> (64 - kScaleBits)};
@@ -59,7 +59,7 @@ std::optional<SqlValue> exact_to_double(const FunctionCall& call) {
   if (from.is_integer()) return SqlValue{call.type(), call[0].value.to(ir::Kind::F64)};
   if (from.scale > Type::kMaxInt64Precision) return std::nullopt;
   // The quotient of two exact doubles is the nearest one to the decimal.
-  return call.with_fallback([&](ir::Block slow) {
+  return call.with_fallback([&](ir::Label slow) {
     constexpr int kExactDigits = 15;
     constexpr int64_t kLargestExact = int64_t{1} << 53;
     const ir::Value word = narrow(call[0], slow);
@@ -69,7 +69,7 @@ std::optional<SqlValue> exact_to_double(const FunctionCall& call) {
 }
 
 /// The day of a date or a timestamp, if it is a plain one.
-ir::Value plain_day(const SqlValue& value, ir::Block slow) {
+ir::Value plain_day(const SqlValue& value, ir::Label slow) {
   if (value.type.id == TypeId::Date) {
     require_within(value.value, kFirstPlainDay, kLastPlainDay, slow);
     return value.value;
@@ -96,11 +96,11 @@ std::optional<SqlValue> inline_cast(const FunctionCall& call) {
     return SqlValue{to, call[0].value.to(ir::Kind::F64)};
   if (from.id == TypeId::Date && to.id == TypeId::Timestamp) {
     return call.with_fallback(
-        [&](ir::Block slow) { return SqlValue{to, plain_day(call[0], slow) * kMicrosPerDay}; });
+        [&](ir::Label slow) { return SqlValue{to, plain_day(call[0], slow) * kMicrosPerDay}; });
   }
   if (from.id == TypeId::Timestamp && to.id == TypeId::Date)
     return call.with_fallback(
-        [&](ir::Block slow) { return SqlValue{to, plain_day(call[0], slow)}; });
+        [&](ir::Label slow) { return SqlValue{to, plain_day(call[0], slow)}; });
   return std::nullopt;
 }
 
@@ -110,7 +110,7 @@ std::optional<SqlValue> inline_year(const FunctionCall& call) {
   if (!is_exact(call.type()) || call.type().scale != 0) return std::nullopt;
 
   // Neri and Schneider's Euclidean affine functions, in quarter days since 1 March of the year 0.
-  return call.with_fallback([&](ir::Block slow) {
+  return call.with_fallback([&](ir::Label slow) {
     constexpr int64_t kDaysIn400Years = 146'097;
     constexpr int64_t kDaysIn4Years = 1'461;
     constexpr int64_t kMarchToJanuary = 306;

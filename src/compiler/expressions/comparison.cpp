@@ -18,7 +18,7 @@ ir::Value strings_equal(const SqlValue& left, const SqlValue& right) {
   if (is_long.is_constant(0)) return words_equal(left, right);
 
   ir::Phi equal;
-  const ir::Block done = b.block();
+  const ir::Label done = b.block();
   equal.add(b.boolean(false));
   b.jump_if(left.value != right.value, done);
   const ir::Value same_tail = left.high == right.high;

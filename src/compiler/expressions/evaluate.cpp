@@ -20,19 +20,19 @@ SqlValue relabeled(SqlValue value, Type type) {
 }
 
 /// Goes on if `condition` has the value `wanted`, which NULL never has.
-void require_truth(Scope& scope, const Expression& condition, bool wanted, ir::Block otherwise);
+void require_truth(Scope& scope, const Expression& condition, bool wanted, ir::Label otherwise);
 
 /// The same for AND and OR, where either one term decides or all must agree.
 void require_connective(Scope& scope, const Expression& condition, bool wanted,
-                        ir::Block otherwise) {
+                        ir::Label otherwise) {
   ir::Builder& b = scope.builder();
   if ((condition.kind == ExpressionKind::And) == wanted) {
     for (const auto& term : condition.arguments) require_truth(scope, *term, wanted, otherwise);
     return;
   }
-  const ir::Block decided = b.block();
+  const ir::Label decided = b.block();
   for (const auto& term : condition.arguments) {
-    const ir::Block next = b.block();
+    const ir::Label next = b.block();
     require_truth(scope, *term, wanted, next);
     b.jump(decided);
     b.enter(next);
@@ -41,7 +41,7 @@ void require_connective(Scope& scope, const Expression& condition, bool wanted,
   b.enter(decided);
 }
 
-void require_truth(Scope& scope, const Expression& condition, bool wanted, ir::Block otherwise) {
+void require_truth(Scope& scope, const Expression& condition, bool wanted, ir::Label otherwise) {
   if (condition.kind == ExpressionKind::Not)
     return require_truth(scope, *condition.arguments[0], !wanted, otherwise);
   if (condition.kind == ExpressionKind::And || condition.kind == ExpressionKind::Or)
@@ -50,7 +50,7 @@ void require_truth(Scope& scope, const Expression& condition, bool wanted, ir::B
   ir::Builder& b = scope.builder();
   const SqlValue result = evaluate(scope, condition);
   const ir::Value truth = result.value.to(ir::Kind::Bool);
-  const ir::Block rest = b.block();
+  const ir::Label rest = b.block();
   if (wanted)
     b.branch(truth & !result.is_null(), rest, otherwise);
   else
@@ -61,7 +61,7 @@ void require_truth(Scope& scope, const Expression& condition, bool wanted, ir::B
 SqlValue evaluate_connective(Scope& scope, const Expression& expression) {
   ir::Builder& b = scope.builder();
   const bool decisive = expression.kind == ExpressionKind::Or;
-  const ir::Block done = b.block();
+  const ir::Label done = b.block();
   SqlPhi result;
   SqlValue undecided = SqlValue::boolean(b.boolean(!decisive));
   for (const auto& argument : expression.arguments) {
@@ -80,10 +80,10 @@ SqlValue evaluate_connective(Scope& scope, const Expression& expression) {
 SqlValue evaluate_case(Scope& scope, const Expression& expression) {
   ir::Builder& b = scope.builder();
   const algebra::Expressions& arguments = expression.arguments;
-  const ir::Block done = b.block();
+  const ir::Label done = b.block();
   SqlPhi result;
   for (size_t i = 0; i + 1 < arguments.size(); i += 2) {
-    const ir::Block next = b.block();
+    const ir::Label next = b.block();
     require(scope, *arguments[i], next);
     result.add(evaluate(scope, *arguments[i + 1]));
     b.jump(done);
@@ -96,7 +96,7 @@ SqlValue evaluate_case(Scope& scope, const Expression& expression) {
 
 SqlValue evaluate_coalesce(Scope& scope, const Expression& expression) {
   ir::Builder& b = scope.builder();
-  const ir::Block done = b.block();
+  const ir::Label done = b.block();
   SqlPhi result;
   for (const auto& argument : expression.arguments) {
     const SqlValue value = evaluate(scope, *argument);
@@ -210,17 +210,17 @@ bool may_be_null(const Expression& expression,
   return std::ranges::any_of(arguments, nullable);
 }
 
-void require(Scope& scope, const Expression& condition, ir::Block otherwise) {
+void require(Scope& scope, const Expression& condition, ir::Label otherwise) {
   require_truth(scope, condition, true, otherwise);
 }
 
-void require_all(Scope& scope, const algebra::Expressions& conditions, ir::Block otherwise) {
+void require_all(Scope& scope, const algebra::Expressions& conditions, ir::Label otherwise) {
   for (const auto& condition : conditions) require(scope, *condition, otherwise);
 }
 
 void when(Scope& scope, const algebra::Expressions& conditions, ir::Builder::Body body) {
   if (conditions.empty()) return body();
-  const ir::Block done = scope.builder().block();
+  const ir::Label done = scope.builder().block();
   require_all(scope, conditions, done);
   body();
   scope.builder().enter(done);

@@ -23,8 +23,8 @@ bool may_be_null(const algebra::Expression& expression,
                  FunctionRef<bool(algebra::ColumnId)> column_may_be_null);
 
 /// Goes on if `condition` is true, and jumps to `otherwise` if it is false or NULL.
-void require(Scope& scope, const algebra::Expression& condition, ir::Block otherwise);
-void require_all(Scope& scope, const algebra::Expressions& conditions, ir::Block otherwise);
+void require(Scope& scope, const algebra::Expression& condition, ir::Label otherwise);
+void require_all(Scope& scope, const algebra::Expressions& conditions, ir::Label otherwise);
 
 /// Runs `body` if all `conditions` are true.
 void when(Scope& scope, const algebra::Expressions& conditions, ir::Builder::Body body);

@@ -58,7 +58,7 @@ class Scope {
   struct Binding {
     SqlValue value;
     Loader load;
-    ir::Block loaded_in;
+    ir::Label loaded_in;
   };
 
   Scope* outer_ = nullptr;
@@ -88,8 +88,8 @@ class ScratchLoop {
  private:
   Scope& root_;
   uint32_t uses_before_;
-  ir::Block before_;
-  ir::Block iteration_;
+  ir::Label before_;
+  ir::Label iteration_;
 };
 
 /// Fails the statement if it was cancelled or has timed out. For loops that may run long.

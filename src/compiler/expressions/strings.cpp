@@ -95,7 +95,7 @@ std::optional<SqlValue> inline_substring(const FunctionCall& call) {
   const int64_t count = call.constant(2)->integer;
   if (skipped < 0 || count < 0 || skipped + count > String::kPrefixSize) return std::nullopt;
 
-  return call.with_fallback([&](ir::Block slow) {
+  return call.with_fallback([&](ir::Label slow) {
     ir::Builder& b = call.builder();
     const ir::Value bytes = first_bytes(call[0], skipped + count);
     b.jump_if(has_non_ascii(bytes), slow, ir::Hint::Unlikely);
@@ -105,7 +105,7 @@ std::optional<SqlValue> inline_substring(const FunctionCall& call) {
 }
 
 std::optional<SqlValue> inline_ascii(const FunctionCall& call) {
-  return call.with_fallback([&](ir::Block slow) {
+  return call.with_fallback([&](ir::Label slow) {
     const ir::Value byte = first_bytes(call[0], 1);
     call.builder().jump_if(has_non_ascii(byte), slow, ir::Hint::Unlikely);
     return SqlValue{call.type(), byte};

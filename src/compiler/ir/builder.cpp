@@ -82,7 +82,7 @@ Builder::~Builder() {
     LLVMPositionBuilderAtEnd(cursor_, each.handle);
     LLVMBuildUnreachable(cursor_);
   }
-  for (const Block each : cold_) {
+  for (const Label each : cold_) {
     LLVMBasicBlockRef last = LLVMGetLastBasicBlock(function_);
     if (last != state(each).handle) LLVMMoveBasicBlockAfter(state(each).handle, last);
   }
@@ -170,8 +170,8 @@ Value Builder::exchange(Value address, Value value) {
           value.kind()};
 }
 
-void Builder::fill(Block placeholder, Body body) {
-  const Block resume = std::exchange(current_, placeholder);
+void Builder::fill(Label placeholder, Body body) {
+  const Label resume = std::exchange(current_, placeholder);
   LLVMBuilderRef outer = std::exchange(cursor_, LLVMCreateBuilderInContext(module_.context()));
   insert_before_terminator(cursor_, state(placeholder).handle);
   state(placeholder).ended = false;

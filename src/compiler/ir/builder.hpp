@@ -23,9 +23,9 @@ struct LLVMOpaqueType;
 namespace tine::compiler::ir {
 
 /// A basic block of one Builder.
-struct Block {
+struct Label {
   bool exists() const { return index != UINT32_MAX; }
-  bool operator==(const Block&) const = default;
+  bool operator==(const Label&) const = default;
 
   uint32_t index = UINT32_MAX;
 };
@@ -34,8 +34,8 @@ enum class Hint : uint8_t { None, Likely, Unlikely };
 
 /// Where `continue` and `break` jump to.
 struct Loop {
-  Block next;
-  Block done;
+  Label next;
+  Label done;
 };
 
 /// Writes one function of a Module. The function returns a runtime::Status, Ok where it runs off
@@ -85,28 +85,28 @@ class Builder {
   Value exchange(Value address, Value value);
 
   // Blocks. Emit all jumps to a block, but for those of its own loop, before entering it.
-  Block block(const char* name = "");
-  Block current() const { return current_; }
+  Label block(const char* name = "");
+  Label current() const { return current_; }
   /// Continues in `block`. The current one, unless it has ended, falls through to it.
-  void enter(Block block);
-  void jump(Block target);
-  void branch(Value condition, Block if_true, Block if_false, Hint hint = Hint::None);
+  void enter(Label block);
+  void jump(Label target);
+  void branch(Value condition, Label if_true, Label if_false, Hint hint = Hint::None);
   /// Leaves for `target` if `condition` holds, and else goes on.
-  void jump_if(Value condition, Block target, Hint hint = Hint::None);
+  void jump_if(Value condition, Label target, Hint hint = Hint::None);
   /// Whether anything jumps to `block`.
-  bool is_targeted(Block block) const { return blocks_[block.index].targeted; }
+  bool is_targeted(Label block) const { return blocks_[block.index].targeted; }
   /// Whether every path to here has run through `block`, so that its values can be used.
-  bool has_passed(Block block) const;
+  bool has_passed(Label block) const;
   /// Marks this place, for code that is only later known to be needed.
-  Block placeholder();
+  Label placeholder();
   /// One at the very start of the function, after those that were filled before.
-  Block prologue() const { return Block{0}; }
+  Label prologue() const { return Label{0}; }
   /// Adds code without branches, and so without calls that may fail, at a placeholder.
-  void fill(Block placeholder, Body body);
+  void fill(Label placeholder, Body body);
 
   /// First in a block; see Phi.
   Value phi(Kind kind);
-  void add_incoming(Value phi, Value value, Block from);
+  void add_incoming(Value phi, Value value, Label from);
 
   // Structured control flow.
   void if_then(Value condition, Body body, Hint hint = Hint::None);
@@ -131,7 +131,7 @@ class Builder {
   void fail_if(Value condition, SqlState state, std::string_view message);
   /// Until it is set again, failures jump to `handler` instead of leaving; that ends with
   /// leave(Failed). No block means no handler. Returns the one before.
-  Block on_failure(Block handler);
+  Label on_failure(Label handler);
 
   /// Calls a C++ function or, with the object's address first, a member function:
   ///
@@ -157,7 +157,7 @@ class Builder {
  private:
   struct BlockState {
     LLVMOpaqueBasicBlock* handle = nullptr;
-    Block dominator;  ///< The nearest; none for the entry and for unreachable blocks.
+    Label dominator;  ///< The nearest; none for the entry and for unreachable blocks.
     uint32_t depth = 0;
     bool targeted = false;
     bool reachable = false;
@@ -165,9 +165,9 @@ class Builder {
     bool ended = false;
   };
   struct FixedError {
-    Block handler;
+    Label handler;
     std::string_view text;
-    Block block;
+    Label block;
   };
 
   template <class T>
@@ -181,11 +181,11 @@ class Builder {
     }
   }
   Value call_native(const NativeFunction& function, std::span<const Value> arguments);
-  Block failure_target();
-  Block error_block(SqlState state, std::string_view message);
-  void add_edge(Block target);
-  void aside(Block block, Body body);
-  BlockState& state(Block block) { return blocks_[block.index]; }
+  Label failure_target();
+  Label error_block(SqlState state, std::string_view message);
+  void add_edge(Label target);
+  void aside(Label block, Body body);
+  BlockState& state(Label block) { return blocks_[block.index]; }
 
   Module& module_;
   runtime::FunctionSlot* slot_;
@@ -194,12 +194,12 @@ class Builder {
   std::array<LLVMOpaqueType*, 8> types_;
   std::vector<Kind> parameters_;
   std::vector<BlockState> blocks_;
-  Block current_;
+  Label current_;
   uint32_t open_loops_ = 0;
-  Block handler_;
-  Block failure_;  ///< Returns Failed.
+  Label handler_;
+  Label failure_;  ///< Returns Failed.
   std::vector<FixedError> errors_;
-  std::vector<Block> cold_;  ///< Moved to the end of the function.
+  std::vector<Label> cold_;  ///< Moved to the end of the function.
 };
 
 /// A mutable local. The optimised tier keeps it in a register.
@@ -229,7 +229,7 @@ class Phi {
   Value merge() const;
 
  private:
-  std::vector<std::pair<Value, Block>> incoming_;
+  std::vector<std::pair<Value, Label>> incoming_;
 };
 
 }  // namespace tine::compiler::ir

@@ -34,12 +34,12 @@ LLVMOpaqueBuilder* Builder::cursor() {
   return cursor_;
 }
 
-Block Builder::block(const char* name) {
+Label Builder::block(const char* name) {
   blocks_.push_back({LLVMCreateBasicBlockInContext(module_.context(), name)});
   return {static_cast<uint32_t>(blocks_.size() - 1)};
 }
 
-void Builder::enter(Block block) {
+void Builder::enter(Label block) {
   if (state(block).entered) throw internal_error("a generated block is entered twice");
   if (!state(current_).ended) jump(block);
   state(block).entered = true;
@@ -50,13 +50,13 @@ void Builder::enter(Block block) {
 
 /// A block's nearest dominator is the nearest common one of its predecessors. Back edges, the only
 /// ones into a block that was entered, do not change it.
-void Builder::add_edge(Block target) {
+void Builder::add_edge(Label target) {
   BlockState& to = state(target);
   to.targeted = true;
   if (to.entered || !state(current_).reachable) return;
-  Block common = current_;
-  for (Block other = to.reachable ? to.dominator : common; other != common;) {
-    Block& deeper = state(other).depth > state(common).depth ? other : common;
+  Label common = current_;
+  for (Label other = to.reachable ? to.dominator : common; other != common;) {
+    Label& deeper = state(other).depth > state(common).depth ? other : common;
     deeper = state(deeper).dominator;
   }
   to.reachable = true;
@@ -64,21 +64,21 @@ void Builder::add_edge(Block target) {
   to.depth = state(common).depth + 1;
 }
 
-bool Builder::has_passed(Block block) const {
+bool Builder::has_passed(Label block) const {
   if (!blocks_[current_.index].reachable) return block == current_;
-  Block at = current_;
+  Label at = current_;
   while (blocks_[at.index].depth > blocks_[block.index].depth) at = blocks_[at.index].dominator;
   return at == block;
 }
 
-void Builder::jump(Block target) {
+void Builder::jump(Label target) {
   LLVMBuilderRef at = cursor();
   LLVMBuildBr(at, state(target).handle);
   add_edge(target);
   state(current_).ended = true;
 }
 
-void Builder::branch(Value condition, Block if_true, Block if_false, Hint hint) {
+void Builder::branch(Value condition, Label if_true, Label if_false, Hint hint) {
   LLVMValueRef test = Operand(condition).as(*this, Kind::Bool).handle();
   LLVMBuilderRef at = cursor();
   LLVMValueRef branch = LLVMBuildCondBr(at, test, state(if_true).handle, state(if_false).handle);
@@ -88,30 +88,30 @@ void Builder::branch(Value condition, Block if_true, Block if_false, Hint hint) 
   state(current_).ended = true;
 }
 
-void Builder::jump_if(Value condition, Block target, Hint hint) {
-  const Block rest = block();
+void Builder::jump_if(Value condition, Label target, Hint hint) {
+  const Label rest = block();
   branch(condition, target, rest, hint);
   enter(rest);
 }
 
-Block Builder::placeholder() {
+Label Builder::placeholder() {
   cursor();
-  const Block place = current_;
+  const Label place = current_;
   enter(block());
   return place;
 }
 
 Value Builder::phi(Kind kind) { return {this, LLVMBuildPhi(cursor(), type_of(kind), ""), kind}; }
 
-void Builder::add_incoming(Value phi, Value value, Block from) {
+void Builder::add_incoming(Value phi, Value value, Label from) {
   LLVMValueRef handle = Operand(value).like(phi).handle();
   LLVMAddIncoming(phi.handle(), &handle, &state(from).handle, 1);
 }
 
 void Builder::if_then(Value condition, Body body, Hint hint) {
   if (condition.is_constant(0)) return;
-  const Block taken = block("then");
-  const Block done = block();
+  const Label taken = block("then");
+  const Label done = block();
   branch(condition, taken, done, hint);
   enter(taken);
   body();
@@ -121,9 +121,9 @@ void Builder::if_then(Value condition, Body body, Hint hint) {
 void Builder::if_else(Value condition, Body if_true, Body if_false, Hint hint) {
   if (condition.is_constant(1)) return if_true();
   if (condition.is_constant(0)) return if_false();
-  const Block first = block("then");
-  const Block second = block("else");
-  const Block done = block();
+  const Label first = block("then");
+  const Label second = block("else");
+  const Label done = block();
   branch(condition, first, second, hint);
   enter(first);
   if_true();
@@ -152,10 +152,10 @@ void Builder::loop(FunctionRef<void(Loop)> body) {
 
 void Builder::for_range(Operand begin, Value end, FunctionRef<void(Value, Loop)> body) {
   const Value first = begin.like(end);
-  const Block head = block("for");
+  const Label head = block("for");
   const Loop loop{block("next"), block("done")};
   cursor();
-  const Block before = current_;
+  const Label before = current_;
   enter(head);
   const Value index = phi(end.kind());
   add_incoming(index, first, before);
@@ -169,8 +169,8 @@ void Builder::for_range(Operand begin, Value end, FunctionRef<void(Value, Loop)>
   enter(loop.done);
 }
 
-void Builder::aside(Block block, Body body) {
-  const Block resume = std::exchange(current_, block);
+void Builder::aside(Label block, Body body) {
+  const Label resume = std::exchange(current_, block);
   LLVMAppendExistingBasicBlock(function_, state(block).handle);
   state(block).entered = true;
   cold_.push_back(block);
@@ -185,7 +185,7 @@ void Builder::leave(runtime::Status status) {
   state(current_).ended = true;
 }
 
-Block Builder::failure_target() {
+Label Builder::failure_target() {
   if (handler_.exists()) return handler_;
   if (!failure_.exists()) {
     failure_ = block("failed");
@@ -196,14 +196,14 @@ Block Builder::failure_target() {
 
 void Builder::check(Value status) { jump_if(status != 0, failure_target(), Hint::Unlikely); }
 
-Block Builder::error_block(SqlState state, std::string_view message) {
+Label Builder::error_block(SqlState state, std::string_view message) {
   const std::string text = std::string(state.code()).append(message);
   for (const FixedError& known : errors_) {
     if (known.handler == handler_ && known.text == text) return known.block;
   }
   const FixedError added{handler_, pool().add_string(text), block("error")};
   errors_.push_back(added);
-  const Block target = failure_target();
+  const Label target = failure_target();
   NativeFunction raise = native::AdapterOf<&raise_fixed_error>::describe();
   raise.may_fail = false;  // It always does.
   aside(added.block, [&] {
@@ -225,7 +225,7 @@ void Builder::fail_if(Value condition, SqlState state, std::string_view message)
   if (!condition.is_constant(0)) jump_if(condition, error_block(state, message), Hint::Unlikely);
 }
 
-Block Builder::on_failure(Block handler) { return std::exchange(handler_, handler); }
+Label Builder::on_failure(Label handler) { return std::exchange(handler_, handler); }
 
 void Phi::add(Value value) {
   value.builder().cursor();

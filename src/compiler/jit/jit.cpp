@@ -25,7 +25,7 @@ Jit::Jit(bool perf_map) {
 
 Jit::~Jit() { stop(); }
 
-runtime::CodeArena::Block Jit::install(ir::Module& module, bool optimizing) {
+runtime::CodeArena::Allocation Jit::install(ir::Module& module, bool optimizing) {
   std::unique_ptr<Emitter> emitter = borrow_emitter(optimizing);
   LinkedCode code = link(*arena_, emitter->emit(module), module.functions());
   return_emitter(optimizing, std::move(emitter));

@@ -27,7 +27,7 @@ class Jit {
   const std::shared_ptr<runtime::CodeArena>& arena() const { return arena_; }
 
   /// Points the slots of the module's functions at new code, which lasts as long as the result.
-  runtime::CodeArena::Block install(ir::Module& module, bool optimizing);
+  runtime::CodeArena::Allocation install(ir::Module& module, bool optimizing);
 
   /// Runs `job`, which must not throw, on the background thread; after stop(), never.
   void enqueue(std::function<void()> job);

@@ -24,7 +24,7 @@ namespace orc = llvm::orc;
 /// addresses for the other. The block outlives the ORC session, so there is nothing to deallocate.
 class ArenaMemoryManager final : public jitlink::JITLinkMemoryManager {
  public:
-  ArenaMemoryManager(runtime::CodeArena& arena, runtime::CodeArena::Block& block)
+  ArenaMemoryManager(runtime::CodeArena& arena, runtime::CodeArena::Allocation& block)
       : arena_(arena), block_(block) {}
 
   void allocate(const jitlink::JITLinkDylib*, jitlink::LinkGraph& graph,
@@ -71,7 +71,7 @@ class ArenaMemoryManager final : public jitlink::JITLinkMemoryManager {
   }
 
   runtime::CodeArena& arena_;
-  runtime::CodeArena::Block& block_;
+  runtime::CodeArena::Allocation& block_;
 };
 
 /// Generated code calls the runtime by address. Only LLVM itself adds calls by name.

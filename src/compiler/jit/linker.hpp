@@ -10,7 +10,7 @@
 namespace tine::compiler::jit {
 
 struct LinkedCode {
-  runtime::CodeArena::Block memory;
+  runtime::CodeArena::Allocation memory;
   std::vector<void*> addresses;  ///< Executable; one for each function asked for.
 };
 

@@ -33,8 +33,8 @@ class TieredProgram final : public runtime::Program,
   std::shared_ptr<Jit> jit_;
   runtime::ConstantPool pool_;
   std::unique_ptr<ir::Module> module_;
-  runtime::CodeArena::Block fast_code_;
-  runtime::CodeArena::Block optimized_code_;
+  runtime::CodeArena::Allocation fast_code_;
+  runtime::CodeArena::Allocation optimized_code_;
   std::atomic<bool> may_optimize_ = false;
   std::atomic<bool> optimized_ = false;
   std::string ir_text_;

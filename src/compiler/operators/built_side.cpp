@@ -66,7 +66,7 @@ std::vector<ir::Value> BuiltSide::digits_of(ir::Builder& b, std::span<const SqlV
   return digits;
 }
 
-void BuiltSide::skip_null_keys(std::span<const SqlValue> keys, ir::Block skip) const {
+void BuiltSide::skip_null_keys(std::span<const SqlValue> keys, ir::Label skip) const {
   for (size_t i = 0; i < keys.size(); ++i) {
     if (keys[i].nullable() && !keys_[i].nulls_equal) keys[i].builder().jump_if(keys[i].null, skip);
   }
@@ -76,7 +76,7 @@ void BuiltSide::insert(Scope& row) const {
   ir::Builder& b = row.builder();
   std::vector<SqlValue> keys;
   for (const HashKey& key : keys_) keys.push_back(evaluate(row, *key.built));
-  const ir::Block done = b.block("inserted");
+  const ir::Label done = b.block("inserted");
   if (!match_offset_) skip_null_keys(keys, done);
 
   const ir::Value tuple = tuples_.append(row);
@@ -126,7 +126,7 @@ std::vector<SqlValue> BuiltSide::evaluate_probe_keys(Scope& row) const {
   return keys;
 }
 
-ir::Value BuiltSide::find_slot(Scope& row, std::span<const SqlValue> keys, ir::Block none) const {
+ir::Value BuiltSide::find_slot(Scope& row, std::span<const SqlValue> keys, ir::Label none) const {
   ir::Builder& b = row.builder();
   const auto here = [&](ir::Value member) { return producer_.import(row, member); };
   skip_null_keys(keys, none);
@@ -148,7 +148,7 @@ ir::Value BuiltSide::find_slot(Scope& row, std::span<const SqlValue> keys, ir::B
 }
 
 BuiltSide::Candidates BuiltSide::look_up(Scope& row, std::span<const SqlValue> keys,
-                                         ir::Block none) const {
+                                         ir::Label none) const {
   ir::Builder& b = row.builder();
   const ir::Value tuples = producer_.import(row, index_.tuples);
   if (keys.empty()) {
@@ -173,7 +173,7 @@ BuiltSide::Candidates BuiltSide::look_up(Scope& row, std::span<const SqlValue> k
 }
 
 void BuiltSide::require_keys(ir::Value tuple, std::span<const SqlValue> keys,
-                             ir::Block otherwise) const {
+                             ir::Label otherwise) const {
   ir::Builder& b = tuple.builder();
   for (size_t i = 0; i < keys.size(); ++i) {
     const SqlValue built = load_field(key_fields_[i], tuple);

@@ -41,8 +41,8 @@ class BuiltSide {
 
   std::vector<SqlValue> evaluate_probe_keys(Scope& row) const;
   /// The tuples that may have these keys. Leaves for `none` if there are none.
-  Candidates look_up(Scope& row, std::span<const SqlValue> keys, ir::Block none) const;
-  void require_keys(ir::Value tuple, std::span<const SqlValue> keys, ir::Block otherwise) const;
+  Candidates look_up(Scope& row, std::span<const SqlValue> keys, ir::Label none) const;
+  void require_keys(ir::Value tuple, std::span<const SqlValue> keys, ir::Label otherwise) const;
 
   const TupleLayout& layout() const { return layout_; }
   const StoredTuples& tuples() const { return tuples_; }
@@ -60,8 +60,8 @@ class BuiltSide {
 
   void assign_digits();
   std::vector<ir::Value> digits_of(ir::Builder& b, std::span<const SqlValue> keys) const;
-  void skip_null_keys(std::span<const SqlValue> keys, ir::Block skip) const;
-  ir::Value find_slot(Scope& row, std::span<const SqlValue> keys, ir::Block none) const;
+  void skip_null_keys(std::span<const SqlValue> keys, ir::Label skip) const;
+  ir::Value find_slot(Scope& row, std::span<const SqlValue> keys, ir::Label none) const;
 
   Producer& producer_;
   std::vector<HashKey> keys_;

@@ -42,7 +42,7 @@ const runtime::FunctionSlot* Groups::emit_merge_function(ir::Module& module,
   ir::Builder b(module, "merge_groups",
                 {ir::Kind::Ptr, ir::Kind::Ptr, ir::Kind::Ptr, ir::Kind::Ptr});
   Scope scope(b, b.parameter(0));
-  const ir::Block done = b.block("done");
+  const ir::Label done = b.block("done");
   require_keys(b.parameter(1), load_keys(b.parameter(2)), done, ir::Hint::Unlikely);
   combine(scope, b.parameter(1), b.parameter(2));
   b.store(b.boolean(true), b.parameter(3));
@@ -56,7 +56,7 @@ std::vector<SqlValue> Groups::load_keys(ir::Value group) const {
   return values;
 }
 
-void Groups::require_keys(ir::Value group, std::span<const SqlValue> keys, ir::Block otherwise,
+void Groups::require_keys(ir::Value group, std::span<const SqlValue> keys, ir::Label otherwise,
                           ir::Hint hint) const {
   for (size_t i = 0; i < keys_.size(); ++i) {
     const ir::Value same = not_distinct(load_field(keys_[i], group), keys[i]);
@@ -85,8 +85,8 @@ ir::Value Groups::group_for(Scope& scope, std::span<const SqlValue> keys) const 
 
   ir::Builder& b = scope.builder();
   const ir::Value local = producer_.local(scope, locals_, sizeof(LocalGroups));
-  const ir::Block other = b.block("other_keys");
-  const ir::Block found = b.block("group");
+  const ir::Label other = b.block("other_keys");
+  const ir::Label found = b.block("group");
   ir::Phi group;
   const ir::Value latest = b.load(ir::Kind::Ptr, local, offsetof(GroupAccess, latest));
   b.jump_if(latest == 0, other, ir::Hint::Unlikely);
@@ -130,12 +130,12 @@ ir::Value Groups::find_or_insert(Scope& scope, std::span<const SqlValue> keys,
       shift_right_unsigned(hashed, directory(ir::Kind::I64, offsetof(GroupDirectory, shift))));
   const ir::Value words = directory(ir::Kind::Ptr, offsetof(GroupDirectory, words));
 
-  const ir::Block found = b.block("group");
+  const ir::Label found = b.block("group");
   ir::Phi group;
   b.loop([&](ir::Loop search) {
     const ir::Value word = b.load(ir::Kind::I64, words + slot.get() * sizeof(uint64_t));
     b.jump_if(word == 0, search.done, ir::Hint::Unlikely);
-    const ir::Block collision = b.block("collision");
+    const ir::Label collision = b.block("collision");
     if (has_many_) {
       const ir::Value difference = word ^ (hashed << GroupDirectory::kTagShift);
       b.jump_if(unsigned_greater(difference, GroupDirectory::kAddressMask), collision,

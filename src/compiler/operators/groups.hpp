@@ -42,7 +42,7 @@ class Groups {
   ir::Value hash(ir::Builder& b, std::span<const SqlValue> keys) const;
   void start_group(Scope& scope, ir::Value group, std::span<const SqlValue> keys) const;
   ir::Value stage(Scope& scope, ir::Value local, std::span<const SqlValue> keys) const;
-  void require_keys(ir::Value group, std::span<const SqlValue> keys, ir::Block otherwise,
+  void require_keys(ir::Value group, std::span<const SqlValue> keys, ir::Label otherwise,
                     ir::Hint hint) const;
 
   Producer& producer_;

@@ -60,7 +60,7 @@ class HashJoin {
   }
 
  private:
-  using PartnerBody = FunctionRef<void(Scope& partner, ir::Value tuple, ir::Block done)>;
+  using PartnerBody = FunctionRef<void(Scope& partner, ir::Value tuple, ir::Label done)>;
 
   const algebra::Operator& built_input() const { return join_.input(build_left_ ? 0 : 1); }
   const algebra::Operator& probing_input() const { return join_.input(build_left_ ? 1 : 0); }
@@ -151,7 +151,7 @@ class HashJoin {
   void for_each_partner(Scope& row, const BuiltSide& side, PartnerBody body,
                         bool skips_matched = false) const {
     ir::Builder& b = row.builder();
-    const ir::Block done = b.block("probed");
+    const ir::Label done = b.block("probed");
     const std::vector<SqlValue> keys = side.evaluate_probe_keys(row);
     const BuiltSide::Candidates candidates = side.look_up(row, keys, done);
     const ir::Variable cursor(candidates.first);
@@ -160,7 +160,7 @@ class HashJoin {
     b.loop([&](ir::Loop) {
       if (!has_one_partner) strings.begin_iteration();
       const ir::Value tuple = cursor.get();
-      const ir::Block next = b.block("next");
+      const ir::Label next = b.block("next");
       if (skips_matched) b.jump_if(b.load(ir::Kind::Bool, side.match_flag(tuple)), next);
       Scope partner(&row);
       require_partner(partner, side, tuple, keys, next);
@@ -174,7 +174,7 @@ class HashJoin {
   }
 
   void require_partner(Scope& partner, const BuiltSide& side, ir::Value tuple,
-                       std::span<const SqlValue> keys, ir::Block otherwise) const {
+                       std::span<const SqlValue> keys, ir::Label otherwise) const {
     side.require_keys(tuple, keys, otherwise);
     side.layout().define_columns(partner, tuple);
     require_all(partner, join_.conditions, otherwise);
@@ -193,7 +193,7 @@ class HashJoin {
   void produce_pairs(Consumer consume) {
     for_each_probing_row(demand_.concurrent, [&](Scope& row) {
       if (!keeps_unmatched_rows()) {
-        return for_each_partner(row, *table_, [&](Scope& partner, ir::Value tuple, ir::Block) {
+        return for_each_partner(row, *table_, [&](Scope& partner, ir::Value tuple, ir::Label) {
           if (keeps_unmatched_tuples()) note_match(tuple);
           consume(partner);
         });
@@ -214,7 +214,7 @@ class HashJoin {
   void pair_with_only_partner(Scope& row, Consumer consume) const {
     const ir::Value padding = table_->padding(row.builder());
     const ir::Variable found(padding);
-    for_each_partner(row, *table_, [&](Scope&, ir::Value tuple, ir::Block) {
+    for_each_partner(row, *table_, [&](Scope&, ir::Value tuple, ir::Label) {
       if (!join_.unique_build) fail_on_second_partner(found.get() != padding);
       if (keeps_unmatched_tuples()) note_match(tuple);
       found.set(tuple);
@@ -230,7 +230,7 @@ class HashJoin {
     const ir::Variable cursor(padding);
     const ir::Variable end(padding);
     const ir::Variable has_yielded(b.boolean(false));
-    const ir::Block searched = b.block("searched");
+    const ir::Label searched = b.block("searched");
     const BuiltSide::Candidates candidates = table_->look_up(row, keys, searched);
     cursor.set(candidates.first);
     end.set(candidates.end);
@@ -272,7 +272,7 @@ class HashJoin {
   void produce_marked_rows(Consumer consume) {
     for_each_probing_row(demand_.concurrent, [&](Scope& row) {
       const Mark mark(row.builder(), join_);
-      for_each_partner(row, *table_, [&](Scope& partner, ir::Value, ir::Block done) {
+      for_each_partner(row, *table_, [&](Scope& partner, ir::Value, ir::Label done) {
         if (!test_) return mark.add_partner(partner, done);
         mark.set_true();
         row.builder().jump(done);
@@ -288,7 +288,7 @@ class HashJoin {
     ir::Builder& b = row.builder();
     const auto search = [&](const std::optional<BuiltSide>& side) {
       if (!side) return;
-      for_each_partner(row, *side, [&](Scope&, ir::Value, ir::Block done) {
+      for_each_partner(row, *side, [&](Scope&, ir::Value, ir::Label done) {
         mark.set_unknown();
         b.jump(done);
       });
@@ -302,7 +302,7 @@ class HashJoin {
   void produce_marked_tuples(Consumer consume) {
     for_each_probing_row(true, [&](Scope& row) {
       ir::Builder& b = row.builder();
-      const auto flag = [&](Scope&, ir::Value tuple, ir::Block) {
+      const auto flag = [&](Scope&, ir::Value tuple, ir::Label) {
         b.store(b.boolean(true), table_->match_flag(tuple));
       };
       for_each_partner(row, *table_, flag, true);

@@ -17,7 +17,7 @@ void translate(Producer& producer, Scope& scope, const algebra::Join& join, cons
 Mark::Mark(ir::Builder& b, const algebra::Join& join)
     : join_(join), is_true_(b.boolean(false)), is_unknown_(b.boolean(false)) {}
 
-void Mark::add_partner(Scope& partner, ir::Block decided) const {
+void Mark::add_partner(Scope& partner, ir::Label decided) const {
   ir::Builder& b = partner.builder();
   if (!join_.mark_test) {
     set_true();

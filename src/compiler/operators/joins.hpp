@@ -16,7 +16,7 @@ class Mark {
   Mark(ir::Builder& b, const algebra::Join& join);
 
   /// ORs in a partner, and leaves for `decided` once nothing more can change the mark.
-  void add_partner(Scope& partner, ir::Block decided) const;
+  void add_partner(Scope& partner, ir::Label decided) const;
   void set_true() const { is_true_.set(true); }
   void set_unknown() const { is_unknown_.set(true); }
   SqlValue get() const;

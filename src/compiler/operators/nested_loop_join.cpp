@@ -47,7 +47,7 @@ class NestedLoop {
 
   void produce_marked(Consumer consume) {
     const Mark mark(b_, join_);
-    producer_.produce_until(left_, join_.input(1), right_columns_, [&](Scope& row, ir::Block stop) {
+    producer_.produce_until(left_, join_.input(1), right_columns_, [&](Scope& row, ir::Label stop) {
       when(row, join_.conditions, [&] { mark.add_partner(row, stop); });
     });
     consume_marked(left_, join_, mark.get(), consume);

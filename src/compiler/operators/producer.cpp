@@ -59,10 +59,10 @@ void Producer::produce(Scope& scope, const algebra::Operator& op, const Demand& 
 
 void Producer::produce_until(Scope& scope, const algebra::Operator& op,
                              const algebra::ColumnSet& columns,
-                             FunctionRef<void(Scope&, ir::Block)> consume) {
+                             FunctionRef<void(Scope&, ir::Label)> consume) {
   ir::Builder& b = scope.builder();
   StateMark mark(*this, scope);
-  const ir::Block stop = b.block("stop");
+  const ir::Label stop = b.block("stop");
   produce(scope, op, {columns}, [&](Scope& row) { consume(row, stop); });
   b.enter(stop);
   mark.unwind();

@@ -55,7 +55,7 @@ class Producer {
   /// Consumes the rows in order and in the current function. Jumping to the block that `consume`
   /// is given ends the plan early.
   void produce_until(Scope& scope, const algebra::Operator& op, const algebra::ColumnSet& columns,
-                     FunctionRef<void(Scope&, ir::Block stop)> consume);
+                     FunctionRef<void(Scope&, ir::Label stop)> consume);
 
   /// Sends the query's rows to the execution's sink, and adds their number to Execution::rows.
   void send_rows(Scope& scope, const algebra::Query& query);
@@ -124,7 +124,7 @@ class StateMark {
   Producer& producer_;
   Scope& scope_;
   uint32_t opened_before_;
-  ir::Block place_;
+  ir::Label place_;
   ir::Value top_;
 };
 

@@ -18,10 +18,10 @@ constexpr double kRowsWorthPrefetching = 4000;
 
 /// Leaves for `skip` if the first key alone puts the row after all that a top-k has kept.
 void skip_beyond_cutoff(const SortField& key, const SqlValue& value, ir::Value cutoff,
-                        ir::Block skip) {
+                        ir::Label skip) {
   ir::Builder& b = value.builder();
   const ir::Value last = b.load(ir::Kind::Ptr, cutoff, offsetof(Sorter::Cutoff, last_kept));
-  const ir::Block keep = b.block("keep");
+  const ir::Label keep = b.block("keep");
   b.jump_if(last == 0, keep, ir::Hint::Unlikely);
   const SqlValue bound = load_field(key.field, last);
   if (value.nullable() || bound.nullable()) b.jump_if(value.is_null() | bound.is_null(), keep);
@@ -81,7 +81,7 @@ void translate(Producer& producer, Scope& scope, const algebra::Sort& sort, cons
   producer.produce(scope, sort.input(), {demand.through(sort).columns, true}, [&](Scope& row) {
     std::vector<SqlValue> values;
     for (const algebra::SortKey& key : sort.keys) values.push_back(evaluate(row, *key.value));
-    const ir::Block next = row.builder().block("next");
+    const ir::Label next = row.builder().block("next");
     const ir::Value cutoff =
         is_top_k ? producer.local(row, cutoffs, sizeof(Sorter::Cutoff)) : ir::Value();
     if (is_top_k) skip_beyond_cutoff(keys.front(), values.front(), cutoff, next);

@@ -63,8 +63,8 @@ void translate(Producer& producer, Scope& scope, const algebra::Limit& limit, co
                                        sqlstate::kInvalidRowCountInLimit,
                                        "LIMIT must not be negative"));
   b.if_then(to_pass.get() != 0, [&] {
-    producer.produce_until(scope, limit.input(), demand.columns, [&](Scope& row, ir::Block stop) {
-      const ir::Block next = b.block("next");
+    producer.produce_until(scope, limit.input(), demand.columns, [&](Scope& row, ir::Label stop) {
+      const ir::Label next = b.block("next");
       if (limit.offset) {
         to_skip.set(to_skip.get() - 1);
         b.jump_if(to_skip.get() >= 0, next);

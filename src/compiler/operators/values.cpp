@@ -138,7 +138,7 @@ void translate(Producer& producer, Scope& scope, const algebra::FunctionScan& sc
     return produce_function_rows(producer, scope, scan, arguments, consume);
   }
   ir::Builder& b = scope.builder();
-  const ir::Block done = b.block("no_series");
+  const ir::Label done = b.block("no_series");
   for (const SqlValue& argument : arguments) {
     if (argument.nullable()) b.jump_if(argument.null, done);
   }

@@ -30,9 +30,9 @@ void for_each_row(Scope& scope, ir::Value rows, const LookaheadPlanner* lookahea
   ir::Builder& b = rows.builder();
   const ir::Value first = b.load(ir::Kind::Ptr, rows, offsetof(DatumRows, datums));
   const ir::Value stride = b.load(ir::Kind::I64, rows, offsetof(DatumRows, width)) * sizeof(Datum);
-  const ir::Block before = b.placeholder();
+  const ir::Label before = b.placeholder();
   b.for_range(0, count_of_rows(rows), [&](ir::Value index, ir::Loop loop) {
-    const ir::Block start = b.placeholder();
+    const ir::Label start = b.placeholder();
     body(first + index * stride, loop);
     if (lookahead == nullptr || lookahead->plan() == nullptr) return;
     ir::Value fixed;

@@ -44,7 +44,7 @@ class IndexScanWriter {
   void walk(Consumer consume) {
     const ir::Value keys = evaluate_keys();
     const ir::Value walk = b_.stack(sizeof(runtime::IndexWalk));
-    const ir::Block before = b_.placeholder();
+    const ir::Label before = b_.placeholder();
     b_.call<&runtime::IndexWalk::open>(walk, scope_.context(), access_, keys);
 
     LookaheadPlanner lookahead(b_);

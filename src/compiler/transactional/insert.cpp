@@ -29,7 +29,7 @@ class InsertWriter {
   }
 
   /// Jumps to `skip` if it leaves the table as it was.
-  void insert_on_conflict(Scope& row, ir::Value datums, ir::Block skip) {
+  void insert_on_conflict(Scope& row, ir::Value datums, ir::Label skip) {
     const algebra::OnConflict& conflict = *insert_.on_conflict;
     const mvcc::Index* arbiter = conflict.arbiter ? conflict.arbiter->tree.get() : nullptr;
     if (conflict.assignments.empty()) {
@@ -52,7 +52,7 @@ class InsertWriter {
 
  private:
   /// Leaves the new row in `existing`.
-  void update_existing(Scope& proposed, ir::Value row_id, ir::Value existing, ir::Block skip) {
+  void update_existing(Scope& proposed, ir::Value row_id, ir::Value existing, ir::Label skip) {
     const algebra::OnConflict& conflict = *insert_.on_conflict;
     Scope row(&proposed);
     define_row(row, conflict.existing, existing);
@@ -110,7 +110,7 @@ void translate(Producer& producer, Scope& scope, const algebra::Insert& insert,
   produce_changed_rows(producer, scope, insert, demand, [&](Scope& input) {
     Scope row(&input);
     const ir::Value datums = writer.propose(row);
-    const ir::Block done = b.block();
+    const ir::Label done = b.block();
     if (insert.on_conflict)
       writer.insert_on_conflict(row, datums, done);
     else if (bulk.exists())

@@ -33,7 +33,7 @@ class ProcedureWriter {
   void write() {
     if (procedure_.name.empty()) return write_steps(procedure_.steps);
 
-    const ir::Block failed = b_.block("failed");
+    const ir::Label failed = b_.block("failed");
     b_.on_failure(failed);
     set_line(0);
     bind_arguments();
@@ -104,8 +104,8 @@ class ProcedureWriter {
   }
 
   void write_if(const Step& step) {
-    const ir::Block otherwise = b_.block("else");
-    const ir::Block done = b_.block();
+    const ir::Label otherwise = b_.block("else");
+    const ir::Label done = b_.block();
     require(scope_, *step.value, otherwise);
     write_steps(step.body);
     b_.jump(done);
@@ -153,7 +153,7 @@ class ProcedureWriter {
     const algebra::Columns& output = step.query.output;
     const ir::Variable found(b_.boolean(false));
     producer_.produce_until(
-        scope_, *step.query.root, algebra::ColumnSet(output), [&](Scope& row, ir::Block stop) {
+        scope_, *step.query.root, algebra::ColumnSet(output), [&](Scope& row, ir::Label stop) {
           found.set(true);
           for (size_t i = 0; row.lookahead != nullptr && i < step.targets.size(); ++i)
             row.lookahead->variable_from(step.targets[i], output[i].id);
@@ -181,7 +181,7 @@ class ProcedureWriter {
   }
 
   /// One run of a loop's body, after `bind_row`.
-  void write_iteration(const Step& step, ir::Block stop, LookaheadPlanner* lookahead,
+  void write_iteration(const Step& step, ir::Label stop, LookaheadPlanner* lookahead,
                        ir::Builder::Body bind_row) {
     if (lookahead != nullptr) lookahead->variables_change(assigned_variables(step.body));
     LookaheadPlanner* const outer_lookahead = std::exchange(scope_.lookahead, lookahead);
