@@ -40,6 +40,9 @@ class System(ABC):
         """Does what the system's manual advises after a load."""
         self.run("analyze")
 
+    def finish_background_work(self) -> None:  # noqa: B027
+        """So that what a write has left to do takes no core from the next system."""
+
     def memory(self) -> int | None:
         """Bytes of tables and indexes, if the system can tell."""
         return None
@@ -70,9 +73,12 @@ class TineServer:
 
 
 class Tine(System):
-    def __init__(self, binary: Path, threads: int, *, hot: bool = False) -> None:
+    def __init__(
+        self, binary: Path, threads: int, *, hot: bool = False, data: Path | None = None
+    ) -> None:
         # With any observer, a load freezes each chunk as it fills, and the freezer does the rest.
         flags = ["--observer", "off"] if hot else []
+        flags += ["--data", str(data / "tine")] if data else []
         self._server = TineServer(binary, "--olap-workers", threads, *flags)
         self._connection = psycopg.connect(
             self._server.dsn, autocommit=True, prepare_threshold=None
@@ -91,6 +97,9 @@ class Tine(System):
             self.run("vacuum freeze")
         super().settle()
 
+    def finish_background_work(self) -> None:
+        self.run("vacuum")
+
     def memory(self) -> int:
         stored = "frozen_bytes + paged_bytes + copied_bytes + private_bytes"
         return int(str(self.rows(f"select {stored} from tine_memory")[0][0]))
@@ -108,8 +117,9 @@ class Tine(System):
 class DuckDb(System):
     name = "DuckDB"
 
-    def __init__(self, threads: int) -> None:
-        self._connection = duckdb.connect(config={"threads": threads})
+    def __init__(self, threads: int, *, data: Path | None = None) -> None:
+        database = data / "duckdb" if data else ":memory:"
+        self._connection = duckdb.connect(database, config={"threads": threads})
         self.run("set enable_progress_bar = false")
 
     def run(self, sql: str) -> None:
