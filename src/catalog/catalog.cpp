@@ -5,6 +5,7 @@
 #include <limits>
 
 #include "base/error.hpp"
+#include "catalog/footprint.hpp"
 
 namespace tine::catalog {
 namespace {
@@ -65,14 +66,31 @@ Catalog::Catalog(const Catalog& other)
       by_name_(other.by_name_),
       dependents_(other.dependents_) {}
 
+Catalog::Catalog(const Catalog& other, Footprint& footprint) : Catalog(other) {
+  version_ = other.version_;
+  footprint_ = &footprint;
+}
+
+const Catalog::Entry* Catalog::entry_of(ObjectId id) const {
+  const Entry* entry = by_id_.find(id);
+  if (footprint_) footprint_->objects_.try_emplace(id, entry ? entry->object : nullptr);
+  return entry;
+}
+
+void Catalog::record(const Object* object) const {
+  if (object) entry_of(object->id);
+}
+
 const Object* Catalog::find(ObjectId id) const {
-  const ObjectPtr* found = by_id_.find(id);
-  return found ? found->get() : nullptr;
+  const Entry* entry = entry_of(id);
+  return entry ? entry->object.get() : nullptr;
 }
 
 const Table* Catalog::table_of_constraint(ObjectId id) const {
   const Table* const* found = by_constraint_.find(id);
-  return found ? *found : nullptr;
+  const Table* table = found ? *found : nullptr;
+  if (footprint_) record(footprint_->constraints_[id] = table);
+  return table;
 }
 
 const Table* Catalog::table_of_sequence(ObjectId id) const {
@@ -84,13 +102,15 @@ const Table* Catalog::table_of_sequence(ObjectId id) const {
 }
 
 ObjectPtr Catalog::share(ObjectId id) const {
-  const ObjectPtr* found = by_id_.find(id);
-  return found ? *found : nullptr;
+  const Entry* entry = entry_of(id);
+  return entry ? entry->object : nullptr;
 }
 
 const Object* Catalog::lookup(NameClass names, ObjectId schema, std::string_view name) const {
   const Object* const* found = by_name_.find(std::tuple(schema, names, name));
-  return found ? *found : nullptr;
+  const Object* object = found ? *found : nullptr;
+  if (footprint_) record(footprint_->names_[{schema, names, std::string(name)}] = object);
+  return object;
 }
 
 const Object* Catalog::search(NameClass names, const QualifiedName& name,
@@ -170,13 +190,20 @@ const Schema* Catalog::current_schema(const SearchPath& path) const {
 }
 
 void Catalog::for_each(FunctionRef<void(const Object&)> visit) const {
-  by_id_.for_range(0, kLastObject, [&](ObjectId, const ObjectPtr& object) { visit(*object); });
+  if (footprint_) footprint_->listed_version_ = version_;
+  by_id_.for_range(0, kLastObject, [&](ObjectId id, const Entry& entry) {
+    if (footprint_) footprint_->objects_.try_emplace(id, entry.object);
+    visit(*entry.object);
+  });
 }
 
 std::vector<const Object*> Catalog::dependents(ObjectId id) const {
   std::vector<const Object*> found;
   dependents_.for_range({id, 0}, {id, kLastObject},
                         [&](const auto&, const Object* object) { found.push_back(object); });
+  if (footprint_) {
+    for (const Object* object : footprint_->dependents_[id] = found) record(object);
+  }
   return found;
 }
 
@@ -217,7 +244,7 @@ void Catalog::link(const ObjectPtr& object) {
   NameKey key = key_of(*object);
   if (by_name_.find(key)) throw name_taken(*object);
   by_name_.put(std::move(key), object.get());
-  by_id_.put(object->id, object);
+  by_id_.put(object->id, {object, version_});
   if (object->kind == ObjectKind::Index) return;
   for (const ObjectId required : requirements(*object))
     dependents_.put({required, object->id}, object.get());

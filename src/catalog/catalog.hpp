@@ -21,6 +21,7 @@
 namespace tine::catalog {
 
 class Catalog;
+class Footprint;
 using CatalogPtr = std::shared_ptr<const Catalog>;
 
 /// Creates an object (no `before`), drops one (no `after`), or replaces one. Never an Index.
@@ -47,8 +48,13 @@ class Catalog {
   Catalog(const Catalog& other);
   Catalog& operator=(const Catalog&) = delete;
 
-  /// No other Catalog in the process has the same.
+  /// This version again, but noting in `footprint` whatever it is asked. For one thread.
+  Catalog recording(Footprint& footprint) const { return {*this, footprint}; }
+
+  /// No other version in the process has the same, and later commits have higher ones.
   uint64_t version() const { return version_; }
+  /// The version that created or last changed the object, which must exist.
+  uint64_t version_of(ObjectId id) const { return by_id_.find(id)->version; }
 
   const Object* find(ObjectId id) const;
   template <class T>
@@ -116,18 +122,31 @@ class Catalog {
   void apply(const Change& change);
 
  private:
+  friend class Footprint;
+
   /// Names clash only within one of these, and within one schema.
   enum class NameClass : uint8_t { Role, Schema, Relation, Procedure };
   using NameKey = std::tuple<ObjectId, NameClass, std::string>;
 
+  struct Entry {
+    ObjectPtr object;
+    uint64_t version = 0;
+  };
+
+  Catalog(const Catalog& other, Footprint& footprint);
+
   static NameKey key_of(const Object& object);
+  const Entry* entry_of(ObjectId id) const;
+  /// Has the footprint keep an object that was found by other means than its id.
+  void record(const Object* object) const;
   const Object* lookup(NameClass names, ObjectId schema, std::string_view name) const;
   const Object* search(NameClass names, const QualifiedName& name, const SearchPath& path) const;
   void link(const ObjectPtr& object);
   void unlink(const Object& object);
 
   uint64_t version_;
-  PersistentMap<ObjectId, ObjectPtr> by_id_;
+  Footprint* footprint_ = nullptr;
+  PersistentMap<ObjectId, Entry> by_id_;
   PersistentMap<ObjectId, const Table*> by_constraint_;
   PersistentMap<NameKey, const Object*> by_name_;
   /// Keyed by the required object, then the one that requires it.

@@ -70,16 +70,18 @@ void CatalogStore::reserve_id(ObjectId id) {
   }
 }
 
-void CatalogStore::commit(std::span<const Change> changes, FunctionRef<void()> before_publishing) {
+CatalogStore::Publication CatalogStore::commit(std::span<const Change> changes,
+                                               FunctionRef<void()> before_publishing) {
   const std::lock_guard commit_lock(commit_mutex_);
   const CatalogPtr previous = latest();
   auto next = std::make_shared<Catalog>(*previous);
   for (const Change& change : changes) next->apply(change);
   for (const Change& change : changes) check_requirements(*next, change);
   before_publishing();
-  const std::lock_guard lock(latest_mutex_);
+  std::unique_lock hold(latest_mutex_);
   latest_ = std::move(next);
   version_.store(latest_->version(), std::memory_order_release);
+  return {latest_, std::move(hold)};
 }
 
 void CatalogStore::commit(std::span<const Change> changes) {
@@ -127,6 +129,7 @@ void CatalogTransaction::add(Change change) {
   CatalogPtr next = with_change(*catalog_, change);
   changes_.push_back(std::move(change));
   earlier_.push_back(std::exchange(catalog_, std::move(next)));
+  ++edit_count_;
 }
 
 void CatalogTransaction::put(ObjectPtr object) {
@@ -145,12 +148,17 @@ void CatalogTransaction::rollback_to(size_t mark) {
   changes_.resize(mark);
 }
 
-void CatalogTransaction::commit(FunctionRef<void()> before_publishing) {
-  if (changes_.empty()) return before_publishing();
-  store_.commit(changes_, before_publishing);
+CatalogStore::Publication CatalogTransaction::commit(FunctionRef<void()> before_publishing) {
+  if (changes_.empty()) {
+    before_publishing();
+    return {};
+  }
+  CatalogStore::Publication published = store_.commit(changes_, before_publishing);
   for (const Change& change : changes_) release_dropped_storage(change);
   changes_.clear();
-  rebase();
+  earlier_.clear();
+  catalog_ = base_ = published.catalog;
+  return published;
 }
 
 void CatalogTransaction::commit() {

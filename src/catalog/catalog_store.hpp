@@ -39,10 +39,16 @@ class CatalogStore {
     };
   }
 
+  /// A version that has been committed. Whoever asks for the latest waits until `hold` is released.
+  struct Publication {
+    CatalogPtr catalog;
+    std::unique_lock<std::mutex> hold;
+  };
+
   /// Applies `changes` to the latest version, calls `before_publishing`, and makes the result the
   /// latest. Throws, with no effect, if a name has been taken, an object has changed or a
   /// requirement has vanished in the meantime, or if `before_publishing` throws.
-  void commit(std::span<const Change> changes, FunctionRef<void()> before_publishing);
+  Publication commit(std::span<const Change> changes, FunctionRef<void()> before_publishing);
   void commit(std::span<const Change> changes);
   /// Takes back every commit since `earlier`, because the log has failed to keep them.
   void revert_to(const Catalog& earlier);
@@ -93,13 +99,15 @@ class CatalogTransaction {
 
   bool has_changes() const { return !changes_.empty(); }
   std::span<const Change> changes() const { return changes_; }
+  /// Grows with every change, and does not go back with a rollback.
+  uint64_t edit_count() const { return edit_count_; }
   size_t mark() const { return changes_.size(); }
   void rollback_to(size_t mark);
   void rollback() { rollback_to(0); }
 
   /// As CatalogStore::commit(), for the commit hook; it also gives up the relations and indexes
   /// that were dropped. After a failure, roll back.
-  void commit(FunctionRef<void()> before_publishing);
+  CatalogStore::Publication commit(FunctionRef<void()> before_publishing);
   void commit();
 
  private:
@@ -112,6 +120,7 @@ class CatalogTransaction {
   CatalogPtr catalog_;
   std::vector<Change> changes_;
   std::vector<CatalogPtr> earlier_;  ///< What catalog() was before each change.
+  uint64_t edit_count_ = 0;
 };
 
 }  // namespace tine::catalog

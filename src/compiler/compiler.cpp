@@ -82,6 +82,7 @@ std::shared_ptr<runtime::Program> Compiler::compile(const algebra::Statement& st
     translate_statement(producer, scope, statement);
   }
   program->finish(handle, starting_tier(statement, options, size), options.keep_ir);
+  ++programs_compiled_;
   return program;
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <cstddef>
 #include <cstdint>
 #include <memory>
@@ -55,9 +56,11 @@ class Compiler {
   void wait_until_idle();
   /// Of the code arena.
   size_t bytes_in_use() const;
+  uint64_t programs_compiled() const { return programs_compiled_; }
 
  private:
   std::shared_ptr<jit::Jit> jit_;
+  std::atomic<uint64_t> programs_compiled_{0};
 };
 
 }  // namespace tine::compiler

@@ -55,11 +55,9 @@ const ExecutionReport& Executor::execute(FunctionRef<Invocation()> resolve, Resu
                                          Ending ending) {
   router.begin_statement(ending == Ending::Commit);
   for (unsigned attempt = 0;; ++attempt) {
-    session_.transaction.rows.set_view_expendable(true);
-    const Invocation invocation = resolve_and_lock(resolve);
+    const Invocation invocation = begin_statement(resolve);
     const Plan& plan = *invocation.plan;
     if (plan.modifies && session_.transaction.read_only) throw read_only_violation(plan.command);
-    session_.transaction.rows.begin_statement();
     report_.command = plan.command;
     const MemoryReserve reserve(plan.runs_when_full);
 
@@ -77,15 +75,23 @@ const ExecutionReport& Executor::execute(FunctionRef<Invocation()> resolve, Resu
   }
 }
 
-Invocation Executor::resolve_and_lock(FunctionRef<Invocation()> resolve) {
+/// The catalog is looked at again after the snapshot has been taken. Otherwise a commit of
+/// "REVOKE SELECT; INSERT" just before the snapshot would show its rows under the old grant.
+Invocation Executor::begin_statement(FunctionRef<Invocation()> resolve) {
   TransactionBlock& transaction = session_.transaction;
   while (true) {
+    transaction.rows.set_view_expendable(true);
     const Invocation invocation = resolve();
     for (const catalog::ObjectId table : invocation.plan->tables)
       transaction.rows.lock_shared(table);
-    if (!transaction.catalog.refresh()) [[likely]]
-      return invocation;
+    if (is_outdated(*invocation.plan)) continue;
+    transaction.rows.begin_statement();
+    if (!is_outdated(*invocation.plan)) return invocation;
   }
+}
+
+bool Executor::is_outdated(const Plan& plan) {
+  return session_.transaction.catalog.refresh() && !plan.footprint.holds_in(session_.catalog());
 }
 
 void Executor::await_commits_seen() {
@@ -114,7 +120,7 @@ bool Executor::read_on_snapshot(const Invocation& invocation, RowSink& sink) {
     released_view = router.may_change_view() && !plan.tables.empty();
     if (released_view) rows.release_snapshot();
     const snapshot::Query query{
-        .program = plan.remote->program(session_.resources.compiler, *plan.catalog),
+        .program = plan.remote->program(session_.resources.compiler, session_.catalog()),
         .view = destination.view,
         .environment = session_.environment,
         .parameter_types = plan.parameter_types,
@@ -193,7 +199,7 @@ bool Executor::prepare_retry(const Error& error, mvcc::Transaction::Mark start, 
 
 runtime::Outcome Executor::run_here(const Invocation& invocation, RowSink& sink) {
   const Plan& plan = *invocation.plan;
-  host_.begin_statement(plan);
+  host_.begin_statement();
   execution_.context.view = &session_.transaction.rows.view();
   if (invocation.reads_latest) [[unlikely]] {
     latest_view_ = session_.transaction.rows.view();
@@ -202,7 +208,7 @@ runtime::Outcome Executor::run_here(const Invocation& invocation, RowSink& sink)
   }
   execution_.context.parameters = invocation.parameters.data();
   execution_.context.sink = plan.signature.returns_rows ? &sink : nullptr;
-  runtime::Program& program = plan.local->program(session_.resources.compiler, *plan.catalog);
+  runtime::Program& program = plan.local->program(session_.resources.compiler, session_.catalog());
   if (plan.local->options.parallel) program.request_optimization();
   running_ = true;
   const ScopeExit ran([this] { running_ = false; });

@@ -47,7 +47,7 @@ class Executor {
   explicit Executor(SessionContext& session);
 
   /// `resolve` gives a plan for the session's current catalog, and is asked again whenever that
-  /// has changed. The plan must live until it is, or until this returns.
+  /// no longer fits. The plan must live until it is, or until this returns.
   const ExecutionReport& execute(FunctionRef<Invocation()> resolve, ResultHandler& handler,
                                  Ending ending);
 
@@ -61,7 +61,9 @@ class Executor {
   Router router;
 
  private:
-  Invocation resolve_and_lock(FunctionRef<Invocation()> resolve);
+  Invocation begin_statement(FunctionRef<Invocation()> resolve);
+  /// Moves the session on to the latest catalog, and says whether that calls for another plan.
+  bool is_outdated(const Plan& plan);
   void read(const Invocation& invocation, RowSink& sink);
   bool read_on_snapshot(const Invocation& invocation, RowSink& sink);
   bool try_write(const Invocation& invocation, ResultHandler& handler, Ending ending);

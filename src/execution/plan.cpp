@@ -44,13 +44,12 @@ catalog::Privilege privilege_for(Action action) {
   return catalog::Privilege::Execute;
 }
 
-void check_privileges(const SessionContext& session, const algebra::Statement& statement) {
-  const catalog::Catalog& catalog = session.catalog();
+void check_privileges(const catalog::Catalog& catalog, catalog::ObjectId user,
+                      const algebra::Statement& statement) {
   for (const algebra::ObjectUse& use : statement.uses) {
     const catalog::Object* object = catalog.find(use.object);
     if (!object) continue;
-    const catalog::ObjectId role =
-        use.through_view ? catalog.find(use.through_view)->owner : session.role;
+    const catalog::ObjectId role = use.through_view ? catalog.find(use.through_view)->owner : user;
     catalog.require_privilege(role, *object, privilege_for(use.action));
   }
 }
@@ -64,7 +63,6 @@ class PlanMaker {
 
   PlanPtr make() {
     plan_->charge = MemoryCharge(request_.charged_bytes);
-    plan_->catalog = session_.transaction.catalog.catalog();
     std::shared_ptr<PlanVariant> local = optimized(request_.lift_literals, true);
     if (!local->statement.lifted.empty() &&
         (local->summary.depends_on_literals || is_expensive(local->summary.cost)))
@@ -72,18 +70,21 @@ class PlanMaker {
     plan_->local = local;
     add_remote(*local);
     describe(local->statement);
+    const TransactionBlock& transaction = session_.transaction;
+    if (transaction.catalog.has_changes() && !plan_->footprint.holds_in(transaction.catalog.base()))
+      plan_->only_for_transaction = transaction.number();
     return std::move(plan_);
   }
 
  private:
   std::shared_ptr<PlanVariant> optimized(bool lift_literals, bool use_indexes) {
     auto variant = std::make_shared<PlanVariant>();
-    variant->statement = bind_({.catalog = session_.catalog(),
+    variant->statement = bind_({.catalog = catalog_,
                                 .path = session_.search_path(),
                                 .parameter_types = request_.parameter_types,
                                 .allow_parameters = request_.infer_parameters,
                                 .lift_literals = lift_literals});
-    if (request_.check_privileges) check_privileges(session_, variant->statement);
+    if (request_.check_privileges) check_privileges(catalog_, session_.role, variant->statement);
     planner::Options options;
     options.use_indexes = use_indexes;
     options.index_usable = [this](const catalog::Index& index) { return may_use(index); };
@@ -144,15 +145,18 @@ class PlanMaker {
     for (const NamedType& column : statement.result)
       plan_->result_types.push_back(column.type.physical());
     for (const algebra::ObjectUse& use : statement.uses) {
-      const auto* table = plan_->catalog->find<catalog::Table>(use.object);
+      const auto* table = catalog_.find<catalog::Table>(use.object);
       if (!table) continue;
       if (table->rewritten_at) require_rows_since(*table->rewritten_at, *table);
+      // The compiler will ask for these, and must find what it would find now.
+      if (use.action == Action::Update || use.action == Action::Delete)
+        catalog_.references_to(*table);
       plan_->modifies |= use.action != Action::Select && !table->temporary;
       if (std::ranges::find(plan_->tables, use.object) == plan_->tables.end())
         plan_->tables.push_back(use.object);
     }
     const auto is_system_table = [&](const algebra::ObjectUse& use) {
-      return plan_->catalog->find<catalog::SystemTable>(use.object) != nullptr;
+      return catalog_.find<catalog::SystemTable>(use.object) != nullptr;
     };
     plan_->runs_when_full =
         statement.command == algebra::Statement::Command::Delete ||
@@ -163,6 +167,7 @@ class PlanMaker {
   FunctionRef<algebra::Statement(const binder::BindOptions&)> bind_;
   const PlanRequest& request_;
   std::shared_ptr<Plan> plan_ = std::make_shared<Plan>();
+  const catalog::Catalog catalog_ = session_.catalog().recording(plan_->footprint);
 };
 
 }  // namespace
@@ -189,7 +194,9 @@ PlanPtr make_plan(SessionContext& session,
 }
 
 bool fits_session(const Plan& plan, const SessionContext& session) {
-  return plan.catalog == session.transaction.catalog.catalog() && plan.reusable &&
+  return plan.footprint.holds_in(session.catalog()) && plan.reusable &&
+         (plan.only_for_transaction == 0 ||
+          plan.only_for_transaction == session.transaction.number()) &&
          (plan.indexes_valid_from == 0 || plan.indexes_valid_from <= index_horizon(session));
 }
 

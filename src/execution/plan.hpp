@@ -11,6 +11,7 @@
 #include "algebra/statement.hpp"
 #include "base/function_ref.hpp"
 #include "catalog/catalog.hpp"
+#include "catalog/footprint.hpp"
 #include "compiler/compiler.hpp"
 #include "execution/result_handler.hpp"
 #include "memory/charged.hpp"
@@ -28,6 +29,7 @@ class SessionContext;
 /// One optimised form of a statement. It is compiled when first run, since many never are.
 class PlanVariant {
  public:
+  /// `catalog` is any version that the plan fits.
   runtime::Program& program(compiler::Compiler& compiler, const catalog::Catalog& catalog) const {
     runtime::Program* compiled = compiled_.load(std::memory_order_acquire);
     return compiled ? *compiled : compile(compiler, catalog);
@@ -45,13 +47,14 @@ class PlanVariant {
   mutable std::atomic<runtime::Program*> compiled_{nullptr};
 };
 
-/// A statement, ready to run under one catalog version. Sessions share it.
+/// A statement, ready to run under any catalog version in which its footprint holds. Sessions share
+/// it.
 struct Plan {
   const std::vector<algebra::LiftedLiteral>& lifted() const { return local->statement.lifted; }
   /// Whether a table has grown or shrunk enough to call for another plan.
   bool outgrown() const;
 
-  catalog::CatalogPtr catalog;
+  catalog::Footprint footprint;  ///< Also keeps alive the objects that the code points to.
   std::shared_ptr<const PlanVariant> local;
   /// For a snapshot, which has no indexes; may be `local` too. Null if it is not to run on one.
   std::shared_ptr<const PlanVariant> remote;
@@ -65,6 +68,8 @@ struct Plan {
   bool runs_when_full = false;            ///< It deletes, or reads system tables alone.
   mvcc::Timestamp indexes_valid_from = 0;
   bool reusable = true;  ///< False if it avoids an index for the sake of one transaction.
+  /// If it uses DDL that is not committed, the number of the transaction that it is good for.
+  uint64_t only_for_transaction = 0;
   MemoryCharge charge;
 };
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "execution/session_context.hpp"
 #include "memory/accounting.hpp"
 #include "parser/shape.hpp"
 
@@ -43,7 +44,8 @@ PlanPtr PlanCache::find(std::string_view key, const parser::Shape& shape,
     std::rotate(candidates.begin(), match, match + 1);
     return plan;
   }
-  take(candidates, match);
+  // DDL that is not committed makes the plan stale for this session alone.
+  if (!session.transaction.catalog.has_changes() || plan->outgrown()) take(candidates, match);
   return nullptr;
 }
 
@@ -67,6 +69,7 @@ void PlanCache::insert(std::string_view key, const parser::Shape& shape, PlanPtr
   if (candidates.size() == kMaxPlansPerKey) evict_oldest_of(candidates);
   candidates.insert(candidates.begin(), std::move(added));
   ++plans_;
+  ++insertions_;
   bytes_ += bytes;
   while (plans_ > kMaxPlans || buckets_.size() > kMaxPlans || bytes_ > most_bytes) {
     Bucket& oldest = buckets_.back();
@@ -77,12 +80,25 @@ void PlanCache::insert(std::string_view key, const parser::Shape& shape, PlanPtr
   }
 }
 
-void PlanCache::clear() {
-  Buckets evicted;
+void PlanCache::evict_users_of(std::span<const catalog::ObjectId> objects) {
+  const auto is_user = [&](const Candidate& candidate) {
+    return std::ranges::any_of(
+        objects, [&](catalog::ObjectId id) { return candidate.plan->footprint.includes(id); });
+  };
+  std::vector<Candidate> evicted;
   const std::lock_guard lock(mutex_);
-  by_key_.clear();
-  evicted.swap(buckets_);
-  plans_ = bytes_ = 0;
+  for (Bucket& bucket : buckets_) {
+    std::vector<Candidate>& candidates = bucket.candidates;
+    for (size_t i = candidates.size(); i-- > 0;) {
+      if (is_user(candidates[i]))
+        evicted.push_back(take(candidates, candidates.begin() + static_cast<ptrdiff_t>(i)));
+    }
+  }
+}
+
+uint64_t PlanCache::insertions() const {
+  const std::lock_guard lock(mutex_);
+  return insertions_;
 }
 
 }  // namespace tine::execution

@@ -1,8 +1,10 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <list>
 #include <mutex>
+#include <span>
 #include <string>
 #include <string_view>
 #include <unordered_map>
@@ -27,7 +29,11 @@ class PlanCache {
   PlanPtr find(std::string_view key, const parser::Shape& shape, const SessionContext& session);
   /// `bytes` estimates its size. Large plans together take a small share of the memory limit.
   void insert(std::string_view key, const parser::Shape& shape, PlanPtr plan, size_t bytes);
-  void clear();
+  /// Lets go of the plans that use any of these objects. That frees their memory early; a plan
+  /// that is stale would not be found anyway.
+  void evict_users_of(std::span<const catalog::ObjectId> objects);
+  /// How many plans have been inserted in all.
+  uint64_t insertions() const;
 
  private:
   struct Candidate {
@@ -46,11 +52,12 @@ class PlanCache {
   Buckets::iterator touch(std::string_view key);
   Candidate take(std::vector<Candidate>& candidates, std::vector<Candidate>::iterator which);
 
-  std::mutex mutex_;
+  mutable std::mutex mutex_;
   Buckets buckets_;  ///< Most recently used first.
   std::unordered_map<std::string_view, Buckets::iterator> by_key_;
   size_t plans_ = 0;
   size_t bytes_ = 0;
+  uint64_t insertions_ = 0;
   std::string literals_;
 };
 

@@ -37,6 +37,8 @@ bool names_the_present(const parser::Token& literal) {
   return std::ranges::any_of(kWords, [&](std::string_view word) { return text.starts_with(word); });
 }
 
+bool may_share(const Plan& plan) { return plan.reusable && plan.only_for_transaction == 0; }
+
 }  // namespace
 
 const Plan* HeldPlan::get(const SessionContext& session) {
@@ -104,7 +106,8 @@ PlanPtr PlanSource::for_procedure(const catalog::Procedure& procedure) {
   const std::string key = fmt::format("procedure {}\n{}", procedure.id, session_.plan_context());
   if (PlanPtr cached = session_.resources.plans.find(key, no_literals, session_)) return cached;
   const auto bind = [&](const binder::BindOptions& options) {
-    return binder::bind_body(procedure, options);
+    // Asked for again, so that the footprint has it.
+    return binder::bind_body(*options.catalog.find<catalog::Procedure>(procedure.id), options);
   };
   PlanPtr plan = make_plan(session_, bind, {});
   if (may_share(*plan)) session_.resources.plans.insert(key, no_literals, plan, 0);
@@ -119,10 +122,6 @@ parser::ParsedStatement PlanSource::parse_utility(std::string_view text) {
   if (found != utilities_.end()) return *found;
   if (utilities_.size() == kKept) utilities_.clear();
   return utilities_.emplace_back(parser::parse(text));
-}
-
-bool PlanSource::may_share(const Plan& plan) const {
-  return plan.reusable && !session_.transaction.catalog.has_changes();
 }
 
 }  // namespace tine::execution

@@ -50,7 +50,6 @@ class PlanSource {
 
  private:
   PlanPtr find_or_make(std::string_view text, PlanRequest request);
-  bool may_share(const Plan& plan) const;
 
   SessionContext& session_;
   parser::Shape shape_;

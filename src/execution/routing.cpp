@@ -1,5 +1,6 @@
 #include "execution/routing.hpp"
 
+#include <algorithm>
 #include <chrono>
 
 #include "execution/plan.hpp"
@@ -35,8 +36,8 @@ Router::Destination Router::choose(const Plan& plan) {
   snapshot::Supervisor& snapshots = session_.resources.snapshots;
   const mvcc::Transaction& rows = session_.transaction.rows;
 
-  snapshot::Need need{.moment = {rows.view().snapshot, session_.resources.catalogs.version()},
-                      .min_number = first_snapshot_with_own_work()};
+  snapshot::Need need{.moment = oldest_moment_for(plan),
+                      .min_number = first_snapshot_with_own_work(plan)};
   if (need.min_number == 0 && may_change_view())
     need.max_staleness = session_.preferences->max_staleness;
 
@@ -51,7 +52,7 @@ Router::Destination Router::choose(const Plan& plan) {
     destination.snapshot = snapshots.acquire(need, session_.interrupt);
   }
   const mvcc::Timestamp held = destination.snapshot->moment().timestamp;
-  if (held < destination.view.snapshot) destination.view = {held};
+  destination.view.snapshot = std::min(destination.view.snapshot, held);
   return destination;
 }
 
@@ -60,12 +61,27 @@ bool Router::may_change_view() const {
          statement_is_transaction_;
 }
 
-uint64_t Router::first_snapshot_with_own_work() {
+/// Only the tables that the plan reads must be there, and up to date.
+snapshot::Moment Router::oldest_moment_for(const Plan& plan) const {
   const TransactionBlock& transaction = session_.transaction;
-  const bool changed_catalog = transaction.catalog.has_changes();
+  const mvcc::Timestamp seen = transaction.rows.view().snapshot;
+  snapshot::Moment moment{session_.resources.snapshots.quiet_commits().quiet_since(seen), 0};
+  const catalog::Catalog& committed = transaction.catalog.base();
+  for (const catalog::ObjectId id : plan.tables) {
+    const catalog::Object* table = committed.find(id);
+    if (!table) continue;
+    moment.catalog_version = std::max(moment.catalog_version, committed.version_of(id));
+    if (table->temporary)
+      moment.timestamp = std::clamp(transaction.last_quiet_commit(), moment.timestamp, seen);
+  }
+  return moment;
+}
+
+uint64_t Router::first_snapshot_with_own_work(const Plan& plan) {
+  const TransactionBlock& transaction = session_.transaction;
   const OwnWork work{transaction.number(), transaction.rows.write_count(),
-                     changed_catalog ? session_.catalog().version() : 0};
-  if (work.writes == 0 && !changed_catalog) return 0;
+                     transaction.catalog.edit_count()};
+  if (work.writes == 0 && plan.only_for_transaction == 0) return 0;
   if (work != known_work_) {
     known_work_ = work;
     first_snapshot_with_known_work_ = session_.resources.snapshots.next_number();

@@ -7,7 +7,8 @@
 
 namespace tine::snapshot {
 class Snapshot;
-}
+struct Moment;
+}  // namespace tine::snapshot
 
 namespace tine::execution {
 
@@ -42,10 +43,11 @@ class Router {
 
     uint64_t transaction = 0;
     uint64_t writes = 0;
-    uint64_t catalog_version = 0;
+    uint64_t catalog_edits = 0;
   };
 
-  uint64_t first_snapshot_with_own_work();
+  snapshot::Moment oldest_moment_for(const Plan& plan) const;
+  uint64_t first_snapshot_with_own_work(const Plan& plan);
   double saving(const Plan& plan) const;
 
   SessionContext& session_;

@@ -30,6 +30,7 @@ SessionContext::~SessionContext() = default;
 
 void SessionContext::set_temporary_schema(std::string name) {
   search_path_.temporary_schema = std::move(name);
+  transaction.has_temporary_tables = true;
   derive_from_preferences();
 }
 

@@ -11,14 +11,16 @@
 
 namespace tine::execution {
 
-void StatementHost::begin_statement(const Plan& plan) {
-  plan_ = &plan;
+void StatementHost::begin_statement() {
   ++statement_;
-  if (catalog_version_ != plan.catalog->version()) [[unlikely]] {
-    catalog_version_ = plan.catalog->version();
-    callees_.clear();
+  if (catalog_version_ != catalog().version()) [[unlikely]] {
+    catalog_version_ = catalog().version();
+    for (auto callee = callees_.begin(); callee != callees_.end();)
+      callee = callee->second.plan.get(session_) ? std::next(callee) : callees_.erase(callee);
   }
 }
+
+const catalog::Catalog& StatementHost::catalog() { return session_.catalog(); }
 
 runtime::Program& StatementHost::procedure(uint32_t object) {
   Callee& callee = callees_[object];
@@ -31,7 +33,7 @@ runtime::Program& StatementHost::procedure(uint32_t object) {
   }
   if (plan->modifies && session_.transaction.read_only) throw read_only_violation("CALL");
   for (const catalog::ObjectId table : plan->tables) lock_table(table);
-  callee.program = &plan->local->program(session_.resources.compiler, *plan->catalog);
+  callee.program = &plan->local->program(session_.resources.compiler, catalog());
   callee.statement = statement_;
   return *callee.program;
 }
@@ -78,7 +80,7 @@ std::vector<Value> StatementHost::evaluate(uint32_t role, std::string_view selec
                        .sink = &result};
   const catalog::ObjectId caller = std::exchange(session_.current_role, role);
   const ScopeExit restore([&] { session_.current_role = caller; });
-  execution.run(plan->local->program(session_.resources.compiler, *plan->catalog));
+  execution.run(plan->local->program(session_.resources.compiler, catalog()));
   return std::move(result.rows.at(0));
 }
 

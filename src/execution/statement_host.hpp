@@ -15,9 +15,9 @@ class StatementHost final : public runtime::Host {
  public:
   StatementHost(SessionContext& session, PlanSource& plans) : session_(session), plans_(plans) {}
 
-  void begin_statement(const Plan& plan);
+  void begin_statement();
 
-  const catalog::Catalog& catalog() override { return *plan_->catalog; }
+  const catalog::Catalog& catalog() override;
   runtime::Program& procedure(uint32_t object) override;
   void lock_table(uint32_t object) override;
   std::vector<Value> evaluate(uint32_t role, std::string_view select,
@@ -34,7 +34,6 @@ class StatementHost final : public runtime::Host {
 
   SessionContext& session_;
   PlanSource& plans_;
-  const Plan* plan_ = nullptr;
   uint64_t statement_ = 0;
   uint64_t catalog_version_ = 0;
   std::unordered_map<uint32_t, Callee> callees_;

@@ -9,6 +9,8 @@
 #include "durability/store.hpp"
 #include "execution/plan_cache.hpp"
 #include "memory/accounting.hpp"
+#include "mvcc/relation.hpp"
+#include "snapshot/supervisor.hpp"
 
 namespace tine::execution {
 namespace {
@@ -18,6 +20,24 @@ bool changes_cancel_out(const catalog::CatalogTransaction& transaction) {
     const catalog::ObjectId id = change.object().id;
     return transaction.base().find(id) || transaction.catalog()->find(id);
   });
+}
+
+std::vector<catalog::ObjectId> replaced_objects(const catalog::CatalogTransaction& transaction) {
+  std::vector<catalog::ObjectId> ids;
+  for (const catalog::Change& change : transaction.changes()) {
+    if (change.before && transaction.base().find(change.before->id) == change.before.get())
+      ids.push_back(change.before->id);
+  }
+  return ids;
+}
+
+/// Tells the supervisor of those among `objects` that are tables and have lost their relation.
+void report_dropped_rows(std::span<const catalog::ObjectId> objects, const catalog::Catalog& before,
+                         snapshot::Supervisor& snapshots) {
+  for (const catalog::ObjectId id : objects) {
+    const auto* table = before.find<catalog::Table>(id);
+    if (table && table->relation->is_dropped()) snapshots.note_dropped_rows(before.version_of(id));
+  }
 }
 
 }  // namespace
@@ -43,11 +63,13 @@ void TransactionBlock::begin() {
 
 void TransactionBlock::commit() {
   try {
-    // Such as a view made for one query. Publishing it would cost every session its plans.
+    // Such as a view made for one query. It need not wait for the log.
     if (catalog.has_changes() && rows.write_count() == 0 && changes_cancel_out(catalog))
       catalog.rollback();
     if (catalog.has_changes() || !commit_actions_.empty()) [[unlikely]] {
       commit_with_catalog();
+    } else if (has_temporary_tables && rows.write_count() > 0 && is_quiet()) [[unlikely]] {
+      depend_on(rows.commit([&](mvcc::Timestamp timestamp) { note_quiet(timestamp); }));
     } else {
       depend_on(rows.commit());
     }
@@ -62,23 +84,49 @@ void TransactionBlock::commit() {
   state_ = State::Idle;
 }
 
+bool TransactionBlock::is_quiet() const {
+  return rows.changes_only([&](const mvcc::Relation& relation) {
+    const auto* table =
+        catalog.base().find<catalog::Table>(static_cast<catalog::ObjectId>(relation.lock_id));
+    return !table || table->temporary || table->relation.get() != &relation;
+  });
+}
+
+void TransactionBlock::note_quiet(mvcc::Timestamp commit) {
+  resources_.snapshots.quiet_commits().note(commit);
+  last_quiet_commit_ = commit;
+}
+
+/// Catalog and rows become visible at one instant. The catalog's new version number comes first, so
+/// whoever has seen the rows knows that its catalog is behind. The version itself is held back
+/// until the rows are visible, or this could happen:
+///
+/// 1. A rewrite of table t publishes its catalog.
+/// 2. A CALL takes that catalog, and a snapshot that lacks the rewrite's commit.
+/// 3. The rewrite makes its rows visible, and releases its lock.
+/// 4. The procedure locks t, finds its catalog up to date, and sees no row in the new relation.
 void TransactionBlock::commit_with_catalog() {
-  const bool changes_catalog = catalog.has_changes();
   for (const catalog::Change& change : catalog.changes()) {
     const std::string entry = log_ ? durability::catalog_entry(change) : std::string();
     if (!entry.empty()) rows.add_log_record(entry);
   }
+  const std::vector<catalog::ObjectId> replaced = replaced_objects(catalog);
+  const bool quiet = is_quiet();
   catalog::CatalogPtr before;
-  const mvcc::Timestamp timestamp = rows.commit([&](mvcc::Timestamp /*timestamp*/) {
+  catalog::CatalogStore::Publication held_back;
+  const auto publish_catalog = [&](mvcc::Timestamp timestamp) {
     before = resources_.catalogs.latest();
-    catalog.commit([&] {
+    held_back = catalog.commit([&] {
       for (const std::function<void()>& action : commit_actions_) action();
     });
-  });
+    if (quiet) note_quiet(timestamp);
+  };
+  const mvcc::Timestamp timestamp =
+      rows.commit({.before = publish_catalog, .after = [&] { held_back = {}; }});
   depend_on(timestamp);
   commit_actions_.clear();
-  // No plan can be used again, and each would keep dropped tables alive.
-  if (changes_catalog) resources_.plans.clear();
+  resources_.plans.evict_users_of(replaced);
+  report_dropped_rows(replaced, *before, resources_.snapshots);
   if (log_) {
     // If the log fails, the rows go back to the last durable commit, and the schema must match.
     ScopeExit revert([&] { resources_.catalogs.revert_to(*before); });

@@ -56,6 +56,9 @@ class TransactionBlock {
   /// After an error: releases what the innermost savepoint, or else the transaction, holds.
   void fail() noexcept;
 
+  /// This session's newest among snapshot::QuietCommits.
+  mvcc::Timestamp last_quiet_commit() const { return last_quiet_commit_; }
+
   /// Notes a commit that must be durable before this session's next result leaves.
   void depend_on(mvcc::Timestamp commit) { pending_commit_ = std::max(pending_commit_, commit); }
   mvcc::Timestamp pending_commit() const { return pending_commit_; }
@@ -82,6 +85,7 @@ class TransactionBlock {
   mvcc::Transaction rows;
   catalog::CatalogTransaction catalog;
   bool read_only = false;
+  bool has_temporary_tables = false;  ///< Or has had some.
 
  private:
   struct Savepoint {
@@ -91,6 +95,8 @@ class TransactionBlock {
 
   std::vector<Savepoint>::iterator find_savepoint(std::string_view name);
   void commit_with_catalog();
+  bool is_quiet() const;
+  void note_quiet(mvcc::Timestamp commit);
   void undo_everything() noexcept;
   void await_log();
 
@@ -99,6 +105,7 @@ class TransactionBlock {
   durability::Log* const log_;
   const bool acknowledges_later_;
   mvcc::Timestamp pending_commit_ = 0;
+  mvcc::Timestamp last_quiet_commit_ = 0;
   State state_ = State::Idle;
   uint64_t number_ = 0;
   mvcc::Transaction::Mark start_;

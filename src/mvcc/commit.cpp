@@ -57,11 +57,11 @@ class StepChanges final : public ChangeList {
 
 }  // namespace
 
-Timestamp TransactionState::commit(const FunctionRef<void(Timestamp)>* hook) {
+Timestamp TransactionState::commit(const Transaction::CommitHooks* hooks) {
   const bool changes = std::ranges::any_of(steps, [](const Step& step) {
     return step.kind != StepKind::Lock && step.kind != StepKind::Action;
   });
-  if (!changes && !hook) {
+  if (!changes && !hooks) {
     // A reader takes its place in the serial order at its snapshot, and only has locks to undo.
     const Timestamp seen = has_snapshot ? view.snapshot : 0;
     std::erase_if(steps, [](const Step& step) { return step.kind == StepKind::Action; });
@@ -69,13 +69,13 @@ Timestamp TransactionState::commit(const FunctionRef<void(Timestamp)>* hook) {
     return seen;
   }
   ScopeExit failure([&] { rollback(); });
-  const Timestamp timestamp = publish(hook);
+  const Timestamp timestamp = publish(hooks);
   failure.dismiss();
   finish(writes);
   return timestamp;
 }
 
-Timestamp TransactionState::publish(const FunctionRef<void(Timestamp)>* hook) {
+Timestamp TransactionState::publish(const Transaction::CommitHooks* hooks) {
   {
     // Deleting is how memory is won back, so a commit must not fail for a few bytes more.
     const MemoryOverdraft overdraft;
@@ -95,12 +95,13 @@ Timestamp TransactionState::publish(const FunctionRef<void(Timestamp)>* hook) {
   const std::lock_guard lock(shared.commit_lock);
   validate(checked);
   const Timestamp timestamp = shared.clock.load(std::memory_order_relaxed) + 1;
-  if (hook) (*hook)(timestamp);
+  if (hooks) hooks->before(timestamp);
   if (shared.log_sink) shared.log_sink->append(timestamp, log_record_);
   writes->previous_commit = shared.newest_commit.load(std::memory_order_relaxed);
   writes->stamp.store(timestamp, std::memory_order_release);
   shared.newest_commit.store(writes, std::memory_order_release);
   shared.clock.store(timestamp, std::memory_order_release);
+  if (hooks) hooks->after();
   return timestamp;
 }
 

@@ -1,5 +1,6 @@
 #include "mvcc/transaction.hpp"
 
+#include <algorithm>
 #include <utility>
 
 #include "memory/accounting.hpp"
@@ -74,6 +75,15 @@ void Transaction::import_snapshot(Timestamp snapshot) {
 
 uint64_t Transaction::write_count() const { return state_->write_count; }
 
+bool Transaction::changes_only(FunctionRef<bool(const Relation&)> test) const {
+  const Relation* passed = nullptr;
+  return std::ranges::all_of(state_->steps, [&](const Step& step) {
+    if (!step.version || step.kind == StepKind::Lock) return true;
+    const Relation* relation = step.version->relation;
+    return !relation || std::exchange(passed, relation) == relation || test(*relation);
+  });
+}
+
 Transaction::Mark Transaction::mark() const {
   state_->newest_mark = state_->steps.size();
   return {state_->newest_mark};
@@ -84,7 +94,11 @@ void Transaction::rollback_to(Mark mark, RowLocks locks) noexcept {
 }
 void Transaction::rollback() noexcept { state_->rollback(); }
 Timestamp Transaction::commit() { return state_->commit(nullptr); }
-Timestamp Transaction::commit(FunctionRef<void(Timestamp)> hook) { return state_->commit(&hook); }
+Timestamp Transaction::commit(const CommitHooks& hooks) { return state_->commit(&hooks); }
+
+Timestamp Transaction::commit(FunctionRef<void(Timestamp)> hook) {
+  return commit({.before = hook, .after = [] {}});
+}
 
 void Transaction::on_rollback(std::function<void()> action) {
   const MemoryOverdraft overdraft;

@@ -66,6 +66,8 @@ class Transaction {
 
   /// Grows with every row changed or restored, and is 0 until the transaction's first write.
   uint64_t write_count() const;
+  /// Whether `test` holds for every relation in which a commit would now change rows.
+  bool changes_only(FunctionRef<bool(const Relation&)> test) const;
 
   Mark mark() const;
   /// Undoes writes, log records and on_rollback() actions since `mark`, newest first. Table locks
@@ -79,6 +81,11 @@ class Transaction {
   /// Runs `hook` after validation, inside the commits' critical section and the fork gate, just
   /// before the commit becomes visible. Nothing fails after it. Always takes a timestamp.
   Timestamp commit(FunctionRef<void(Timestamp)> hook);
+  struct CommitHooks {
+    FunctionRef<void(Timestamp)> before;  ///< As `hook` above.
+    FunctionRef<void()> after;            ///< As soon as the commit is visible. Must not throw.
+  };
+  Timestamp commit(const CommitHooks& hooks);
 
   /// `action` must not throw. It is dropped at commit.
   void on_rollback(std::function<void()> action);

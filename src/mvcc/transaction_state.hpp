@@ -80,7 +80,7 @@ class alignas(64) TransactionState {
     write_count += kind != StepKind::Lock;
   }
 
-  Timestamp commit(const FunctionRef<void(Timestamp)>* hook);
+  Timestamp commit(const Transaction::CommitHooks* hooks);
   /// Throws 40001 if a commit after `checked` changed what was read. Returns how far it looked.
   Timestamp validate(Timestamp checked);
   void rollback_to(size_t mark, Transaction::RowLocks locks) noexcept;
@@ -116,7 +116,7 @@ class alignas(64) TransactionState {
   void forget_expiry();
   void grow_steps();
   void start_writing();
-  Timestamp publish(const FunctionRef<void(Timestamp)>* hook);
+  Timestamp publish(const Transaction::CommitHooks* hooks);
   void finish(const WriteSet* committed) noexcept;
 
   enum class Parking : uint8_t { InUse, Parked, Expired };

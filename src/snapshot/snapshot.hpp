@@ -23,8 +23,6 @@ using Clock = std::chrono::steady_clock;
 
 /// A state of the database.
 struct Moment {
-  bool operator==(const Moment&) const = default;
-
   uint64_t timestamp = 0;  ///< Of the last commit.
   uint64_t catalog_version = 0;
 };

@@ -91,6 +91,17 @@ Clock::duration Supervisor::expected_pause() const {
   return last_pause_;
 }
 
+void Supervisor::note_dropped_rows(uint64_t catalog_version) {
+  const std::lock_guard lock(mutex_);
+  for (Entry& entry : alive_)
+    entry.holds_dropped_rows |= entry.snapshot->moment().catalog_version >= catalog_version;
+}
+
+bool Supervisor::is_current(const Entry& entry) const {
+  return !entry.holds_dropped_rows &&
+         entry.snapshot->moment().timestamp >= quiet_commits_.quiet_since(now_().timestamp);
+}
+
 std::vector<SnapshotInfo> Supervisor::list() const {
   const std::lock_guard lock(mutex_);
   std::vector<SnapshotInfo> infos;
@@ -139,7 +150,7 @@ void Supervisor::supervise() {
 Clock::time_point Supervisor::next_fork_time() const {
   const Clock::time_point rationed = last_fork_ + (1 + kRunPerPause) * last_pause_;
   if (wanted_ > forks_ended_) return rationed;
-  const bool up_to_date = !alive_.empty() && alive_.back().snapshot->moment() == now_();
+  const bool up_to_date = !alive_.empty() && is_current(alive_.back());
   if (options_.interval == milliseconds::zero() || up_to_date) return Clock::time_point::max();
   return std::max(rationed, last_fork_ + options_.interval);
 }
@@ -192,7 +203,7 @@ void Supervisor::retire_unused() {
   const auto worth_keeping = [&](const Entry& entry) {
     if (!entry.snapshot->usable() || &entry != &alive_.back()) return false;
     if (options_.interval > milliseconds::zero() || now < entry.wanted_until) return true;
-    return entry.snapshot->moment() == now_() && now < entry.wanted_until + paced(kKeepCurrent);
+    return is_current(entry) && now < entry.wanted_until + paced(kKeepCurrent);
   };
   for (Entry& entry : alive_) {
     // Also one in use, whose user may be waiting for a client and not notice that it has died.

@@ -13,6 +13,7 @@
 #include <vector>
 
 #include "snapshot/memory_warden.hpp"
+#include "snapshot/quiet_commits.hpp"
 #include "snapshot/snapshot.hpp"
 
 namespace tine::snapshot {
@@ -65,6 +66,11 @@ class Supervisor {
   /// What the next fork will probably cost transactions.
   Clock::duration expected_pause() const;
 
+  QuietCommits& quiet_commits() { return quiet_commits_; }
+  /// Says that rows are gone which all snapshots from this catalog version on hold in memory. Those
+  /// are then kept no longer than any that is out of date.
+  void note_dropped_rows(uint64_t catalog_version);
+
   std::vector<SnapshotInfo> list() const;
   /// In milliseconds, oldest first.
   std::vector<double> pauses() const;
@@ -75,9 +81,11 @@ class Supervisor {
 
     std::shared_ptr<Snapshot> snapshot;
     Clock::time_point wanted_until;
+    bool holds_dropped_rows = false;
   };
 
   std::shared_ptr<Snapshot> find_locked(const Need& need);
+  bool is_current(const Entry& entry) const;
   void supervise();
   Clock::time_point next_fork_time() const;
   void fork_one(std::unique_lock<std::mutex>& lock);
@@ -88,6 +96,7 @@ class Supervisor {
   const Options options_;
   const std::function<Moment()> now_;
   std::atomic<uint64_t> forks_begun_{0};
+  QuietCommits quiet_commits_;
 
   mutable std::mutex mutex_;
   std::condition_variable work_;

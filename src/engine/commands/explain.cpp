@@ -112,7 +112,7 @@ class Explainer {
   }
 
   runtime::Program& compile(const execution::PlanVariant& variant) const {
-    return variant.program(*session_.services.compiler, *plan_->catalog);
+    return variant.program(*session_.services.compiler, session_.catalog());
   }
 
   void analyze() {

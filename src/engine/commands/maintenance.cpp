@@ -72,7 +72,8 @@ execution::Completion vacuum(CommandContext& context, const pg::VacuumStmt& stat
     context.require_no_block("VACUUM");
     services.transactions.collect_garbage();
   }
-  for (const catalog::ObjectId id : tables_to_maintain(context, statement)) {
+  const std::vector<catalog::ObjectId> tables = tables_to_maintain(context, statement);
+  for (const catalog::ObjectId id : tables) {
     const auto* table = context.catalog().find<catalog::Table>(id);
     // Before the lock, which would keep it from merging chunks.
     if (table && options.freeze)
@@ -80,7 +81,7 @@ execution::Completion vacuum(CommandContext& context, const pg::VacuumStmt& stat
     if (table) table = context.lock(*table, execution::LockMode::Shared);
     if (table && options.analyze) execution::analyze_table(context.state, *table);
   }
-  if (options.analyze) services.plans->clear();
+  if (options.analyze) services.plans->evict_users_of(tables);
   return {statement.is_vacuumcmd ? "VACUUM" : "ANALYZE"};
 }
 
