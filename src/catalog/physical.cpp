@@ -1,25 +1,38 @@
 #include "catalog/physical.hpp"
 
+#include <algorithm>
+#include <utility>
+
 #include "catalog/layout.hpp"
 #include "mvcc/relation.hpp"
 #include "storage/table.hpp"
 
 namespace tine::catalog {
+namespace {
 
-std::shared_ptr<mvcc::Relation> create_relation(mvcc::TransactionManager& manager,
-                                                const Table& table, uint64_t id) {
+std::vector<storage::ColumnSpec> column_specs(const Table& table) {
   std::vector<storage::ColumnSpec> specs;
   specs.reserve(table.columns.size());
   for (const Column& column : table.columns)
     specs.push_back({column.name, column.type, column.stores_nulls});
-  auto relation = manager.create_relation(table.name, std::move(specs), id);
+  return specs;
+}
+
+void set_not_null_checks(mvcc::Relation& relation, const Table& table) {
+  for (size_t position = 0; position < table.columns.size(); ++position)
+    relation.set_not_null(static_cast<storage::ColumnId>(position),
+                          table.columns[position].not_null);
+}
+
+}  // namespace
+
+std::shared_ptr<mvcc::Relation> create_relation(mvcc::TransactionManager& manager,
+                                                const Table& table, uint64_t id) {
+  auto relation = manager.create_relation(table.name, column_specs(table), id);
   relation->logged = !table.temporary;
   relation->lock_id = table.id;
   relation->table().set_layout(declared_layout(table));
-  for (size_t position = 0; position < table.columns.size(); ++position) {
-    if (table.columns[position].not_null && table.columns[position].stores_nulls)
-      relation->set_not_null(static_cast<storage::ColumnId>(position), true);
-  }
+  set_not_null_checks(*relation, table);
   return relation;
 }
 
@@ -33,15 +46,15 @@ mvcc::IndexSpec index_spec(const Index& index) {
 void synchronize(const Table& from, const Table& to) {
   mvcc::Relation& relation = *to.relation;
   if (from.name != to.name) relation.rename(to.name);
-  if (from.option(kLayoutOption) != to.option(kLayoutOption))
-    relation.table().set_layout(declared_layout(to));
-  for (size_t position = 0; position < to.columns.size(); ++position) {
-    const Column& column = to.columns[position];
-    const auto id = static_cast<storage::ColumnId>(position);
-    if (from.columns[position].name != column.name) relation.rename_column(id, column.name);
-    if (from.columns[position].not_null != column.not_null)
-      relation.set_not_null(id, column.not_null);
-  }
+  std::vector<storage::ColumnSpec> specs = column_specs(to);
+  const bool columns_differ = specs != column_specs(from);
+  if (columns_differ) relation.set_columns(std::move(specs));
+  if (storage::Layout layout = declared_layout(to);
+      from.option(kLayoutOption) != to.option(kLayoutOption) || (columns_differ && layout.declared))
+    relation.table().set_layout(std::move(layout));
+  if (columns_differ ||
+      !std::ranges::equal(from.columns, to.columns, {}, &Column::not_null, &Column::not_null))
+    set_not_null_checks(relation, to);
   for (const Index& index : from.indexes) {
     if (!to.find_index(index.id)) index.tree->set_enforced(false);
   }

@@ -16,8 +16,8 @@ std::shared_ptr<mvcc::Relation> create_relation(mvcc::TransactionManager& manage
                                                 const Table& table, uint64_t id = 0);
 mvcc::IndexSpec index_spec(const Index& index);
 
-/// Takes a relation that matches `from` to the names, NOT NULL checks and enforced indexes of `to`,
-/// which has the same relation. With the arguments swapped it undoes that.
+/// Takes a relation that matches `from` to the name, columns and enforced indexes of `to`, which
+/// has the same relation. With the arguments swapped it undoes that, even after a throw.
 void synchronize(const Table& from, const Table& to);
 
 /// Gives up the relation or the indexes that a committed change has removed or replaced.

@@ -48,8 +48,8 @@ Statistics::Statistics(std::vector<Type> types, double rows, uint64_t changes)
     : types_(std::move(types)), rows_(rows), changes_(changes) {}
 
 const Datum* Statistics::keep(Row row) {
-  const std::span<Datum> copy = memory_.allocate_array<Datum>(row.size());
-  for (size_t i = 0; i < row.size(); ++i) {
+  const std::span<Datum> copy = memory_.allocate_array<Datum>(types_.size());
+  for (size_t i = 0; i < copy.size(); ++i) {
     const bool borrows =
         !row[i].is_null && types_[i].physical() == Physical::String && !row[i].string.is_inline();
     copy[i] = borrows ? shortened_copy(types_[i], row[i].string.view(), memory_) : row[i];

@@ -54,7 +54,7 @@ void verify_vectors(const Directory& source, const OpenState& state) {
   std::string blob;
   for (const SavedChunk& chunk : state.manifest.chunks) {
     for (const SavedVector& vector : chunk.vectors)
-      read_vector(source, *state.packs.at(vector.pack), vector, blob);
+      if (vector.has_blob()) read_vector(source, *state.packs.at(vector.pack), vector, blob);
   }
 }
 

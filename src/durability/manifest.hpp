@@ -14,6 +14,9 @@ namespace tine::durability {
 
 /// Where a vector's blob lies. Stored as it is.
 struct SavedVector {
+  /// False for a column that is dropped, or was added after the chunk and has not been written.
+  bool has_blob() const { return size > 0; }
+
   uint64_t id = 0;  ///< FrozenHeader::id.
   uint64_t pack = 0;
   uint64_t offset = 0;

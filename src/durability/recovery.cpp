@@ -90,7 +90,7 @@ class CheckpointLoader {
     for (const SavedVector& vector : chunk.vectors) {
       if (vector.was_hot) hot.push_back(static_cast<mvcc::ColumnId>(blobs.size()));
       std::string& blob = buffers[blobs.size()];
-      read_vector(directory_, *packs_.at(vector.pack), vector, blob);
+      if (vector.has_blob()) read_vector(directory_, *packs_.at(vector.pack), vector, blob);
       blobs.emplace_back(blob);
     }
     blaming_manifest([&] {

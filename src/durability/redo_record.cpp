@@ -53,7 +53,9 @@ class EntryWriter {
     }
     for (size_t i = 0; i < change.columns.size(); ++i) {
       const mvcc::ColumnId column = change.columns[i];
-      if (table.columns()[column].nullable) *next_++ = static_cast<char>(change.values[i].is_null);
+      const storage::ColumnSpec& spec = table.columns()[column];
+      if (spec.dropped) continue;
+      if (spec.nullable) *next_++ = static_cast<char>(change.values[i].is_null);
       if (!change.values[i].is_null) value(table.physical(column), change.values[i]);
     }
   }
@@ -113,8 +115,11 @@ class EntryWriter {
     number(change.row_count);
     storage::Encoder encoder;
     const storage::Chunk& loaded = *table.chunk(storage::chunk_of(change.row));
-    for (const mvcc::ColumnId column : table.all_columns())
-      bytes(mvcc::save_column(loaded, column, mvcc::kEverything, encoder));
+    for (const mvcc::ColumnId column : table.all_columns()) {
+      bytes(table.columns()[column].dropped
+                ? std::string_view()
+                : mvcc::save_column(loaded, column, mvcc::kEverything, encoder));
+    }
   }
 
   std::string& out_;

@@ -27,58 +27,50 @@ __int128 total_microseconds(Interval interval) {
 
 }  // namespace
 
-void KeyBuffer::append_other(KeyColumn column, const Datum& value) {
-  const bool descending = column.descending;
-  switch (column.physical) {
-    case Physical::Float: return append_bits(ordered_bits<uint32_t>(value.real), 4, descending);
-    case Physical::Double:
-      return append_bits(ordered_bits<uint64_t>(value.double_precision), 8, descending);
-    case Physical::String:
-      append_escaped(value.string.view(), descending);
-      return append_bits(0, 1, descending);
-    case Physical::Numeric: return append_numeric(value, descending);
-    case Physical::Interval: return append_wide(total_microseconds(value.interval), descending);
-    default: return append_wide(value.wide, descending);
+void KeyBuffer::append_other(Physical physical, const Datum& value) {
+  switch (physical) {
+    case Physical::Float: return begin_with(ordered_bits<uint32_t>(value.real), 4);
+    case Physical::Double: return begin_with(ordered_bits<uint64_t>(value.double_precision), 8);
+    case Physical::String: return append_string(value.string.view());
+    case Physical::Numeric: return append_numeric(value);
+    case Physical::Interval: return append_wide(total_microseconds(value.interval));
+    default: return append_wide(value.wide);
   }
 }
 
-void KeyBuffer::append_string_prefix(KeyColumn column, std::string_view prefix) {
-  append_not_null(column);
-  append_escaped(prefix, column.descending);
-}
-
-void KeyBuffer::append_wide(__int128 value, bool descending) {
-  append_integer(static_cast<int64_t>(value >> 64), 8, descending);
-  append_bits(static_cast<uint64_t>(value), 8, descending);
+void KeyBuffer::append_wide(__int128 value) {
+  begin_with_integer(static_cast<int64_t>(value >> 64), 8);
+  append_bits(static_cast<uint64_t>(value), 8);
 }
 
 // A signed exponent, then the digits shifted left as far as they go: 1.5 and 1.50 get one key.
-void KeyBuffer::append_numeric(const Datum& value, bool descending) {
+void KeyBuffer::append_numeric(const Datum& value) {
   constexpr __int128 kExa = 1'000'000'000'000'000'000;
   constexpr int kExponentBias = 256;
   __int128 digits = value.wide >> 7;
-  if (digits == 0) return append_integer(0, 2, descending);
+  if (digits == 0) return begin_with_integer(0, 2);
   const int sign = digits < 0 ? -1 : 1;
   int exponent = kExponentBias - static_cast<int>(value.wide & 127);
   for (digits *= sign; digits < 10 * kExa * kExa; digits *= 10) --exponent;
-  append_integer(sign * exponent, 2, descending);
-  append_wide(sign * digits, descending);
+  begin_with_integer(sign * exponent, 2);
+  append_wide(sign * digits);
 }
 
 // Byte 0 ends a string, so bytes 0 and 1 of the text become 1 1 and 1 2.
-void KeyBuffer::append_escaped(std::string_view text, bool descending) {
-  const uint8_t flip = descending ? 0xff : 0;
+void KeyBuffer::append_string(std::string_view text) {
+  if (!text.empty()) escape(static_cast<uint8_t>(text.front()));
   size_t size = size_;
   for (const char character : text) {
     if (size >= kCapacity) break;
     auto byte = static_cast<uint8_t>(character);
     if (byte <= 1) [[unlikely]] {
-      bytes_[size++] = static_cast<char>(1 ^ flip);
+      bytes_[size++] = 1;
       ++byte;
     }
-    bytes_[size++] = static_cast<char>(byte ^ flip);
+    bytes_[size++] = static_cast<char>(byte);
   }
   size_ = std::min(size, kCapacity);
+  append_bits(0, 1);
 }
 
 }  // namespace tine::index

@@ -13,6 +13,10 @@ void Abandoned::add(std::shared_ptr<Relation> relation) {
   add({.commit = shared_.clock + 1, .relation = std::move(relation)});
 }
 
+void Abandoned::add(std::shared_ptr<Relation> relation, ColumnId column) {
+  add({.commit = shared_.clock + 1, .relation = std::move(relation), .column = column});
+}
+
 void Abandoned::add(std::weak_ptr<Index> index) {
   add({.commit = shared_.clock + 1, .index = std::move(index)});
 }
@@ -35,6 +39,8 @@ void Abandoned::empty_out(Timestamp collected) {
     if (!entry.relation && !index) continue;
     if (entry.commit <= durable && index) {
       empty_out(*index);
+    } else if (entry.commit <= durable && entry.column) {
+      entry.relation->table().discard_column(*entry.column);
     } else if (entry.commit > durable || !empty_out(*entry.relation) || entry.commit > collected) {
       add(std::move(entry));
     }

@@ -2,6 +2,7 @@
 
 #include <memory>
 #include <mutex>
+#include <optional>
 #include <vector>
 
 #include "mvcc/read_view.hpp"
@@ -12,16 +13,17 @@ class Index;
 class Relation;
 struct SharedState;
 
-/// Relations and indexes that a commit has taken out of the catalog. Old catalog versions and plans
-/// may point to them for as long as some connection stays idle, so they are emptied instead of
-/// waited for. No statement misses the contents: it locks its tables, and then moves on to the
-/// newest catalog.
+/// Relations, columns and indexes that a commit has taken out of the catalog. Old catalog versions
+/// and plans may point to them for as long as some connection stays idle, so they are emptied
+/// instead of waited for. No statement misses the contents: it locks its tables, and then moves on
+/// to the newest catalog.
 class Abandoned {
  public:
   explicit Abandoned(SharedState& shared) : shared_(shared) {}
 
-  /// Both are for the commit hook.
+  /// These are for the commit hook.
   void add(std::shared_ptr<Relation> relation);
+  void add(std::shared_ptr<Relation> relation, ColumnId column);
   void add(std::weak_ptr<Index> index);
 
   /// Empties those whose commit is durable. Until then a failure of the log would bring them back.
@@ -32,6 +34,7 @@ class Abandoned {
   struct Entry {
     Timestamp commit;
     std::shared_ptr<Relation> relation;
+    std::optional<ColumnId> column;  ///< If only that has gone from the relation.
     std::weak_ptr<Index> index;
   };
 

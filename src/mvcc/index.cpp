@@ -27,8 +27,7 @@ RowId first_visible(const Index& index, index::Key key, const ReadView& view, Co
 }  // namespace
 
 IndexState::IndexState(const storage::Table& table, Columns columns) : table(table) {
-  for (const ColumnId column : columns)
-    parts.push_back({column, {table.physical(column), table.columns()[column].nullable}});
+  for (const ColumnId column : columns) parts.push_back({column, table.physical(column)});
 }
 
 bool IndexState::encode_stored(const storage::Chunk& chunk, uint32_t slot,
@@ -37,7 +36,7 @@ bool IndexState::encode_stored(const storage::Chunk& chunk, uint32_t slot,
   for (const Part& part : parts) {
     Datum value;
     chunk.vector(part.column).load(slot, value);
-    key.append(part.encoding, value);
+    key.append(part.physical, value);
     complete &= !value.is_null;
   }
   return complete;

@@ -12,15 +12,15 @@ namespace {
 
 /// Completes one end of a range, whose outside is below (`outside` -1) or above (1). Returns false
 /// if no key can lie inside it.
-bool add_bound(index::KeyColumn column, const Datum* value, int outside, index::KeyBuffer& key,
+bool add_bound(Physical column, const Datum* value, int outside, index::KeyBuffer& key,
                bool& inclusive) {
   if (value && value->is_null) return false;
-  const int overflow = value ? IndexState::overflow(column.physical, *value) : outside;
+  const int overflow = value ? IndexState::overflow(column, *value) : outside;
   if (overflow == 0) {
     key.append(column, *value);
     return true;
   }
-  key.append_not_null(column);
+  if (outside > 0) key.append_highest();
   inclusive = true;
   return overflow == outside;
 }
@@ -57,7 +57,7 @@ void IndexCursor::open(const Index& index, const ReadView& view, Transaction* tr
   index::Bound lower{lower_key.key()};
   index::Bound upper = lower;
   if (range.lower || range.upper) {
-    const index::KeyColumn column = keys.parts[range.prefix_count].encoding;
+    const Physical column = keys.parts[range.prefix_count].physical;
     keys.encode_prefix(range.prefix, range.prefix_count, upper_key);
     lower.inclusive = range.lower_inclusive;
     upper.inclusive = range.upper_inclusive;

@@ -17,7 +17,7 @@ namespace tine::mvcc {
 struct IndexState {
   struct Part {
     ColumnId column;
-    index::KeyColumn encoding;
+    Physical physical;
   };
 
   IndexState(const storage::Table& table, Columns columns);
@@ -26,7 +26,7 @@ struct IndexState {
   bool encode_row(const Datum* row, index::KeyBuffer& key) const {
     bool complete = true;
     for (const Part& part : parts) {
-      key.append(part.encoding, row[part.column]);
+      key.append(part.physical, row[part.column]);
       complete &= !row[part.column].is_null;
     }
     return complete;
@@ -41,8 +41,8 @@ struct IndexState {
   /// The first `count` parts of a key to search for. Returns false if no row can have them.
   bool encode_prefix(const Datum* values, size_t count, index::KeyBuffer& key) const {
     for (size_t i = 0; i < count; ++i) {
-      if (values[i].is_null || overflow(parts[i].encoding.physical, values[i]) != 0) return false;
-      key.append(parts[i].encoding, values[i]);
+      if (values[i].is_null || overflow(parts[i].physical, values[i]) != 0) return false;
+      key.append(parts[i].physical, values[i]);
     }
     return true;
   }

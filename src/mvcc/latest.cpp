@@ -212,8 +212,8 @@ const Index* choose_index(const Relation& relation, Columns columns, const Datum
   for (size_t i = 0; i < best_length && possible; ++i) {
     const IndexState::Part& part = best->state().parts[i];
     const Datum& value = values[position_of(part.column)];
-    possible = IndexState::overflow(part.encoding.physical, value) == 0;
-    key.append(part.encoding, value);
+    possible = IndexState::overflow(part.physical, value) == 0;
+    key.append(part.physical, value);
   }
   whole_key = best && best_length == best->columns().size();
   return best;

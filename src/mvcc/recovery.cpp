@@ -55,21 +55,27 @@ storage::Chunk& enlarge_chunk(storage::Table& table, const storage::Chunk* old, 
   const uint32_t size = old ? old->size() : 0;
   chunk->set_size(size);
   for (uint32_t slot = 0; slot < size; ++slot) {
-    for (const ColumnId column : table.all_columns()) {
+    chunk->for_each_hot_vector([&](ColumnId column, storage::Vector& vector) {
       Datum value;
       old->vector(column).load(slot, value);
-      chunk->vector(column).store(slot, value);
-    }
+      vector.store(slot, value);
+    });
     if (old->is_deleted(slot)) mark_vacant(*chunk, slot);
   }
   const ForkGate::Pass pass;
   return table.put_chunk(number, std::move(chunk));
 }
 
+void unseal(storage::Table& table, storage::Chunk& chunk, Columns columns) {
+  if (std::ranges::any_of(columns, [&](ColumnId column) { return chunk.vector(column).sealed(); }))
+    storage::make_writable(table, chunk, columns);
+}
+
 void overwrite_row(storage::Table& table, storage::Chunk& chunk, uint32_t slot, Columns columns,
                    const Datum* values) {
+  unseal(table, chunk, columns);
   for (size_t i = 0; i < columns.size(); ++i) {
-    if (chunk.vector(columns[i]).is_frozen()) storage::make_writable(table, chunk, columns);
+    if (chunk.vector(columns[i]).is_discarded()) continue;
     chunk.vector(columns[i]).overwrite(slot, values[i]);
     storage::count_roughly(chunk.heat(columns[i]).updates);
   }
@@ -95,6 +101,7 @@ std::vector<uint64_t> save_deleted(const storage::Chunk& chunk, const ReadView& 
 std::string_view save_column(const storage::Chunk& chunk, ColumnId column, const ReadView& view,
                              storage::Encoder& encoder) {
   const storage::Vector& vector = chunk.vector(column);
+  if (vector.is_constant()) return {};
   if (vector.is_frozen()) return encoder.whole_blob(vector.frozen());
   const uint32_t rows = chunk.size();
   const size_t width = width_of(vector.physical());
@@ -125,6 +132,10 @@ void restore_chunk(Relation& relation, uint32_t number, uint32_t rows,
                      relation, "invalid chunk");
   std::vector<std::unique_ptr<storage::Vector>> vectors;
   for (const ColumnId column : table.all_columns()) {
+    if (blobs[column].empty()) {
+      vectors.push_back(table.make_constant(column));
+      continue;
+    }
     storage::check_frozen_blob(blobs[column], table.physical(column));
     vectors.push_back(table.make_frozen(column, blobs[column], node_of_chunk(number)));
     require_restorable(vectors.back()->frozen().header().rows == rows, relation,
@@ -143,7 +154,6 @@ void restore_insert(Relation& relation, RowId row, const Datum* values) {
   const uint32_t slot = storage::slot_of(row);
   storage::Chunk* chunk = find_chunk(relation, row);
   if (!chunk || slot >= chunk->capacity()) chunk = &enlarge_chunk(table, chunk, row);
-  if (chunk->frozen_vectors() > 0) storage::make_writable(table, *chunk, table.all_columns());
 
   if (slot < chunk->size()) {
     require_restorable(chunk->is_deleted(slot), relation, "insertion over an existing row");
@@ -152,14 +162,15 @@ void restore_insert(Relation& relation, RowId row, const Datum* values) {
     --chunk->use().vacancies;
     return;
   }
+  unseal(table, *chunk, table.all_columns());
   // Slots in between belong to transactions that commit later, or never did.
   for (uint32_t skipped = chunk->size(); skipped < slot; ++skipped) {
-    for (const ColumnId column : table.all_columns())
-      chunk->vector(column).store(skipped, Datum::null());
+    chunk->for_each_hot_vector(
+        [&](ColumnId, storage::Vector& vector) { vector.store(skipped, Datum::null()); });
     mark_vacant(*chunk, skipped);
   }
-  for (const ColumnId column : table.all_columns())
-    chunk->vector(column).store(slot, values[column]);
+  chunk->for_each_hot_vector(
+      [&](ColumnId column, storage::Vector& vector) { vector.store(slot, values[column]); });
   chunk->set_size(slot + 1);
   storage::count_roughly(chunk->use().insertions);
 }
@@ -171,6 +182,13 @@ void restore_update(Relation& relation, RowId row, Columns columns, const Datum*
 
 void restore_delete(Relation& relation, RowId row) {
   mark_vacant(chunk_with_row(relation, row), storage::slot_of(row));
+}
+
+void restore_column_drop(Relation& relation, ColumnId column) {
+  storage::Table& table = relation.table();
+  table.discard_column(column);
+  table.for_each_chunk(
+      [&](storage::Chunk& chunk) { storage::release_discarded(table, chunk, {&column, 1}); });
 }
 
 }  // namespace tine::mvcc

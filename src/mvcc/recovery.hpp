@@ -26,7 +26,7 @@ inline constexpr ReadView kEverything{UINT64_MAX};
 std::vector<uint64_t> save_deleted(const storage::Chunk& chunk, const ReadView& view);
 /// A column as the view sees it, as a frozen blob: the vector's own if it is frozen (its
 /// FrozenHeader::id then tells whether it was saved before), else one that lies in `encoder`.
-/// Throws 54000 if the column's strings are too long for a blob.
+/// It is empty for a constant. Throws 54000 if the column's strings are too long for a blob.
 std::string_view save_column(const storage::Chunk& chunk, ColumnId column, const ReadView& view,
                              storage::Encoder& encoder);
 
@@ -34,12 +34,14 @@ std::string_view save_column(const storage::Chunk& chunk, ColumnId column, const
 // thread at a time. What does not fit the relation is refused with XX001.
 
 /// Installs a chunk from a blob for each column. Vectors stay frozen until they are written.
-/// `deleted` may be empty, for none.
+/// An empty blob stands for the column's constant. `deleted` may be empty, for none.
 void restore_chunk(Relation& relation, uint32_t number, uint32_t rows,
                    std::span<const std::string_view> blobs, std::span<const uint64_t> deleted);
 /// `values` is a whole row. Makes or enlarges the chunk as needed.
 void restore_insert(Relation& relation, RowId row, const Datum* values);
 void restore_update(Relation& relation, RowId row, Columns columns, const Datum* values);
 void restore_delete(Relation& relation, RowId row);
+/// Frees the vectors of a column that has been dropped.
+void restore_column_drop(Relation& relation, ColumnId column);
 
 }  // namespace tine::mvcc

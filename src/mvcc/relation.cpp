@@ -43,9 +43,13 @@ void Relation::rename(std::string name) {
   state_->name = std::move(name);
 }
 
-void Relation::rename_column(ColumnId column, std::string name) {
-  const std::lock_guard lock(state_->names_mutex);
-  state_->column_names[column] = std::move(name);
+void Relation::set_columns(std::vector<ColumnSpec> columns) {
+  table_->set_columns(std::move(columns));
+  state_->fit_to_columns();
+}
+
+void Relation::discard_column(ColumnId column) {
+  state_->shared.abandoned.add(shared_from_this(), column);
 }
 
 void Relation::set_not_null(ColumnId column, bool not_null) {

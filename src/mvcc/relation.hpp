@@ -87,8 +87,11 @@ class Relation : public std::enable_shared_from_this<Relation> {
   /// The names that errors use.
   std::string name() const;
   void rename(std::string name);
-  void rename_column(ColumnId column, std::string name);
-  /// Turns the NOT NULL check on or off for a column that was created nullable.
+  /// As storage::Table::set_columns(). A new column that is nullable has no NOT NULL check yet.
+  void set_columns(std::vector<ColumnSpec> columns);
+  /// Gives up the values of a dropped column. For the commit hook.
+  void discard_column(ColumnId column);
+  /// Turns the NOT NULL check on or off for a column that is nullable.
   void set_not_null(ColumnId column, bool not_null);
 
   bool has_indexes() const;

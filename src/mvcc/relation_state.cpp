@@ -24,11 +24,16 @@ std::string value_text(const Relation& relation, ColumnId column, const Datum* r
 
 RelationState::RelationState(SharedState& shared, Relation& relation, std::string name)
     : shared(shared), relation(relation), name(std::move(name)) {
-  for (const ColumnSpec& column : relation.columns()) {
-    not_null.push_back(!column.nullable);
-    column_names.push_back(column.name);
-  }
   set_indexes({});
+  fit_to_columns();
+}
+
+void RelationState::fit_to_columns() {
+  const std::span<const ColumnSpec> columns = relation.columns();
+  if (not_null.size() == columns.size()) return;
+  while (not_null.size() < columns.size()) not_null.push_back(!columns[not_null.size()].nullable);
+  not_null.resize(columns.size());
+  set_indexes(index_list().indexes);
 }
 
 void RelationState::set_indexes(std::vector<std::shared_ptr<Index>> indexes) {
@@ -54,17 +59,19 @@ Error RelationState::not_null_error(ColumnId column, Columns columns, const Datu
   const std::lock_guard lock(names_mutex);
   Error error(sqlstate::kNotNullViolation,
               R"(null value in column "{}" of relation "{}" violates not-null constraint)",
-              column_names[column], name);
+              relation.columns()[column].name, name);
   if (columns.data() != relation.table().all_columns().data()) return error;
+  std::vector<ColumnId> shown(columns.begin(), columns.end());
+  std::erase_if(shown, [&](ColumnId each) { return relation.columns()[each].dropped; });
   const std::string row =
-      parenthesised(columns, [&](ColumnId each) { return value_text(relation, each, values); });
+      parenthesised(shown, [&](ColumnId each) { return value_text(relation, each, values); });
   return std::move(error).with_row_detail(relation.lock_id,
                                           fmt::format("Failing row contains {}.", row));
 }
 
 std::string RelationState::describe_key(const Index& index, const Datum* row) const {
-  const std::lock_guard lock(names_mutex);
-  return parenthesised(index.columns(), [&](ColumnId column) { return column_names[column]; }) +
+  return parenthesised(index.columns(),
+                       [&](ColumnId column) { return relation.columns()[column].name; }) +
          "=" + parenthesised(index.columns(), [&](ColumnId column) {
            return value_text(relation, column, row);
          });

@@ -27,6 +27,8 @@ struct RelationState {
 
   const IndexList& index_list() const { return *current_indexes.load(std::memory_order_acquire); }
   void set_indexes(std::vector<std::shared_ptr<Index>> indexes);
+  /// After the table's columns have changed.
+  void fit_to_columns();
   /// Inside the fork gate.
   void erase_index_entries(const storage::Chunk& chunk, uint32_t slot) const;
 
@@ -50,7 +52,6 @@ struct RelationState {
 
   mutable std::mutex names_mutex;
   std::string name;
-  std::vector<std::string> column_names;
 };
 
 }  // namespace tine::mvcc

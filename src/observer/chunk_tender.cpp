@@ -69,7 +69,7 @@ void ChunkTender::tend(Tools& tools, mvcc::Relation& relation, storage::Chunk& c
   if (cycles_without_deletion_ > 0 && tools.maintenance.drop_if_empty(relation, chunk)) return;
   tools.maintenance.free_anchors(relation, chunk, false);
   if (cycles_ % kCoolingWindow == 0) judge_cooling(cycle);
-  for (const ColumnId column : relation.table().all_columns()) {
+  for (size_t column = 0; column < vectors_.size(); ++column) {
     if (chunk.vector(column).is_frozen()) {
       tend_frozen(cycle, column);
     } else {
@@ -83,7 +83,8 @@ size_t ChunkTender::arrange(storage::Table& table, storage::Chunk& chunk,
                             const storage::Layout& layout) const {
   if (chunk.wholly_frozen() || vectors_.empty()) return 0;
   const auto stays = [&](ColumnId column) {
-    return chunk.vector(column).is_frozen() || vectors_[column].watch;
+    // The layout may name a column that this chunk did not have when it was tended.
+    return column >= vectors_.size() || chunk.vector(column).is_frozen() || vectors_[column].watch;
   };
   size_t moved = 0;
   const auto arrange_group = [&](std::vector<ColumnId> group) {
@@ -93,9 +94,9 @@ size_t ChunkTender::arrange(storage::Table& table, storage::Chunk& chunk,
     moved += group.size() * chunk.size();
   };
   for (const storage::ColumnGroup& group : layout.groups) arrange_group(group.columns);
-  for (const ColumnId column : table.all_columns())
+  for (size_t column = 0; column < vectors_.size(); ++column)
     if (!stays(column) && chunk.vector(column).is_grouped() && !layout.group_of(column))
-      arrange_group({column});
+      arrange_group({static_cast<ColumnId>(column)});
   return moved;
 }
 
@@ -119,7 +120,9 @@ void ChunkTender::tend_frozen(const Cycle& cycle, ColumnId column) {
     history.watch.reset();
     cycle.chunk.use().relocations = 0;
   }
-  if (cycles_ % kStrandedCheckCycles == 0 && cycle.chunk.vector(column).memory()->is_stranded())
+  const storage::Vector& vector = cycle.chunk.vector(column);
+  if (cycles_ % kStrandedCheckCycles == 0 && !vector.is_constant() &&
+      vector.memory()->is_stranded())
     storage::move_frozen_vector(cycle.relation.table(), cycle.chunk, column);
 }
 
@@ -178,8 +181,9 @@ bool ChunkTender::watch_before_freezing(const Cycle& cycle, ColumnId column) {
     if (!observer.wants_small_pages()) return true;
     storage::move_vectors(cycle.relation.table(), cycle.chunk, {&column, 1}, Placement::Paged);
   }
-  history.watch = std::make_unique<AccessObserver::Watch>(*observer.page_bits(),
-                                                          cycle.chunk.vector(column).memory());
+  const storage::Vector& watched = cycle.chunk.vector(column);
+  if (watched.is_frozen()) return false;
+  history.watch = std::make_unique<AccessObserver::Watch>(*observer.page_bits(), watched.memory());
   history.is_read = false;
   history.quiet_cycles /= 2;
   return false;

@@ -17,6 +17,7 @@
 #include "mvcc/transaction_manager.hpp"
 #include "observer/chunk_tender.hpp"
 #include "observer/layout_advisor.hpp"
+#include "storage/reorganise.hpp"
 
 namespace tine::observer {
 
@@ -73,7 +74,8 @@ class Freezer::Impl {
     });
     for_each_chunk([&](storage::Chunk& chunk) {
       if (maintenance.drop_if_empty(relation, chunk)) return;
-      for (const storage::ColumnId column : relation.table().all_columns())
+      storage::release_discarded(relation.table(), chunk, relation.table().discarded_columns());
+      for (storage::ColumnId column = 0; column < chunk.column_count(); ++column)
         maintenance.freeze(relation, chunk, column, storage::Access::Scans);
       maintenance.free_anchors(relation, chunk, true);
     });
@@ -117,6 +119,7 @@ class Freezer::Impl {
 
   void learn_layout(mvcc::Relation& relation, LayoutAdvisor& advisor) const {
     storage::Table& table = relation.table();
+    const std::lock_guard keeps_columns(table.reorganisation_mutex());
     const storage::AccessCounts sample = table.accesses().take();
     const std::shared_ptr<const storage::Layout> current = table.layout();
     if (current->declared) return;
@@ -130,6 +133,7 @@ class Freezer::Impl {
     if (cycles_ % kCyclesPerAdvice == 0) learn_layout(relation, history.advisor);
     storage::Table& table = relation.table();
     const std::shared_ptr<const storage::Layout> layout = table.layout();
+    const std::vector<storage::ColumnId> discarded = table.discarded_columns();
     size_t arranged = 0;
     const uint32_t scans = table.scans();
     const bool scanned = std::exchange(history.scans, scans) != scans;
@@ -145,6 +149,7 @@ class Freezer::Impl {
         continue;
       }
       try {
+        storage::release_discarded(table, *chunk, discarded);
         ChunkTender& tender = history.chunks[number];
         tender.tend(tools_, relation, *chunk, scanned || table.scans() != scans);
         if (arranged < kMostArrangedCells) arranged += tender.arrange(table, *chunk, *layout);

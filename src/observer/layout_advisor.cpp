@@ -176,10 +176,16 @@ size_t columns_to_move(const storage::Layout& a, const storage::Layout& b) {
 
 }  // namespace
 
-void LayoutAdvisor::remember(const storage::AccessCounts& sample) {
+void LayoutAdvisor::remember(const storage::AccessCounts& sample,
+                             std::span<const storage::ColumnSpec> columns) {
   for (auto& [pattern, rows] : rates_) rows *= kFading;
   for (const auto& [pattern, rows] : sample) rates_[pattern] += rows * (1 - kFading);
-  std::erase_if(rates_, [](const auto& entry) { return entry.second < 1; });
+  const auto is_gone = [&](storage::ColumnId column) {
+    return column >= columns.size() || columns[column].dropped;
+  };
+  std::erase_if(rates_, [&](const auto& entry) {
+    return entry.second < 1 || std::ranges::any_of(entry.first.columns, is_gone);
+  });
   const auto patterns = heaviest_first(rates_);
   for (size_t i = kRememberedPatterns; i < patterns.size(); ++i)
     rates_.erase(rates_.find(*patterns[i].second));
@@ -188,7 +194,7 @@ void LayoutAdvisor::remember(const storage::AccessCounts& sample) {
 std::optional<storage::Layout> LayoutAdvisor::advise(const storage::AccessCounts& sample,
                                                      const Situation& situation,
                                                      const storage::Layout& current) {
-  remember(sample);
+  remember(sample, situation.columns);
   if (rates_.empty() && current.groups.empty()) return std::nullopt;
   const CostModel model(rates_, situation);
   storage::Layout best = derive_layout(model, rates_, situation.columns.size());

@@ -28,7 +28,7 @@ class LayoutAdvisor {
                                         const Situation& situation, const storage::Layout& current);
 
  private:
-  void remember(const storage::AccessCounts& sample);
+  void remember(const storage::AccessCounts& sample, std::span<const storage::ColumnSpec> columns);
 
   storage::AccessCounts rates_;  ///< Rows a period.
   uint32_t periods_better_ = 0;

@@ -30,7 +30,7 @@ std::vector<VectorReport> report_vectors(const mvcc::Relation& relation) {
   for (uint32_t number = 0; number < table.chunk_count(); ++number) {
     const ForkGate::Pass keeps_vectors_alive;
     if (const storage::Chunk* const chunk = table.chunk(number))
-      for (const storage::ColumnId column : table.all_columns())
+      for (storage::ColumnId column = 0; column < chunk->column_count(); ++column)
         reports.push_back(report_vector(*chunk, column));
   }
   return reports;

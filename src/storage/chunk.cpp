@@ -16,43 +16,71 @@ size_t most_chunk_string_bytes() {
 
 Chunk::Chunk(std::vector<std::unique_ptr<Vector>> vectors, uint32_t capacity, uint32_t size,
              int node)
-    : vectors_(std::make_unique<std::atomic<Vector*>[]>(vectors.size())),
-      blocks_(std::make_unique<BlockVersions[]>((capacity + kBlockRows - 1) / kBlockRows)),
+    : blocks_(std::make_unique<BlockVersions[]>((capacity + kBlockRows - 1) / kBlockRows)),
       deleted_(std::make_unique<std::atomic<uint64_t>[]>((capacity + 63) / 64)),
       size_(size),
       capacity_(capacity),
-      column_count_(vectors.size()),
       node_(node),
-      heat_(std::make_unique<Heat[]>(vectors.size())),
       anchor_memory_(block_count()) {
-  for (ColumnId column = 0; column < column_count_; ++column)
-    exchange_vector(column, std::move(vectors[column]));
+  make_room_for_columns(vectors.size());
+  for (std::unique_ptr<Vector>& vector : vectors) push_column(std::move(vector));
 }
 
 Chunk::~Chunk() {
-  for (ColumnId column = 0; column < column_count_; ++column) delete vectors_[column].load();
+  for (const std::atomic<Vector*>& vector : column_arrays_.back().vectors) delete vector.load();
+}
+
+void Chunk::make_room_for_columns(size_t room) {
+  ColumnArrays grown{std::vector<std::atomic<Vector*>>(room), std::vector<Heat>(room)};
+  for (ColumnId column = 0; column < column_count(); ++column) {
+    grown.vectors[column] = &vector(column);
+    grown.heat[column].updates = heat(column).updates.load();
+    grown.heat[column].temperature = heat(column).temperature.load();
+  }
+  ColumnArrays& arrays = column_arrays_.emplace_back(std::move(grown));
+  vectors_ = arrays.vectors.data();
+  heat_ = arrays.heat.data();
+}
+
+std::unique_ptr<Vector> Chunk::push_column(std::unique_ptr<Vector> vector) {
+  const ColumnId column = column_count();
+  if (column == column_arrays_.back().vectors.size()) make_room_for_columns(2 * column + 1);
+  std::unique_ptr<Vector> old = exchange_vector(column, std::move(vector));
+  ++column_count_;
+  return old;
+}
+
+std::unique_ptr<Vector> Chunk::pop_column() {
+  // The place stays filled, since the freezer may have read the count already.
+  const ColumnId column = column_count() - 1;
+  std::unique_ptr<Vector> old =
+      exchange_vector(column, Vector::make_discarded(vector(column).physical()));
+  --column_count_;
+  return old;
+}
+
+void Chunk::count_vector(const Vector& vector, int change) {
+  if (!vector.is_constant()) (vector.is_frozen() ? frozen_vectors_ : hot_vectors_) += change;
 }
 
 std::unique_ptr<Vector> Chunk::exchange_vector(ColumnId column, std::unique_ptr<Vector> vector) {
-  const bool frozen = vector->is_frozen();
-  std::unique_ptr<Vector> old(vectors_[column].exchange(vector.release()));
-  if (frozen != (old && old->is_frozen())) {
-    frozen_vectors_ += frozen ? 1 : -1;
-    heat_[column].temperature = Temperature::Hot;  // For when it thaws.
-  }
+  if (vector->is_frozen()) heat(column).temperature = Temperature::Hot;  // For when it thaws.
+  count_vector(*vector, 1);
+  std::unique_ptr<Vector> old(vectors_.load()[column].exchange(vector.release()));
+  if (old) count_vector(*old, -1);
   return old;
 }
 
 size_t Chunk::string_bytes() const {
   size_t bytes = 0;
-  for (ColumnId column = 0; column < column_count_; ++column)
+  for (ColumnId column = 0; column < column_count(); ++column)
     bytes += vector(column).string_bytes();
   return bytes;
 }
 
 size_t Chunk::bytes() const {
   size_t bytes = 0;
-  for (ColumnId column = 0; column < column_count_; ++column) bytes += vector(column).bytes();
+  for (ColumnId column = 0; column < column_count(); ++column) bytes += vector(column).bytes();
   return bytes;
 }
 

@@ -66,8 +66,8 @@ void count_roughly(std::atomic<T>& counter) {
 /// whole vectors, and each needs room for a copy, so this is a small share of the memory limit.
 size_t most_chunk_string_bytes();
 
-/// Up to 65,536 rows, with a vector for each column. Every slot below size() holds valid values,
-/// whether or not it holds a row.
+/// Up to 65,536 rows, with a vector or a constant for each column. Every slot below size() holds
+/// valid values, whether or not it holds a row.
 class Chunk {
  public:
   Chunk(std::vector<std::unique_ptr<Vector>> vectors, uint32_t capacity, uint32_t size, int node);
@@ -81,14 +81,24 @@ class Chunk {
   void set_size(uint32_t size) { size_.store(size, std::memory_order_release); }
   int node() const { return node_; }
 
-  ColumnId column_count() const { return column_count_; }
+  ColumnId column_count() const { return column_count_.load(std::memory_order_acquire); }
+  /// `column` is, or once was, below column_count().
   Vector& vector(ColumnId column) const {
-    return *vectors_[column].load(std::memory_order_acquire);
+    return *vectors_.load(std::memory_order_acquire)[column].load(std::memory_order_acquire);
   }
   /// Inside the fork gate, with the mutex held. Readers may still be using the old vector.
   std::unique_ptr<Vector> exchange_vector(ColumnId column, std::unique_ptr<Vector> vector);
+  /// Constants do not count.
   uint32_t frozen_vectors() const { return frozen_vectors_.load(std::memory_order_relaxed); }
-  bool wholly_frozen() const { return column_count_ > 0 && frozen_vectors() == column_count_; }
+  bool wholly_frozen() const {
+    return hot_vectors_.load(std::memory_order_relaxed) == 0 && frozen_vectors() > 0;
+  }
+  /// Calls `visit(column, vector)`. If no vector is sealed, these are all that a new row goes into.
+  template <class Visit>
+  void for_each_hot_vector(Visit visit) const {
+    for (ColumnId column = 0, count = column_count(); column < count; ++column)
+      if (Vector& each = vector(column); !each.is_frozen()) visit(column, each);
+  }
 
   // These need its vectors to be kept alive.
   size_t bytes() const;
@@ -127,7 +137,7 @@ class Chunk {
   /// were not written since the last call. Readers may still be using them.
   std::vector<Block> close_idle_anchors(bool all);
 
-  Heat& heat(ColumnId column) const { return heat_[column]; }
+  Heat& heat(ColumnId column) const { return heat_.load(std::memory_order_acquire)[column]; }
 
   /// Held to replace vectors and anchors, and never taken inside the fork gate.
   std::mutex& mutex() const { return mutex_; }
@@ -140,21 +150,35 @@ class Chunk {
  private:
   friend class Table;
 
+  struct ColumnArrays {
+    std::vector<std::atomic<Vector*>> vectors;
+    std::vector<Heat> heat;
+  };
+
   uint32_t block_count() const { return (capacity_ + kBlockRows - 1) / kBlockRows; }
 
-  const std::unique_ptr<std::atomic<Vector*>[]> vectors_;
+  // For Table::set_columns(). Both return the vector that has lost its place, if any.
+  std::unique_ptr<Vector> push_column(std::unique_ptr<Vector> vector);
+  std::unique_ptr<Vector> pop_column();
+  void make_room_for_columns(size_t room);
+  void count_vector(const Vector& vector, int change);
+
+  std::atomic<std::atomic<Vector*>*> vectors_{nullptr};
   const std::unique_ptr<BlockVersions[]> blocks_;
   const std::unique_ptr<std::atomic<uint64_t>[]> deleted_;
 
   std::atomic<uint32_t> deleted_count_{0};
   std::atomic<uint32_t> size_;
   std::atomic<uint32_t> frozen_vectors_{0};
+  std::atomic<uint32_t> hot_vectors_{0};
   std::atomic<bool> cooling_{false};
   uint32_t number_ = 0;
   const uint32_t capacity_;
-  const ColumnId column_count_;
+  std::atomic<ColumnId> column_count_{0};
   const int node_;
-  const std::unique_ptr<Heat[]> heat_;
+  std::atomic<Heat*> heat_{nullptr};
+  /// The last are in use. Outgrown ones stay, for readers who still have them.
+  std::vector<ColumnArrays> column_arrays_;
   std::vector<Block> anchor_memory_;
   mutable std::mutex mutex_;
 

@@ -72,7 +72,7 @@ void ColumnFilter::translate(const Vector& vector) {
   method_ = Method::Values;
 
   if (comparison == Comparison::IsNull) {
-    const bool has_nulls = frozen ? frozen->nulls != 0 : vector.nulls() != nullptr;
+    const bool has_nulls = (frozen ? vector.frozen().nulls(0) : vector.nulls()) != nullptr;
     method_ = has_nulls ? Method::NullsOnly : Method::Nothing;
   } else if (frozen && frozen->null_count == frozen->rows) {
     method_ = Method::Nothing;

@@ -108,6 +108,17 @@ std::string_view Encoder::encode(const ColumnCells& input, Access access) {
   return finish();
 }
 
+std::string_view Encoder::encode_constant(Physical physical, const Datum& value) {
+  header_ = {.rows = 1, .physical = physical};
+  blob_.assign(sizeof header_, '\0');
+  codes_.resize(1);
+  // With a single entry the codes take no room, so nothing depends on the number of rows.
+  write_dictionary({physical, 1, reinterpret_cast<const char*>(&value.wide), nullptr},
+                   {.entries = {0}, .codes = {0}});
+  if (physical == Physical::String) append_dictionary_strings();
+  return finish();
+}
+
 std::string_view Encoder::whole_blob(const FrozenVector& vector) {
   if (!vector.shares_strings()) return vector.blob();
   header_ = vector.header();

@@ -28,6 +28,8 @@ class Encoder {
 
   /// The blob, valid until the next call. Empty if the strings are too long for 32-bit offsets.
   std::string_view encode(const ColumnCells& column, Access access);
+  /// A blob in which every row, however many there are, has `value`, which is not NULL.
+  std::string_view encode_constant(Physical physical, const Datum& value);
   /// A frozen vector's blob with all its strings in it, valid as long as both it and the last blob.
   std::string_view whole_blob(const FrozenVector& vector);
   /// Ends the last blob's life, and keeps no more than a small buffer for the next.

@@ -3,6 +3,24 @@
 #include "storage/kernels.hpp"
 
 namespace tine::storage {
+namespace {
+
+alignas(64) constexpr auto kAllRowsNull = [] {
+  std::array<uint64_t, kMaxChunkRows / sizeof(uint64_t)> flags{};
+  flags.fill(0x0101010101010101);
+  return flags;
+}();
+
+}  // namespace
+
+FrozenVector FrozenVector::all_null(Physical physical) {
+  FrozenVector vector;
+  vector.header_ = {.rows = kMaxChunkRows, .null_count = kMaxChunkRows, .physical = physical};
+  vector.nulls_ = reinterpret_cast<const uint8_t*>(kAllRowsNull.data());
+  // code_at() loads a word from the blob even where it uses none of its bits.
+  vector.blob_ = reinterpret_cast<const char*>(kAllRowsNull.data());
+  return vector;
+}
 
 std::string_view FrozenVector::encoding_name() const {
   if (header_.coding == Coding::Plain) return "plain";

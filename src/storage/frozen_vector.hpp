@@ -18,7 +18,11 @@ class FrozenVector {
  public:
   FrozenVector() = default;
   explicit FrozenVector(const char* blob)
-      : blob_(blob), header_(load_unaligned<FrozenHeader>(blob)) {}
+      : blob_(blob),
+        header_(load_unaligned<FrozenHeader>(blob)),
+        nulls_(header_.nulls ? section<uint8_t>(header_.nulls) : nullptr) {}
+  /// Any number of NULLs, which need no blob.
+  static FrozenVector all_null(Physical physical);
 
   const FrozenHeader& header() const { return header_; }
   std::string_view blob() const { return {blob_, header_.size}; }
@@ -31,7 +35,7 @@ class FrozenVector {
   std::string_view encoding_name() const;
 
   void load(uint32_t row, Datum& out) const {
-    out.is_null = header_.nulls != 0 && blob_[header_.nulls + row];
+    out.is_null = nulls_ && nulls_[row];
     if (header_.coding == Coding::Plain) return load_plain(row, out);
     load_code(code_at(row), out);
   }
@@ -68,9 +72,7 @@ class FrozenVector {
   // The rest work on `count` rows from `begin`, which lie in one block and start it.
 
   /// Null if no row is NULL.
-  const uint8_t* nulls(uint32_t begin) const {
-    return header_.nulls ? section<uint8_t>(header_.nulls) + begin : nullptr;
-  }
+  const uint8_t* nulls(uint32_t begin) const { return nulls_ ? nulls_ + begin : nullptr; }
   CodeSummary summary(uint32_t begin) const {
     return header_.summaries ? section<CodeSummary>(header_.summaries)[begin / kBlockRows]
                              : CodeSummary{0, 0};
@@ -158,6 +160,7 @@ class FrozenVector {
 
   const char* blob_ = nullptr;
   FrozenHeader header_{};
+  const uint8_t* nulls_ = nullptr;
 };
 
 /// Throws XX001 unless `blob` is a well-formed frozen vector of this type.

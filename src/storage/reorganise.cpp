@@ -17,18 +17,22 @@ using VectorList = std::vector<std::unique_ptr<Vector>>;
 /// Keeps writers off some hot vectors. The chunk's mutex must be held when it starts and ends.
 class Seal {
  public:
-  Seal(const Chunk& chunk, Columns columns) : chunk_(chunk), columns_(columns) {
+  Seal(const Table& table, const Chunk& chunk, Columns columns)
+      : table_(table), chunk_(chunk), columns_(columns) {
     for (const ColumnId column : columns) chunk.vector(column).set_sealed(true);
     ForkGate::synchronize();
   }
   Seal(const Seal&) = delete;
   Seal& operator=(const Seal&) = delete;
   ~Seal() {
-    for (const ColumnId column : columns_)
-      if (Vector& vector = chunk_.vector(column); !vector.is_frozen()) vector.set_sealed(false);
+    for (const ColumnId column : columns_) {
+      Vector& vector = chunk_.vector(column);
+      if (!vector.is_frozen()) vector.set_sealed(table_.lacks_null_flags(column, vector));
+    }
   }
 
  private:
+  const Table& table_;
   const Chunk& chunk_;
   Columns columns_;
 };
@@ -73,7 +77,12 @@ void copy_plain_values(const Vector& from, uint32_t begin, uint32_t count, Vecto
          --left, source += source_stride, target += target_stride)
       store_unaligned(target, load_unaligned<Cell>(source));
   });
-  if (from.nulls()) std::copy_n(from.nulls() + begin, count, to.nulls() + begin);
+  if (!to.nulls()) return;
+  if (from.nulls()) {
+    std::copy_n(from.nulls() + begin, count, to.nulls() + begin);
+  } else {
+    std::fill_n(to.nulls() + begin, count, 0);
+  }
 }
 
 /// Long strings that lie in frozen memory stay there.
@@ -101,15 +110,19 @@ void copy_values(const Vector& from, uint32_t rows, Vector& to) {
 }  // namespace
 
 void make_writable(Table& table, Chunk& chunk, Columns columns) {
+  for (const ColumnId column : columns)
+    if (table.lacks_null_flags(column, chunk.vector(column)))
+      move_vectors(table, chunk, {&column, 1}, table.host().hot_placement);
   const std::lock_guard lock(chunk.mutex());
   for (const ColumnId column : columns) {
     Vector& vector = chunk.vector(column);
+    if (vector.is_discarded()) continue;
     if (!vector.is_frozen()) {
       vector.set_sealed(false);
       continue;
     }
     VectorList thawed = make_like(table, chunk, {&column, 1}, table.host().hot_placement);
-    copy_values(vector, vector.frozen().header().rows, *thawed[0]);
+    copy_values(vector, chunk.size(), *thawed[0]);
     install(table, chunk, column, std::move(thawed[0]));
   }
 }
@@ -120,7 +133,7 @@ bool freeze_vector(Table& table, Chunk& chunk, ColumnId column, Encoder& encoder
   std::unique_lock lock(chunk.mutex());
   const Vector& hot = chunk.vector(column);
   if (hot.is_frozen() || chunk.size() == 0) return false;
-  const Seal seal(chunk, {&column, 1});
+  const Seal seal(table, chunk, {&column, 1});
   if (!is_settled()) return false;
   const CellCopy copy(hot, chunk.size());
 
@@ -146,7 +159,7 @@ void move_vectors(Table& table, Chunk& chunk, Columns group, Placement placement
   std::erase_if(hot, [&](ColumnId column) { return chunk.vector(column).is_frozen(); });
   if (hot.empty()) return;
   VectorList moved = make_like(table, chunk, hot, placement);
-  const Seal seal(chunk, hot);
+  const Seal seal(table, chunk, hot);
   const uint32_t rows = chunk.size();
   // A few rows at a time, so that wide rows stay cached while their columns take turns.
   constexpr uint32_t kTileRows = 128;
@@ -173,7 +186,7 @@ void compact_strings(Table& table, Chunk& chunk, ColumnId column) {
   const Vector& old = chunk.vector(column);
   if (!old.heap()) return;
   const CellCopy before = [&] {
-    const Seal seal(chunk, {&column, 1});
+    const Seal seal(table, chunk, {&column, 1});
     return CellCopy(old, chunk.size());
   }();
   lock.unlock();
@@ -192,7 +205,7 @@ void compact_strings(Table& table, Chunk& chunk, ColumnId column) {
   compacted[0]->heap()->set_base(base);
 
   lock.lock();
-  const Seal seal(chunk, {&column, 1});
+  const Seal seal(table, chunk, {&column, 1});
   for (uint32_t slot = 0; slot < chunk.size(); ++slot) {
     Datum value;
     old.load(slot, value);
@@ -210,12 +223,23 @@ void compact_strings(Table& table, Chunk& chunk, ColumnId column) {
 }
 
 void move_frozen_vector(Table& table, Chunk& chunk, ColumnId column) {
+  const std::lock_guard turn(table.reorganisation_mutex());
   const std::lock_guard lock(chunk.mutex());
   const Vector& old = chunk.vector(column);
-  if (!old.is_frozen()) return;
+  if (!old.is_frozen() || old.is_constant()) return;
   Encoder encoder;
   install(table, chunk, column,
           table.make_frozen(column, encoder.whole_blob(old.frozen()), chunk.node()));
+}
+
+void release_discarded(Table& table, Chunk& chunk, Columns discarded) {
+  for (const ColumnId column : discarded) {
+    if (chunk.vector(column).is_discarded()) continue;
+    const std::lock_guard turn(table.reorganisation_mutex());
+    const std::lock_guard lock(chunk.mutex());
+    // No seal is needed: what an insertion still writes to the old vector is never read.
+    install(table, chunk, column, Vector::make_discarded(table.physical(column)));
+  }
 }
 
 }  // namespace tine::storage

@@ -10,8 +10,9 @@
 
 namespace tine::storage {
 
-/// For a writer who found one of `columns` sealed: thaws what is frozen, calls off a freeze that is
-/// under way, and waits for any other replacement.
+/// For a writer who found one of `columns` sealed: thaws what is frozen or constant, adds NULL
+/// flags where they lack, calls off a freeze that is under way, and waits for any other
+/// replacement.
 void make_writable(Table& table, Chunk& chunk, Columns columns);
 
 /// Compresses a vector without making writers wait. It returns false if one came, or if
@@ -29,5 +30,8 @@ void compact_strings(Table& table, Chunk& chunk, ColumnId column);
 
 /// Copies a frozen vector to the newest huge page, so that the one it was on can be released.
 void move_frozen_vector(Table& table, Chunk& chunk, ColumnId column);
+
+/// Lets go of the chunk's vectors for columns that the table has discarded.
+void release_discarded(Table& table, Chunk& chunk, Columns discarded);
 
 }  // namespace tine::storage

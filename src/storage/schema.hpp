@@ -5,17 +5,22 @@
 #include <string>
 
 #include "types/type.hpp"
+#include "types/value.hpp"
 
 namespace tine::storage {
 
-/// A column's position in its table.
+/// A column's position in its table, for good: one that is dropped keeps its place.
 using ColumnId = uint16_t;
 using Columns = std::span<const ColumnId>;
 
 struct ColumnSpec {
+  bool operator==(const ColumnSpec&) const = default;
+
   std::string name;
   Type type;
   bool nullable = true;
+  bool dropped = false;  ///< Then it is nullable, and new rows have NULL there.
+  Value initial;         ///< What the rows have that are older than the column.
 };
 
 /// A chunk's number, then 16 bits for the slot within it.

@@ -2,9 +2,11 @@
 
 #include <algorithm>
 #include <bit>
+#include <numeric>
 #include <utility>
 
 #include "base/scope_exit.hpp"
+#include "memory/fork_gate.hpp"
 #include "memory/numa.hpp"
 #include "storage/shared_dictionary.hpp"
 
@@ -50,13 +52,12 @@ Table::Insertion::Insertion(Table& table) : tail_(table.lock_tail()) {
 void Table::Insertion::store(const Datum* values) const {
   const Chunk& target = chunk();
   const uint32_t row = slot();
-  const ColumnId columns = target.column_count();
   if (row == target.size()) {
-    for (ColumnId column = 0; column < columns; ++column)
-      target.vector(column).store(row, values[column]);
+    target.for_each_hot_vector(
+        [&](ColumnId column, Vector& vector) { vector.store(row, values[column]); });
   } else {
-    for (ColumnId column = 0; column < columns; ++column)
-      target.vector(column).overwrite(row, values[column]);
+    target.for_each_hot_vector(
+        [&](ColumnId column, Vector& vector) { vector.overwrite(row, values[column]); });
   }
 }
 
@@ -69,18 +70,86 @@ void Table::Insertion::publish() const {
   if (target.use().vacancies > 0) --target.use().vacancies;
 }
 
-Table::Table(TableHost& host, std::vector<ColumnSpec> columns)
-    : host_(host),
-      columns_(std::move(columns)),
-      dictionaries_(std::make_unique<SharedDictionary[]>(columns_.size())) {
-  for (const ColumnSpec& column : columns_) {
-    all_columns_.push_back(physicals_.size());
-    physicals_.push_back(column.type.physical());
-  }
+/// What the vectors of one column share.
+struct Table::ColumnStore {
+  explicit ColumnStore(const ColumnSpec& column)
+      : initial(Vector::make_constant(column.type.physical(), column.initial.datum())) {}
+
+  SharedDictionary dictionary;
+  std::unique_ptr<Vector> initial;
+};
+
+Table::Table(TableHost& host, std::vector<ColumnSpec> columns) : host_(host) {
+  define_columns(std::move(columns));
+  for (const ColumnId column : all_columns_)
+    if (columns_[column].dropped) discarded_.push_back(column);
 }
 
 Table::~Table() {
   for_each_chunk([](Chunk& chunk) { delete &chunk; });
+}
+
+void Table::define_columns(std::vector<ColumnSpec> columns) {
+  while (stores_.size() < columns.size())
+    stores_.push_back(std::make_unique<ColumnStore>(columns[stores_.size()]));
+  stores_.resize(columns.size());
+  all_columns_.resize(columns.size());
+  std::iota(all_columns_.begin(), all_columns_.end(), 0);
+  physicals_.resize(columns.size());
+  for (const ColumnId column : all_columns_) physicals_[column] = columns[column].type.physical();
+  columns_ = std::move(columns);
+}
+
+void Table::set_columns(std::vector<ColumnSpec> columns) {
+  const std::lock_guard turn(reorganisation_mutex_);
+  std::vector<ColumnId> newly_nullable;
+  for (size_t column = 0; column < std::min(columns.size(), columns_.size()); ++column)
+    if (columns[column].nullable && !columns_[column].nullable) newly_nullable.push_back(column);
+  {
+    const ForkGate::Pass pass;
+    const std::lock_guard lock(mutex_);
+    define_columns(std::move(columns));
+    layout_ = fit_to_columns(*layout_);
+  }
+  for (uint32_t number = 0; number < chunk_count(); ++number) {
+    const ForkGate::Pass keeps_chunk_alive;
+    if (Chunk* const found = chunk(number)) fit_to_columns(*found, newly_nullable);
+  }
+}
+
+// It needs no chunk mutex: there is no writer, and all others wait for the reorganisation mutex.
+void Table::fit_to_columns(Chunk& chunk, Columns newly_nullable) {
+  const auto retire = [&](std::unique_ptr<Vector> vector) {
+    if (!vector) return;
+    const size_t bytes = vector->bytes();
+    host_.retire(std::move(vector), bytes);
+  };
+  while (chunk.column_count() > columns_.size()) retire(chunk.pop_column());
+  while (chunk.column_count() < columns_.size())
+    retire(chunk.push_column(stores_[chunk.column_count()]->initial->duplicate()));
+  for (const ColumnId column : newly_nullable)
+    if (lacks_null_flags(column, chunk.vector(column))) chunk.vector(column).set_sealed(true);
+}
+
+std::shared_ptr<const Layout> Table::fit_to_columns(Layout layout) const {
+  for (ColumnGroup& group : layout.groups) {
+    std::erase_if(group.columns, [&](ColumnId column) {
+      return column >= columns_.size() || columns_[column].dropped;
+    });
+  }
+  std::erase_if(layout.groups, [](const ColumnGroup& group) { return group.columns.size() < 2; });
+  return std::make_shared<Layout>(std::move(layout));
+}
+
+void Table::discard_column(ColumnId column) {
+  const ForkGate::Pass pass;
+  const std::lock_guard lock(mutex_);
+  if (std::ranges::count(discarded_, column) == 0) discarded_.push_back(column);
+}
+
+std::vector<ColumnId> Table::discarded_columns() const {
+  const std::lock_guard lock(mutex_);
+  return discarded_;
 }
 
 Table::Tail& Table::lock_tail() {
@@ -138,7 +207,13 @@ void Table::close_tail(Chunk& chunk) {
 }
 
 std::unique_ptr<Vector> Table::make_frozen(ColumnId column, std::string_view blob, int node) const {
-  return dictionaries_[column].make_vector(blob, node);
+  return stores_[column]->dictionary.make_vector(blob, node);
+}
+
+std::unique_ptr<Vector> Table::make_constant(ColumnId column) const {
+  if (std::ranges::count(discarded_columns(), column) > 0)
+    return Vector::make_discarded(physical(column));
+  return stores_[column]->initial->duplicate();
 }
 
 std::unique_ptr<Chunk> Table::make_chunk(uint32_t capacity, int node) const {
@@ -149,6 +224,8 @@ std::unique_ptr<Chunk> Table::make_chunk(uint32_t capacity, int node) const {
   };
   const std::shared_ptr<const Layout> current = layout();
   for (const ColumnGroup& group : current->groups) add_group(group.columns);
+  for (const ColumnId column : discarded_columns())
+    vectors[column] = Vector::make_discarded(physical(column));
   for (const ColumnId column : all_columns_)
     if (!vectors[column]) add_group({&column, 1});
   return std::make_unique<Chunk>(std::move(vectors), capacity, 0, node);
@@ -206,12 +283,12 @@ std::shared_ptr<const Layout> Table::layout() const {
 
 void Table::set_layout(Layout layout) {
   const std::lock_guard lock(mutex_);
-  layout_ = std::make_shared<Layout>(std::move(layout));
+  layout_ = fit_to_columns(std::move(layout));
 }
 
 void Table::replace_layout(const Layout& seen, Layout layout) {
   const std::lock_guard lock(mutex_);
-  if (layout_.get() == &seen) layout_ = std::make_shared<Layout>(std::move(layout));
+  if (layout_.get() == &seen) layout_ = fit_to_columns(std::move(layout));
 }
 
 }  // namespace tine::storage

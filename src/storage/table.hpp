@@ -16,8 +16,6 @@
 
 namespace tine::storage {
 
-class SharedDictionary;
-
 /// What the tables of one database have in common.
 class TableHost {
  public:
@@ -67,9 +65,25 @@ class Table {
   ~Table();
 
   TableHost& host() const { return host_; }
+
+  // These three need set_columns() kept off: by the table's lock, or by the reorganisation mutex.
   std::span<const ColumnSpec> columns() const { return columns_; }
   Columns all_columns() const { return all_columns_; }
   Physical physical(ColumnId column) const { return physicals_[column]; }
+
+  /// Adds columns at the end, takes back the last ones added, and redefines the others, which keep
+  /// their Physical. It touches no row. Only the freezer and collectors may be at work meanwhile.
+  /// If it throws, call it again with the former columns. Call it from outside the fork gate.
+  void set_columns(std::vector<ColumnSpec> columns);
+  /// Says that a dropped column will never be read again. New chunks have no vector for it, and
+  /// older ones lose theirs to release_discarded().
+  void discard_column(ColumnId column);
+  std::vector<ColumnId> discarded_columns() const;
+  /// Whether the vector is hot, and older than its column's right to NULLs. It then stays sealed,
+  /// so that the next writer replaces it.
+  bool lacks_null_flags(ColumnId column, const Vector& vector) const {
+    return !vector.is_frozen() && !vector.nulls() && columns_[column].nullable;
+  }
 
   /// Chunk numbers are below this, and are not used twice.
   uint32_t chunk_count() const { return chunk_count_.load(std::memory_order_acquire); }
@@ -85,6 +99,8 @@ class Table {
 
   /// A frozen vector for a self-contained blob, which may share strings with the column's others.
   std::unique_ptr<Vector> make_frozen(ColumnId column, std::string_view blob, int node) const;
+  /// What a chunk has in place of a vector if it is older than the column, or that is discarded.
+  std::unique_ptr<Vector> make_constant(ColumnId column) const;
   /// An empty hot chunk in the table's layout, not yet part of it.
   std::unique_ptr<Chunk> make_chunk(uint32_t capacity, int node) const;
   /// These three belong inside the fork gate. Recovery names the number.
@@ -107,13 +123,18 @@ class Table {
   /// Scans in the OLTP process, whose reads must not count as a sign of heat.
   std::atomic<uint32_t>& scans() const { return scans_; }
 
-  /// Held by whoever replaces hot vectors or drops chunks, so that they take turns.
+  /// Held by whoever changes the columns, or replaces a vector without being a writer.
   std::mutex& reorganisation_mutex() const { return reorganisation_mutex_; }
 
  private:
   using Directory = std::atomic<Chunk*>;
   static constexpr unsigned kTails = 8;
 
+  struct ColumnStore;
+
+  void define_columns(std::vector<ColumnSpec> columns);
+  void fit_to_columns(Chunk& chunk, Columns newly_nullable);
+  std::shared_ptr<const Layout> fit_to_columns(Layout layout) const;
   Tail& lock_tail();
   void find_free_slot(Tail& tail);
   Chunk& open_tail_chunk();
@@ -122,10 +143,10 @@ class Table {
   std::atomic<Directory*> directory_{nullptr};
   std::atomic<uint32_t> chunk_count_{0};
   TableHost& host_;
-  const std::vector<ColumnSpec> columns_;
+  std::vector<ColumnSpec> columns_;
   std::vector<Physical> physicals_;
   std::vector<ColumnId> all_columns_;
-  const std::unique_ptr<SharedDictionary[]> dictionaries_;
+  std::vector<std::unique_ptr<ColumnStore>> stores_;
   std::array<Tail, kTails> tails_;
 
   mutable std::atomic<uint32_t> scans_{0};
@@ -134,6 +155,7 @@ class Table {
   std::vector<std::unique_ptr<Directory[]>> directories_;
   uint32_t directory_capacity_ = 0;
   std::shared_ptr<const Layout> layout_ = std::make_shared<Layout>();
+  std::vector<ColumnId> discarded_;
   mutable AccessSample accesses_;
   mutable std::mutex reorganisation_mutex_;
 };

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "memory/mapping.hpp"
+#include "storage/encoder.hpp"
 
 namespace tine::storage {
 
@@ -39,15 +40,42 @@ std::vector<std::unique_ptr<Vector>> Vector::make_hot(std::span<const ColumnSpec
   return vectors;
 }
 
-std::unique_ptr<Vector> Vector::make_frozen(std::string_view blob, int node, SharedParts parts) {
+std::unique_ptr<Vector> Vector::wrap(const FrozenVector& frozen,
+                                     std::shared_ptr<const Block> memory) {
   auto vector = std::make_unique<Vector>();
-  vector->shared_parts_ = std::move(parts);
-  vector->memory_ = std::make_shared<const Block>(Block::frozen_copy_of(blob, node));
-  vector->frozen_ = FrozenVector(vector->memory_->data());
-  vector->physical_ = vector->frozen_.header().physical;
+  vector->memory_ = std::move(memory);
+  vector->frozen_ = frozen;
+  vector->physical_ = frozen.header().physical;
   vector->width_ = width_of(vector->physical_);
-  vector->bytes_ = blob.size();
   vector->sealed_ = true;
+  return vector;
+}
+
+std::unique_ptr<Vector> Vector::make_frozen(std::string_view blob, int node, SharedParts parts) {
+  const auto memory = std::make_shared<const Block>(Block::frozen_copy_of(blob, node));
+  std::unique_ptr<Vector> vector = wrap(FrozenVector(memory->data()), memory);
+  vector->shared_parts_ = std::move(parts);
+  vector->bytes_ = blob.size();
+  return vector;
+}
+
+std::unique_ptr<Vector> Vector::make_constant(Physical physical, const Datum& value) {
+  std::unique_ptr<Vector> vector =
+      value.is_null ? wrap(FrozenVector::all_null(physical), nullptr)
+                    : make_frozen(Encoder().encode_constant(physical, value), Block::kLocalNode);
+  vector->constant_ = true;
+  return vector;
+}
+
+std::unique_ptr<Vector> Vector::make_discarded(Physical physical) {
+  std::unique_ptr<Vector> vector = make_constant(physical, Datum::null());
+  vector->sealed_ = false;
+  return vector;
+}
+
+std::unique_ptr<Vector> Vector::duplicate() const {
+  std::unique_ptr<Vector> vector = wrap(frozen_, memory_);
+  vector->constant_ = true;
   return vector;
 }
 

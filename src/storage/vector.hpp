@@ -16,7 +16,8 @@
 namespace tine::storage {
 
 /// The values of one column in one chunk: plain cells that are written in place, or a frozen blob.
-/// Its shape never changes; a chunk replaces it with another instead.
+/// A chunk that holds no values for a column has a *constant* in their place, which reads like a
+/// frozen vector of any length. A vector's shape never changes; a chunk replaces it instead.
 class alignas(64) Vector {
  public:
   using SharedParts = std::vector<std::shared_ptr<const Block>>;
@@ -28,6 +29,12 @@ class alignas(64) Vector {
   /// `parts` hold the strings that the blob points to; see SharedDictionary.
   static std::unique_ptr<Vector> make_frozen(std::string_view blob, int node,
                                              SharedParts parts = {});
+  static std::unique_ptr<Vector> make_constant(Physical physical, const Datum& value);
+  /// For a column whose values are gone for good: a constant NULL that is not sealed, so that
+  /// insertions pass over it and do not thaw it.
+  static std::unique_ptr<Vector> make_discarded(Physical physical);
+  /// Of a constant. The two share the value's memory.
+  std::unique_ptr<Vector> duplicate() const;
 
   /// While a writer is at work on the row, this may give a torn value, which must not be used.
   [[gnu::always_inline]] void load(uint32_t slot, Datum& out) const {
@@ -66,10 +73,13 @@ class alignas(64) Vector {
   void set_sealed(bool sealed) { sealed_.store(sealed); }
 
   Physical physical() const { return physical_; }
-  Placement placement() const { return memory_->placement(); }
+  Placement placement() const { return memory_ ? memory_->placement() : Placement::Frozen; }
   bool is_frozen() const { return !cells_; }
+  bool is_constant() const { return constant_; }
+  bool is_discarded() const { return constant_ && !sealed(); }
   const FrozenVector& frozen() const { return frozen_; }
-  /// The blob, or the cells of the whole group and after them the NULL flags.
+  /// The blob, or the cells of the whole group and after them the NULL flags. Null for a constant
+  /// NULL.
   const std::shared_ptr<const Block>& memory() const { return memory_; }
   /// This vector's share of memory, with its strings.
   size_t bytes() const;
@@ -80,7 +90,7 @@ class alignas(64) Vector {
   char* cell(uint32_t slot) const { return cells_ + size_t{slot} * stride_; }
   uint32_t stride() const { return stride_; }
   bool is_grouped() const { return stride_ != width_; }
-  /// Null for a NOT NULL column.
+  /// Null if the column took no NULLs when the vector was made.
   uint8_t* nulls() const { return nulls_; }
   /// Null unless it holds strings.
   StringHeap* heap() const { return heap_.get(); }
@@ -88,6 +98,9 @@ class alignas(64) Vector {
   void copy_cells(uint32_t begin, uint32_t count, char* out) const;
 
  private:
+  static std::unique_ptr<Vector> wrap(const FrozenVector& frozen,
+                                      std::shared_ptr<const Block> memory);
+
   char* cells_ = nullptr;
   uint8_t* nulls_ = nullptr;
   std::unique_ptr<StringHeap> heap_;
@@ -95,6 +108,7 @@ class alignas(64) Vector {
   Physical physical_ = Physical::Int8;
   uint8_t width_ = 0;
   std::atomic<bool> sealed_{false};
+  bool constant_ = false;
   FrozenVector frozen_;
   std::shared_ptr<const Block> memory_;
   SharedParts shared_parts_;

@@ -21,9 +21,15 @@ void tine_snapshots(Rows& rows) {
   }
 }
 
+/// A relation may have more: those that an open transaction has added.
+bool has_column(const Table& table, storage::ColumnId column) {
+  return column < table.columns.size();
+}
+
 void tine_vectors(Rows& rows) {
   for (const Table* table : rows.catalog.all<Table>()) {
     for (const observer::VectorReport& each : observer::report_vectors(*table->relation)) {
+      if (!has_column(*table, each.column)) continue;
       rows.add({table->name, each.chunk, table->columns[each.column].name, each.temperature,
                 each.placement, each.encoding, each.bytes});
     }
@@ -36,7 +42,7 @@ void tine_layouts(Rows& rows) {
     for (const storage::ColumnGroup& group : layout->groups) {
       std::vector<std::string> names;
       for (const storage::ColumnId column : group.columns)
-        names.push_back(table->columns[column].name);
+        if (has_column(*table, column)) names.push_back(table->columns[column].name);
       rows.add({table->name, array_cell(names), group.reason});
     }
   }

@@ -9,22 +9,19 @@
 namespace tine::index {
 namespace {
 
-/// Checks every pair, in every kind of column. Values of one group are equal; groups ascend.
-void expect_order(Physical physical, const std::vector<std::vector<Datum>>& groups) {
-  for (int flags = 0; flags < 8; ++flags) {
-    const KeyColumn column{physical, (flags & 1) != 0, (flags & 2) != 0, (flags & 4) != 0};
-    std::vector<std::pair<int, std::string>> ranked;
-    for (int rank = 0; rank < std::ssize(groups); ++rank) {
-      for (const Datum& value : groups[rank])
-        ranked.emplace_back(column.descending ? -rank : rank, encoded(column, value));
-    }
-    if (column.nullable)
-      ranked.emplace_back(column.nulls_first ? -1000 : 1000, encoded(column, Datum::null()));
-    for (const auto& [a_rank, a] : ranked) {
-      for (const auto& [b_rank, b] : ranked) {
-        EXPECT_EQ(a <=> b, a_rank <=> b_rank) << a_rank << " and " << b_rank << ", " << flags;
-        EXPECT_EQ(a.starts_with(b), a_rank == b_rank);
-      }
+/// Checks every pair, with NULL last. Values of one group are equal; groups ascend.
+void expect_order(Physical physical, std::vector<std::vector<Datum>> groups) {
+  groups.push_back({Datum::null()});
+  std::vector<std::pair<int, std::string>> ranked;
+  for (int rank = 0; rank < std::ssize(groups); ++rank)
+    for (const Datum& value : groups[rank]) ranked.emplace_back(rank, encoded(physical, value));
+  KeyBuffer highest;
+  highest.append_highest();
+  for (const auto& [a_rank, a] : ranked) {
+    EXPECT_EQ(a.substr(0, highest.size()) > highest.key(), a_rank == std::ssize(groups) - 1);
+    for (const auto& [b_rank, b] : ranked) {
+      EXPECT_EQ(a <=> b, a_rank <=> b_rank) << a_rank << " and " << b_rank;
+      EXPECT_EQ(a.starts_with(b), a_rank == b_rank);
     }
   }
 }
@@ -32,9 +29,11 @@ void expect_order(Physical physical, const std::vector<std::vector<Datum>>& grou
 template <class T>
 void expect_integer_order(Physical physical) {
   const auto of = [](int64_t value) { return std::vector{Datum::of_int(value)}; };
+  constexpr int64_t kMax = std::numeric_limits<T>::max();
+  constexpr int64_t kFirstByte = int64_t{1} << (8 * sizeof(T) - 8);
   expect_order(physical, {of(std::numeric_limits<T>::min()), of(-1), of(0), of(1),
-                          of(std::numeric_limits<T>::max())});
-  EXPECT_EQ(encoded({physical}, Datum::of_int(1)).size(), sizeof(T));
+                          of(kMax - 2 * kFirstByte), of(kMax - kFirstByte), of(kMax)});
+  EXPECT_EQ(encoded(physical, Datum::of_int(1)).size(), sizeof(T));
 }
 
 template <class T>
@@ -56,7 +55,12 @@ TEST(Key, OrdersIntegers) {
   expect_integer_order<int64_t>(Physical::Int64);
   const __int128 big = __int128{1} << 100;
   const auto of = Datum::of_wide;
-  expect_order(Physical::Int128, {{of(-big)}, {of(-1)}, {of(0)}, {of(~uint64_t{0})}, {of(big)}});
+  expect_order(Physical::Int128, {{of(-big)},
+                                  {of(-1)},
+                                  {of(0)},
+                                  {of(~uint64_t{0})},
+                                  {of(big)},
+                                  {of(std::numeric_limits<__int128>::max())}});
 }
 
 TEST(Key, OrdersFloatsWithOneZeroAndNaNLast) {
@@ -67,9 +71,9 @@ TEST(Key, OrdersFloatsWithOneZeroAndNaNLast) {
 TEST(Key, OrdersStringsOfAnyBytes) {
   using namespace std::string_view_literals;
   const auto of = [](std::string_view text) { return std::vector{Datum::of_string(text)}; };
-  expect_order(Physical::String,
-               {of(""), of("\0"sv), of("\0\0"sv), of("\0\xff"sv), of("\1"), of("\2"), of("a"),
-                of("a\0"sv), of("a longer string"), of("\xff")});
+  expect_order(Physical::String, {of(""), of("\0"sv), of("\0\0"sv), of("\0\xff"sv), of("\1"),
+                                  of("\2"), of("a"), of("a\0"sv), of("a longer string"),
+                                  of("\xfd\xff"), of("\xfe"), of("\xfe\xff"), of("\xff")});
 }
 
 TEST(Key, OrdersNumericsByValue) {
@@ -96,18 +100,6 @@ TEST(Key, OrdersIntervalsByLength) {
                                     {of({kDay, 0, 0}), of({0, 1, 0})},
                                     {of({0, 30, 0}), of({0, 0, 1})},
                                     {of({0, 0, std::numeric_limits<int32_t>::max()})}});
-}
-
-TEST(Key, PartialColumnsBoundTheirValues) {
-  const KeyColumn column{.physical = Physical::String, .nullable = true, .descending = true};
-  KeyBuffer prefix, not_null;
-  prefix.append_string_prefix(column, "ab");
-  not_null.append_not_null(column);
-  EXPECT_TRUE(encoded(column, Datum::of_string("ab")).starts_with(prefix.key()));
-  EXPECT_TRUE(encoded(column, Datum::of_string("abc")).starts_with(prefix.key()));
-  EXPECT_FALSE(encoded(column, Datum::of_string("a")).starts_with(prefix.key()));
-  EXPECT_TRUE(encoded(column, Datum::of_string("")).starts_with(not_null.key()));
-  EXPECT_FALSE(encoded(column, Datum::null()).starts_with(not_null.key()));
 }
 
 }  // namespace

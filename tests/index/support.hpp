@@ -10,18 +10,18 @@
 
 namespace tine::index {
 
-inline std::string encoded(KeyColumn column, const Datum& value) {
+inline std::string encoded(Physical physical, const Datum& value) {
   KeyBuffer buffer;
-  buffer.append(column, value);
+  buffer.append(physical, value);
   return std::string(buffer.key());
 }
 
 inline std::string integer_key(int64_t value) {
-  return encoded({Physical::Int64}, Datum::of_int(value));
+  return encoded(Physical::Int64, Datum::of_int(value));
 }
 
 inline std::string string_key(std::string_view text) {
-  return encoded({Physical::String}, Datum::of_string(text));
+  return encoded(Physical::String, Datum::of_string(text));
 }
 
 inline std::vector<uint64_t> drain(Cursor& cursor) {
