@@ -46,7 +46,7 @@ int64_t aggregate_by_index(engine::Database& database, const mvcc::Index& index,
 
   mvcc::Transaction transaction(database.services().transactions);
   transaction.begin(mvcc::Isolation::RepeatableRead);
-  transaction.lock_shared(index.relation().id());
+  transaction.lock_table(index.relation().id(), mvcc::TableLockMode::AccessShare);
   const mvcc::ReadView view = transaction.begin_statement();
   mvcc::IndexCursor cursor;
   cursor.open(index, view, nullptr, {.lower = &lower, .upper = &upper, .upper_inclusive = false},

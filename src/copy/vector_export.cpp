@@ -67,7 +67,7 @@ std::optional<VectorExport> VectorExport::plan(execution::StatementContext& cont
         context.session,
         execution::make_plan(context.session, bind, {.parameter_types = context.parameter_types}));
     if (!planned.find_vectors()) return {};
-    if (context.lock(*planned.table_, execution::LockMode::Shared) == planned.table_)
+    if (context.lock(*planned.table_, mvcc::TableLockMode::AccessShare) == planned.table_)
       return planned;
   }
 }

@@ -82,8 +82,8 @@ Invocation Executor::begin_statement(FunctionRef<Invocation()> resolve) {
   while (true) {
     transaction.rows.set_view_expendable(true);
     const Invocation invocation = resolve();
-    for (const catalog::ObjectId table : invocation.plan->tables)
-      transaction.rows.lock_shared(table);
+    for (const auto& [table, mode] : invocation.plan->tables)
+      transaction.rows.lock_table(table, mode);
     if (is_outdated(*invocation.plan)) continue;
     transaction.rows.begin_statement();
     if (!is_outdated(*invocation.plan)) return invocation;

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <limits>
 
+#include "algebra/modification.hpp"
+#include "algebra/traversal.hpp"
 #include "binder/binder.hpp"
 #include "catalog/table.hpp"
 #include "execution/routing.hpp"
@@ -52,6 +54,26 @@ void check_privileges(const catalog::Catalog& catalog, catalog::ObjectId user,
     const catalog::ObjectId role = use.through_view ? catalog.find(use.through_view)->owner : user;
     catalog.require_privilege(role, *object, privilege_for(use.action));
   }
+}
+
+/// FOR UPDATE needs the privilege of an UPDATE, but a weaker lock.
+bool only_locks_rows(const algebra::Statement& statement, const catalog::Table& table) {
+  bool locks = false;
+  bool updates = false;
+  algebra::for_each_query(statement, [&](const algebra::Query& query) {
+    algebra::for_each_operator(*query.root, [&](const algebra::Operator& op) {
+      if (const auto* lock = op.as<algebra::LockRows>()) locks |= lock->table == &table;
+      if (const auto* update = op.as<algebra::Update>()) updates |= update->table == &table;
+    });
+  });
+  return locks && !updates;
+}
+
+mvcc::TableLockMode lock_mode_for(Action action, const catalog::Table& table,
+                                  const algebra::Statement& statement) {
+  using enum mvcc::TableLockMode;
+  if (action == Action::Select) return AccessShare;
+  return action == Action::Update && only_locks_rows(statement, table) ? RowShare : RowExclusive;
 }
 
 class PlanMaker {
@@ -136,6 +158,12 @@ class PlanMaker {
     }
   }
 
+  void add_lock(TableLock lock) {
+    const auto known = std::ranges::find(plan_->tables, lock.table, &TableLock::table);
+    if (known == plan_->tables.end()) return plan_->tables.push_back(lock);
+    known->mode = std::max(known->mode, lock.mode);
+  }
+
   void describe(const algebra::Statement& statement) {
     plan_->command = kCommandNames[static_cast<size_t>(statement.command)];
     plan_->signature = {statement.parameters, statement.returns_rows, statement.result};
@@ -152,8 +180,7 @@ class PlanMaker {
       if (use.action == Action::Update || use.action == Action::Delete)
         catalog_.references_to(*table);
       plan_->modifies |= use.action != Action::Select && !table->temporary;
-      if (std::ranges::find(plan_->tables, use.object) == plan_->tables.end())
-        plan_->tables.push_back(use.object);
+      add_lock({table->id, lock_mode_for(use.action, *table, statement)});
     }
     const auto is_system_table = [&](const algebra::ObjectUse& use) {
       return catalog_.find<catalog::SystemTable>(use.object) != nullptr;

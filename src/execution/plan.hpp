@@ -16,6 +16,7 @@
 #include "execution/result_handler.hpp"
 #include "memory/charged.hpp"
 #include "mvcc/read_view.hpp"
+#include "mvcc/table_lock_mode.hpp"
 #include "planner/planner.hpp"
 
 namespace tine::binder {
@@ -47,6 +48,11 @@ class PlanVariant {
   mutable std::atomic<runtime::Program*> compiled_{nullptr};
 };
 
+struct TableLock {
+  catalog::ObjectId table;
+  mvcc::TableLockMode mode;
+};
+
 /// A statement, ready to run under any catalog version in which its footprint holds. Sessions share
 /// it.
 struct Plan {
@@ -63,9 +69,9 @@ struct Plan {
   Signature signature;
   std::vector<Physical> parameter_types;  ///< Lifted literals included.
   std::vector<Physical> result_types;
-  std::vector<catalog::ObjectId> tables;  ///< To be locked.
-  bool modifies = false;                  ///< Itself, not through a procedure that it calls.
-  bool runs_when_full = false;            ///< It deletes, or reads system tables alone.
+  std::vector<TableLock> tables;
+  bool modifies = false;        ///< Itself, not through a procedure that it calls.
+  bool runs_when_full = false;  ///< It deletes, or reads system tables alone.
   mvcc::Timestamp indexes_valid_from = 0;
   bool reusable = true;  ///< False if it avoids an index for the sake of one transaction.
   /// If it uses DDL that is not committed, the number of the transaction that it is good for.

@@ -67,7 +67,7 @@ snapshot::Moment Router::oldest_moment_for(const Plan& plan) const {
   const mvcc::Timestamp seen = transaction.rows.view().snapshot;
   snapshot::Moment moment{session_.resources.snapshots.quiet_commits().quiet_since(seen), 0};
   const catalog::Catalog& committed = transaction.catalog.base();
-  for (const catalog::ObjectId id : plan.tables) {
+  for (const auto& [id, mode] : plan.tables) {
     const catalog::Object* table = committed.find(id);
     if (!table) continue;
     moment.catalog_version = std::max(moment.catalog_version, committed.version_of(id));

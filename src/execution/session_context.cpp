@@ -21,7 +21,7 @@ SessionContext::SessionContext(const Resources& resources, std::string user,
       user(std::move(user)),
       role(resources.catalogs.latest()->role(this->user).id),
       preferences(preferences),
-      transaction(this->resources, preferences, interrupt, acknowledges_later),
+      transaction(this->resources, preferences, interrupt, id, acknowledges_later),
       executor(std::make_unique<Executor>(*this)) {
   derive_from_preferences();
 }

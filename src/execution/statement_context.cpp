@@ -14,21 +14,17 @@ binder::BindOptions StatementContext::bind_options() const {
           .allow_parameters = false};
 }
 
-const catalog::Table* StatementContext::lock(const catalog::Table& table, LockMode mode,
+const catalog::Table* StatementContext::lock(const catalog::Table& table, mvcc::TableLockMode mode,
                                              mvcc::WaitPolicy policy) {
   const catalog::ObjectId id = table.id;
-  if (mode == LockMode::Exclusive) {
-    transaction().lock_exclusive(id, policy);
-  } else {
-    transaction().lock_shared(id, policy);
-  }
+  transaction().lock_table(id, mode, policy);
   keep_catalog();
   catalog_changes().refresh();
   return catalog().find<catalog::Table>(id);
 }
 
 const catalog::Table* StatementContext::find_and_lock(FunctionRef<const catalog::Table*()> find,
-                                                      LockMode mode) {
+                                                      mvcc::TableLockMode mode) {
   while (true) {
     const catalog::Table* found = find();
     if (!found) return nullptr;
@@ -45,6 +41,11 @@ void StatementContext::keep_catalog() {
 
 void StatementContext::require_writable(std::string_view command) const {
   if (session.transaction.read_only) throw read_only_violation(command);
+}
+
+void StatementContext::require_block(std::string_view command) const {
+  if (session.transaction.in_block()) return;
+  throw Error(sqlstate::kNoActiveTransaction, "{} can only be used in transaction blocks", command);
 }
 
 void StatementContext::require_no_block(std::string_view command) const {

@@ -20,6 +20,10 @@ struct BindOptions;
 namespace tine::execution {
 
 enum class LockMode : uint8_t { Shared, Exclusive };
+constexpr mvcc::TableLockMode level_of(LockMode mode) {
+  return mode == LockMode::Shared ? mvcc::TableLockMode::RowExclusive
+                                  : mvcc::TableLockMode::AccessExclusive;
+}
 
 /// What a utility statement (DDL, COPY, EXPLAIN, ...) works with. A transaction is open, and the
 /// session rolls back whatever a statement that throws has done.
@@ -41,10 +45,17 @@ class StatementContext {
 
   /// Locks a table until the transaction ends. Returns null if `table` was dropped or replaced
   /// meanwhile by one of that name; else its current version, which may differ from `table`.
-  const catalog::Table* lock(const catalog::Table& table, LockMode mode,
+  const catalog::Table* lock(const catalog::Table& table, LockMode mode) {
+    return lock(table, level_of(mode));
+  }
+  const catalog::Table* lock(const catalog::Table& table, mvcc::TableLockMode mode,
                              mvcc::WaitPolicy policy = mvcc::WaitPolicy::Wait);
   /// Calls `find` and locks what it returns, again until that holds. `find` may give null.
-  const catalog::Table* find_and_lock(FunctionRef<const catalog::Table*()> find, LockMode mode);
+  const catalog::Table* find_and_lock(FunctionRef<const catalog::Table*()> find,
+                                      mvcc::TableLockMode mode);
+  const catalog::Table* find_and_lock(FunctionRef<const catalog::Table*()> find, LockMode mode) {
+    return find_and_lock(find, level_of(mode));
+  }
 
   /// Starts a statement for direct access to rows; take the locks first. It sees all earlier
   /// writes.
@@ -52,6 +63,8 @@ class StatementContext {
 
   /// Throws 25006 in a read-only transaction.
   void require_writable(std::string_view command) const;
+  /// Throws 25P01 outside a transaction block.
+  void require_block(std::string_view command) const;
   /// Throws 25001 inside a transaction block.
   void require_no_block(std::string_view command) const;
 

@@ -32,16 +32,20 @@ runtime::Program& StatementHost::procedure(uint32_t object) {
     plan = &callee.plan.hold(plans_.for_procedure(procedure), session_);
   }
   if (plan->modifies && session_.transaction.read_only) throw read_only_violation("CALL");
-  for (const catalog::ObjectId table : plan->tables) lock_table(table);
+  for (const TableLock& needed : plan->tables) lock(needed);
   callee.program = &plan->local->program(session_.resources.compiler, catalog());
   callee.statement = statement_;
   return *callee.program;
 }
 
 void StatementHost::lock_table(uint32_t object) {
-  session_.transaction.rows.lock_shared(object);
+  lock({object, mvcc::TableLockMode::RowExclusive});
+}
+
+void StatementHost::lock(TableLock needed) {
+  session_.transaction.rows.lock_table(needed.table, needed.mode);
   if (session_.transaction.catalog.is_behind()) [[unlikely]]
-    require_unchanged(object);
+    require_unchanged(needed.table);
 }
 
 /// The statement is under way, so it cannot be planned again for a table that changed before it

@@ -30,6 +30,7 @@ class StatementHost final : public runtime::Host {
     uint64_t statement = 0;  ///< The last that called it, and so has its tables locked.
   };
 
+  void lock(TableLock needed);
   void require_unchanged(catalog::ObjectId table) const;
 
   SessionContext& session_;

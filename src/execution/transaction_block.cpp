@@ -43,8 +43,9 @@ void report_dropped_rows(std::span<const catalog::ObjectId> objects, const catal
 }  // namespace
 
 TransactionBlock::TransactionBlock(const Resources& resources, PreferenceHistory& preferences,
-                                   const Interrupt& interrupt, bool acknowledges_later)
-    : rows(resources.transactions, &interrupt),
+                                   const Interrupt& interrupt, uint32_t session,
+                                   bool acknowledges_later)
+    : rows(resources.transactions, &interrupt, session),
       catalog(resources.catalogs),
       resources_(resources),
       preferences_(preferences),
@@ -195,7 +196,8 @@ std::vector<TransactionBlock::Savepoint>::iterator TransactionBlock::find_savepo
 }
 
 TransactionBlock::Mark TransactionBlock::mark() const {
-  return {rows.mark(), catalog.mark(), commit_actions_.size(), preferences_.mark(), read_only};
+  return {rows.mark(),         catalog.mark(), commit_actions_.size(),
+          preferences_.mark(), read_only,      rows.table_lock_count()};
 }
 
 void TransactionBlock::rollback_to(const Mark& mark) noexcept {
@@ -204,6 +206,7 @@ void TransactionBlock::rollback_to(const Mark& mark) noexcept {
   commit_actions_.resize(mark.commit_actions);
   preferences_.rollback_to(mark.preferences);
   read_only = mark.read_only;
+  rows.release_table_locks(mark.table_locks);
 }
 
 }  // namespace tine::execution

@@ -36,10 +36,11 @@ class TransactionBlock {
     size_t commit_actions = 0;
     PreferenceHistory::Mark preferences;
     bool read_only = false;
+    size_t table_locks = 0;
   };
 
   TransactionBlock(const Resources& resources, PreferenceHistory& preferences,
-                   const Interrupt& interrupt, bool acknowledges_later);
+                   const Interrupt& interrupt, uint32_t session, bool acknowledges_later);
   ~TransactionBlock();
 
   State state() const { return state_; }

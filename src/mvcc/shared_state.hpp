@@ -10,6 +10,7 @@
 
 #include "memory/spin_lock.hpp"
 #include "mvcc/abandoned.hpp"
+#include "mvcc/table_locks.hpp"
 #include "mvcc/version.hpp"
 #include "storage/table.hpp"
 
@@ -39,7 +40,6 @@ struct SharedState final : storage::TableHost {
   LogSink* log_sink = nullptr;
   std::atomic<Timestamp> last_visible{UINT64_MAX};   ///< No new snapshot is later than this.
   std::atomic<Timestamp> last_readable{UINT64_MAX};  ///< Pinned as if by a snapshot.
-  std::atomic<uint32_t> exclusive_lock_count{0};
 
   // The one cache line that all committers write.
   alignas(64) SpinLock commit_lock;
@@ -53,9 +53,7 @@ struct SharedState final : storage::TableHost {
 
   /// Guards who waits for whom.
   alignas(64) std::mutex wait_mutex;
-  std::mutex table_lock_mutex;
-  /// Held, or claimed and waiting for shared holders to finish.
-  std::map<uint64_t, TransactionState*> exclusive_locks;
+  TableLockQueues table_lock_queues;
 
   /// Taken only inside the fork gate, so that a child finds it free.
   std::mutex registry_mutex;

@@ -9,11 +9,12 @@
 
 namespace tine::mvcc {
 
-Transaction::Transaction(TransactionManager& manager, const Interrupt* interrupt)
+Transaction::Transaction(TransactionManager& manager, const Interrupt* interrupt, uint32_t session)
     : state_(&manager.state().take_transaction()) {
   state_->waiter.interrupt = interrupt;
   state_->waiter.timeout = {};
   state_->waiter.is_system = false;
+  state_->waiter.session = session;
 }
 
 Transaction::~Transaction() {
@@ -115,12 +116,24 @@ void Transaction::add_log_record(std::string_view record) {
   state_->add_step(version);
 }
 
-bool Transaction::lock_shared(uint64_t id, WaitPolicy policy) {
-  return state_->table_locks.lock_shared(id, policy);
+bool Transaction::lock_table(uint64_t id, TableLockMode mode, WaitPolicy policy) {
+  return state_->table_locks.lock(id, mode, policy);
 }
 
-bool Transaction::lock_exclusive(uint64_t id, WaitPolicy policy) {
-  return state_->table_locks.lock_exclusive(id, policy);
+void Transaction::outwait_table_users(uint64_t id, TableLockMode mode) {
+  state_->table_locks.outwait_holders(id, mode);
+}
+
+size_t Transaction::table_lock_count() const { return state_->table_locks.count(); }
+
+void Transaction::release_table_locks(size_t count) noexcept {
+  // What was read is still to be validated, by row ids and indexes that must stay as they are.
+  if (state_->isolation == Isolation::Serializable) {
+    state_->table_locks.weaken_down_to(count);
+  } else {
+    state_->table_locks.release_down_to(count);
+  }
+  state_->waiter.announce_release();
 }
 
 void Transaction::record_read(const Relation& relation, Columns columns) {

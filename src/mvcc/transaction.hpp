@@ -7,6 +7,7 @@
 #include "base/function_ref.hpp"
 #include "base/interrupt.hpp"
 #include "mvcc/read_view.hpp"
+#include "mvcc/table_lock_mode.hpp"
 
 namespace tine::mvcc {
 
@@ -24,8 +25,9 @@ class Transaction {
 
   enum class RowLocks : uint8_t { Release, Keep };
 
-  /// Waits end with an error when `interrupt` is raised.
-  explicit Transaction(TransactionManager& manager, const Interrupt* interrupt = nullptr);
+  /// Waits end with an error when `interrupt` is raised. `session` names it to those it blocks.
+  explicit Transaction(TransactionManager& manager, const Interrupt* interrupt = nullptr,
+                       uint32_t session = 0);
   Transaction(const Transaction&) = delete;
   Transaction& operator=(const Transaction&) = delete;
   /// Rolls back.
@@ -92,12 +94,18 @@ class Transaction {
   /// Opaque bytes that reach the LogSink in order with the row changes.
   void add_log_record(std::string_view record);
 
-  /// Table locks, by Relation::lock_id or any other number, held until the transaction ends.
-  /// Whoever reads or writes a relation in the OLTP process must hold its lock in some mode. A
-  /// shared lock writes no shared memory. They return whether they had to wait, after which the
-  /// catalog may have changed, and throw 40P01 on deadlock.
-  bool lock_shared(uint64_t id, WaitPolicy policy = WaitPolicy::Wait);
-  bool lock_exclusive(uint64_t id, WaitPolicy policy = WaitPolicy::Wait);
+  /// Locks a table, by Relation::lock_id or any other number, until the transaction ends. Whoever
+  /// reads a relation in the OLTP process must hold its lock in some mode, and whoever writes it in
+  /// one that conflicts with Share. A weak lock writes no shared memory. Returns whether it had to
+  /// wait, and throws 40P01 on deadlock.
+  bool lock_table(uint64_t id, TableLockMode mode, WaitPolicy policy = WaitPolicy::Wait);
+  bool lock_shared(uint64_t id) { return lock_table(id, TableLockMode::RowExclusive); }
+  bool lock_exclusive(uint64_t id) { return lock_table(id, TableLockMode::AccessExclusive); }
+  /// Waits for the transactions that such a lock would have to wait for now, and takes none.
+  void outwait_table_users(uint64_t id, TableLockMode mode);
+  size_t table_lock_count() const;
+  /// Gives up the locks taken since there were `count`, after what they guarded has been undone.
+  void release_table_locks(size_t count) noexcept;
 
   /// Notes that these columns of all rows were read, by a query sent to a snapshot: for validation
   /// and for the choice of layouts. Scans and index cursors note their own reads.

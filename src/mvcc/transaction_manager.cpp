@@ -97,6 +97,14 @@ Timestamp TransactionManager::oldest_snapshot() const { return state_->horizon()
 
 size_t TransactionManager::undo_bytes() const { return state_->undo_bytes; }
 
+std::vector<uint32_t> TransactionManager::blockers_of(uint32_t session) const {
+  if (session == 0) return {};
+  for (const TransactionState* state = state_->first_transaction; state; state = state->next) {
+    if (state->taken && state->waiter.session == session) return state->waiter.blocking_sessions();
+  }
+  return {};
+}
+
 void TransactionManager::collect_garbage() {
   const uint64_t refusals = memory_refusals();
   const bool starving = state_->refusals_seen.exchange(refusals) != refusals;

@@ -49,6 +49,9 @@ class TransactionManager {
   /// Undo memory that is not yet free again, in bytes.
   size_t undo_bytes() const;
 
+  /// The sessions for whose locks `session` is waiting.
+  std::vector<uint32_t> blockers_of(uint32_t session) const;
+
   /// For the other classes of this folder.
   SharedState& state() const { return *state_; }
 

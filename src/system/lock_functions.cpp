@@ -1,9 +1,10 @@
-// pg_advisory_lock() and its kin.
+// pg_advisory_lock() and its kin, and pg_blocking_pids().
 
 #include <memory>
 #include <utility>
 
 #include "system/functions.hpp"
+#include "types/array.hpp"
 
 namespace tine::system {
 namespace {
@@ -70,6 +71,14 @@ Datum unlock_all(const Call& call) {
   return Datum::of_int(0);
 }
 
+Datum blocking_sessions(const Call& call) {
+  const auto waiting = static_cast<uint32_t>(call[0].integer);
+  ArrayBuilder array(TypeId::Integer);
+  for (const uint32_t id : session_of(call).resources.transactions.blockers_of(waiting))
+    array.add(Datum::of_int(id));
+  return array.finish(call.scratch);
+}
+
 template <bool Shared>
 void define_lock_mode() {
   using enum TypeId;
@@ -91,6 +100,8 @@ void register_lock_functions() {
   define_lock_mode<false>();
   define_lock_mode<true>();
   define_function("pg_advisory_unlock_all", {}, TypeId::Void, unlock_all, Volatility::Volatile);
+  define_function("pg_blocking_pids", {TypeId::Integer}, Type::array_of(TypeId::Integer),
+                  blocking_sessions, Volatility::Volatile);
 }
 
 }  // namespace tine::system

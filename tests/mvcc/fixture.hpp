@@ -111,7 +111,7 @@ class Client {
 
   void begin(Isolation isolation = Isolation::ReadCommitted) {
     transaction.begin(isolation);
-    transaction.lock_shared(bank_.accounts->id());
+    transaction.lock_table(bank_.accounts->id(), TableLockMode::RowExclusive);
   }
   void commit() { transaction.commit(); }
 

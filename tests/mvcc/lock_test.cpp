@@ -74,19 +74,22 @@ TEST_F(LockTest, AnInterruptEndsAWait) {
 
 TEST_F(LockTest, AnExclusiveTableLockExcludesBothWays) {
   const uint64_t table = bank.accounts->id();
-  EXPECT_TRUE(blocks(holder, [&] { holder.transaction.lock_exclusive(table); }));
+  EXPECT_TRUE(blocks(
+      holder, [&] { holder.transaction.lock_table(table, TableLockMode::AccessExclusive); }));
   other.commit();
-  EXPECT_FALSE(holder.transaction.lock_exclusive(table));
+  EXPECT_FALSE(holder.transaction.lock_table(table, TableLockMode::AccessExclusive));
   EXPECT_TRUE(blocks(other, [&] { other.begin(); }));
   holder.commit();
-  EXPECT_FALSE(other.transaction.lock_shared(table));
+  EXPECT_FALSE(other.transaction.lock_table(table, TableLockMode::AccessShare));
 }
 
 TEST_F(LockTest, TwoUpgradesDeadlock) {
   std::atomic<int> victims = 0;
   on_threads(2, [&](int i) {
     Transaction& transaction = (i == 0 ? holder : other).transaction;
-    victims += state_of([&] { transaction.lock_exclusive(bank.accounts->id()); }) == "40P01";
+    victims += state_of([&] {
+                 transaction.lock_table(bank.accounts->id(), TableLockMode::AccessExclusive);
+               }) == "40P01";
     transaction.rollback();
   });
   EXPECT_EQ(victims, 1);

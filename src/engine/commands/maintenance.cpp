@@ -78,7 +78,7 @@ execution::Completion vacuum(CommandContext& context, const pg::VacuumStmt& stat
     // Before the lock, which would keep it from merging chunks.
     if (table && options.freeze)
       services.freezer->freeze_now(*table->relation, &context.state.interrupt);
-    if (table) table = context.lock(*table, execution::LockMode::Shared);
+    if (table) table = context.lock(*table, mvcc::TableLockMode::ShareUpdateExclusive);
     if (table && options.analyze) execution::analyze_table(context.state, *table);
   }
   if (options.analyze) services.plans->evict_users_of(tables);

@@ -1,13 +1,7 @@
-#include "binder/binder.hpp"
-#include "catalog/table.hpp"
 #include "engine/commands/handlers.hpp"
 
 namespace tine::engine::commands {
 namespace {
-
-Error needs_block(std::string_view command) {
-  return {sqlstate::kNoActiveTransaction, "{} can only be used in transaction blocks", command};
-}
 
 void begin_block(CommandContext& context, const pg::TransactionStmt& statement) {
   execution::TransactionBlock& transaction = context.state.transaction;
@@ -22,7 +16,7 @@ void begin_block(CommandContext& context, const pg::TransactionStmt& statement) 
 execution::Completion end_block(CommandContext& context, bool commit, bool chain) {
   execution::TransactionBlock& transaction = context.state.transaction;
   if (!transaction.in_block()) {
-    if (chain) throw needs_block(commit ? "COMMIT AND CHAIN" : "ROLLBACK AND CHAIN");
+    if (chain) context.require_block(commit ? "COMMIT AND CHAIN" : "ROLLBACK AND CHAIN");
     context.notice(execution::Severity::Warning,
                    {sqlstate::kNoActiveTransaction, "there is no transaction in progress"});
   }
@@ -44,28 +38,6 @@ execution::Completion end_block(CommandContext& context, bool commit, bool chain
     environment.transaction_time = environment.statement_time;
   }
   return {commit ? "COMMIT" : "ROLLBACK"};
-}
-
-/// PostgreSQL's numbers for two of its eight lock modes.
-constexpr int kAccessShare = 1;
-constexpr int kRowExclusive = 3;
-
-void require_lock_privilege(const CommandContext& context, const catalog::Table& table, int mode) {
-  using enum catalog::Privilege;
-  const auto has = [&](catalog::Privilege privilege) {
-    return context.catalog().has_privilege(context.state.role, table, privilege);
-  };
-  catalog::Privilege needed = Update;
-  if (mode == kAccessShare) {
-    needed = Select;
-  } else if (mode == kRowExclusive && has(Insert)) {
-    needed = Insert;
-  } else if (has(Delete)) {
-    needed = Delete;
-  } else if (has(Truncate)) {
-    needed = Truncate;
-  }
-  context.catalog().require_privilege(context.state.role, table, needed);
 }
 
 }  // namespace
@@ -92,37 +64,19 @@ execution::Completion control_transaction(CommandContext& context,
     case PG_QUERY__TRANSACTION_STMT_KIND__TRANS_STMT_ROLLBACK:
       return end_block(context, false, statement.chain);
     case PG_QUERY__TRANSACTION_STMT_KIND__TRANS_STMT_SAVEPOINT:
-      if (!transaction.in_block()) throw needs_block("SAVEPOINT");
+      context.require_block("SAVEPOINT");
       transaction.define_savepoint(statement.savepoint_name);
       return {"SAVEPOINT"};
     case PG_QUERY__TRANSACTION_STMT_KIND__TRANS_STMT_RELEASE:
-      if (!transaction.in_block()) throw needs_block("RELEASE SAVEPOINT");
+      context.require_block("RELEASE SAVEPOINT");
       transaction.release_savepoint(statement.savepoint_name);
       return {"RELEASE"};
     case PG_QUERY__TRANSACTION_STMT_KIND__TRANS_STMT_ROLLBACK_TO:
-      if (!transaction.in_block()) throw needs_block("ROLLBACK TO SAVEPOINT");
+      context.require_block("ROLLBACK TO SAVEPOINT");
       transaction.rollback_to_savepoint(statement.savepoint_name);
       return {"ROLLBACK"};
     default: throw not_supported("two-phase commit");
   }
-}
-
-execution::Completion lock_tables(CommandContext& context, const pg::LockStmt& statement) {
-  // Tine has two modes. Those of PostgreSQL's eight that keep writers out become exclusive.
-  if (!context.state.transaction.in_block()) throw needs_block("LOCK TABLE");
-  const execution::LockMode mode = statement.mode <= kRowExclusive ? execution::LockMode::Shared
-                                                                   : execution::LockMode::Exclusive;
-  const auto policy = statement.nowait ? mvcc::WaitPolicy::NoWait : mvcc::WaitPolicy::Wait;
-  for (const pg::Node* name : PG_LIST(statement, relations)) {
-    const catalog::Table* table = nullptr;
-    while (!table) {
-      table = &binder::resolve_table(*name->range_var, context.bind_options());
-      require_lock_privilege(context, *table, statement.mode);
-      table = context.lock(*table, mode, policy);
-    }
-    require_lock_privilege(context, *table, statement.mode);  // A REVOKE may have held the lock.
-  }
-  return {"LOCK TABLE"};
 }
 
 }  // namespace tine::engine::commands
