@@ -1,7 +1,7 @@
 #include "memory/arena.hpp"
 
 #include <algorithm>
-#include <iterator>
+#include <utility>
 
 #include "base/error.hpp"
 #include "memory/numa.hpp"
@@ -24,10 +24,11 @@ size_t Arena::rounded(size_t size) const {
 
 char* Arena::allocate(size_t size) {
   const std::lock_guard lock(mutex_);
-  if (free_by_size_.empty() || free_by_size_.rbegin()->first < size) add_region(size);
-  const auto [available, memory] = *free_by_size_.lower_bound({size, nullptr});
-  remove_free(free_.find(memory));
-  if (available > size) add_free(memory + size, available - size);
+  char* memory = free_.take(size);
+  if (!memory) {
+    add_region(size);
+    memory = free_.take(size);
+  }
 
   Region& region = *region_of(memory);
   const size_t begin = memory - region.mapping.data();
@@ -41,48 +42,35 @@ void Arena::free(char* memory, size_t size) noexcept {
   if (placement_ == Placement::Paged) release_pages(memory, size);
   const std::lock_guard lock(mutex_);
   if (!region_of(memory)) return;  // A child's inherited block.
-  if (const auto after = free_.find(memory + size); after != free_.end()) {
-    size += after->second;
-    remove_free(after);
-  }
-  if (const auto after = free_.lower_bound(memory); after != free_.begin()) {
-    const auto before = std::prev(after);
-    if (before->first + before->second == memory) {
-      memory = before->first;
-      size += before->second;
-      remove_free(before);
-    }
-  }
-  add_free(memory, size);
+  free_.add(memory, size);
 }
 
 void Arena::trim(unsigned patience) {
   if (placement_ == Placement::Paged) return;
   const std::lock_guard lock(mutex_);
-  for (auto it = free_by_size_.lower_bound({kHugePageSize, nullptr}); it != free_by_size_.end();
-       ++it) {
-    Region& region = *region_of(it->second);
-    const size_t begin = it->second - region.mapping.data();
+  free_.for_each_at_least(kHugePageSize, [&](std::span<char> extent) {
+    Region& region = *region_of(extent.data());
+    const size_t begin = extent.data() - region.mapping.data();
     for (size_t page = round_up(begin, kHugePageSize) / kHugePageSize;
-         page < (begin + it->first) / kHugePageSize; ++page) {
+         page < (begin + extent.size()) / kHugePageSize; ++page) {
       uint8_t& idle = region.idle[page];
       if (idle == kNotResident) continue;
       if (++idle <= patience) continue;
       release_pages(region.mapping.data() + page * kHugePageSize, kHugePageSize);
       idle = kNotResident;
     }
-  }
+  });
 }
 
 void Arena::shed() {
   trim(0);
   const std::lock_guard lock(mutex_);
-  for (auto it = free_by_size_.lower_bound({kPageSize, nullptr}); it != free_by_size_.end(); ++it) {
+  free_.for_each_at_least(kPageSize, [&](std::span<char> extent) {
     // What lies beyond the top is about to be used.
-    const Region& region = *region_of(it->second);
-    char* const end = std::min(it->second + it->first, region.mapping.data() + region.top);
-    release_pages_within({it->second, std::max(it->second, end)});
-  }
+    const Region& region = *region_of(extent.data());
+    char* const end = std::min(extent.data() + extent.size(), region.mapping.data() + region.top);
+    release_pages_within({extent.data(), std::max(extent.data(), end)});
+  });
 }
 
 void Arena::populate_ahead() {
@@ -105,11 +93,7 @@ std::vector<std::span<char>> Arena::extents() const {
   for (const Region& region : regions_) {
     // The last free extent of a region, if it reaches the end, bounds what is allocated.
     char* const begin = region.mapping.data();
-    char* end = begin + region.mapping.size() - kPageSize;
-    if (const auto after = free_.lower_bound(end); after != free_.begin()) {
-      const auto last = std::prev(after);
-      if (last->first + last->second == end) end = last->first;
-    }
+    char* const end = free_.start_of_extent_before(begin + region.mapping.size() - kPageSize);
     if (end > begin) extents.emplace_back(begin, round_up(end - begin, kHugePageSize));
   }
   return extents;
@@ -119,10 +103,10 @@ void Arena::for_each_allocated(std::span<char> extent,
                                FunctionRef<void(std::span<char>)> visit) const {
   char* next = extent.data();
   char* const end = next + extent.size();
-  for (auto hole = free_.lower_bound(next); hole != free_.end() && hole->first < end; ++hole) {
-    visit({next, hole->first});
-    next = hole->first + hole->second;
-  }
+  free_.for_each_within(extent, [&](std::span<char> hole) {
+    visit({next, hole.data()});
+    next = hole.data() + hole.size();
+  });
   if (next < end) visit({next, end});
 }
 
@@ -137,23 +121,13 @@ void Arena::add_region(size_t size) {
   const Region& region = regions_.emplace_back(
       Region{.mapping = std::move(mapping), .idle = std::vector<uint8_t>(pages, kNotResident)});
   // The last page is left out, so that extents of neighbouring regions never merge.
-  add_free(region.mapping.data(), region.mapping.size() - kPageSize);
+  free_.add(region.mapping.data(), region.mapping.size() - kPageSize);
 }
 
 Arena::Region* Arena::region_of(const char* memory) {
   for (Region& region : regions_)
     if (region.mapping.contains(memory)) return &region;
   return nullptr;
-}
-
-void Arena::add_free(char* memory, size_t size) {
-  free_.emplace(memory, size);
-  free_by_size_.emplace(size, memory);
-}
-
-void Arena::remove_free(FreeList::iterator extent) {
-  free_by_size_.erase({extent->second, extent->first});
-  free_.erase(extent);
 }
 
 }  // namespace tine

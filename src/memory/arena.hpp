@@ -2,15 +2,13 @@
 
 #include <cstddef>
 #include <cstdint>
-#include <map>
 #include <mutex>
-#include <set>
 #include <span>
-#include <utility>
 #include <vector>
 
 #include "base/function_ref.hpp"
 #include "memory/block.hpp"
+#include "memory/free_list.hpp"
 #include "memory/mapping.hpp"
 
 namespace tine {
@@ -47,19 +45,15 @@ class Arena {
     size_t populated = 0;       ///< How far populate_ahead() has come.
     std::vector<uint8_t> idle;  ///< For each huge page, how often trim() found it free.
   };
-  using FreeList = std::map<char*, size_t>;
 
   void add_region(size_t size);
   Region* region_of(const char* memory);
-  void add_free(char* memory, size_t size);
-  void remove_free(FreeList::iterator extent);
 
   const Placement placement_;
   const int node_;
   std::mutex mutex_;
   std::vector<Region> regions_;
   FreeList free_;
-  std::set<std::pair<size_t, char*>> free_by_size_;
   size_t growth_ = 0;  ///< Bytes newly touched since populate_ahead().
 };
 

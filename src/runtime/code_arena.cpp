@@ -3,7 +3,7 @@
 #include <sys/mman.h>
 
 #include <algorithm>
-#include <iterator>
+#include <utility>
 
 #include "base/error.hpp"
 #include "base/scope_exit.hpp"
@@ -35,7 +35,7 @@ CodeArena::CodeArena(size_t capacity) : capacity_(capacity) {
 
   writable_ = static_cast<char*>(first);
   executable_ = static_cast<char*>(second);
-  add_gap(0, capacity);
+  free_.add(writable_, capacity);
   unmap_first.dismiss();
   unmap_second.dismiss();
 }
@@ -48,17 +48,13 @@ CodeArena::~CodeArena() {
 CodeArena::Allocation CodeArena::allocate(size_t size) {
   size = std::max((size + kAlignment - 1) & ~(kAlignment - 1), kAlignment);
   const std::lock_guard lock(mutex_);
-  const auto fit = gaps_by_size_.lower_bound({size, 0});
-  if (fit == gaps_by_size_.end())
-    throw Error(sqlstate::kOutOfMemory, "out of memory for compiled statements");
-  const auto [gap_size, offset] = *fit;
-  if (gap_size > size) add_gap(offset + size, gap_size - size);
-  remove_gap(offset, gap_size);
+  const char* const memory = free_.take(size);
+  if (!memory) throw Error(sqlstate::kOutOfMemory, "out of memory for compiled statements");
   in_use_ += size;
 
   Allocation block;
   block.arena_ = shared_from_this();
-  block.offset_ = offset;
+  block.offset_ = memory - writable_;
   block.size_ = size;
   return block;
 }
@@ -71,29 +67,7 @@ size_t CodeArena::bytes_in_use() const {
 void CodeArena::release(size_t offset, size_t size) {
   const std::lock_guard lock(mutex_);
   in_use_ -= size;
-  if (const auto next = gap_at_.find(offset + size); next != gap_at_.end()) {
-    size += next->second;
-    remove_gap(next->first, next->second);
-  }
-  if (const auto after = gap_at_.lower_bound(offset); after != gap_at_.begin()) {
-    const auto [previous, previous_size] = *std::prev(after);
-    if (previous + previous_size == offset) {
-      remove_gap(previous, previous_size);
-      offset = previous;
-      size += previous_size;
-    }
-  }
-  add_gap(offset, size);
-}
-
-void CodeArena::add_gap(size_t offset, size_t size) {
-  gap_at_.emplace(offset, size);
-  gaps_by_size_.emplace(size, offset);
-}
-
-void CodeArena::remove_gap(size_t offset, size_t size) {
-  gap_at_.erase(offset);
-  gaps_by_size_.erase({size, offset});
+  free_.add(writable_ + offset, size);
 }
 
 }  // namespace tine::runtime

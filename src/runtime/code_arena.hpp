@@ -1,11 +1,10 @@
 #pragma once
 
 #include <cstddef>
-#include <map>
 #include <memory>
 #include <mutex>
-#include <set>
-#include <utility>
+
+#include "memory/free_list.hpp"
 
 namespace tine::runtime {
 
@@ -49,8 +48,6 @@ class CodeArena : public std::enable_shared_from_this<CodeArena> {
 
  private:
   void release(size_t offset, size_t size);
-  void add_gap(size_t offset, size_t size);
-  void remove_gap(size_t offset, size_t size);
 
   size_t capacity_;
   char* writable_ = nullptr;
@@ -58,8 +55,7 @@ class CodeArena : public std::enable_shared_from_this<CodeArena> {
 
   mutable std::mutex mutex_;
   size_t in_use_ = 0;
-  std::map<size_t, size_t> gap_at_;                   ///< Offset to size, to merge neighbours.
-  std::set<std::pair<size_t, size_t>> gaps_by_size_;  ///< Size and offset, for the best fit.
+  FreeList free_;  ///< Of the writable mapping.
 };
 
 }  // namespace tine::runtime
