@@ -4,8 +4,8 @@
 #include <random>
 #include <set>
 
+#include "algebra/nulls.hpp"
 #include "planner/logic/evaluator.hpp"
-#include "planner/logic/nulls.hpp"
 #include "planner/logic/simplify.hpp"
 #include "planner/physical/join_enumeration.hpp"
 #include "types/cast.hpp"

@@ -178,38 +178,6 @@ SqlValue compare_nullable(Comparison comparison, const SqlValue& left, const Sql
   return unless_null(std::array{left, right}, TypeId::Boolean, compare);
 }
 
-bool may_be_null(const Expression& expression,
-                 FunctionRef<bool(algebra::ColumnId)> column_may_be_null) {
-  const algebra::Expressions& arguments = expression.arguments;
-  const auto nullable = [&](const algebra::ExpressionPtr& argument) {
-    return may_be_null(*argument, column_may_be_null);
-  };
-  switch (expression.kind) {
-    case ExpressionKind::Constant: return expression.value.is_null();
-    case ExpressionKind::Column: return column_may_be_null(expression.index);
-    case ExpressionKind::Parameter:
-    case ExpressionKind::Variable:
-    case ExpressionKind::Subquery: return true;
-    case ExpressionKind::IsNull: return false;
-    case ExpressionKind::Call:
-      if (expression.function->intrinsic == Intrinsic::None) return true;
-      break;
-    case ExpressionKind::Compare:
-      if (expression.comparison == Comparison::NotDistinct) return false;
-      break;
-    case ExpressionKind::Case:
-      for (size_t i = 1; i < arguments.size(); i += 2) {
-        if (nullable(arguments[i])) return true;
-      }
-      return nullable(arguments.back());
-    case ExpressionKind::Coalesce:
-    case ExpressionKind::Greatest:
-    case ExpressionKind::Least: return std::ranges::all_of(arguments, nullable);
-    default: break;
-  }
-  return std::ranges::any_of(arguments, nullable);
-}
-
 void require(Scope& scope, const Expression& condition, ir::Label otherwise) {
   require_truth(scope, condition, true, otherwise);
 }

@@ -17,11 +17,6 @@ std::vector<SqlValue> evaluate_all(Scope& scope, const algebra::Expressions& exp
 SqlValue compare_nullable(algebra::Comparison comparison, const SqlValue& left,
                           const SqlValue& right);
 
-/// Whether `expression` can be NULL, given which columns can. If not, evaluate() gives it no null
-/// flag, provided that those columns have none.
-bool may_be_null(const algebra::Expression& expression,
-                 FunctionRef<bool(algebra::ColumnId)> column_may_be_null);
-
 /// Goes on if `condition` is true, and jumps to `otherwise` if it is false or NULL.
 void require(Scope& scope, const algebra::Expression& condition, ir::Label otherwise);
 void require_all(Scope& scope, const algebra::Expressions& conditions, ir::Label otherwise);

@@ -5,12 +5,12 @@
 #include <vector>
 
 #include "algebra/column_set.hpp"
+#include "algebra/nulls.hpp"
 #include "algebra/statement.hpp"
 #include "base/function_ref.hpp"
 #include "compiler/compiler.hpp"
 #include "compiler/expressions/scope.hpp"
 #include "compiler/ir/builder.hpp"
-#include "compiler/operators/nullability.hpp"
 
 namespace tine::compiler {
 
@@ -95,7 +95,7 @@ class Producer {
   /// when they are being copied themselves.
   uint32_t translations(const algebra::Operator& op) { return translations_[&op]; }
 
-  Nullability nullability;
+  algebra::Nullability nullability;
   /// What the enclosing Share and Recursion operators have materialised, by their ids.
   std::unordered_map<uint32_t, const Materialized*> shared;
 

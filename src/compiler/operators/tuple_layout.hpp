@@ -5,12 +5,14 @@
 #include <vector>
 
 #include "algebra/column_set.hpp"
+#include "algebra/nulls.hpp"
 #include "algebra/operator.hpp"
 #include "compiler/expressions/scope.hpp"
-#include "compiler/operators/nullability.hpp"
 #include "runtime/field.hpp"
 
 namespace tine::compiler {
+
+using algebra::Nullability;
 
 using runtime::Field;
 

@@ -2,8 +2,8 @@
 #include <utility>
 #include <vector>
 
+#include "algebra/nulls.hpp"
 #include "catalog/statistics.hpp"
-#include "planner/logic/nulls.hpp"
 #include "planner/logic/plans.hpp"
 #include "planner/passes/passes.hpp"
 

@@ -1,8 +1,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "algebra/nulls.hpp"
 #include "base/error.hpp"
-#include "planner/logic/nulls.hpp"
 #include "planner/logic/plans.hpp"
 #include "planner/passes/passes.hpp"
 

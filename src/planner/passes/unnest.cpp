@@ -1,7 +1,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "planner/logic/nulls.hpp"
+#include "algebra/nulls.hpp"
 #include "planner/logic/plans.hpp"
 #include "planner/passes/domain_pushdown.hpp"
 #include "planner/passes/passes.hpp"

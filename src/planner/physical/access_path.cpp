@@ -3,11 +3,11 @@
 #include <algorithm>
 #include <utility>
 
+#include "algebra/nulls.hpp"
 #include "catalog/table.hpp"
 #include "planner/cost/cost_model.hpp"
 #include "planner/cost/estimator.hpp"
 #include "planner/logic/narrowing.hpp"
-#include "planner/logic/nulls.hpp"
 #include "planner/logic/plans.hpp"
 #include "planner/physical/key_conditions.hpp"
 

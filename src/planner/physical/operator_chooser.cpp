@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <utility>
 
+#include "algebra/nulls.hpp"
 #include "catalog/table.hpp"
 #include "planner/cost/cost_model.hpp"
 #include "planner/cost/estimator.hpp"
-#include "planner/logic/nulls.hpp"
 #include "planner/logic/plans.hpp"
 #include "planner/passes/passes.hpp"
 #include "planner/physical/access_path.hpp"

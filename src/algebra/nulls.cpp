@@ -1,21 +1,27 @@
-#include "planner/logic/nulls.hpp"
+#include "algebra/nulls.hpp"
 
 #include <algorithm>
 
+#include "algebra/analysis.hpp"
+#include "algebra/operators.hpp"
 #include "catalog/table.hpp"
-#include "planner/logic/plans.hpp"
 
-namespace tine::planner {
+namespace tine::algebra {
 namespace {
 
+/// Adds the columns of `expression` whose being NULL is enough for `rules_out` to hold.
+void add_ruled_out(const Expression& expression,
+                   bool (*rules_out)(const Expression&, const ColumnSet&), ColumnSet& non_null) {
+  (used_columns(expression) - non_null).for_each([&](ColumnId id) {
+    ColumnSet single;
+    single.insert(id);
+    if (rules_out(expression, single)) non_null.insert(id);
+  });
+}
+
 void add_rejected(const Expressions& conditions, ColumnSet& non_null) {
-  for (const ExpressionPtr& condition : conditions) {
-    (used_columns(*condition) - non_null).for_each([&](ColumnId id) {
-      ColumnSet single;
-      single.insert(id);
-      if (rejects_nulls(*condition, single)) non_null.insert(id);
-    });
-  }
+  for (const ExpressionPtr& condition : conditions)
+    add_ruled_out(*condition, rejects_nulls, non_null);
 }
 
 void add_never_null(const std::vector<Definition>& definitions, ColumnSet& non_null) {
@@ -24,19 +30,33 @@ void add_never_null(const std::vector<Definition>& definitions, ColumnSet& non_n
   }
 }
 
-ColumnSet non_null_of_join(const Join& join) {
+ColumnSet non_null_of_table(const TableAccess& access) {
+  ColumnSet non_null;
+  for (const TableColumn& column : access.columns) {
+    if (access.table->columns[column.position].not_null) non_null.insert(column.column.id);
+  }
+  if (access.row_id) non_null.insert(access.row_id->id);
+  return non_null;
+}
+
+ColumnSet non_null_of_join(const Join& join, Nullability& inputs) {
   if (join.join_kind == JoinKind::Full) return {};
-  ColumnSet non_null = non_null_columns(join.input(0));
-  if (join.join_kind == JoinKind::Inner) non_null |= non_null_columns(join.input(1));
+  ColumnSet non_null = inputs.non_null_columns(join.input(0));
+  if (join.join_kind == JoinKind::Inner) non_null |= inputs.non_null_columns(join.input(1));
   if (join.join_kind == JoinKind::Inner || join.join_kind == JoinKind::Semi) {
-    add_rejected(join_conditions(join), non_null);
+    add_rejected(join.conditions, non_null);
+    for (const JoinKey& key : join.keys) {
+      if (key.nulls_equal) continue;
+      add_ruled_out(*key.left, propagates_nulls, non_null);
+      add_ruled_out(*key.right, propagates_nulls, non_null);
+    }
   }
   if (join.join_kind == JoinKind::Mark && !join.mark_test) non_null.insert(join.mark.id);
   return non_null;
 }
 
-ColumnSet non_null_of_aggregate(const Aggregate& aggregate) {
-  ColumnSet non_null = non_null_columns(aggregate.input());
+ColumnSet non_null_of_aggregate(const Aggregate& aggregate, Nullability& inputs) {
+  ColumnSet non_null = inputs.non_null_columns(aggregate.input());
   add_never_null(aggregate.keys, non_null);
   for (const AggregateCall& call : aggregate.aggregates) {
     const bool counts =
@@ -49,10 +69,10 @@ ColumnSet non_null_of_aggregate(const Aggregate& aggregate) {
   return non_null;
 }
 
-ColumnSet non_null_of_union(const UnionAll& all) {
+ColumnSet non_null_of_union(const UnionAll& all, Nullability& inputs) {
   ColumnSet non_null(all.columns);
   for (size_t input = 0; input < all.inputs.size(); ++input) {
-    const ColumnSet known = non_null_columns(all.input(input));
+    const ColumnSet known = inputs.non_null_columns(all.input(input));
     for (size_t i = 0; i < all.columns.size(); ++i) {
       if (!known.contains(all.sources[input][i].id)) non_null.erase(all.columns[i].id);
     }
@@ -68,38 +88,6 @@ ColumnSet non_null_of_values(const Values& values) {
     }
   }
   return non_null;
-}
-
-/// May include columns that the plan does not produce.
-ColumnSet non_null_inside(const Operator& plan) {
-  ColumnSet non_null;
-  switch (plan.kind) {
-    case OperatorKind::TableScan:
-    case OperatorKind::IndexScan: {
-      const TableAccess& access = *table_access(plan);
-      for (const TableColumn& column : access.columns) {
-        if (access.table->columns[column.position].not_null) non_null.insert(column.column.id);
-      }
-      return non_null;
-    }
-    case OperatorKind::Filter:
-      non_null = non_null_inside(plan.input());
-      add_rejected(plan.as<Filter>()->conditions, non_null);
-      return non_null;
-    case OperatorKind::Map:
-      non_null = non_null_inside(plan.input());
-      add_never_null(plan.as<Map>()->definitions, non_null);
-      return non_null;
-    case OperatorKind::Values: return non_null_of_values(*plan.as<Values>());
-    case OperatorKind::Join: return non_null_of_join(*plan.as<Join>());
-    case OperatorKind::Aggregate: return non_null_of_aggregate(*plan.as<Aggregate>());
-    case OperatorKind::UnionAll: return non_null_of_union(*plan.as<UnionAll>());
-    case OperatorKind::Share: return non_null_inside(plan.input(1));
-    case OperatorKind::Sort:
-    case OperatorKind::Limit:
-    case OperatorKind::Window: return non_null_inside(plan.input());
-    default: return non_null;
-  }
 }
 
 }  // namespace
@@ -156,14 +144,63 @@ bool is_never_null(const Expression& value, const ColumnSet& non_null) {
     case ExpressionKind::Greatest:
     case ExpressionKind::Least: return std::ranges::any_of(value.arguments, never);
     case ExpressionKind::Call:
-      if (value.function->intrinsic == Intrinsic::None) return false;
-      [[fallthrough]];
+      return value.function->intrinsic != Intrinsic::None &&
+             std::ranges::all_of(value.arguments, never);
+    case ExpressionKind::Compare:
+      return value.comparison == Comparison::NotDistinct ||
+             std::ranges::all_of(value.arguments, never);
+    case ExpressionKind::Case:
+      for (size_t i = 1; i < value.arguments.size(); i += 2) {
+        if (!never(value.arguments[i])) return false;
+      }
+      return never(value.arguments.back());
     default: return std::ranges::all_of(value.arguments, never);
   }
 }
 
-ColumnSet non_null_columns(const Operator& plan) {
-  return non_null_inside(plan) & produced_set(plan);
+ColumnSet non_null_columns(const Operator& plan) { return Nullability().non_null_columns(plan); }
+
+bool Nullability::may_be_null(const Operator& producer, ColumnId column) {
+  return !known(producer).contains(column);
 }
 
-}  // namespace tine::planner
+bool Nullability::may_be_null(const Operator& producer, const Expression& value) {
+  return !is_never_null(value, known(producer));
+}
+
+ColumnSet Nullability::non_null_columns(const Operator& producer) {
+  return known(producer) & produced_set(producer);
+}
+
+const ColumnSet& Nullability::known(const Operator& op) {
+  if (const auto found = known_.find(&op); found != known_.end()) return found->second;
+  ColumnSet columns = derive(op);
+  return known_.emplace(&op, std::move(columns)).first->second;
+}
+
+ColumnSet Nullability::derive(const Operator& op) {
+  ColumnSet non_null;
+  switch (op.kind) {
+    case OperatorKind::TableScan:
+    case OperatorKind::IndexScan: return non_null_of_table(*table_access(op));
+    case OperatorKind::Filter:
+      non_null = known(op.input());
+      add_rejected(op.as<Filter>()->conditions, non_null);
+      return non_null;
+    case OperatorKind::Map:
+      non_null = known(op.input());
+      add_never_null(op.as<Map>()->definitions, non_null);
+      return non_null;
+    case OperatorKind::Values: return non_null_of_values(*op.as<Values>());
+    case OperatorKind::Join: return non_null_of_join(*op.as<Join>(), *this);
+    case OperatorKind::Aggregate: return non_null_of_aggregate(*op.as<Aggregate>(), *this);
+    case OperatorKind::UnionAll: return non_null_of_union(*op.as<UnionAll>(), *this);
+    case OperatorKind::Share: return known(op.input(1));
+    case OperatorKind::Sort:
+    case OperatorKind::Limit:
+    case OperatorKind::Window: return known(op.input());
+    default: return non_null;
+  }
+}
+
+}  // namespace tine::algebra
