@@ -8,27 +8,11 @@
 #include <string_view>
 #include <vector>
 
+#include "types/arrow_kind.hpp"
+
 namespace tine::arrow_plugin {
 
-/// The Arrow types that cross the boundary. Times are in microseconds.
-enum class Kind : uint8_t {
-  Bool,
-  Int16,
-  Int32,
-  Int64,
-  Float,
-  Double,
-  Decimal128,
-  Date32,
-  Time64,
-  Timestamp,
-  TimestampUtc,
-  Duration,  ///< Only ever read.
-  MonthDayNano,
-  Uuid,
-  Utf8,
-  Binary,
-};
+using Kind = ArrowKind;
 
 struct Field {
   std::string name;

@@ -9,6 +9,7 @@
 #include "base/bytes.hpp"
 #include "base/error.hpp"
 #include "base/interrupt.hpp"
+#include "types/descriptor.hpp"
 #include "types/function.hpp"
 
 namespace tine {
@@ -19,7 +20,10 @@ constexpr char kValueMark = 1;
 constexpr char kNullMark = 2;
 constexpr size_t kArrayTrailerSize = 1 + sizeof(uint32_t) + sizeof(int32_t);
 
-bool may_hold_nul(Type type) { return type.id == TypeId::Bytea || type.id == TypeId::Uuid; }
+/// Strings that are bytes, not text.
+bool may_hold_nul(Type type) {
+  return type.physical() == Physical::String && descriptor_of(type.id).arrow != ArrowKind::Utf8;
+}
 
 /// Makes a float's bits order as a signed integer's, and back.
 void flip_if_negative_float(Physical physical, char* big_endian) {

@@ -30,14 +30,14 @@ std::optional<Type> common_type(Type a, Type b) {
 
   a = a.unmodified();
   b = b.unmodified();
-  if (type_info(a.id).category != type_info(b.id).category) return {};
+  if (descriptor_of(a.id).category != descriptor_of(b.id).category) return {};
   if (resolve_cast(b, a, CastContext::Implicit)) return a;
   if (resolve_cast(a, b, CastContext::Implicit)) return b;
   return {};
 }
 
 std::optional<Type> comparison_type(Type a, Type b) {
-  if (a.id == TypeId::Json || b.id == TypeId::Json) return {};
+  if (!descriptor_of(a.id).comparable || !descriptor_of(b.id).comparable) return {};
   if (a.id == b.id || a.id == TypeId::Unknown || b.id == TypeId::Unknown) return common_type(a, b);
   const auto both = [&](auto test) { return test(a) && test(b); };
   if (both([](Type type) { return type.id == TypeId::Char || type.id == TypeId::Varchar; })) {

@@ -1,11 +1,14 @@
 #pragma once
 
+#include <array>
+#include <cstddef>
 #include <cstdint>
 #include <string>
 
 namespace tine {
 
-/// The numbers are part of the on-disk format: append, never reorder.
+/// The numbers are part of the on-disk format: append, never reorder. descriptor.cpp has an entry
+/// for each.
 enum class TypeId : uint8_t {
   Unknown,  ///< A quoted literal, NULL or parameter whose context has not yet given it a type.
   Boolean,
@@ -40,6 +43,8 @@ enum class TypeId : uint8_t {
   Json,  ///< Held as its text.
 };
 
+inline constexpr size_t kTypeCount = static_cast<size_t>(TypeId::Json) + 1;
+
 /// How values are held and compared. Storage, indexes and generated code look no further.
 enum class Physical : uint8_t {
   Int8,
@@ -53,6 +58,9 @@ enum class Physical : uint8_t {
   Numeric,   ///< 16 bytes. Equal values may differ in their bits (1.5 and 1.50).
   Interval,  ///< 16 bytes. Equal values may differ in their bits (1 day and 24 hours).
 };
+
+/// TypeDescriptor::physical for each TypeId, in one cache line.
+extern const std::array<Physical, kTypeCount> kPhysicalOfType;
 
 constexpr uint32_t width_of(Physical physical) {
   switch (physical) {
@@ -117,33 +125,9 @@ struct Type {
     return type;
   }
 
-  constexpr Physical physical() const {
-    switch (id) {
-      case TypeId::Boolean:
-      case TypeId::Void: return Physical::Int8;
-      case TypeId::SmallInt: return Physical::Int16;
-      case TypeId::Integer:
-      case TypeId::Date: return Physical::Int32;
-      case TypeId::Decimal:
-        return precision <= kMaxInt64Precision ? Physical::Int64 : Physical::Int128;
-      case TypeId::Numeric: return Physical::Numeric;
-      case TypeId::Real: return Physical::Float;
-      case TypeId::Double: return Physical::Double;
-      case TypeId::Interval: return Physical::Interval;
-      case TypeId::Unknown:
-      case TypeId::Char:
-      case TypeId::Varchar:
-      case TypeId::Text:
-      case TypeId::Uuid:
-      case TypeId::Bytea:
-      case TypeId::Array:
-      case TypeId::Int2Vector:
-      case TypeId::OidVector:
-      case TypeId::Json:
-      case TypeId::Name:
-      case TypeId::InternalChar: return Physical::String;
-      default: return Physical::Int64;
-    }
+  Physical physical() const {
+    if (id == TypeId::Decimal && precision > kMaxInt64Precision) return Physical::Int128;
+    return kPhysicalOfType[static_cast<size_t>(id)];
   }
 
   constexpr bool is_integer() const { return id >= TypeId::SmallInt && id <= TypeId::BigInt; }

@@ -10,39 +10,6 @@
 namespace tine {
 namespace {
 
-constexpr TypeInfo kTypes[] = {
-    {TypeId::Unknown, "unknown", "unknown", 705, 0, -2, 'X', false},
-    {TypeId::Boolean, "bool", "boolean", 16, 1000, 1, 'B', true},
-    {TypeId::SmallInt, "int2", "smallint", 21, 1005, 2, 'N', false},
-    {TypeId::Integer, "int4", "integer", 23, 1007, 4, 'N', false},
-    {TypeId::BigInt, "int8", "bigint", 20, 1016, 8, 'N', false},
-    {TypeId::Numeric, "numeric", "numeric", 1700, 1231, -1, 'N', false},
-    {TypeId::Real, "float4", "real", 700, 1021, 4, 'N', false},
-    {TypeId::Double, "float8", "double precision", 701, 1022, 8, 'N', true},
-    {TypeId::Char, "bpchar", "character", 1042, 1014, -1, 'S', false},
-    {TypeId::Varchar, "varchar", "character varying", 1043, 1015, -1, 'S', false},
-    {TypeId::Text, "text", "text", 25, 1009, -1, 'S', true},
-    {TypeId::Date, "date", "date", 1082, 1182, 4, 'D', false},
-    {TypeId::Time, "time", "time without time zone", 1083, 1183, 8, 'D', false},
-    {TypeId::Timestamp, "timestamp", "timestamp without time zone", 1114, 1115, 8, 'D', false},
-    {TypeId::TimestampTz, "timestamptz", "timestamp with time zone", 1184, 1185, 8, 'D', true},
-    {TypeId::Interval, "interval", "interval", 1186, 1187, 16, 'T', true},
-    {TypeId::Uuid, "uuid", "uuid", 2950, 2951, 16, 'U', false},
-    {TypeId::Bytea, "bytea", "bytea", 17, 1001, -1, 'U', false},
-    {TypeId::Name, "name", "name", 19, 1003, 64, 'S', false},
-    {TypeId::InternalChar, "char", "\"char\"", 18, 1002, 1, 'Z', false},
-    {TypeId::Oid, "oid", "oid", 26, 1028, 4, 'N', true},
-    {TypeId::RegClass, "regclass", "regclass", 2205, 2210, 4, 'N', false},
-    {TypeId::RegType, "regtype", "regtype", 2206, 2211, 4, 'N', false},
-    {TypeId::RegProc, "regproc", "regproc", 24, 1008, 4, 'N', false},
-    {TypeId::RegNamespace, "regnamespace", "regnamespace", 4089, 4090, 4, 'N', false},
-    {TypeId::Void, "void", "void", 2278, 0, 4, 'P', false},
-    {TypeId::Int2Vector, "int2vector", "int2vector", 22, 0, -1, 'A', false},
-    {TypeId::OidVector, "oidvector", "oidvector", 30, 0, -1, 'A', false},
-    {TypeId::Json, "json", "json", 114, 199, -1, 'U', false},
-};
-constexpr TypeInfo kAnyArrayInfo{TypeId::Array, "anyarray", "anyarray", 2277, 0, -1, 'A', false};
-
 constexpr std::pair<std::string_view, TypeId> kTypeAliases[] = {
     {"int", TypeId::Integer},  {"decimal", TypeId::Numeric},      {"dec", TypeId::Numeric},
     {"float", TypeId::Double}, {"char varying", TypeId::Varchar},
@@ -128,31 +95,25 @@ Type modified_interval(std::span<const int32_t> modifiers) {
 
 Type modified(TypeId id, std::span<const int32_t> modifiers) {
   if (modifiers.empty()) return id;
-  switch (id) {
-    case TypeId::Numeric: return modified_numeric(modifiers);
-    case TypeId::Char:
-    case TypeId::Varchar: return modified_string(id, modifiers);
-    case TypeId::Time:
-    case TypeId::Timestamp:
-    case TypeId::TimestampTz: return modified_time(id, modifiers);
-    case TypeId::Interval: return modified_interval(modifiers);
+  switch (descriptor_of(id).modifiers) {
+    case TypeModifiers::Digits: return modified_numeric(modifiers);
+    case TypeModifiers::Length: return modified_string(id, modifiers);
+    case TypeModifiers::Fraction: return modified_time(id, modifiers);
+    case TypeModifiers::FieldsAndFraction: return modified_interval(modifiers);
     default:
       throw Error(sqlstate::kSyntaxError, "type modifier is not allowed for type \"{}\"",
-                  type_info(id).name);
+                  descriptor_of(id).name);
   }
 }
 
 std::vector<int32_t> modifiers_from_typmod(TypeId id, int32_t typmod) {
   if (typmod < 0) return {};
   const int32_t unbiased = typmod - kTypmodBias;
-  switch (id) {
-    case TypeId::Numeric: return {unbiased >> 16, unbiased & 0xFFFF};
-    case TypeId::Char:
-    case TypeId::Varchar: return {unbiased};
-    case TypeId::Time:
-    case TypeId::Timestamp:
-    case TypeId::TimestampTz: return {typmod};
-    case TypeId::Interval:
+  switch (descriptor_of(id).modifiers) {
+    case TypeModifiers::Digits: return {unbiased >> 16, unbiased & 0xFFFF};
+    case TypeModifiers::Length: return {unbiased};
+    case TypeModifiers::Fraction: return {typmod};
+    case TypeModifiers::FieldsAndFraction:
       if ((typmod & 0xFFFF) == kFullIntervalPrecision) return {typmod >> 16};
       return {typmod >> 16, typmod & 0xFFFF};
     default: return {};
@@ -179,16 +140,9 @@ std::optional<std::vector<int32_t>> extract_modifiers(std::string& spelling) {
 
 }  // namespace
 
-std::span<const TypeInfo> all_types() { return kTypes; }
-
-const TypeInfo& type_info(TypeId id) {
-  if (id == TypeId::Array) return kAnyArrayInfo;
-  // The table is in the order of TypeId, without Decimal and Array.
-  return kTypes[static_cast<int>(id) - (id > TypeId::Decimal) - (id > TypeId::Array)];
-}
-
 uint32_t oid_of(Type type) {
-  return type.id == TypeId::Array ? type_info(type.element_id).array_oid : type_info(type.id).oid;
+  return type.id == TypeId::Array ? descriptor_of(type.element_id).array_oid
+                                  : descriptor_of(type.id).oid;
 }
 
 int32_t typmod_of(Type type) {
@@ -201,10 +155,10 @@ int32_t typmod_of(Type type) {
   return type.is_text() ? type.length + kTypmodBias : type.length;
 }
 
-int16_t wire_length_of(Type type) { return type_info(type.id).length; }
+int16_t wire_length_of(Type type) { return descriptor_of(type.id).length; }
 
 std::optional<Type> type_from_oid(uint32_t oid, int32_t typmod) {
-  for (const TypeInfo& info : kTypes) {
+  for (const TypeDescriptor& info : all_types()) {
     if (oid == 0 || (oid != info.oid && oid != info.array_oid)) continue;
     const Type type = modified(info.id, modifiers_from_typmod(info.id, typmod));
     return oid == info.oid ? type : Type::array_of(type);
@@ -213,7 +167,7 @@ std::optional<Type> type_from_oid(uint32_t oid, int32_t typmod) {
 }
 
 std::optional<Type> find_type(std::string_view name, std::span<const int32_t> modifiers) {
-  for (const TypeInfo& info : kTypes) {
+  for (const TypeDescriptor& info : all_types()) {
     if (name == info.name || name == info.sql_name) return modified(info.id, modifiers);
     if (info.array_oid != 0 && name.starts_with('_') && name.substr(1) == info.name) {
       return Type::array_of(modified(info.id, modifiers));
@@ -248,7 +202,7 @@ std::optional<Type> parse_type_name(std::string_view spelling) {
 
 Type array_type(Type element) {
   if (element.is_array()) throw not_supported("an array of more than one dimension");
-  if (type_info(element.id).array_oid == 0) {
+  if (descriptor_of(element.id).array_oid == 0) {
     throw Error(sqlstate::kUndefinedObject, "could not find array type for data type {}",
                 to_string(element));
   }
@@ -258,7 +212,7 @@ Type array_type(Type element) {
 std::string to_string(Type type) {
   if (type.id == TypeId::Array) return to_string(type.element()) + "[]";
   if (type.id == TypeId::Decimal) return fmt::format("numeric({},{})", type.precision, type.scale);
-  std::string name(type_info(type.id).sql_name);
+  std::string name(descriptor_of(type.id).sql_name);
   if (type.id == TypeId::Interval) name += kIntervalFieldMasks[type.precision].second;
   if (type.length != Type::kUnbounded) {
     name.insert(std::min(name.find(" with"), name.size()), fmt::format("({})", type.length));

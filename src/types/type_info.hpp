@@ -5,25 +5,14 @@
 #include <span>
 #include <string_view>
 
+#include "types/descriptor.hpp"
 #include "types/type.hpp"
 
 namespace tine {
 
-/// What PostgreSQL's pg_type says of a type that is not an Array.
-struct TypeInfo {
-  TypeId id;
-  std::string_view name;      ///< "int4"; also the name of a cast's result column.
-  std::string_view sql_name;  ///< "integer".
-  uint32_t oid;
-  uint32_t array_oid;  ///< 0 if the type has no arrays.
-  int16_t length;      ///< Negative if it varies.
-  char category;
-  bool preferred;
-};
+using TypeInfo = TypeDescriptor;
 
-/// Every type once: Numeric stands for Decimal too.
-std::span<const TypeInfo> all_types();
-const TypeInfo& type_info(TypeId id);
+inline const TypeDescriptor& type_info(TypeId id) { return descriptor_of(id); }
 
 uint32_t oid_of(Type type);
 int32_t typmod_of(Type type);

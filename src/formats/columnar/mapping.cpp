@@ -3,6 +3,7 @@
 #include <dlfcn.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <climits>
 #include <optional>
 #include <string>
@@ -10,6 +11,7 @@
 #include "base/error.hpp"
 #include "memory/accounting.hpp"
 #include "memory/charged.hpp"
+#include "types/descriptor.hpp"
 
 namespace tine::formats {
 namespace {
@@ -61,25 +63,8 @@ const arrow_plugin::Plugin& load_arrow() {
 }
 
 ArrowKind arrow_kind_of(Type type, Format format) {
-  if (type.is_object_id()) return ArrowKind::Int64;
-  switch (type.id) {
-    case TypeId::Boolean: return ArrowKind::Bool;
-    case TypeId::SmallInt: return ArrowKind::Int16;
-    case TypeId::Integer: return ArrowKind::Int32;
-    case TypeId::BigInt: return ArrowKind::Int64;
-    case TypeId::Decimal: return ArrowKind::Decimal128;
-    case TypeId::Real: return ArrowKind::Float;
-    case TypeId::Double: return ArrowKind::Double;
-    case TypeId::Date: return ArrowKind::Date32;
-    case TypeId::Time: return ArrowKind::Time64;
-    case TypeId::Timestamp: return ArrowKind::Timestamp;
-    case TypeId::TimestampTz: return ArrowKind::TimestampUtc;
-    case TypeId::Interval:
-      return format == Format::Parquet ? ArrowKind::Utf8 : ArrowKind::MonthDayNano;
-    case TypeId::Uuid: return ArrowKind::Uuid;
-    case TypeId::Bytea: return ArrowKind::Binary;
-    default: return ArrowKind::Utf8;
-  }
+  const ArrowKind kind = descriptor_of(type.id).arrow;
+  return kind == ArrowKind::MonthDayNano && format == Format::Parquet ? ArrowKind::Utf8 : kind;
 }
 
 arrow_plugin::Field arrow_field_of(const NamedType& column, Format format) {
@@ -92,25 +77,10 @@ arrow_plugin::Field arrow_field_of(const NamedType& column, Format format) {
 }
 
 Type sql_type_of(const arrow_plugin::Field& field) {
-  switch (field.kind) {
-    case ArrowKind::Bool: return TypeId::Boolean;
-    case ArrowKind::Int16: return TypeId::SmallInt;
-    case ArrowKind::Int32: return TypeId::Integer;
-    case ArrowKind::Int64: return TypeId::BigInt;
-    case ArrowKind::Float: return TypeId::Real;
-    case ArrowKind::Double: return TypeId::Double;
-    case ArrowKind::Decimal128: return Type::decimal(field.precision, field.scale);
-    case ArrowKind::Date32: return TypeId::Date;
-    case ArrowKind::Time64: return TypeId::Time;
-    case ArrowKind::Timestamp: return TypeId::Timestamp;
-    case ArrowKind::TimestampUtc: return TypeId::TimestampTz;
-    case ArrowKind::Duration:
-    case ArrowKind::MonthDayNano: return TypeId::Interval;
-    case ArrowKind::Uuid: return TypeId::Uuid;
-    case ArrowKind::Binary: return TypeId::Bytea;
-    case ArrowKind::Utf8: break;
-  }
-  return TypeId::Unknown;  // Text is read as whatever type its column has.
+  if (field.kind == ArrowKind::Decimal128) return Type::decimal(field.precision, field.scale);
+  if (field.kind == ArrowKind::Duration) return TypeId::Interval;
+  // For text the first is Unknown, which is read as whatever type its column has.
+  return std::ranges::find(type_descriptors(), field.kind, &TypeDescriptor::arrow)->id;
 }
 
 }  // namespace tine::formats

@@ -8,8 +8,6 @@
 
 namespace tine::formats {
 
-using ArrowKind = arrow_plugin::Kind;
-
 /// Loads the plugin on first use; throws 0A000 if it is missing. Not for a snapshot process.
 const arrow_plugin::Plugin& load_arrow();
 
