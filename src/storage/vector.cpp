@@ -60,9 +60,16 @@ std::unique_ptr<Vector> Vector::make_frozen(std::string_view blob, int node, Sha
 }
 
 std::unique_ptr<Vector> Vector::make_constant(Physical physical, const Datum& value) {
+  std::shared_ptr<const Block> memory;
+  if (!value.is_null) {
+    Encoder encoder;
+    const std::string_view blob = encoder.encode_constant(physical, value);
+    // Not frozen memory, where a blob that is never moved would keep a whole huge page.
+    memory = std::make_shared<const Block>(Placement::Paged, blob.size());
+    blob.copy(memory->data(), blob.size());
+  }
   std::unique_ptr<Vector> vector =
-      value.is_null ? wrap(FrozenVector::all_null(physical), nullptr)
-                    : make_frozen(Encoder().encode_constant(physical, value), Block::kLocalNode);
+      wrap(memory ? FrozenVector(memory->data()) : FrozenVector::all_null(physical), memory);
   vector->constant_ = true;
   return vector;
 }

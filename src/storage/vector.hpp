@@ -73,7 +73,7 @@ class alignas(64) Vector {
   void set_sealed(bool sealed) { sealed_.store(sealed); }
 
   Physical physical() const { return physical_; }
-  Placement placement() const { return memory_ ? memory_->placement() : Placement::Frozen; }
+  Placement placement() const { return is_frozen() ? Placement::Frozen : memory_->placement(); }
   bool is_frozen() const { return !cells_; }
   bool is_constant() const { return constant_; }
   bool is_discarded() const { return constant_ && !sealed(); }
