@@ -20,7 +20,8 @@ enum class ImageFile : uint8_t { FrozenPack, HotPack, Manifest };
 using ImageSink = FunctionRef<void(std::string_view piece)>;
 
 /// Saves the database as of `timestamp`, which is the fork's. `previous` is the last checkpoint's
-/// encoded manifest; the packs get the two numbers from its `next_pack` on.
+/// encoded manifest; the packs get the two numbers from its `next_pack` on. Chunks are
+/// encoded on all cores, whose threads call `sink` one at a time.
 void produce_image(const catalog::Catalog& catalog, mvcc::Timestamp timestamp,
                    std::string_view previous, ImageSink sink);
 
