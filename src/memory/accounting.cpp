@@ -35,8 +35,8 @@ size_t ceiling_for(MemoryUse use) {
   return use == MemoryUse::Work ? beyond_limit(16, size_t{8} << 20) : limit_bytes.load();
 }
 
-/// Books first and looks after, so that of two processes that race for the last bytes, at least
-/// one sees the other's.
+/// Checks the total again after adding to it. If two processes race for the last bytes, both pass
+/// the first check, but the later one sees both charges in the second.
 bool try_charge(size_t bytes, size_t ceiling) {
   Ledger& ledger = Ledger::instance();
   const size_t used = ledger.total();

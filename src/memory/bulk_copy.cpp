@@ -15,8 +15,8 @@ constexpr size_t kCopyJobBytes = size_t{2} << 20;
 /// More would only queue for the memory bus.
 constexpr unsigned kMostCopyingThreads = 8;
 
-/// Blocks that are still being filled are copied torn, which is harmless: nothing leads a child
-/// there.
+/// A thread outside the gate may be filling a new block, whose copy is then torn. No child reads
+/// it, because the pointer to the block is published only after the fork.
 [[clang::no_sanitize("thread")]] void stream_bytes(char* to, std::span<const char> from) {
   const size_t lanes = from.size() / sizeof(__m128i);
   const auto* source = reinterpret_cast<const __m128i*>(from.data());

@@ -56,7 +56,7 @@ class IdleChild {
     }
   }
 
-  /// Its own small pages, by which a fork's time is divided.
+  /// This process's small anonymous pages. A fork's time divided by them is its cost for each.
   static double pages_forked() {
     size_t size = 0;
     size_t resident = 0;

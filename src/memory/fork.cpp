@@ -56,14 +56,15 @@ struct ForkImage {
   Mapping staging;
   std::vector<Piece> pieces;
   size_t copied = 0;
-  MemoryCharge charge;  ///< For the most that was ever copied, and so about what is resident.
-  unsigned idle = 0;
+  MemoryCharge charge;  ///< For the largest copy so far, whose pages stay resident for the next.
+  unsigned idle = 0;    ///< How often trim_staging_areas() has found it unused.
 
   // While there is a child:
   std::vector<std::span<char>> shared;  ///< `copied` memory that is left to copy-on-write.
   uint32_t number = 0;
   Ledger::Account* account = nullptr;
-  /// Bytes of freed blocks of which it is the newest holder, by the forks before their allocation.
+  /// Bytes that the main process has freed, and that this is the newest child to have. The key is
+  /// the number of forks before their allocation, which tells whether an older child has them too.
   std::map<uint32_t, size_t> inherited;
 };
 
@@ -149,7 +150,8 @@ bool set_image_inherited(const ForkImage& image, bool inherited) {
   return done;
 }
 
-/// Needs the mutex.
+/// Keeps a freed block charged to the child, if that was forked after the block was allocated.
+/// Needs `live_images_mutex`.
 void pin_for(ForkImage* image, uint32_t forks_before, size_t bytes) {
   // In modular arithmetic, since the count may wrap.
   if (static_cast<int32_t>(image->number - forks_before) <= 0) return;
@@ -157,6 +159,8 @@ void pin_for(ForkImage* image, uint32_t forks_before, size_t bytes) {
   Ledger::instance().pinned() += static_cast<int64_t>(bytes);
 }
 
+/// For a child that has exited: what the next older one has too stays charged, and the rest is
+/// freed.
 void pass_on_inherited_blocks(ForkImage& image) {
   const std::lock_guard lock(live_images_mutex);
   const auto self = std::ranges::find(live_images, &image);

@@ -34,9 +34,9 @@ ForkGate::Visitor& ForkGate::enrol() {
 
 void ForkGate::wait_until_open(Visitor& visitor) {
   do {
-    visitor.crossings.fetch_add(1);
+    visitor.crossings.fetch_add(1);  // Steps out, since the closer is waiting for that.
     closed_.wait(true);
-    visitor.crossings.fetch_add(1);
+    visitor.crossings.fetch_add(1);  // Steps in, before looking again.
   } while (closed_.load());
 }
 
@@ -44,7 +44,7 @@ void ForkGate::close() {
   closer_mutex.lock();
   closed_.store(true);
   synchronize();
-  ++visitor().depth;
+  ++visitor().depth;  // The closer's own passes then nest, and do not wait for the gate.
 }
 
 void ForkGate::open() {

@@ -11,9 +11,9 @@ class ForkGate {
  public:
   /// One thread's state, on a cache line of its own.
   struct alignas(64) Visitor {
-    std::atomic<uint64_t> crossings{0};  ///< Odd while inside.
-    uint32_t depth = 0;
-    std::atomic<bool> taken{true};
+    std::atomic<uint64_t> crossings{0};  ///< Entries plus exits, and so odd while inside.
+    uint32_t depth = 0;                  ///< Of nested passes.
+    std::atomic<bool> taken{true};       ///< False once its thread has ended.
     Visitor* next = nullptr;
   };
 
@@ -22,6 +22,7 @@ class ForkGate {
    public:
     Pass() : visitor_(visitor()) {
       if (visitor_.depth++ > 0) return;
+      // Write, then read, as close() does: so one of the two sees the other. See the README.
       visitor_.crossings.fetch_add(1);
       if (closed_.load()) [[unlikely]]
         wait_until_open(visitor_);

@@ -17,13 +17,14 @@
 namespace tine {
 namespace {
 
-/// As shares of the limit.
+/// Each is a divisor of the limit.
 constexpr size_t kShareBetweenLooks = 64;
 constexpr size_t kShareWorthShedding = 64;
 
 std::atomic<size_t> charged_since_look{0};
 std::atomic<bool> looking{false};
-/// The least that was uncharged since the last shedding: plans, stacks, what a child inherited.
+/// Resident memory that is not charged and yet in use: plans, stacks, what a child inherited. It is
+/// estimated as the lowest uncharged amount seen since the last shedding. Guarded by `looking`.
 int64_t unsheddable = 0;
 
 /// Anonymous resident memory beyond this process's charges. Nothing if /proc cannot be read.
@@ -41,7 +42,8 @@ std::optional<int64_t> uncharged_resident_bytes() {
   return (resident - file_backed) * static_cast<int64_t>(kPageSize) - Ledger::instance().own();
 }
 
-/// `arriving` has been charged, but is not resident yet.
+/// Gives free pages back to the kernel if they take more than `room`. `arriving` bytes have been
+/// charged but are not resident yet, and would hide as many free ones.
 void shed_unless_there_is(size_t room, size_t arriving = 0) {
   if (looking.exchange(true)) return;
   if (const std::optional<int64_t> found = uncharged_resident_bytes()) {

@@ -8,11 +8,11 @@
 
 namespace tine {
 
-/// Looks now and then, as charges add up.
+/// For every charge. It compares once the charges add up to a small share of the limit.
 void watch_resident_memory(size_t newly_charged);
-/// Looks at once: for when other processes may have grown.
+/// Compares at once: for when other processes may have grown.
 void shed_memory_if_needed();
-/// For a snapshot process that goes idle, and so will not look again.
+/// For a snapshot process that goes idle, and so makes no more charges that would compare.
 void shed_memory_if_much_is_unused();
 
 /// In a new child, whose inherited pages are not its own.

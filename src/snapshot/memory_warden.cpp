@@ -15,9 +15,9 @@ namespace {
 
 /// Longer than the usual interval between snapshots, so that most are never measured.
 constexpr std::chrono::milliseconds kMeasuringInterval{2000};
-/// For when rewriting all hot data would pass the limit.
+/// For when memory would be tight if every snapshot came to hold its own copy of all hot data.
 constexpr std::chrono::milliseconds kCloseMeasuringInterval{50};
-/// Snapshots that together hold less than this share of the limit are not to blame.
+/// None is evicted while all together hold less than the limit divided by this.
 constexpr size_t kBlamedShare = 8;
 
 }  // namespace
@@ -48,7 +48,9 @@ void MemoryWarden::measure(std::span<Snapshot* const> snapshots) {
       bytes += snapshot->memory().inherited + snapshot->memory().own;
     return bytes;
   };
-  // Before and after, or a query that grows or ends meanwhile would be charged twice.
+  // The kernel's figure includes what is charged already. That changes as queries grow and end, so
+  // the larger of two readings is subtracted, and a query's memory is not taken for rewritten
+  // pages.
   const size_t before = charged_already();
   const size_t found = bytes_only_in(processes);
   set_rewritten_bytes(found - std::min(found, std::max(before, charged_already())));
@@ -62,8 +64,9 @@ void MemoryWarden::set_rewritten_bytes(size_t bytes) {
   rewritten_bytes_ = bytes;
 }
 
-/// What the main process has no use for any more counts against a snapshot once it is more than
-/// is still free. Its image and its queries' memory count when the main process has been refused.
+/// The snapshot that holds the most, if all together hold too much. Normally only the pages count
+/// that the main process has freed or rewritten, and they may take as much as is still free. When
+/// the main process is `starving`, having been refused memory, images and queries count too.
 Snapshot* MemoryWarden::choose_victim(std::span<Snapshot* const> snapshots, bool starving) const {
   size_t total = 0;
   size_t most = 0;

@@ -118,7 +118,8 @@ QueryOutcome run_query(Snapshot& snapshot, const Query& query, const Interrupt& 
   const auto optimize = [&] { query.program.request_optimization(); };
   query.program.note_run();
   const ChargedString request = encode_request(query);
-  // Its two copies on the way to the task cannot be refused, so see that they have room.
+  // The request is copied twice on its way to the task, under an overdraft. Charging that much for
+  // a moment fails here instead if the limit has no room for it.
   std::ignore = MemoryCharge(2 * request.size());
   snapshot.run(query_task, request, interrupt, {receive, optimize});
   return outcome;

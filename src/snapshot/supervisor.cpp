@@ -77,7 +77,8 @@ std::shared_ptr<Snapshot> Supervisor::acquire(const Need& need, const Interrupt&
           Error(sqlstate::kSystemError, "a new snapshot process ended unexpectedly")));
     }
     interrupt.check();
-    // A fork that is under way may do; ask for another only once it has not.
+    // A fork that began before this request may satisfy it. Ask for a new one only after that has
+    // ended.
     if (forks_ended_ + 1 == awaited && wanted_ < awaited) {
       wanted_ = awaited;
       work_.notify_one();
@@ -206,7 +207,8 @@ void Supervisor::retire_unused() {
     return is_current(entry) && now < entry.wanted_until + paced(kKeepCurrent);
   };
   for (Entry& entry : alive_) {
-    // Also one in use, whose user may be waiting for a client and not notice that it has died.
+    // Reap a dead child even if it is in use. Its user may be blocked on a client, and until the
+    // child is reaped its memory stays charged.
     entry.snapshot->reap();
     if (entry.in_use() || worth_keeping(entry)) continue;
     entry.snapshot->kill();
