@@ -94,7 +94,7 @@ class Bench:
             f"read_csv('{path}', columns = {types}, header = false, auto_detect = false,"
             " allow_quoted_nulls = false)"
         )
-        return self._digest(exported) == self._digest("t")
+        return list(self._digest(exported)) == list(self._digest("t"))
 
     def _digest(self, table: str) -> Rows:
         return self._duckdb.rows(f"select count(*), sum(hash(r)) from {table} r")
@@ -169,7 +169,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
         stack.enter_context(closing(tine))
         duckdb = stack.enter_context(closing(DuckDb(options.threads, data=data)))
         bench = Bench(tine, duckdb, scratch, options.rows, key=options.key)
-        results = [bench.measure(*each, options.rounds) for each in (chosen or STATEMENTS).items()]
+        results = [
+            bench.measure(name, statement, options.rounds)
+            for name, statement in (chosen or STATEMENTS).items()
+        ]
     print(markdown(options, results))
     return 0 if all(result.same_rows for result in results) else 1
 
