@@ -6,6 +6,7 @@
 
 #include "algebra/operator.hpp"
 #include "algebra/sources.hpp"
+#include "mvcc/lock_strength.hpp"
 
 // Each of these passes on the input rows that it acted on, with the columns that it defines, so
 // that RETURNING is an ordinary Map above. NOT NULL, uniqueness and foreign keys are enforced
@@ -62,6 +63,7 @@ struct LockRows : OperatorOf<OperatorKind::LockRows> {
 
   const catalog::Table* table = nullptr;
   Column row_id;
+  mvcc::LockStrength strength = mvcc::LockStrength::Update;
   IfLocked if_locked = IfLocked::Wait;
 };
 

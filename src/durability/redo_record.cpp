@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "catalog/record.hpp"
+#include "durability/row_set.hpp"
 #include "durability/varint.hpp"
 #include "mvcc/recovery.hpp"
 #include "mvcc/relation.hpp"
@@ -17,7 +18,8 @@ namespace {
 /// Of a value, apart from a string's bytes: a NULL flag, then up to 16.
 constexpr size_t kMaxValueBytes = 1 + sizeof(Datum::wide);
 
-/// A piece ends after the entry that takes it past the first size, or else within a string.
+/// A piece ends after the entry that takes it past the first size, or else within a string or
+/// between the columns of a batch.
 constexpr size_t kPieceBytes = size_t{2} << 20;
 constexpr size_t kPieceBytesWithinEntry = size_t{3} << 20;
 
@@ -47,16 +49,34 @@ class EntryWriter {
     number(change.row);
     const storage::Table& table = change.relation->table();
     if (kind == EntryKind::Chunk) return chunk(table, change);
-    if (kind == EntryKind::Update) {
+    if (kind == EntryKind::Update || kind == EntryKind::UpdateBatch) {
       number(change.columns.size());
       for (const mvcc::ColumnId column : change.columns) number(column);
     }
+    if (change.rows) return batch(table, change);
     for (size_t i = 0; i < change.columns.size(); ++i) {
       const mvcc::ColumnId column = change.columns[i];
       const storage::ColumnSpec& spec = table.columns()[column];
-      if (spec.dropped) continue;
-      if (spec.nullable) *next_++ = static_cast<char>(change.values[i].is_null);
-      if (!change.values[i].is_null) value(table.physical(column), change.values[i]);
+      if (!spec.dropped) value(spec.nullable, table.physical(column), change.values[i]);
+    }
+  }
+
+  void batch(const storage::Table& table, const mvcc::Change& change) {
+    reserve(kMaxRowSetBytes);
+    next_ = put_row_set(next_, *change.rows);
+    const storage::Chunk& chunk = *table.chunk(storage::chunk_of(change.row));
+    const uint32_t begin = storage::slot_of(change.row);
+    for (const mvcc::ColumnId column : change.columns) {
+      if (table.columns()[column].dropped) continue;
+      if (used() >= kPieceBytesWithinEntry) write_piece();
+      reserve(storage::count_bits(*change.rows) * kMaxValueBytes);
+      const storage::Vector& vector = chunk.vector(column);
+      const bool nullable = table.columns()[column].nullable;
+      storage::for_each_bit(*change.rows, [&](uint32_t position) {
+        Datum datum;
+        vector.load(begin + position, datum);
+        value(nullable, vector.physical(), datum);
+      });
     }
   }
 
@@ -105,7 +125,9 @@ class EntryWriter {
     open_pieces_.clear();
   }
 
-  void value(Physical physical, const Datum& datum) {
+  [[gnu::always_inline]] void value(bool nullable, Physical physical, const Datum& datum) {
+    if (nullable) *next_++ = static_cast<char>(datum.is_null);
+    if (datum.is_null) return;
     if (physical == Physical::String) return bytes(datum.string.view());
     std::memcpy(next_, &datum.wide, sizeof datum.wide);
     next_ += width_of(physical);
@@ -135,6 +157,8 @@ EntryKind entry_kind(mvcc::Change::Kind kind) {
     case mvcc::Change::Kind::Insert: return EntryKind::Insert;
     case mvcc::Change::Kind::Update: return EntryKind::Update;
     case mvcc::Change::Kind::Delete: return EntryKind::Delete;
+    case mvcc::Change::Kind::UpdateBatch: return EntryKind::UpdateBatch;
+    case mvcc::Change::Kind::DeleteBatch: return EntryKind::DeleteBatch;
     default: return EntryKind::Chunk;
   }
 }

@@ -23,6 +23,8 @@ enum class EntryKind : uint8_t {
   DropObject = 6,
   SequencePosition = 7,
   Pieces = 8,
+  UpdateBatch = 9,
+  DeleteBatch = 10,
 };
 
 inline constexpr size_t kLargestPiece = size_t{7} << 19;

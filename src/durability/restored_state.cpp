@@ -6,6 +6,7 @@
 #include "catalog/record.hpp"
 #include "catalog/sequence.hpp"
 #include "catalog/statistics.hpp"
+#include "durability/row_set.hpp"
 #include "durability/varint.hpp"
 #include "mvcc/recovery.hpp"
 #include "storage/cell.hpp"
@@ -86,6 +87,8 @@ void RestoredState::replay_entry(EntryKind kind, ByteReader& in) {
     case EntryKind::Insert:
     case EntryKind::Update:
     case EntryKind::Delete:
+    case EntryKind::UpdateBatch:
+    case EntryKind::DeleteBatch:
     case EntryKind::Chunk: break;
     default: throw Error(sqlstate::kDataCorrupted, "unknown entry {}", static_cast<int>(kind));
   }
@@ -95,6 +98,8 @@ void RestoredState::replay_entry(EntryKind kind, ByteReader& in) {
   const mvcc::RowId row = get_varint(in);
   if (kind == EntryKind::Chunk) return replay_chunk(in, target, row);
   if (kind == EntryKind::Delete) return mvcc::restore_delete(target, row);
+  if (kind == EntryKind::DeleteBatch)
+    return mvcc::restore_batch_delete(target, row, get_row_set(in));
   if (kind == EntryKind::Insert)
     return mvcc::restore_insert(target, row, read_values(in, target, target.table().all_columns()));
 
@@ -105,7 +110,17 @@ void RestoredState::replay_entry(EntryKind kind, ByteReader& in) {
       throw Error(sqlstate::kDataCorrupted, "unknown column {}", column);
     columns_.push_back(static_cast<mvcc::ColumnId>(column));
   }
+  if (kind == EntryKind::UpdateBatch) return replay_batch_update(in, target, row);
   mvcc::restore_update(target, row, columns_, read_values(in, target, columns_));
+}
+
+void RestoredState::replay_batch_update(ByteReader& in, mvcc::Relation& relation,
+                                        mvcc::RowId first) {
+  const storage::BlockMask rows = get_row_set(in);
+  for (const mvcc::ColumnId column : columns_) {
+    mvcc::restore_batch_update(relation, first, rows, column,
+                               [&] { return *read_values(in, relation, {&column, 1}); });
+  }
 }
 
 void RestoredState::replay_chunk(ByteReader& in, mvcc::Relation& relation, mvcc::RowId row) {

@@ -48,6 +48,7 @@ class RestoredState {
   void replay_pieces(ByteReader& in, const LogReader& log);
   void replay_entry(EntryKind kind, ByteReader& in);
   void replay_chunk(ByteReader& in, mvcc::Relation& relation, mvcc::RowId row);
+  void replay_batch_update(ByteReader& in, mvcc::Relation& relation, mvcc::RowId first);
   void replay_sequence(ByteReader& in);
   const Datum* read_values(ByteReader& in, const mvcc::Relation& relation, mvcc::Columns columns);
   void forget_dropped_relations();

@@ -21,15 +21,16 @@ class StepChanges final : public ChangeList {
       if (step.kind == StepKind::Record) {
         visit({.kind = Change::Kind::Record, .record = step.version->record()});
       } else if (step.kind != StepKind::Lock && step.kind != StepKind::Action) {
-        for_each_row(step, [&](RowId row) { visit(row_change(*step.version, row)); });
+        visit(row_change(*step.version));
       }
     }
   }
 
  private:
-  static Change row_change(const Version& version, RowId row) {
+  static Change row_change(const Version& version) {
     static thread_local std::vector<ColumnId> columns;
     static thread_local std::vector<Datum> values;
+    const RowId row = version.row;
     const storage::Table& table = version.relation->table();
     const storage::Chunk& chunk = *table.chunk(storage::chunk_of(row));
     Change change{.kind = Change::Kind::Delete, .relation = version.relation, .row = row};
@@ -42,8 +43,13 @@ class StepChanges final : public ChangeList {
     } else if (version.kind == StepKind::Update) {
       change.kind = Change::Kind::Update;
       columns.clear();
-      for (const BeforeImage& image : version.images()) columns.push_back(image.column);
+      version.for_each_column([](ColumnId column) { columns.push_back(column); });
       change.columns = columns;
+    }
+    if (version.is_batch) {
+      change.kind = change.columns.empty() ? Change::Kind::DeleteBatch : Change::Kind::UpdateBatch;
+      change.rows = &version.rows();
+      return change;
     }
     if (values.size() < change.columns.size()) values.resize(change.columns.size());
     for (size_t i = 0; i < change.columns.size(); ++i)
@@ -62,7 +68,7 @@ Timestamp TransactionState::commit(const Transaction::CommitHooks* hooks) {
     return step.kind != StepKind::Lock && step.kind != StepKind::Action;
   });
   if (!changes && !hooks) {
-    // A reader takes its place in the serial order at its snapshot, and only has locks to undo.
+    // It is serialized at its snapshot, so it needs no validation. Rolling back frees its locks.
     const Timestamp seen = has_snapshot ? view.snapshot : 0;
     std::erase_if(steps, [](const Step& step) { return step.kind == StepKind::Action; });
     rollback();

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "memory/fork_gate.hpp"
+#include "mvcc/key_shares.hpp"
 #include "mvcc/relation_state.hpp"
 #include "mvcc/shared_state.hpp"
 #include "mvcc/version_chain.hpp"
@@ -12,42 +13,84 @@ namespace {
 
 constexpr size_t kRowsPerPass = 256;
 constexpr size_t kMostSpareBlocks = 8;
+/// A larger deletion is left to the background, so that no client waits for its indexes' upkeep.
+constexpr uint64_t kMostEntriesForSessions = 16384;
 
-void collect_row(const Step& step, storage::Chunk& chunk, uint32_t slot) {
-  const Version& version = *step.version;
-  if (step.kind == StepKind::Update) {
+/// Null if its relation was dropped. Good for as long as the caller stays inside the fork gate.
+storage::Chunk* find_chunk_of(const Version& version) {
+  return version.relation->table().chunk(storage::chunk_of(version.row));
+}
+
+void collect_row(const Version& version, storage::Chunk& chunk, uint32_t slot) {
+  const StepKind kind = version.kind.load(std::memory_order_relaxed);
+  if (kind == StepKind::Update) {
     chunk.use().note_update(slot);
     for (const BeforeImage& image : version.images())
       storage::count_roughly(chunk.heat(image.column).updates);
-  } else if (step.kind == StepKind::Delete) {
+  } else if (kind == StepKind::Delete) {
     // While the version is linked the slot is not reused, and so still has the keys.
-    version.relation->state().erase_index_entries(chunk, slot);
+    const RelationState& relation = version.relation->state();
+    relation.erase_index_entries(chunk, slot);
+    if (version.is_move) KeyShares::revoke(relation.shared, version.relation->id(), version.row);
     ++chunk.use().vacancies;
   }
-  RowLatch(chunk, slot).unlink(version);
+  ChainLatch(chunk, slot).unlink(version);
 }
 
 void collect_step(const Step& step) {
   if (step.kind == StepKind::Record || step.kind == StepKind::Action) return;
   const Version& version = *step.version;
-  storage::Chunk* const chunk = version.relation->table().chunk(storage::chunk_of(version.row));
-  if (!chunk) return;  // Its relation was dropped.
+  storage::Chunk* const chunk = find_chunk_of(version);
+  if (!chunk) return;
   if (step.kind == StepKind::InsertChunk) {
     chunk->origin = 0;
   } else {
-    for_each_row(step, [&](RowId row) { collect_row(step, *chunk, storage::slot_of(row)); });
+    collect_row(version, *chunk, storage::slot_of(version.row));
   }
+}
+
+void erase_index_entries_of(const Version& batch) {
+  const RelationState& relation = batch.relation->state();
+  uint16_t positions[storage::kBlockRows + 8];
+  const uint32_t count = storage::list_positions(batch.rows(), positions);
+  for (uint32_t done = 0; done < count;) {
+    const ForkGate::Pass pass;
+    const storage::Chunk* const chunk = find_chunk_of(batch);
+    if (!chunk || !batch.relation->has_indexes()) return;
+    for (const size_t end = std::min<size_t>(done + kRowsPerPass, count); done < end; ++done)
+      relation.erase_index_entries(*chunk, storage::slot_of(batch.row) + positions[done]);
+  }
+}
+
+void collect_batch(const Version& batch) {
+  if (batch.kind == StepKind::Delete) erase_index_entries_of(batch);
+  const ForkGate::Pass pass;
+  storage::Chunk* const chunk = find_chunk_of(batch);
+  if (!chunk) return;
+  const uint32_t begin = storage::slot_of(batch.row);
+  const uint32_t count = storage::count_bits(batch.rows());
+  if (batch.kind == StepKind::Update) {
+    storage::for_each_bit(batch.rows(),
+                          [&](uint32_t position) { chunk->use().note_update(begin + position); });
+    batch.for_each_column([&](ColumnId column) { chunk->heat(column).updates += count; });
+  } else if (batch.kind == StepKind::Delete) {
+    chunk->release_slots(begin, batch.rows());
+    chunk->use().vacancies += count;
+  }
+  ChainLatch(chunk->versions(begin)).unlink(batch);
 }
 
 }  // namespace
 
 void collect_steps(std::span<const Step> steps) {
   for (auto next = steps.begin(); next != steps.end();) {
-    const ForkGate::Pass pass;
-    for (size_t rows = 0; rows < kRowsPerPass && next != steps.end(); ++next) {
-      rows += 1 + next->more_rows;
-      collect_step(*next);
+    if (next->is_batch) {
+      collect_batch(*next++->version);
+      continue;
     }
+    const ForkGate::Pass pass;
+    for (size_t rows = 0; rows < kRowsPerPass && next != steps.end() && !next->is_batch; ++rows)
+      collect_step(*next++);
   }
 }
 
@@ -85,6 +128,7 @@ void Garbage::take_ready(Timestamp horizon, size_t budget) {
   for (size_t steps = 0; !queue_.empty() && queue_.front().stamp <= horizon; queue_.pop_front()) {
     if (const WriteSet* const writes = queue_.front().writes) {
       if (steps >= budget) break;
+      if (budget != kNoBudget && writes->batched_index_entries > kMostEntriesForSessions) break;
       steps += writes->steps.size() + 1;
     }
     ready_.push_back(std::move(queue_.front()));
@@ -105,7 +149,7 @@ void Garbage::recycle(uint64_t oldest_epoch) {
 
 Block Garbage::take_block(size_t size) {
   Block block;
-  if (size <= kUndoBlockSize) {
+  if (size == kUndoBlockSize) {
     const std::lock_guard lock(lock_);
     spares_wanted_ = true;
     if (!spares_.empty()) {
@@ -113,7 +157,7 @@ Block Garbage::take_block(size_t size) {
       spares_.pop_back();
     }
   }
-  if (!block) block = Block(shared_.hot_placement, std::max(size, kUndoBlockSize));
+  if (!block) block = Block(shared_.hot_placement, size);
   shared_.undo_bytes += block.size();
   return block;
 }

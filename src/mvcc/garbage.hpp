@@ -24,6 +24,8 @@ void collect_steps(std::span<const Step> steps);
 /// once every snapshot sees them, and their memory is reused once no reader can be on them.
 class Garbage {
  public:
+  static constexpr size_t kNoBudget = SIZE_MAX;
+
   explicit Garbage(SharedState& shared) : shared_(shared) {}
 
   /// `writes` is null after a rollback. No later transaction uses `blocks`, which are taken.
@@ -32,7 +34,7 @@ class Garbage {
   /// does nothing if another is at it.
   void collect(size_t budget, bool wait);
 
-  /// A block of at least `size` bytes for the undo buffer.
+  /// A block of `size` bytes for the undo buffer.
   Block take_block(size_t size);
   /// Frees the blocks kept for reuse: always, or if none was wanted since the last call.
   void drop_spares(bool always);

@@ -19,12 +19,11 @@ Timestamp last_key_change(const storage::Chunk& chunk, ColumnMask columns) {
   Timestamp last = 0;
   if (!chunk.has_versions()) return last;
   for (uint32_t slot = 0; slot < chunk.size(); ++slot) {
-    for_each_unseen(newest_version(chunk, slot), ReadView{},
-                    [&](const Version& version, StepKind kind) {
-                      if (kind != StepKind::Insert && (version.changed_columns() & columns) != 0 &&
-                          version.owner->committed())
-                        last = std::max<Timestamp>(last, version.owner->stamp);
-                    });
+    for_each_unseen({chunk, slot}, ReadView{}, [&](const Version& version, StepKind kind) {
+      if (kind != StepKind::Insert && (version.changed_columns() & columns) != 0 &&
+          version.owner->committed())
+        last = std::max<Timestamp>(last, version.owner->stamp);
+    });
   }
   return last;
 }

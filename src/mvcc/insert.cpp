@@ -3,6 +3,7 @@
 #include "memory/fork_gate.hpp"
 #include "mvcc/latest.hpp"
 #include "mvcc/relation_state.hpp"
+#include "mvcc/row_write.hpp"
 #include "mvcc/transaction_state.hpp"
 #include "mvcc/version_chain.hpp"
 #include "storage/reorganise.hpp"
@@ -18,9 +19,8 @@ bool takes_row(const storage::Chunk& chunk, uint32_t slot) {
 }
 
 /// Puts a row into the table, but not yet into its indexes.
-RowId place_row(TransactionState& transaction, Relation& relation, const Datum* values) {
-  storage::Table& table = relation.table();
-  Version& version = transaction.make_version(StepKind::Insert, &relation, kNoRow);
+RowId place_row(TransactionState& transaction, Version& version, const Datum* values) {
+  storage::Table& table = version.relation->table();
   while (true) {
     storage::Chunk* chunk = nullptr;
     uint32_t slot = 0;
@@ -32,7 +32,7 @@ RowId place_row(TransactionState& transaction, Relation& relation, const Datum* 
       if (takes_row(*chunk, slot)) [[likely]] {
         insertion.store(values);
         version.row = storage::row_id(chunk->number(), slot);
-        RowLatch(*chunk, slot).link(version);
+        ChainLatch(*chunk, slot).link(version);
         transaction.add_step(version);
         insertion.publish();
         return version.row;
@@ -63,27 +63,45 @@ Duplicate index_row(TransactionState& transaction, const IndexList& list, RowId 
   return {};
 }
 
-bool written_by_statement(const TransactionState& transaction, const storage::Chunk& chunk,
-                          uint32_t slot) {
-  bool written = false;
-  const auto note = [&](const Version& version, StepKind) {
-    written |= version.owner == transaction.writes;
-  };
-  for_each_unseen(newest_version(chunk, slot), transaction.view, note);
-  for_each_unseen(version_at(chunk.origin), transaction.view, note);
-  return written;
+[[gnu::always_inline]] inline void index_row_or_throw(TransactionState& transaction,
+                                                      const Relation& relation, RowId row,
+                                                      const Datum* values) {
+  const Duplicate duplicate = index_row(transaction, relation.state().index_list(), row, values);
+  if (duplicate.index) throw_duplicate(transaction, *duplicate.index, values);
+}
+
+bool changed_since_snapshot(const TransactionState& transaction, const storage::Chunk& chunk,
+                            uint32_t slot) {
+  bool changed = is_hidden(chunk, transaction.view);
+  for_each_unseen({chunk, slot}, transaction.view,
+                  [&](const Version& version, StepKind) { changed |= version.owner->committed(); });
+  return changed;
 }
 
 }  // namespace
+
+RowId complete_move(TransactionState& transaction, const Version& departure, const Datum* values) {
+  Relation& relation = *departure.relation;
+  Version& arrival = transaction.make_version(StepKind::Insert, &relation, kNoRow, sizeof(Move*));
+  arrival.is_move = true;
+  arrival.strength = departure.strength;
+  arrival.move() = departure.move();
+  const RowId row = place_row(transaction, arrival, values);
+  arrival.move()->destination = row;
+  // Under an Update lock nobody has a share. One that is noted all the same is about to be
+  // withdrawn.
+  if (departure.strength != LockStrength::Update)
+    transaction.key_shares.extend_those_of_others(relation.id(), departure.row, row);
+  index_row_or_throw(transaction, relation, row, values);
+  return row;
+}
 
 RowId Relation::insert(Transaction& transaction, const Datum* values) {
   TransactionState& writer = transaction.state();
   state_->check_not_null(table_->all_columns(), values);
   writer.prepare_write();
-  const RowId row = place_row(writer, *this, values);
-  if (const Duplicate duplicate = index_row(writer, state_->index_list(), row, values);
-      duplicate.index)
-    throw_duplicate(writer, *duplicate.index, values);
+  const RowId row = place_row(writer, writer.make_version(StepKind::Insert, this, kNoRow), values);
+  index_row_or_throw(writer, *this, row, values);
   return row;
 }
 
@@ -104,7 +122,8 @@ InsertResult Relation::try_insert(Transaction& transaction, const Datum* values,
       if (other == kNoRow && arbitrates(*index)) other = find_duplicate(writer, *index, values);
     if (other != kNoRow) break;
     const Transaction::Mark mark = transaction.mark();
-    const RowId row = place_row(writer, *this, values);
+    const RowId row =
+        place_row(writer, writer.make_version(StepKind::Insert, this, kNoRow), values);
     const Duplicate duplicate = index_row(writer, list, row, values);
     if (!duplicate.index) return {row, InsertResult::Outcome::Inserted};
     transaction.rollback_to(mark);
@@ -115,13 +134,13 @@ InsertResult Relation::try_insert(Transaction& transaction, const Datum* values,
       throw_duplicate(writer, *duplicate.index, values);
   }
 
-  if (written_by_statement(writer, *table_->chunk(storage::chunk_of(other)),
-                           storage::slot_of(other)))
+  const storage::Chunk& chunk = *table_->chunk(storage::chunk_of(other));
+  if (written_by_statement(chunk, storage::slot_of(other), writer.view))
     return {other, InsertResult::Outcome::ConflictInStatement};
   if (lock_conflict) {
-    lock(transaction, other);
+    lock(transaction, other, WaitPolicy::Wait, LockStrength::NoKeyUpdate);
   } else if (writer.isolation != Isolation::ReadCommitted &&
-             !read(writer.view, other, {}, nullptr)) {
+             changed_since_snapshot(writer, chunk, storage::slot_of(other))) {
     throw concurrent_update_error();
   }
   if (ReadSet* const reads = TransactionState::reads_of(&transaction))

@@ -7,14 +7,14 @@
 #include "mvcc/index.hpp"
 #include "mvcc/relation.hpp"
 
-// Constraints hold in the latest state, whatever a transaction's snapshot shows.
+// Unique keys hold in the latest state, whatever a transaction's snapshot shows.
 
 namespace tine::mvcc {
 
 class TransactionState;
 
 /// Returns a row other than `except` that has the key of `values`, a whole row, or kNoRow. Waits
-/// for transactions that are adding or removing one.
+/// for transactions that are writing one.
 RowId find_duplicate(TransactionState& transaction, const Index& index, const Datum* values,
                      RowId except = kNoRow);
 

@@ -7,6 +7,7 @@
 
 #include "base/function_ref.hpp"
 #include "mvcc/read_view.hpp"
+#include "storage/kernels.hpp"
 #include "types/datum.hpp"
 
 namespace tine::mvcc {
@@ -19,6 +20,8 @@ struct Change {
     Insert,  ///< `values` is the whole row.
     Update,  ///< `values` go with `columns`.
     Delete,
+    UpdateBatch,  ///< `columns` of `rows`, whose values are to be read from the relation's table.
+    DeleteBatch,
     InsertChunk,  ///< A bulk load made the whole chunk of `row`, with `row_count` rows.
     Record,       ///< `record` was given to Transaction::add_log_record().
   };
@@ -27,6 +30,7 @@ struct Change {
   const Relation* relation = nullptr;
   RowId row = 0;
   uint32_t row_count = 1;
+  const storage::BlockMask* rows = nullptr;  ///< Of a batch, in the block that starts at `row`.
   Columns columns;
   Row values;
   std::string_view record;

@@ -1,5 +1,6 @@
 #include "mvcc/maintenance.hpp"
 
+#include <algorithm>
 #include <utility>
 #include <vector>
 
@@ -18,14 +19,18 @@ constexpr uint32_t kRowsPerEvacuation = 256;
 
 bool has_older_values(const storage::Chunk& chunk, ColumnId column) {
   bool found = false;
-  for (uint32_t slot = 0, size = chunk.size(); slot < size && !found; ++slot) {
-    if (!anchors_in_use(chunk.versions(slot))) {
-      slot |= storage::kBlockRows - 1;
-      continue;
+  const auto search = [&](const storage::Anchor& anchor) {
+    for (const Version* version = version_at(anchor); version; version = version->older.load()) {
+      if (version->kind == StepKind::Update)
+        version->for_each_column([&](ColumnId changed) { found |= changed == column; });
     }
-    for_each_unseen(newest_version(chunk, slot), ReadView{}, [&](const Version& version, StepKind) {
-      for (const BeforeImage& image : version.images()) found |= image.column == column;
-    });
+  };
+  for (uint32_t begin = 0, size = chunk.size(); begin < size && !found;
+       begin += storage::kBlockRows) {
+    search(chunk.versions(begin).batches);
+    const storage::Anchor* const anchors = anchors_in_use(chunk.versions(begin));
+    for (uint32_t i = 0; anchors && i < std::min(storage::kBlockRows, size - begin); ++i)
+      search(anchors[i]);
   }
   return found;
 }
@@ -54,6 +59,7 @@ void Maintenance::free_anchors(Relation& relation, storage::Chunk& chunk, bool a
 }
 
 bool Maintenance::drop_if_empty(Relation& relation, storage::Chunk& chunk) {
+  // Counted again, since a deletion may be rolled back while the versions are being searched.
   const auto is_empty = [&] {
     return chunk.deleted_count() == chunk.size() && !chunk.has_versions() &&
            chunk.deleted_count() == chunk.size();
@@ -93,7 +99,7 @@ uint32_t Maintenance::evacuate(Relation& relation, const storage::Chunk& chunk) 
   uint32_t moved = 0;
   for (uint32_t slot = 0; slot < chunk.size() && moved < kRowsPerEvacuation; ++slot) {
     const RowId row = storage::row_id(chunk.number(), slot);
-    if (chunk.is_deleted(slot) || newest_version(chunk, slot)) continue;
+    if (chunk.is_deleted(slot) || has_versions(chunk, slot)) continue;
     relation.read(view, row, relation.table().all_columns(), values.data());
     relation.remove(mover_, row);
     relation.insert(mover_, values.data());

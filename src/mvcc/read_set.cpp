@@ -4,6 +4,7 @@
 
 #include "mvcc/index_state.hpp"
 #include "mvcc/relation.hpp"
+#include "mvcc/version_chain.hpp"
 #include "storage/restriction.hpp"
 
 namespace tine::mvcc {
@@ -15,12 +16,37 @@ bool within(index::Key key, index::Bound bound, int side) {
   return order == 0 ? bound.inclusive : (order > 0) == (side > 0);
 }
 
-bool passes_at(Timestamp timestamp, const Version& version, RowId row,
-               std::span<const storage::Restriction> restrictions) {
+Chains chains_of(const Relation& relation, RowId row) {
+  return {*relation.table().chunk(storage::chunk_of(row)), storage::slot_of(row)};
+}
+
+enum class Side : uint8_t { Before, After };
+
+/// The id that a row had before a commit that changed it, or has after it: the commit may also have
+/// moved it, earlier or later.
+RowId id_beside(const Version& change, RowId row, Side side) {
+  while (true) {
+    const Move* move = nullptr;
+    chains_of(*change.relation, row).visit_while([&](const Version& version) {
+      const bool leads_on = side == Side::Before ? version.is_arrival() : version.is_departure();
+      if (leads_on && version.owner == change.owner) move = version.move();
+      // A departure can only be the newest version.
+      return side == Side::Before && version.owner->stamp >= change.owner->stamp;
+    });
+    if (!move) return row;
+    row = side == Side::Before ? move->source : move->destination.load();
+  }
+}
+
+bool passes(const Version& change, RowId row, Side side,
+            std::span<const storage::Restriction> restrictions) {
+  if (restrictions.empty()) return true;
+  const Relation& relation = *change.relation;
+  const ReadView view{change.owner->stamp - (side == Side::Before ? 1 : 0)};
+  if (!relation.read(view, row, {}, nullptr)) row = id_beside(change, row, side);
   return std::ranges::all_of(restrictions, [&](const storage::Restriction& restriction) {
-    const Relation& relation = *version.relation;
     Datum value;
-    return relation.read({timestamp}, row, {&restriction.column, 1}, &value) &&
+    return relation.read(view, row, {&restriction.column, 1}, &value) &&
            satisfies(restriction, relation.table().physical(restriction.column), value);
   });
 }
@@ -30,6 +56,7 @@ bool passes_at(Timestamp timestamp, const Version& version, RowId row,
 void ReadSet::clear() {
   if (!rows_.empty()) row_filter_ = {};
   rows_.clear();
+  if (!moved_rows_.empty()) moved_rows_.clear();
   sorted_rows_ = 0;
   if (predicate_relations_ == 0) return;
   predicate_relations_ = 0;
@@ -103,11 +130,11 @@ bool ReadSet::conflicts_with(const WriteSet& commit) {
 bool ReadSet::conflicts_with(const Step& step) {
   if (step.kind == StepKind::Lock || step.kind >= StepKind::Record) return false;
   const bool check_rows = (step.kind == StepKind::Update || step.kind == StepKind::Delete) &&
-                          (step.more_rows > 0 || may_have_row(step.row_hash));
+                          (step.is_batch || may_have_row(step.row_hash));
   const bool check_predicates = (predicate_relations_ >> step.relation_bit & 1) != 0;
   if (!check_rows && !check_predicates) return false;
   bool hit = false;
-  for_each_row(step, [&](RowId row) {
+  for_each_row(*step.version, [&](RowId row) {
     hit = hit || (check_rows && hits_row(*step.version, row)) ||
           (check_predicates && hits_predicate(*step.version, row));
   });
@@ -123,10 +150,10 @@ bool ReadSet::hits_predicate(const Version& version, RowId row) const {
   return std::ranges::any_of(ranges_, is_hit) || std::ranges::any_of(scans_, is_hit);
 }
 
-bool ReadSet::hits_row(const Version& version, RowId row) {
+std::optional<ColumnMask> ReadSet::columns_read(const Relation& relation, RowId row) {
   constexpr size_t kWorthSorting = 128;
-  const uint32_t hash = hash_row(version.relation->id(), row);
-  if (!may_have_row(hash)) return false;
+  const uint32_t hash = hash_row(relation.id(), row);
+  if (!may_have_row(hash)) return std::nullopt;
   std::span<const RowRead> candidates = rows_;
   if (rows_.size() >= kWorthSorting) {
     if (std::exchange(sorted_rows_, rows_.size()) != rows_.size())
@@ -134,18 +161,46 @@ bool ReadSet::hits_row(const Version& version, RowId row) {
     const auto same = std::ranges::equal_range(rows_, hash, {}, &RowRead::hash);
     candidates = {same.begin(), same.end()};
   }
-  return std::ranges::any_of(candidates, [&](const RowRead& read) {
-    return read.row == row && read.relation == version.relation &&
-           (version.kind == StepKind::Delete || (read.columns & version.changed_columns()) != 0);
-  });
+  std::optional<ColumnMask> columns;
+  for (const RowRead& read : candidates)
+    if (read.row == row && read.relation == &relation) columns = columns.value_or(0) | read.columns;
+  if (const auto moved = moved_rows_.find({&relation, row}); moved != moved_rows_.end())
+    columns = columns.value_or(0) | moved->second;
+  return columns;
+}
+
+bool ReadSet::hits_row(const Version& version, RowId row) {
+  const std::optional<ColumnMask> columns = columns_read(*version.relation, row);
+  if (!columns) return false;
+  return version.affects(*columns) || (version.is_move && hits_after_move(version, *columns));
+}
+
+/// Commits are checked newest first, so those that changed the row at its new id have been passed
+/// already, and are found through its versions. Those still to come find the new id noted.
+bool ReadSet::hits_after_move(const Version& departure, ColumnMask columns) {
+  const Relation& relation = *departure.relation;
+  const ReadView before_move{departure.owner->stamp - 1};
+  bool hit = false;
+  for (const Version* move = &departure; move && !hit;) {
+    const RowId row = std::exchange(move, nullptr)->move()->destination;
+    const auto [noted, is_new] = moved_rows_.try_emplace({&relation, row}, 0);
+    if (!is_new && (noted->second & columns) == columns) break;
+    noted->second |= columns;
+    add_to_filter(hash_row(relation.id(), row));
+    for_each_unseen(chains_of(relation, row), before_move, [&](const Version& version, StepKind) {
+      if (!version.owner->committed()) return;
+      hit |= version.affects(columns);
+      if (version.is_departure()) move = &version;
+    });
+  }
+  return hit;
 }
 
 bool ReadSet::hits(const RangeRead& read, const Version& version, RowId row) {
   if (&read.index->relation() != version.relation) return false;
   if (!read.whole && read.last == kNoRow) return false;
   if (version.kind == StepKind::InsertChunk) return true;
-  if (version.kind == StepKind::Update && (read.columns & version.changed_columns()) == 0)
-    return false;
+  if (!version.affects(read.columns | column_mask(read.index->columns()))) return false;
   index::KeyBuffer key;
   read.index->state().encode_stored(row, key);
   if (!within(key.key(), read.lower, 1) || !within(key.key(), read.upper, -1)) return false;
@@ -158,11 +213,8 @@ bool ReadSet::hits(const RangeRead& read, const Version& version, RowId row) {
 bool ReadSet::hits(const ScanRead& read, const Version& version, RowId row) {
   if (read.relation != version.relation) return false;
   if (version.kind == StepKind::InsertChunk) return true;
-  if (version.kind == StepKind::Update && (read.columns & version.changed_columns()) == 0)
-    return false;
-  const Timestamp commit = version.owner->stamp;
-  return passes_at(commit - 1, version, row, read.restrictions) ||
-         passes_at(commit, version, row, read.restrictions);
+  return version.affects(read.columns) && (passes(version, row, Side::Before, read.restrictions) ||
+                                           passes(version, row, Side::After, read.restrictions));
 }
 
 }  // namespace tine::mvcc

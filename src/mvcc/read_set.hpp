@@ -2,7 +2,10 @@
 
 #include <array>
 #include <cstdint>
+#include <map>
+#include <optional>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "index/cursor.hpp"
@@ -27,7 +30,7 @@ class ReadSet {
     if (rows_.size() == kMostRows) [[unlikely]]
       return add_whole(relation, columns);
     const uint32_t hash = hash_row(relation_id, row);
-    row_filter_[hash / 64 % row_filter_.size()] |= uint64_t{1} << hash % 64;
+    add_to_filter(hash);
     rows_.push_back({hash, row, &relation, columns});
   }
 
@@ -78,7 +81,13 @@ class ReadSet {
   std::string_view keep(std::string_view bytes);
   bool conflicts_with(const Step& step);
   bool may_have_row(uint32_t hash) const;
+  void add_to_filter(uint32_t hash) {
+    row_filter_[hash / 64 % row_filter_.size()] |= uint64_t{1} << hash % 64;
+  }
+  /// Those that were read of the row, if it was read by its key.
+  std::optional<ColumnMask> columns_read(const Relation& relation, RowId row);
   bool hits_row(const Version& version, RowId row);
+  bool hits_after_move(const Version& departure, ColumnMask columns);
   bool hits_predicate(const Version& version, RowId row) const;
   static bool hits(const RangeRead& read, const Version& version, RowId row);
   static bool hits(const ScanRead& read, const Version& version, RowId row);
@@ -87,6 +96,8 @@ class ReadSet {
   uint64_t predicate_relations_ = 0;  ///< The relation_bit() of every range and scan.
   std::vector<RowRead> rows_;
   size_t sorted_rows_ = 0;
+  /// Where the rows that were read have moved since, with the columns that were read.
+  std::map<std::pair<const Relation*, RowId>, ColumnMask> moved_rows_;
   std::vector<RangeRead> ranges_;
   std::vector<ScanRead> scans_;
   Scratch scratch_;

@@ -37,6 +37,18 @@ storage::Chunk& chunk_with_row(const Relation& relation, RowId row) {
   return *chunk;
 }
 
+storage::Chunk& chunk_with_rows(const Relation& relation, RowId first, storage::BlockMask rows) {
+  storage::Chunk* const chunk = find_chunk(relation, first);
+  const uint32_t begin = storage::slot_of(first);
+  require_restorable(chunk && begin % storage::kBlockRows == 0 && begin < chunk->size(), relation,
+                     "change to a missing block");
+  storage::BlockMask live;
+  chunk->mask_live_rows(begin, std::min(storage::kBlockRows, chunk->size() - begin), live);
+  storage::remove_bits(rows, live);
+  require_restorable(rows == storage::BlockMask{}, relation, "change to a missing row");
+  return *chunk;
+}
+
 void mark_vacant(storage::Chunk& chunk, uint32_t slot) {
   chunk.set_deleted(slot, true);
   ++chunk.use().vacancies;
@@ -89,8 +101,8 @@ std::vector<uint64_t> save_deleted(const storage::Chunk& chunk, const ReadView& 
   if (chunk.size() > 0 && chunk.deleted_count() == 0 && !chunk.has_versions()) return deleted;
   bool any_row = false;
   for (uint32_t slot = 0; slot < chunk.size(); ++slot) {
-    const bool exists = undo_unseen(newest_version(chunk, slot), view, !chunk.is_deleted(slot),
-                                    [](const BeforeImage&) {});
+    const bool exists =
+        undo_unseen({chunk, slot}, view, !chunk.is_deleted(slot), [](const BeforeImage&) {});
     deleted[slot / 64] |= uint64_t{!exists} << slot % 64;
     any_row |= exists;
   }
@@ -110,7 +122,7 @@ std::string_view save_column(const storage::Chunk& chunk, ColumnId column, const
   for (uint32_t slot = 0; slot < rows; ++slot) {
     Datum value;
     vector.load(slot, value);
-    undo_unseen(newest_version(chunk, slot), view, true, [&](const BeforeImage& image) {
+    undo_unseen({chunk, slot}, view, true, [&](const BeforeImage& image) {
       if (image.column == column) image.load(value);
     });
     storage::store_cell(width, cells.data() + slot * width, value);
@@ -182,6 +194,25 @@ void restore_update(Relation& relation, RowId row, Columns columns, const Datum*
 
 void restore_delete(Relation& relation, RowId row) {
   mark_vacant(chunk_with_row(relation, row), storage::slot_of(row));
+}
+
+void restore_batch_update(Relation& relation, RowId first, const storage::BlockMask& rows,
+                          ColumnId column, FunctionRef<Datum()> next_value) {
+  storage::Chunk& chunk = chunk_with_rows(relation, first, rows);
+  unseal(relation.table(), chunk, {&column, 1});
+  storage::Vector& vector = chunk.vector(column);
+  storage::for_each_bit(rows, [&](uint32_t position) {
+    const Datum value = next_value();
+    if (!vector.is_discarded()) vector.overwrite(storage::slot_of(first) + position, value);
+  });
+  chunk.heat(column).updates += storage::count_bits(rows);
+}
+
+void restore_batch_delete(Relation& relation, RowId first, const storage::BlockMask& rows) {
+  storage::Chunk& chunk = chunk_with_rows(relation, first, rows);
+  chunk.delete_rows(storage::slot_of(first), rows);
+  chunk.release_slots(storage::slot_of(first), rows);
+  chunk.use().vacancies += storage::count_bits(rows);
 }
 
 void restore_column_drop(Relation& relation, ColumnId column) {

@@ -5,6 +5,7 @@
 #include <string_view>
 #include <vector>
 
+#include "base/function_ref.hpp"
 #include "mvcc/index_build.hpp"
 #include "mvcc/read_view.hpp"
 #include "storage/encoder.hpp"
@@ -41,6 +42,10 @@ void restore_chunk(Relation& relation, uint32_t number, uint32_t rows,
 void restore_insert(Relation& relation, RowId row, const Datum* values);
 void restore_update(Relation& relation, RowId row, Columns columns, const Datum* values);
 void restore_delete(Relation& relation, RowId row);
+/// These two are for `rows` of the block that starts at `first`.
+void restore_batch_update(Relation& relation, RowId first, const storage::BlockMask& rows,
+                          ColumnId column, FunctionRef<Datum()> next_value);
+void restore_batch_delete(Relation& relation, RowId first, const storage::BlockMask& rows);
 /// Frees the vectors of a column that has been dropped.
 void restore_column_drop(Relation& relation, ColumnId column);
 

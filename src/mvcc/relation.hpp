@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "base/function_ref.hpp"
+#include "mvcc/lock_strength.hpp"
 #include "mvcc/read_view.hpp"
 #include "types/datum.hpp"
 
@@ -65,12 +66,21 @@ class Relation : public std::enable_shared_from_this<Relation> {
   WriteResult update(Transaction& transaction, RowId row, Columns columns, const Datum* values,
                      RowId* new_row = nullptr);
   WriteResult remove(Transaction& transaction, RowId row);
-  /// FOR UPDATE. Never gives AlreadyChanged.
-  WriteResult lock(Transaction& transaction, RowId row, WaitPolicy policy = WaitPolicy::Wait);
+  /// FOR UPDATE and its weaker forms. Never gives AlreadyChanged.
+  WriteResult lock(Transaction& transaction, RowId row, WaitPolicy policy = WaitPolicy::Wait,
+                   LockStrength strength = LockStrength::Update);
+  /// How an update holds a row if it changes these columns.
+  LockStrength strength_of_update(Columns columns) const;
 
-  /// For foreign keys: visits the rows whose `columns` equal `values`, none of them NULL, in the
-  /// latest state whatever the snapshot, until `visit` returns false. Waits for transactions that
-  /// are adding or removing such a row, and uses an index if one fits.
+  // For foreign keys. They look for rows whose `columns` equal `values` in the latest state,
+  // whatever the snapshot, through an index if one fits. Rows that others have not yet committed
+  // are passed over, and a NULL matches nothing.
+
+  /// Takes FOR KEY SHARE on the parent row, or returns false if there is none. Above READ COMMITTED
+  /// it throws 40001 if only the snapshot still has one.
+  bool share_key(Transaction& transaction, Columns columns, const Datum* values) const;
+  /// Visits the rows until `visit` returns false. Waits for transactions that are deleting one, or
+  /// changing its `columns`.
   void find_latest(Transaction& transaction, Columns columns, const Datum* values,
                    FunctionRef<bool(RowId)> visit) const;
   bool exists_latest(Transaction& transaction, Columns columns, const Datum* values) const;

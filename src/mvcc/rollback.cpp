@@ -25,29 +25,54 @@ bool is_own_insertion(const storage::Chunk& chunk, const Version& newest) {
   return false;
 }
 
-/// Restores the row, unless one of its vectors is sealed.
-bool try_undo(storage::Chunk& chunk, uint32_t slot, Version& version, bool& keep_lock) {
-  const ForkGate::Pass pass;
-  const auto is_sealed = [&](const BeforeImage& image) {
-    return chunk.vector(image.column).sealed();
-  };
-  const StepKind kind = version.kind;
-  if (kind == StepKind::Update && std::ranges::any_of(version.images(), is_sealed)) return false;
+void restore_value(storage::Chunk& chunk, uint32_t slot, const BeforeImage& image) {
+  Datum value;
+  image.load(value);
+  chunk.vector(image.column).overwrite(slot, value);
+}
 
-  if (kind == StepKind::Insert) version.relation->state().erase_index_entries(chunk, slot);
-  RowLatch latch(chunk, slot);
-  if (kind == StepKind::Update) {
-    for (const BeforeImage& image : version.images()) {
-      Datum value;
-      image.load(value);
-      chunk.vector(image.column).overwrite(slot, value);
-    }
-  } else if (kind != StepKind::Lock) {
-    chunk.set_deleted(slot, kind == StepKind::Insert);
-    if (kind == StepKind::Insert) ++chunk.use().vacancies;
+void restore_row(storage::Chunk& chunk, uint32_t slot, const Version& version) {
+  for (const BeforeImage& image : version.images()) restore_value(chunk, slot, image);
+  if (version.kind != StepKind::Update) chunk.set_deleted(slot, version.kind == StepKind::Insert);
+  if (version.kind == StepKind::Insert) ++chunk.use().vacancies;
+}
+
+void restore_batch(storage::Chunk& chunk, uint32_t begin, const Version& batch) {
+  if (batch.kind == StepKind::Delete) chunk.undelete_rows(begin, batch.rows());
+  for (const ColumnImages& images : batch.column_images()) {
+    uint32_t index = 0;
+    storage::for_each_bit(batch.rows(), [&](uint32_t position) {
+      restore_value(chunk, begin + position, images.at(index++));
+    });
   }
-  if (kind != StepKind::Lock) ++chunk.versions(slot).rollbacks;
-  keep_lock = keep_lock && !is_own_insertion(chunk, version);
+}
+
+/// Takes away all that refers to an inserted row, before its slot is free for another.
+void forget_row(const storage::Chunk& chunk, const Version& insertion) {
+  insertion.relation->state().erase_index_entries(chunk, storage::slot_of(insertion.row));
+  if (!insertion.is_move) return;
+  insertion.move()->destination = kNoRow;
+  KeyShares::revoke(insertion.relation->state().shared, insertion.relation->id(), insertion.row);
+}
+
+/// Undoes the version, unless one of its vectors is sealed.
+bool try_undo(storage::Chunk& chunk, Version& version, bool keep_lock) {
+  const ForkGate::Pass pass;
+  const StepKind kind = version.kind;
+  bool sealed = false;
+  if (kind == StepKind::Update)
+    version.for_each_column([&](ColumnId column) { sealed |= chunk.vector(column).sealed(); });
+  if (sealed) return false;
+
+  const uint32_t slot = storage::slot_of(version.row);
+  storage::BlockVersions& block = chunk.versions(slot);
+  if (kind == StepKind::Insert) forget_row(chunk, version);
+  ChainLatch latch = version.is_batch ? ChainLatch(block) : ChainLatch(chunk, slot);
+  if (kind != StepKind::Lock) {
+    (version.is_batch ? restore_batch : restore_row)(chunk, slot, version);
+    ++block.rollbacks;
+  }
+  if (version.is_batch && kind == StepKind::Delete) chunk.release_slots(slot, version.rows());
   if (keep_lock) {
     version.kind = StepKind::Lock;
   } else {
@@ -56,18 +81,15 @@ bool try_undo(storage::Chunk& chunk, uint32_t slot, Version& version, bool& keep
   return true;
 }
 
-/// Returns whether the version stays, as a lock. One that rows share cannot: a lock may get others
-/// above it.
-bool undo_rows(const Step& step, bool keep_lock) {
-  Version& version = *step.version;
+/// Returns whether the version stays, as a lock.
+bool undo_version(Version& version, bool keep_lock) {
   storage::Chunk& chunk = chunk_of_version(version);
-  keep_lock &= step.more_rows == 0;
-  for_each_row(step, [&](RowId row) {
-    while (!try_undo(chunk, storage::slot_of(row), version, keep_lock)) {
-      for (const BeforeImage& image : version.images())
-        storage::make_writable(version.relation->table(), chunk, {&image.column, 1});
-    }
-  });
+  keep_lock = keep_lock && !is_own_insertion(chunk, version);
+  while (!try_undo(chunk, version, keep_lock)) {
+    version.for_each_column([&](ColumnId column) {
+      storage::make_writable(version.relation->table(), chunk, {&column, 1});
+    });
+  }
   return keep_lock;
 }
 
@@ -83,8 +105,12 @@ void undo_chunk(const Version& version) {
 
 }  // namespace
 
-void TransactionState::rollback_to(size_t mark, Transaction::RowLocks locks) noexcept {
-  if (steps.size() <= mark) return;
+void TransactionState::rollback_to(Transaction::Mark mark, Transaction::RowLocks locks) noexcept {
+  if (steps.size() > mark.steps) undo_steps(mark.steps, locks);
+  key_shares.release_since(mark.key_shares);
+}
+
+void TransactionState::undo_steps(size_t mark, Transaction::RowLocks locks) noexcept {
   const MemoryOverdraft overdraft;
   // Steps that stay as locks gather at the end, in their order.
   auto kept = steps.end();
@@ -97,7 +123,7 @@ void TransactionState::rollback_to(size_t mark, Transaction::RowLocks locks) noe
     } else if (step.kind == StepKind::InsertChunk) {
       undo_chunk(*step.version);
     } else if (step.kind != StepKind::Record &&
-               undo_rows(step, locks == Transaction::RowLocks::Keep)) {
+               undo_version(*step.version, locks == Transaction::RowLocks::Keep)) {
       step.kind = StepKind::Lock;
       *--kept = step;
     }
@@ -109,7 +135,7 @@ void TransactionState::rollback_to(size_t mark, Transaction::RowLocks locks) noe
 
 void TransactionState::rollback() noexcept {
   if (!active) return;
-  rollback_to(0, Transaction::RowLocks::Release);
+  if (!steps.empty()) undo_steps(0, Transaction::RowLocks::Release);
   finish(nullptr);
 }
 

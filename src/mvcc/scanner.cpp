@@ -110,27 +110,45 @@ class Scanner::Impl {
       chunk_->mask_live_rows(begin, count, mask);
       std::atomic_thread_fence(std::memory_order_acquire);
       if (const storage::Anchor* const anchors = anchors_in_use(block))
-        undo_block(anchors, count, mask);
+        undo_rows(anchors, count, mask);
+      for (const Version* batch = version_at(block.batches); batch; batch = batch->older.load())
+        undo_batch(*batch, mask);
       if (block.rollbacks.load(std::memory_order_acquire) == rollbacks) return true;
     }
   }
 
-  void undo_block(const storage::Anchor* anchors, uint32_t count, storage::BlockMask& mask) {
+  void undo_rows(const storage::Anchor* anchors, uint32_t count, storage::BlockMask& mask) {
     for (uint32_t position = 0; position < count; ++position) {
       if (anchors[position].load(std::memory_order_relaxed) == 0) [[likely]]
         continue;
       uint64_t& word = mask[position / 64];
       const uint64_t bit = uint64_t{1} << position % 64;
-      const bool exists = undo_unseen(
-          version_at(anchors[position]), view_, (word & bit) != 0, [&](const BeforeImage& image) {
-            storage::ColumnReader* const reader = blocks_.reader_of(image.column);
-            if (!reader) return;
-            Datum value;
-            image.load(value);
-            reader->patch(position, value);
+      const Chains own_versions(version_at(anchors[position]), nullptr, position);
+      const bool exists =
+          undo_unseen(own_versions, view_, (word & bit) != 0, [&](const BeforeImage& image) {
+            if (storage::ColumnReader* const reader = blocks_.reader_of(image.column))
+              patch(*reader, position, image);
           });
       word = exists ? word | bit : word & ~bit;
     }
+  }
+
+  void undo_batch(const Version& batch, storage::BlockMask& mask) {
+    if (batch.visible_in(view_) || batch.kind.load() == StepKind::Lock) return;
+    for (size_t word = 0; word < mask.size(); ++word) mask[word] |= batch.rows()[word];
+    for (const ColumnImages& images : batch.column_images()) {
+      storage::ColumnReader* const reader = blocks_.reader_of(images.column);
+      if (!reader) continue;
+      uint32_t index = 0;
+      storage::for_each_bit(
+          batch.rows(), [&](uint32_t position) { patch(*reader, position, images.at(index++)); });
+    }
+  }
+
+  static void patch(storage::ColumnReader& reader, uint32_t position, const BeforeImage& image) {
+    Datum value;
+    image.load(value);
+    reader.patch(position, value);
   }
 
   const storage::Table* table_ = nullptr;

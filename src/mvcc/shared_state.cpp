@@ -31,7 +31,8 @@ SharedState::~SharedState() {
 }
 
 Horizon SharedState::horizon() const {
-  // Read before the pins: whoever pins unseen by this loop will read later values of both.
+  // The clock and the epoch are read first. A transaction whose pins this loop misses has set them
+  // later, and so takes a snapshot and reads in an epoch that are no older than these.
   Horizon horizon{std::min(clock.load(), last_readable.load()), epoch.load()};
   for (const TransactionState* state = first_transaction; state; state = state->next) {
     horizon.snapshot = std::min(horizon.snapshot, state->pinned_snapshot.load());
@@ -67,7 +68,7 @@ void SharedState::free_retired() {
     retired.erase(retired.begin(), end);
   }
   for (const Retired& entry : unused) retired_bytes -= entry.bytes;
-  // Collectors pin no epoch, but read only inside the gate.
+  // A collector may still be using one. It pins no epoch, but reads only inside the gate.
   if (!unused.empty()) ForkGate::synchronize();
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <atomic>
 #include <cstdint>
 #include <map>
@@ -50,6 +51,12 @@ struct SharedState final : storage::TableHost {
   std::atomic<size_t> undo_bytes{0};
   /// The part of that whose transactions have ended.
   std::atomic<size_t> ended_undo_bytes{0};
+
+  struct alignas(64) Sharers {
+    std::atomic<uint32_t> count{0};
+  };
+  /// By relation_bit(), how many transactions may have KeyShares in such a relation.
+  std::array<Sharers, 64> key_sharers;
 
   /// Guards who waits for whom.
   alignas(64) std::mutex wait_mutex;

@@ -69,7 +69,8 @@ void Transaction::import_snapshot(Timestamp snapshot) {
   state_->pinned_snapshot = snapshot;
   state_->view.snapshot = snapshot;
   state_->has_snapshot = true;
-  // A collector may have passed this pin before it was out, and find the exporter's gone.
+  // A collection under way may have missed this pin. It must end while the exporter's pin, which
+  // keeps the same versions, is still there.
   for (TransactionState* other = state_->shared.first_transaction; other; other = other->next)
     other->garbage.collect(0, true);
 }
@@ -86,12 +87,11 @@ bool Transaction::changes_only(FunctionRef<bool(const Relation&)> test) const {
 }
 
 Transaction::Mark Transaction::mark() const {
-  state_->newest_mark = state_->steps.size();
-  return {state_->newest_mark};
+  return {state_->steps.size(), state_->key_shares.mark()};
 }
 
 void Transaction::rollback_to(Mark mark, RowLocks locks) noexcept {
-  state_->rollback_to(mark.steps, locks);
+  state_->rollback_to(mark, locks);
 }
 void Transaction::rollback() noexcept { state_->rollback(); }
 Timestamp Transaction::commit() { return state_->commit(nullptr); }

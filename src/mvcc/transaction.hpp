@@ -21,6 +21,7 @@ class Transaction {
   /// A point to roll back to.
   struct Mark {
     uint64_t steps = 0;
+    uint64_t key_shares = 0;
   };
 
   enum class RowLocks : uint8_t { Release, Keep };

@@ -30,7 +30,8 @@ bool expire_oldest_readers(SharedState& shared, bool starving) {
   const size_t limit = memory_limit();
   const size_t kept = shared.ended_undo_bytes + shared.retired_bytes;
   if (kept <= std::clamp(memory_left(), limit / 64, limit / 4)) return false;
-  // In a nearly full database little is too much, and every query waits briefly for its client.
+  // When memory is nearly full, even a few versions pass that test. Patience then spares ordinary
+  // queries, which all wait for their clients for a moment.
   const std::chrono::milliseconds patience{starving || kept > limit / 4 ? 0 : 100};
 
   const Horizon oldest = shared.horizon();

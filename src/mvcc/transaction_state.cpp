@@ -10,7 +10,8 @@ namespace {
 /// An id is a session's number and, in these low bits, a count of its transactions.
 constexpr int kSequenceBits = 46;
 
-/// Collecting in batches spreads the cost of finding the horizon, yet finds the rows still cached.
+/// Enough to spread the cost of finding the horizon, and few enough that the rows are still in the
+/// processor's cache when they are collected.
 constexpr size_t kStepsPerCollection = 256;
 /// A backlog, left by a long reader, is worked off over many commits.
 constexpr size_t kLeastCollectionBudget = 4 * kStepsPerCollection;
@@ -41,7 +42,8 @@ void TransactionState::begin(Isolation level) {
 }
 
 void TransactionState::take_snapshot() {
-  // The clock is read again once the pin is out: a collector that missed the pin saw no later time.
+  // The snapshot comes from a second reading of the clock, after the pin is set. A collector that
+  // missed the pin read the clock earlier, and so unlinks nothing that this snapshot needs.
   pinned_epoch.store(shared.epoch.load(), std::memory_order_relaxed);
   pinned_snapshot.store(shared.clock.load());
   view.snapshot = std::min(shared.clock.load(), shared.last_visible.load());
@@ -110,7 +112,7 @@ bool TransactionState::expire(std::chrono::milliseconds patience) {
 
 void TransactionState::grow_steps() {
   const size_t capacity = 2 * steps.size() + 64;
-  // The half that is still to be filled stands for the copy that a commit makes.
+  // A commit copies the steps. The charge includes the unused capacity, which leaves room for that.
   if (capacity * sizeof(Step) > kMostRetainedBytes) steps_charge_.resize(capacity * sizeof(Step));
   steps.reserve(capacity);
 }
@@ -129,7 +131,6 @@ void TransactionState::finish(const WriteSet* committed) noexcept {
   active = has_snapshot = false;
   writes = nullptr;
   steps.clear();
-  newest_mark = 0;
   if (steps_charge_.size() > 0) {
     steps.shrink_to_fit();
     steps_charge_ = {};
@@ -137,9 +138,11 @@ void TransactionState::finish(const WriteSet* committed) noexcept {
   if (log_record_.capacity() > kMostRetainedBytes) std::string().swap(log_record_);
   rollback_actions.clear();
   reads.clear();
-  // Still pinned, so that a collector whose horizon has passed this commit has also found it.
+  // Before unpinning: otherwise a collector could see a horizon past this commit, not find it in
+  // any queue, and free a dropped relation that its versions point to.
   undo.finish(committed);
   unpin();
+  key_shares.release_all();
   table_locks.release_all();
   waiter.announce_release();
 

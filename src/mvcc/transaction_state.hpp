@@ -12,6 +12,7 @@
 #include "base/error.hpp"
 #include "memory/charged.hpp"
 #include "mvcc/garbage.hpp"
+#include "mvcc/key_shares.hpp"
 #include "mvcc/read_set.hpp"
 #include "mvcc/relation.hpp"
 #include "mvcc/shared_state.hpp"
@@ -76,14 +77,15 @@ class alignas(64) TransactionState {
   void add_step(Version& version) {
     const uint64_t id = version.relation ? version.relation->id() : 0;
     const StepKind kind = version.kind.load(std::memory_order_relaxed);
-    steps.push_back({&version, hash_row(id, version.row), relation_bit(id), kind});
+    steps.push_back(
+        {&version, hash_row(id, version.row), relation_bit(id), kind, version.is_batch});
     write_count += kind != StepKind::Lock;
   }
 
   Timestamp commit(const Transaction::CommitHooks* hooks);
   /// Throws 40001 if a commit after `checked` changed what was read. Returns how far it looked.
   Timestamp validate(Timestamp checked);
-  void rollback_to(size_t mark, Transaction::RowLocks locks) noexcept;
+  void rollback_to(Transaction::Mark mark, Transaction::RowLocks locks) noexcept;
   void rollback() noexcept;
 
   // Read by other threads.
@@ -101,13 +103,13 @@ class alignas(64) TransactionState {
   WriteSet* writes = nullptr;
   uint64_t write_count = 0;
   std::vector<Step> steps;
-  size_t newest_mark = 0;
   std::vector<std::function<void()>> rollback_actions;
   ReadSet reads;
   Garbage garbage;
   UndoBuffer undo;
   TableLocks table_locks;
   Waiter waiter;
+  KeyShares key_shares{shared, waiter};
   /// Lets bulk inserters on several threads take turns with all of the above.
   std::mutex bulk_mutex;
 
@@ -117,6 +119,7 @@ class alignas(64) TransactionState {
   void grow_steps();
   void start_writing();
   Timestamp publish(const Transaction::CommitHooks* hooks);
+  void undo_steps(size_t mark, Transaction::RowLocks locks) noexcept;
   void finish(const WriteSet* committed) noexcept;
 
   enum class Parking : uint8_t { InUse, Parked, Expired };

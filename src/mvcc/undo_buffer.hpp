@@ -24,6 +24,14 @@ class UndoBuffer {
     return std::exchange(next_, next_ + size);
   }
 
+  /// A copy of a long string. A vector's heap may be compacted or frozen away while a version still
+  /// needs the old value.
+  String keep(const String& string) {
+    const std::string_view text = string.view();
+    char* const copy = allocate(text.size());
+    return String({copy, text.copy(copy, text.size())});
+  }
+
   size_t full_blocks() const { return full_.size(); }
   /// Ends a transaction, with `writes` if it committed.
   void finish(const WriteSet* writes) {
@@ -38,9 +46,11 @@ class UndoBuffer {
 
  private:
   char* allocate_block(size_t size) {
-    Block block = garbage_.take_block(size);
+    // A large piece gets a block to itself, so that the current one is not cut short.
+    const bool alone = size > kUndoBlockSize / 4;
+    Block block = garbage_.take_block(alone ? size : kUndoBlockSize);
     char* const memory = block.data();
-    if (size <= kUndoBlockSize) {
+    if (!alone) {
       next_ = memory + size;
       end_ = memory + block.size();
       std::swap(block, current_);

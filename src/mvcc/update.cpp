@@ -3,192 +3,56 @@
 #include <vector>
 
 #include "memory/accounting.hpp"
-#include "memory/fork_gate.hpp"
 #include "mvcc/relation_state.hpp"
-#include "mvcc/transaction_state.hpp"
-#include "mvcc/version_chain.hpp"
-#include "storage/reorganise.hpp"
+#include "mvcc/row_write.hpp"
 
 namespace tine::mvcc {
 namespace {
 
-/// A cooling or frozen chunk sheds this many updated rows, and then counts as hot again.
-constexpr uint32_t kMostRelocations = 64;
-
-/// How a row stands towards a transaction that wants to write it.
-struct Standing {
-  enum class Kind : uint8_t {
-    Free,
-    Held,  ///< By a running transaction.
-    ChangedSinceSnapshot,
-    ChangedInStatement,
-  };
-
-  Kind kind = Kind::Free;
-  bool owned = false;  ///< It is locked by this transaction already.
-  Waiter* holder = nullptr;
-};
-
-[[gnu::always_inline]] inline Standing standing_of(const TransactionState& transaction,
-                                                   const storage::Chunk& chunk,
-                                                   const Version* version) {
-  Standing standing;
-  // The origin stands for an insertion below the row's own versions.
-  for (const Version* start : {version, static_cast<const Version*>(version_at(chunk.origin))}) {
-    for (version = start; version; version = version->older.load(std::memory_order_acquire)) {
-      const bool is_lock = version->kind.load(std::memory_order_acquire) == StepKind::Lock;
-      if (version->owner == transaction.writes) {
-        standing.owned = true;
-        if (is_lock) continue;
-        if (version->statement >= transaction.view.statement)
-          standing.kind = Standing::Kind::ChangedInStatement;
-        return standing;
-      }
-      const uint64_t stamp = version->owner->stamp.load(std::memory_order_acquire);
-      if (stamp <= transaction.view.snapshot) return standing;
-      if (stamp >= kFirstTransactionId)
-        return {Standing::Kind::Held, false, &version->owner->writer->waiter};
-      if (!is_lock) return {Standing::Kind::ChangedSinceSnapshot, standing.owned};
-    }
-  }
-  return standing;
+[[gnu::always_inline]] inline void save_value(UndoBuffer& undo, const storage::Vector& vector,
+                                              uint32_t slot, BeforeImage& image) {
+  Datum value;
+  vector.load(slot, value);
+  if (storage::is_long_string(vector.physical(), value)) [[unlikely]]
+    value.string = undo.keep(value.string);
+  std::memcpy(image.bytes, &value.wide, sizeof image.bytes);
+  image.is_null = value.is_null;
 }
 
-/// One update, deletion or lock of a row.
-class RowWrite {
- public:
-  RowWrite(Transaction& transaction, Relation& relation, RowId row)
-      : transaction_(transaction.state()),
-        relation_(relation),
-        chunk_(*relation.table().chunk(storage::chunk_of(row))),
-        row_(row),
-        slot_(storage::slot_of(row)) {
-    transaction_.prepare_write();
-  }
-
-  /// Calls `write(latch, owned)` once the row is free and `columns` are writable.
-  template <class Write>
-  [[gnu::always_inline]] WriteResult perform(Columns columns, WaitPolicy policy, Write write) {
-    while (true) {
-      Standing standing;
-      {
-        const ForkGate::Pass pass;
-        if (is_writable(columns)) [[likely]] {
-          RowLatch latch(chunk_, slot_);
-          standing = standing_of(transaction_, chunk_, latch.newest());
-          const bool deleted = chunk_.is_deleted(slot_);
-          if (standing.kind == Standing::Kind::Free && !deleted) [[likely]] {
-            write(latch, standing.owned);
-            return WriteResult::Done;
-          }
-          if (standing.kind == Standing::Kind::Free ||
-              standing.kind == Standing::Kind::ChangedInStatement)
-            return WriteResult::AlreadyChanged;
-          // With the row locked, the retry of the statement cannot lose it again.
-          if (standing.kind == Standing::Kind::ChangedSinceSnapshot && !standing.owned &&
-              !deleted && transaction_.isolation == Isolation::ReadCommitted)
-            link(latch, make_version(StepKind::Lock));
-        }
-      }
-      if (!overcome(standing, columns, policy)) return WriteResult::Skipped;
-    }
-  }
-
-  Version& make_version(StepKind kind, size_t extra = 0) {
-    return transaction_.make_version(kind, &relation_, row_, extra);
-  }
-  void link(RowLatch& latch, Version& version) {
-    latch.link(version);
-    transaction_.add_step(version);
-  }
-
-  [[gnu::always_inline]] void update(RowLatch& latch, Columns columns, const Datum* values) {
-    Version& version = make_version(StepKind::Update, columns.size() * sizeof(BeforeImage));
-    version.image_count = columns.size();
-    for (size_t i = 0; i < columns.size(); ++i) save(columns[i], version.images()[i]);
-    link(latch, version);
-    for (size_t i = 0; i < columns.size(); ++i)
-      chunk_.vector(columns[i]).overwrite(slot_, values[i]);
-  }
-
-  void remove(RowLatch& latch) {
-    if (Step* const step = latch.newest() ? nullptr : deletion_to_join()) {
-      latch.link(*step->version);
-      step->version->neighbours() |= uint64_t{1} << row_ % 64;
-      ++step->more_rows;
-      ++transaction_.write_count;
-    } else {
-      Version& version = make_version(StepKind::Delete, sizeof(uint64_t));
-      version.neighbours() = 0;
-      link(latch, version);
-    }
-    chunk_.set_deleted(slot_, true);
-  }
-
- private:
-  /// The last step, if it deleted a neighbour and no rollback can part the two.
-  Step* deletion_to_join() const {
-    if (transaction_.steps.size() <= transaction_.newest_mark) return nullptr;
-    Step& step = transaction_.steps.back();
-    if (step.kind != StepKind::Delete) return nullptr;
-    const Version& version = *step.version;
-    const bool joins = version.relation == &relation_ && version.row / 64 == row_ / 64 &&
-                       version.statement == transaction_.view.statement && !version.older.load();
-    return joins ? &step : nullptr;
-  }
-
-  bool is_writable(Columns columns) const {
-    bool sealed = false;
-    for (const ColumnId column : columns) sealed |= chunk_.vector(column).sealed();
-    return !sealed && chunk_.versions(slot_).writable_anchors.load() != nullptr;
-  }
-
-  [[gnu::always_inline]] void save(ColumnId column, BeforeImage& image) {
-    const storage::Vector& vector = chunk_.vector(column);
-    Datum value;
-    vector.load(slot_, value);
-    if (storage::is_long_string(vector.physical(), value)) [[unlikely]] {
-      // The vector's heap may be compacted or frozen away before this version is collected.
-      const std::string_view text = value.string.view();
-      char* const copy = transaction_.undo.allocate(text.size());
-      value.string = String({copy, text.copy(copy, text.size())});
-    }
-    std::memcpy(image.bytes, &value.wide, sizeof image.bytes);
-    image.is_null = value.is_null;
-    image.column = column;
-  }
-
-  /// Deals with what kept a write from happening. Returns false if the row is to be skipped.
-  [[gnu::noinline]] bool overcome(Standing standing, Columns columns, WaitPolicy policy) {
-    if (standing.kind == Standing::Kind::ChangedSinceSnapshot) throw concurrent_update_error();
-    if (standing.kind == Standing::Kind::Free) {
-      chunk_.open_anchors(slot_, relation_.table().host().hot_placement);
-      storage::make_writable(relation_.table(), chunk_, columns);
-      return true;
-    }
-    const auto find_holder = [&](Waiter::Holders& holders) {
-      if (Waiter* holder = standing_of(transaction_, chunk_, newest_version(chunk_, slot_)).holder)
-        holders.push_back(holder);
-    };
-    const std::string what =
-        policy == WaitPolicy::NoWait ? "row in relation \"" + relation_.name() + '"' : "row";
-    return transaction_.waiter.wait_while(find_holder, policy, what);
-  }
-
-  TransactionState& transaction_;
-  Relation& relation_;
-  storage::Chunk& chunk_;
-  RowId row_;
-  uint32_t slot_;
-};
-
-[[gnu::always_inline]] inline WriteResult update_in_place(Transaction& transaction,
+[[gnu::always_inline]] inline WriteResult update_in_place(TransactionState& transaction,
                                                           Relation& relation, RowId row,
                                                           Columns columns, const Datum* values) {
   relation.table().accesses().note_row(storage::AccessPattern::Kind::PointWrite, columns);
-  RowWrite write(transaction, relation, row);
-  return write.perform(columns, WaitPolicy::Wait,
-                       [&](RowLatch& latch, bool) { write.update(latch, columns, values); });
+  RowWrite write(transaction, relation, row, LockStrength::NoKeyUpdate);
+  return write.perform(columns, WaitPolicy::Wait, [&](ChainLatch& latch) {
+    const uint32_t slot = storage::slot_of(row);
+    Version& version = write.make_version(StepKind::Update, columns.size() * sizeof(BeforeImage));
+    version.image_count = columns.size();
+    for (size_t i = 0; i < columns.size(); ++i) {
+      version.images()[i].column = columns[i];
+      save_value(transaction.undo, write.chunk().vector(columns[i]), slot, version.images()[i]);
+    }
+    write.link(latch, version);
+    for (size_t i = 0; i < columns.size(); ++i)
+      write.chunk().vector(columns[i]).overwrite(slot, values[i]);
+  });
+}
+
+/// Gives `row` a new id and the values of a whole row, in which no unique key has changed.
+WriteResult move_row(TransactionState& transaction, Relation& relation, RowId& row,
+                     const Datum* values, ColumnMask changed) {
+  RowWrite write(transaction, relation, row, LockStrength::NoKeyUpdate);
+  Version* departure = nullptr;
+  const WriteResult result = write.perform({}, WaitPolicy::Wait, [&](ChainLatch& latch) {
+    departure = &write.make_version(StepKind::Delete, sizeof(Move*));
+    departure->is_move = true;
+    departure->move() =
+        new (transaction.undo.allocate(sizeof(Move))) Move{.source = row, .changed = changed};
+    write.link(latch, *departure);
+    write.chunk().set_deleted(storage::slot_of(row), true);
+  });
+  if (departure) row = complete_move(transaction, *departure, values);
+  return result;
 }
 
 bool same_representation(Physical physical, const Datum& a, const Datum& b) {
@@ -209,24 +73,29 @@ WriteResult update_or_move(Transaction& transaction, Relation& relation, RowId& 
   const storage::Table& table = relation.table();
   transaction.state().prepare_write();
   std::vector<Datum> whole(table.columns().size());
-  // An unseen row is refused by any write, for the right reason.
+  // The statement has changed the row already, which remove() reports without doing anything.
   if (!relation.read(transaction.view(), row, table.all_columns(), whole.data()))
     return relation.remove(transaction, row);
 
   std::vector<ColumnId> other_columns;
   std::vector<Datum> other_values;
+  std::vector<ColumnId> changed_keys;
   for (size_t i = 0; i < columns.size(); ++i) {
     const ColumnId column = columns[i];
-    if (relation.state().index_list().is_key[column]) {
-      must_move |= !same_representation(table.physical(column), whole[column], values[i]);
-    } else {
+    if (!relation.state().index_list().is_key[column]) {
       other_columns.push_back(column);
       other_values.push_back(values[i]);
+    } else if (!same_representation(table.physical(column), whole[column], values[i])) {
+      changed_keys.push_back(column);
     }
     whole[column] = values[i];
   }
-  if (!must_move)
-    return update_in_place(transaction, relation, row, other_columns, other_values.data());
+  if (!must_move && changed_keys.empty())
+    return update_in_place(transaction.state(), relation, row, other_columns, other_values.data());
+  if (relation.strength_of_update(changed_keys) == LockStrength::NoKeyUpdate) {
+    return move_row(transaction.state(), relation, row, whole.data(),
+                    column_mask(other_columns) | column_mask(changed_keys));
+  }
   const WriteResult result = relation.remove(transaction, row);
   if (result == WriteResult::Done) row = relation.insert(transaction, whole.data());
   return result;
@@ -241,13 +110,13 @@ WriteResult Relation::update(Transaction& transaction, RowId row, Columns column
   const bool names_key =
       std::ranges::any_of(columns, [&](ColumnId column) { return is_key[column]; });
   storage::Chunk& chunk = *table_->chunk(storage::chunk_of(row));
-  const bool leaves_chunk = (chunk.sheds_rows() && chunk.capacity() >= storage::kBlockRows &&
-                             chunk.use().relocations++ < kMostRelocations) ||
+  const bool leaves_chunk = moves_out_rows(chunk, 1) ||
                             (has_long_string(*table_, columns, values) && chunk.is_overcrowded());
+  if (leaves_chunk) ++chunk.use().relocations;
   const WriteResult result =
       names_key || leaves_chunk
           ? update_or_move(transaction, *this, row, columns, values, leaves_chunk)
-          : update_in_place(transaction, *this, row, columns, values);
+          : update_in_place(transaction.state(), *this, row, columns, values);
   if (new_row) *new_row = row;
   return result;
 }
@@ -255,16 +124,20 @@ WriteResult Relation::update(Transaction& transaction, RowId row, Columns column
 WriteResult Relation::remove(Transaction& transaction, RowId row) {
   // Deleting is how a database at its memory limit gets room again.
   const MemoryReserve reserve;
-  RowWrite write(transaction, *this, row);
-  return write.perform({}, WaitPolicy::Wait, [&](RowLatch& latch, bool) { write.remove(latch); });
+  RowWrite write(transaction.state(), *this, row, LockStrength::Update);
+  return write.perform({}, WaitPolicy::Wait, [&](ChainLatch& latch) {
+    write.link(latch, write.make_version(StepKind::Delete));
+    write.chunk().set_deleted(storage::slot_of(row), true);
+  });
 }
 
-WriteResult Relation::lock(Transaction& transaction, RowId row, WaitPolicy policy) {
-  RowWrite write(transaction, *this, row);
-  const WriteResult result = write.perform({}, policy, [&](RowLatch& latch, bool owned) {
-    if (!owned) write.link(latch, write.make_version(StepKind::Lock));
-  });
-  return result == WriteResult::Skipped ? result : WriteResult::Done;
+LockStrength Relation::strength_of_update(Columns columns) const {
+  const bool names_unique_key =
+      std::ranges::any_of(state_->index_list().indexes, [&](const std::shared_ptr<Index>& index) {
+        return index->unique() &&
+               std::ranges::find_first_of(columns, index->columns()) != columns.end();
+      });
+  return names_unique_key ? LockStrength::Update : LockStrength::NoKeyUpdate;
 }
 
 }  // namespace tine::mvcc

@@ -2,6 +2,7 @@
 
 #include <atomic>
 #include <cstdint>
+#include <utility>
 
 #include "memory/spin_lock.hpp"
 #include "mvcc/optimistic_read.hpp"
@@ -16,15 +17,54 @@ inline Version* version_at(const storage::Anchor& anchor) {
   return reinterpret_cast<Version*>(anchor.load(std::memory_order_acquire) & ~kLatchBit);
 }
 
-/// The block's anchors, or null if no row of it has a version.
+/// The block's anchors, or null if no row of it has a version of its own.
 inline storage::Anchor* anchors_in_use(const storage::BlockVersions& block) {
   if (block.versioned_rows.load(std::memory_order_acquire) == 0) return nullptr;
   return block.anchors.load(std::memory_order_acquire);
 }
 
-inline const Version* newest_version(const storage::Chunk& chunk, uint32_t slot) {
-  const storage::Anchor* const anchors = anchors_in_use(chunk.versions(slot));
-  return anchors ? version_at(anchors[slot % storage::kBlockRows]) : nullptr;
+/// The same once nobody holds the chain's latch, and so with whatever its holder has linked.
+inline Version* settled_version_at(const storage::Anchor& anchor) {
+  uintptr_t word = anchor.load();
+  for (Backoff backoff; (word & kLatchBit) != 0; word = anchor.load()) backoff.pause();
+  return reinterpret_cast<Version*>(word);
+}
+
+/// The starts of the two chains that hold a row's versions. A batch takes only rows whose own chain
+/// is empty, so the row's own versions are newer than the batches that cover it.
+struct Chains {
+  Chains() = default;
+  Chains(const Version* own, const Version* batches, uint32_t slot)
+      : own(own), batches(batches), position(slot % storage::kBlockRows) {}
+  [[gnu::always_inline]] Chains(const storage::Chunk& chunk, uint32_t slot)
+      : position(slot % storage::kBlockRows) {
+    const storage::BlockVersions& block = chunk.versions(slot);
+    if (block.versioned_rows.load(std::memory_order_acquire) == 0) return;
+    if (const storage::Anchor* const anchors = block.anchors.load(std::memory_order_acquire))
+      own = version_at(anchors[position]);
+    batches = version_at(block.batches);
+  }
+
+  /// Visits the row's versions, newest first, for as long as `visit` returns true. Returns whether
+  /// it always did.
+  template <class Visit>
+  [[gnu::always_inline]] bool visit_while(Visit visit) const {
+    const Version* version = own;
+    for (const Version* rest = batches;; version = version->older.load(std::memory_order_acquire)) {
+      if (!version) version = std::exchange(rest, nullptr);
+      if (!version) return true;
+      const bool covers_row = !version->is_batch || storage::has_bit(version->rows(), position);
+      if (covers_row && !visit(*version)) return false;
+    }
+  }
+
+  const Version* own = nullptr;
+  const Version* batches = nullptr;
+  uint32_t position = 0;
+};
+
+inline bool has_versions(const storage::Chunk& chunk, uint32_t slot) {
+  return !Chains(chunk, slot).visit_while([](const Version&) { return false; });
 }
 
 /// Whether the bulk load that made a chunk is out of the view's sight.
@@ -33,35 +73,47 @@ inline bool is_hidden(const storage::Chunk& chunk, const ReadView& view) {
   return origin && !origin->visible_in(view);
 }
 
-/// Calls `visit` for each change in a chain that the view must not see, newest first.
+/// Calls `visit` for each change to a row that the view must not see, newest first.
 template <class Visit>
-[[gnu::always_inline]] inline void for_each_unseen(const Version* version, const ReadView& view,
+[[gnu::always_inline]] inline void for_each_unseen(const Chains& chains, const ReadView& view,
                                                    Visit visit) {
-  for (; version; version = version->older.load(std::memory_order_acquire)) {
-    const uint64_t stamp = version->owner->stamp.load(std::memory_order_acquire);
-    if (stamp <= view.snapshot) return;
-    // A lock says nothing about what lies below it, which may be newer than the snapshot.
-    const StepKind kind = version->kind.load(std::memory_order_acquire);
-    if (kind == StepKind::Lock) continue;
-    if (stamp == view.transaction && version->statement < view.statement) return;
-    visit(*version, kind);
-  }
+  chains.visit_while([&](const Version& version) {
+    const uint64_t stamp = version.owner->stamp.load(std::memory_order_acquire);
+    if (stamp <= view.snapshot) return false;
+    // Below a lock, even the reader's own, there may be changes that are newer than the snapshot.
+    const StepKind kind = version.kind.load(std::memory_order_acquire);
+    if (kind == StepKind::Lock) return true;
+    if (stamp == view.transaction && version.statement < view.statement) return false;
+    visit(version, kind);
+    return true;
+  });
 }
 
 /// Takes a row back to what the view sees: calls `restore(image)` for its values, and returns
 /// whether it exists, given whether it does in the newest state.
 template <class Restore>
-[[gnu::always_inline]] inline bool undo_unseen(const Version* newest, const ReadView& view,
+[[gnu::always_inline]] inline bool undo_unseen(const Chains& chains, const ReadView& view,
                                                bool exists, Restore restore) {
-  for_each_unseen(newest, view, [&](const Version& version, StepKind kind) {
+  for_each_unseen(chains, view, [&](const Version& version, StepKind kind) {
     exists = kind != StepKind::Insert;
-    for (const BeforeImage& image : version.images()) restore(image);
+    version.for_each_image(chains.position, restore);
   });
   return exists;
 }
 
-/// Readers take no latch: they copy the newest values first, and undo what they must not see after.
-/// A writer links its version before it writes, so whatever they may have caught has one.
+/// Whether the view's own statement, or a later one, has inserted, updated or deleted the row.
+inline bool written_by_statement(const storage::Chunk& chunk, uint32_t slot, const ReadView& view) {
+  bool written = false;
+  const auto note = [&](const Version& version, StepKind) {
+    written |= version.owner->stamp.load(std::memory_order_relaxed) == view.transaction;
+  };
+  for_each_unseen({chunk, slot}, view, note);
+  for_each_unseen({version_at(chunk.origin), nullptr, slot}, view, note);
+  return written;
+}
+
+/// Takes no latch. It copies the newest values, and then undoes the versions that the view must not
+/// see. A writer links its version before it writes, so a dirty or torn copy is always replaced.
 [[gnu::always_inline]] inline bool read_row(const storage::Table& table, const ReadView& view,
                                             RowId row, Columns columns, Datum* out) {
   const storage::Chunk* const chunk = table.chunk(storage::chunk_of(row));
@@ -75,7 +127,7 @@ template <class Restore>
     });
     bool exists = !chunk->is_deleted(slot);
     std::atomic_thread_fence(std::memory_order_acquire);
-    exists = undo_unseen(newest_version(*chunk, slot), view, exists, [&](const BeforeImage& image) {
+    exists = undo_unseen({*chunk, slot}, view, exists, [&](const BeforeImage& image) {
       for (size_t i = 0; i < columns.size(); ++i)
         if (columns[i] == image.column) image.load(out[i]);
     });
@@ -103,23 +155,20 @@ inline void prefetch_row_strings(const storage::Table& table, RowId row, Columns
     chunk->vector(column).prefetch_string(storage::slot_of(row));
 }
 
-/// The sole right to change a row's chain and its values. It is held for nanoseconds, and only
-/// inside the fork gate.
-class RowLatch {
+/// The sole right to change a chain, and the values of the rows that its new versions cover. It is
+/// held briefly, and only inside the fork gate.
+class ChainLatch {
  public:
-  /// The block must have anchors.
-  RowLatch(const storage::Chunk& chunk, uint32_t slot)
-      : block_(chunk.versions(slot)),
-        anchor_(block_.anchors.load(std::memory_order_acquire)[slot % storage::kBlockRows]) {
-    uintptr_t word = anchor_.load(std::memory_order_relaxed) & ~kLatchBit;
-    for (Backoff backoff; !anchor_.compare_exchange_weak(word, word | kLatchBit);
-         word &= ~kLatchBit)
-      backoff.pause();
-    newest_ = reinterpret_cast<Version*>(word);
-  }
-  RowLatch(const RowLatch&) = delete;
-  RowLatch& operator=(const RowLatch&) = delete;
-  ~RowLatch() { anchor_.store(reinterpret_cast<uintptr_t>(newest_), std::memory_order_release); }
+  /// Of a row's own chain. The block must have anchors.
+  ChainLatch(const storage::Chunk& chunk, uint32_t slot)
+      : ChainLatch(chunk.versions(slot),
+                   chunk.versions(slot).anchors.load(
+                       std::memory_order_acquire)[slot % storage::kBlockRows]) {}
+  /// Of a block's batches.
+  explicit ChainLatch(storage::BlockVersions& block) : ChainLatch(block, block.batches) {}
+  ChainLatch(const ChainLatch&) = delete;
+  ChainLatch& operator=(const ChainLatch&) = delete;
+  ~ChainLatch() { anchor_.store(reinterpret_cast<uintptr_t>(newest_), std::memory_order_release); }
 
   const Version* newest() const { return newest_; }
 
@@ -134,7 +183,7 @@ class RowLatch {
     set_newest(&version);
   }
 
-  /// The version keeps its way down the chain, for readers who are on it.
+  /// The version's own `older` stays, so that a reader who has just reached it can go on.
   void unlink(const Version& version) {
     Version* const older = version.older.load(std::memory_order_relaxed);
     if (older) older->newer = version.newer;
@@ -144,6 +193,15 @@ class RowLatch {
   }
 
  private:
+  ChainLatch(storage::BlockVersions& block, storage::Anchor& anchor)
+      : block_(block), anchor_(anchor) {
+    uintptr_t word = anchor_.load(std::memory_order_relaxed) & ~kLatchBit;
+    for (Backoff backoff; !anchor_.compare_exchange_weak(word, word | kLatchBit);
+         word &= ~kLatchBit)
+      backoff.pause();
+    newest_ = reinterpret_cast<Version*>(word);
+  }
+
   void set_newest(Version* version) {
     newest_ = version;
     anchor_.store(reinterpret_cast<uintptr_t>(version) | kLatchBit, std::memory_order_release);

@@ -7,6 +7,7 @@
 
 #include "memory/accounting.hpp"
 #include "memory/fork_gate.hpp"
+#include "storage/block_mask.hpp"
 
 namespace tine::storage {
 
@@ -18,6 +19,7 @@ Chunk::Chunk(std::vector<std::unique_ptr<Vector>> vectors, uint32_t capacity, ui
              int node)
     : blocks_(std::make_unique<BlockVersions[]>((capacity + kBlockRows - 1) / kBlockRows)),
       deleted_(std::make_unique<std::atomic<uint64_t>[]>((capacity + 63) / 64)),
+      reserved_(std::make_unique<std::atomic<uint64_t>[]>((capacity + 63) / 64)),
       size_(size),
       capacity_(capacity),
       node_(node),
@@ -96,6 +98,26 @@ void Chunk::set_deleted(uint32_t slot, bool deleted) {
   }
 }
 
+void Chunk::delete_rows(uint32_t begin, const BlockMask& rows) {
+  deleted_count_ += count_bits(rows);
+  for (uint32_t word = 0; word < rows.size(); ++word) {
+    if (rows[word] == 0) continue;
+    reserved_[begin / 64 + word] |= rows[word];
+    deleted_[begin / 64 + word] |= rows[word];
+  }
+}
+
+void Chunk::undelete_rows(uint32_t begin, const BlockMask& rows) {
+  for (uint32_t word = 0; word < rows.size(); ++word)
+    if (rows[word] != 0) deleted_[begin / 64 + word] &= ~rows[word];
+  deleted_count_ -= count_bits(rows);
+}
+
+void Chunk::release_slots(uint32_t begin, const BlockMask& rows) {
+  for (uint32_t word = 0; word < rows.size(); ++word)
+    if (rows[word] != 0) reserved_[begin / 64 + word] &= ~rows[word];
+}
+
 void Chunk::mask_live_rows(uint32_t begin, uint32_t count, BlockMask& mask) const {
   const auto partial = std::fill_n(mask.begin(), count / 64, ~uint64_t{0});
   std::fill(partial, mask.end(), 0);
@@ -108,15 +130,20 @@ void Chunk::mask_live_rows(uint32_t begin, uint32_t count, BlockMask& mask) cons
 uint32_t Chunk::next_vacant(uint32_t slot) const {
   const uint32_t end = size();
   while (slot < end) {
-    const uint64_t later = deleted_[slot / 64].load(std::memory_order_acquire) >> slot % 64;
+    const BlockVersions& block = versions(slot);
+    const uint32_t rollbacks = block.rollbacks.load();
+    const uint64_t deleted = deleted_[slot / 64].load();
+    const uint64_t later = (deleted & ~reserved_[slot / 64].load()) >> slot % 64;
     if (later == 0) {
       slot = (slot / 64 + 1) * 64;
       continue;
     }
     slot += std::countr_zero(later);
-    const Anchor* const anchors = versions(slot).anchors.load();
-    // A deletion that is rolled back clears its bit before its anchor.
-    if ((!anchors || anchors[slot % kBlockRows].load() == 0) && is_deleted(slot)) return slot;
+    const Anchor* const anchors = block.anchors.load();
+    const bool has_version = anchors && anchors[slot % kBlockRows].load() != 0;
+    // A deletion that has left no trace was collected, unless it was rolled back meanwhile.
+    if (block.rollbacks.load() != rollbacks) continue;
+    if (!has_version) return slot;
     ++slot;
   }
   return end;

@@ -22,7 +22,10 @@ struct BlockVersions {
   std::atomic<Anchor*> anchors{nullptr};
   /// The same, or null while writers must keep off. They check inside the fork gate.
   std::atomic<Anchor*> writable_anchors{nullptr};
-  /// Rows with versions. Scans run straight through a block that has none.
+  /// Where the versions start that stand for many of the block's rows each. They need no anchors.
+  Anchor batches{0};
+  /// Rows with versions, and one more if there are batches. Scans run straight through a block that
+  /// has none.
   std::atomic<uint32_t> versioned_rows{0};
   /// Grows between restoring a row and unlinking its version, so that a reader who may have copied
   /// the undone value starts over.
@@ -121,10 +124,15 @@ class Chunk {
     if (deleted_count() > 0) __builtin_prefetch(&deleted_[slot / 64]);
   }
   void set_deleted(uint32_t slot, bool deleted);
+  /// These three are for rows of the block that starts at `begin`. Such rows have no anchors that
+  /// would keep their slots from being reused, so those are reserved until release_slots().
+  void delete_rows(uint32_t begin, const BlockMask& rows);
+  void undelete_rows(uint32_t begin, const BlockMask& rows);
+  void release_slots(uint32_t begin, const BlockMask& rows);
   uint32_t deleted_count() const { return deleted_count_.load(std::memory_order_acquire); }
   /// Sets the bits of the rows that are not deleted, among `count` from the start of a block.
   void mask_live_rows(uint32_t begin, uint32_t count, BlockMask& mask) const;
-  /// The first deleted slot from `slot` on that has no version, or size().
+  /// The first deleted slot from `slot` on that has no version and is not reserved, or size().
   uint32_t next_vacant(uint32_t slot) const;
 
   BlockVersions& versions(uint32_t slot) const { return blocks_[slot / kBlockRows]; }
@@ -166,6 +174,7 @@ class Chunk {
   std::atomic<std::atomic<Vector*>*> vectors_{nullptr};
   const std::unique_ptr<BlockVersions[]> blocks_;
   const std::unique_ptr<std::atomic<uint64_t>[]> deleted_;
+  const std::unique_ptr<std::atomic<uint64_t>[]> reserved_;
 
   std::atomic<uint32_t> deleted_count_{0};
   std::atomic<uint32_t> size_;

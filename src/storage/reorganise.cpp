@@ -1,6 +1,7 @@
 #include "storage/reorganise.hpp"
 
 #include <algorithm>
+#include <cstring>
 #include <numeric>
 #include <string>
 #include <vector>
@@ -85,6 +86,33 @@ void copy_plain_values(const Vector& from, uint32_t begin, uint32_t count, Vecto
   }
 }
 
+/// From a frozen vector that holds no strings to a hot one that is in no group.
+void unpack_values(const FrozenVector& from, uint32_t rows, Vector& to) {
+  const uint32_t width = width_of(to.physical());
+  uint16_t positions[kBlockRows];
+  std::iota(std::begin(positions), std::end(positions), 0);
+  for (uint32_t begin = 0; begin < rows; begin += kBlockRows) {
+    const uint32_t count = std::min(kBlockRows, rows - begin);
+    char* const cells = to.cell(begin);
+    ColumnData data;
+    from.unpack(begin, count, {positions, count}, cells, data);
+    if (data.base != cells) std::memcpy(cells, data.base, size_t{count} * width);
+    const uint8_t* const nulls = from.nulls(begin);
+    if (to.nulls() && nulls) std::copy_n(nulls, count, to.nulls() + begin);
+    if (to.nulls() && !nulls) std::fill_n(to.nulls() + begin, count, 0);
+    if (data.stride != 0 && !nulls) continue;
+    with_cell_type(width, [&]<class Cell>(Cell) {
+      // A block of equal values has given only its first. A NULL is stored as zeros.
+      const auto first = load_unaligned<Cell>(cells);
+      for (uint32_t i = 0; i < count; ++i) {
+        const Cell value =
+            data.stride == 0 ? first : load_unaligned<Cell>(cells + i * sizeof(Cell));
+        store_unaligned(cells + i * sizeof(Cell), nulls && nulls[i] ? Cell{} : value);
+      }
+    });
+  }
+}
+
 /// Long strings that lie in frozen memory stay there.
 void copy_values(const Vector& from, uint32_t rows, Vector& to) {
   const Physical physical = from.physical();
@@ -122,7 +150,11 @@ void make_writable(Table& table, Chunk& chunk, Columns columns) {
       continue;
     }
     VectorList thawed = make_like(table, chunk, {&column, 1}, table.host().hot_placement);
-    copy_values(vector, chunk.size(), *thawed[0]);
+    if (thawed[0]->heap()) {
+      copy_values(vector, chunk.size(), *thawed[0]);
+    } else {
+      unpack_values(vector.frozen(), chunk.size(), *thawed[0]);
+    }
     install(table, chunk, column, std::move(thawed[0]));
   }
 }

@@ -95,19 +95,21 @@ TEST_F(LockTest, TwoUpgradesDeadlock) {
   EXPECT_EQ(victims, 1);
 }
 
-TEST_F(LockTest, UniquenessWaitsForInsertersAndDeleters) {
+TEST_F(LockTest, UniquenessWaitsForEveryWriterOfTheKeysRow) {
   holder.insert(20, {});
   holder.remove(1);
   holder.add(2, 1);
   EXPECT_TRUE(blocks(other, [&] { other.insert(20, {}); }));
   EXPECT_TRUE(blocks(other, [&] { other.insert(1, {}); }));
-  EXPECT_FALSE(blocks(other, [&] { other.insert(2, {}); }));
+  EXPECT_TRUE(blocks(other, [&] { other.insert(2, {}); }));
+  holder.lock(3);
+  EXPECT_FALSE(blocks(other, [&] { other.insert(3, {}); }));
   holder.commit();
   other.insert(1, {});
   EXPECT_EQ(state_of([&] { other.insert(20, {}); }), "23505");
 }
 
-TEST_F(LockTest, LatestStateWaitsOnlyForWritersOfMatchingRows) {
+TEST_F(LockTest, LatestStateWaitsOnlyForWritersOfCommittedMatches) {
   const auto exists = [&](ColumnId column, int64_t value) {
     const Datum wanted = Datum::of_int(value);
     return bank.accounts->exists_latest(other.transaction, {&column, 1}, &wanted);
@@ -116,8 +118,12 @@ TEST_F(LockTest, LatestStateWaitsOnlyForWritersOfMatchingRows) {
   other.scan();
   holder.insert(20, {7});
   holder.add(1, 1);
-  for (const auto& [column, value] : {std::pair(kId, 20), {kBalance, 7}, {kBalance, 101}})
+  for (int id = 2; id < 10; ++id) holder.remove(id);
+  holder.set(0, kBalance, Datum::of_int(0));
+  for (const auto& [column, value] : {std::pair(kId, 2), {kBalance, 100}})
     EXPECT_TRUE(blocks(other, [&] { exists(column, value); })) << value;
+  for (const auto& [column, value] : {std::pair(kId, 20), {kBalance, 7}, {kBalance, 101}})
+    EXPECT_FALSE(exists(column, value)) << value;
   EXPECT_TRUE(exists(kId, 1));
   EXPECT_FALSE(exists(kBalance, 8));
   holder.commit();
