@@ -111,4 +111,29 @@ bool has_subquery(const Expression& expression) {
                   [](const Expression& part) { return part.kind == ExpressionKind::Subquery; });
 }
 
+bool needs_session(const Operator& op) {
+  const auto* scan = op.as<FunctionScan>();
+  bool needs = scan != nullptr && scan->function->needs_session;
+  for_each_expression(op, [&](const ExpressionPtr& value) {
+    needs |= any_part(*value, [](const Expression& part) {
+      // The text forms of these types are looked up by name.
+      const bool names_objects =
+          part.type.id >= TypeId::RegClass && part.type.id <= TypeId::RegNamespace;
+      return names_objects || (part.function && part.function->needs_session);
+    });
+  });
+  return needs;
+}
+
+std::vector<const Operator*> row_completion(const Operator& insert) {
+  std::vector<const Operator*> chain = {&insert};
+  while (chain.back()->input().kind == OperatorKind::Map) chain.push_back(&chain.back()->input());
+  return chain;
+}
+
+bool completes_rows_in_session(const Operator& insert) {
+  return std::ranges::any_of(row_completion(insert),
+                             [](const Operator* op) { return needs_session(*op); });
+}
+
 }  // namespace tine::algebra

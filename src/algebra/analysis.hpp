@@ -27,4 +27,10 @@ Volatility volatility(const Operator& plan);
 
 bool has_subquery(const Expression& expression);
 
+/// Whether this operator alone, outside its subqueries, must run on the session's own thread.
+bool needs_session(const Operator& op);
+/// An Insert, and the Maps below it, in which defaults are evaluated.
+std::vector<const Operator*> row_completion(const Operator& insert);
+bool completes_rows_in_session(const Operator& insert);
+
 }  // namespace tine::algebra

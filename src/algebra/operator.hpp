@@ -16,6 +16,7 @@ enum class OperatorKind : uint8_t {
   Values,
   FunctionScan,
   ArgumentScan,
+  FeedScan,
   SharedScan,
   // relational.hpp
   Filter,

@@ -26,6 +26,7 @@ decltype(auto) dispatch(Base& op, Visitor&& visitor) {
     case OperatorKind::Values: return visitor(downcast<Values>(op));
     case OperatorKind::FunctionScan: return visitor(downcast<FunctionScan>(op));
     case OperatorKind::ArgumentScan: return visitor(downcast<ArgumentScan>(op));
+    case OperatorKind::FeedScan: return visitor(downcast<FeedScan>(op));
     case OperatorKind::SharedScan: return visitor(downcast<SharedScan>(op));
     case OperatorKind::Filter: return visitor(downcast<Filter>(op));
     case OperatorKind::Map: return visitor(downcast<Map>(op));

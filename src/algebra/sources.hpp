@@ -67,6 +67,12 @@ struct ArgumentScan : OperatorOf<OperatorKind::ArgumentScan> {
   std::vector<TableColumn> columns;
 };
 
+/// Reads, once, the rows that whoever runs the statement hands in: the input of COPY, or the rows
+/// that a foreign key's action changes.
+struct FeedScan : OperatorOf<OperatorKind::FeedScan> {
+  std::vector<TableColumn> columns;  ///< By their positions in a row that is fed.
+};
+
 /// Reads what the Share or Recursion with this id, above in the plan, has materialised.
 struct SharedScan : OperatorOf<OperatorKind::SharedScan> {
   uint32_t id = 0;

@@ -79,9 +79,12 @@ struct Procedure {
 struct ObjectUse {
   enum class Action : uint8_t { Select, Insert, Update, Delete, Execute };
 
+  bool operator==(const ObjectUse&) const = default;
+
   uint32_t object = 0;
   Action action = Action::Select;
   uint32_t through_view = 0;  ///< If not 0, this view's owner needs the privilege.
+  bool by_rule = false;       ///< A table's own rule makes the use, so it takes no privilege.
 };
 
 /// A literal of the text that was bound as a parameter, so that one plan serves all its values.

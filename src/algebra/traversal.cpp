@@ -79,6 +79,7 @@ struct DefinedColumnSlots : ColumnSlots {
   void operator()(Values& op) const { each(op.columns); }
   void operator()(FunctionScan& op) const { each(op.columns, op.ordinality); }
   void operator()(ArgumentScan& op) const { each(op.columns); }
+  void operator()(FeedScan& op) const { each(op.columns); }
   void operator()(SharedScan& op) const { each(op.columns); }
   void operator()(Map& op) const { each(op.definitions); }
   void operator()(UnionAll& op) const { each(op.columns); }

@@ -2,12 +2,11 @@
 
 #include <utility>
 
-#include "binder/change/modifications.hpp"
-#include "binder/change/targets.hpp"
 #include "binder/expression/calls.hpp"
 #include "binder/expression/expressions.hpp"
 #include "binder/expression/typing.hpp"
 #include "binder/query/query.hpp"
+#include "binder/statement.hpp"
 #include "types/type_info.hpp"
 
 namespace tine::binder {
@@ -25,15 +24,6 @@ Command command_of(const pg::Node& statement) {
   }
 }
 
-void set_result(Context& context, BoundQuery query) {
-  algebra::Statement& statement = context.statement;
-  materialize(context, query);
-  for (const Field& field : query.fields)
-    statement.result.push_back({field.name, field.value->type});
-  statement.returns_rows = statement.command == Command::Select || !query.fields.empty();
-  statement.query = {std::move(query.plan), columns_of(query.fields)};
-}
-
 void bind_top_call(Context& context, const pg::FuncCall& call) {
   const catalog::Procedure& callee = find_callee(context, call);
   algebra::Procedure& caller = context.statement.procedure.emplace();
@@ -45,18 +35,6 @@ void bind_top_call(Context& context, const pg::FuncCall& call) {
   // they have would expose the server's memory.
   if (!callee.result.empty()) context.statement.result = bind_body(callee, context.options).result;
   context.statement.returns_rows = !context.statement.result.empty();
-}
-
-/// Runs `bind_text`, and once more if a parameter got its type only after its first use.
-algebra::Statement bind_with_parameters(std::string_view text, const BindOptions& options,
-                                        FunctionRef<void(Context&)> bind_text) {
-  Context context(options, text);
-  bind_text(context);
-  algebra::Statement statement = context.finish();
-  if (!context.has_untyped_use) return statement;
-  BindOptions typed = options;
-  typed.parameter_types = statement.parameters;
-  return bind_with_parameters(text, typed, bind_text);
 }
 
 int32_t type_modifier(const pg::Node& node) {
@@ -92,24 +70,6 @@ algebra::Statement bind(const parser::ParsedStatement& parsed, const pg::Node& s
   });
 }
 
-algebra::Statement bind_insert_into(const catalog::Table& table,
-                                    const parser::ParsedStatement& parsed, const pg::Node& query,
-                                    const BindOptions& options) {
-  return bind_with_parameters(parsed.text, options, [&](Context& context) {
-    context.statement.command = Command::Insert;
-    context.outermost_with = with_clause_of(query);
-    BoundQuery source = bind_statement(context, nullptr, query, {.is_outermost = true});
-    set_result(context, {insert_all(context, table, std::move(source))});
-  });
-}
-
-algebra::Statement bind_rewrite(const catalog::Table& table, std::span<const std::string> values,
-                                const BindOptions& options) {
-  Context context(options);
-  set_result(context, bind_transforms(context, table, values));
-  return context.finish();
-}
-
 algebra::Statement bind_arguments(pg::List expressions, std::span<const Type> types,
                                   const BindOptions& options) {
   if (expressions.size() != types.size()) {
@@ -129,22 +89,6 @@ algebra::Statement bind_arguments(pg::List expressions, std::span<const Type> ty
     add_map(row.plan, std::move(scope.precomputed));
     set_result(context, std::move(row));
   });
-}
-
-TableExpression bind_table_expression(std::string_view sql, const catalog::Table& table,
-                                      const BindOptions& options) {
-  Context context(options);
-  Columns row;
-  for (const catalog::Column& column : table.columns)
-    row.push_back(context.new_column(column.type));
-  TableExpression result{bind_check(context, table, sql, row)};
-  context.named_columns.for_each([&](algebra::ColumnId id) { result.columns.push_back(id - 1); });
-  return result;
-}
-
-algebra::ExpressionPtr bind_default(const catalog::Column& column, const BindOptions& options) {
-  Context context(options);
-  return default_value(context, column);
 }
 
 Type resolve_type(const pg::TypeName& name) {

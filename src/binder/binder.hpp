@@ -19,18 +19,6 @@
 
 namespace tine::binder {
 
-/// What a text names: the dependencies of a view, a default or a check.
-struct References {
-  /// A relation named in a FROM clause, other than through a view, and which of its columns are.
-  struct Relation {
-    catalog::ObjectId id = catalog::kNoObject;
-    std::vector<uint32_t> columns;  ///< Positions, sorted.
-  };
-
-  std::vector<Relation> relations;
-  std::vector<catalog::ObjectId> constants;  ///< Relations named by regclass literals.
-};
-
 struct BindOptions {
   const catalog::Catalog& catalog;
   const catalog::SearchPath& path;
@@ -40,7 +28,6 @@ struct BindOptions {
   bool allow_parameters = true;
   /// Turn the literals whose values do not matter to binding into parameters; see Shape.
   bool lift_literals = false;
-  References* references = nullptr;  ///< Filled in if given.
 };
 
 /// SELECT, VALUES, INSERT, UPDATE, DELETE and CALL, but not SELECT INTO.
@@ -51,16 +38,6 @@ algebra::Statement bind(const parser::ParsedStatement& parsed, const BindOptions
 /// of a SELECT is ignored.
 algebra::Statement bind(const parser::ParsedStatement& parsed, const pg::Node& statement,
                         const BindOptions& options);
-
-/// INSERT INTO table query, for CREATE TABLE AS and for rewriting a table.
-algebra::Statement bind_insert_into(const catalog::Table& table,
-                                    const parser::ParsedStatement& parsed, const pg::Node& query,
-                                    const BindOptions& options);
-
-/// A SELECT of `values` from the table, for rewriting it. Each is an expression over one row, so it
-/// can hold no subquery, aggregate, window function or set-returning function.
-algebra::Statement bind_rewrite(const catalog::Table& table, std::span<const std::string> values,
-                                const BindOptions& options);
 
 /// A SELECT of one row: the expressions, each converted to its type as by an assignment. For the
 /// arguments of EXECUTE.
@@ -80,17 +57,6 @@ BoundProcedure bind_procedure(std::string_view source, const BindOptions& option
                               const catalog::Procedure* self = nullptr);
 /// The body of a procedure in the catalog, for the session that `caller` describes.
 algebra::Statement bind_body(const catalog::Procedure& procedure, const BindOptions& caller);
-
-struct TableExpression {
-  algebra::ExpressionPtr value;   ///< The table's column at position p has the ColumnId p + 1.
-  std::vector<uint32_t> columns;  ///< The positions that it names, sorted.
-};
-
-/// Binds the text of a CHECK constraint, a Boolean over the table's columns.
-TableExpression bind_table_expression(std::string_view sql, const catalog::Table& table,
-                                      const BindOptions& options);
-/// Binds the text of a DEFAULT, converted to the column's type; NULL if there is none.
-algebra::ExpressionPtr bind_default(const catalog::Column& column, const BindOptions& options);
 
 /// Throws 42704 if there is no such type. "serial" and its kin are not types.
 Type resolve_type(const pg::TypeName& name);

@@ -49,7 +49,7 @@ ExpressionPtr Context::parameter(int number) {
   std::vector<Type>& types = statement.parameters;
   const bool may_add = options.allow_parameters && statement.lifted.empty();
   const size_t limit = may_add ? parser::kMaxParameters : types.size();
-  if (number < 1 || static_cast<size_t>(number) > limit || origin.is_stored ||
+  if (number < 1 || static_cast<size_t>(number) > limit || origin.stored ||
       origin.variables != nullptr) {
     throw Error(sqlstate::kUndefinedParameter, "there is no parameter ${}", number);
   }
@@ -64,7 +64,7 @@ ExpressionPtr Context::infer_parameter(const Expression& untyped, Type type) {
 }
 
 std::optional<uint32_t> Context::find_literal(int location, bool negative) const {
-  if (location < 0 || keep_literals || origin.is_stored) return std::nullopt;
+  if (location < 0 || keep_literals || origin.stored) return std::nullopt;
   const auto offset = static_cast<uint32_t>(location);
   const auto token = std::ranges::lower_bound(literals_, offset, {}, &parser::Token::offset);
   if (token == literals_.end()) return std::nullopt;
@@ -96,23 +96,7 @@ QuotedLiteral Context::quoted_literal(const Expression& constant) const {
 
 void Context::note_use(const catalog::Object& object, algebra::ObjectUse::Action action) {
   const algebra::ObjectUse use{object.id, action, origin.view != nullptr ? origin.view->id : 0};
-  const auto is_same = [&](const algebra::ObjectUse& other) {
-    return other.object == use.object && other.action == use.action &&
-           other.through_view == use.through_view;
-  };
-  if (std::ranges::none_of(statement.uses, is_same)) statement.uses.push_back(use);
-}
-
-void Context::note_relation(const catalog::Object& relation, Columns columns) {
-  if (options.references != nullptr && origin.view == nullptr) {
-    relations_.emplace_back(relation.id, std::move(columns));
-  }
-}
-
-void Context::note_constant(const catalog::Object& relation) const {
-  if (options.references == nullptr || origin.view != nullptr) return;
-  auto& constants = options.references->constants;
-  if (std::ranges::count(constants, relation.id) == 0) constants.push_back(relation.id);
+  if (std::ranges::count(statement.uses, use) == 0) statement.uses.push_back(use);
 }
 
 void Context::charge_copies(const ExpressionPtr& value, size_t times) {
@@ -143,19 +127,6 @@ algebra::Statement Context::finish() {
     if (statement.parameters[i].id != TypeId::Unknown) continue;
     throw Error(sqlstate::kIndeterminateDatatype, "could not determine data type of parameter ${}",
                 i + 1);
-  }
-  for (const auto& [id, columns] : relations_) {
-    auto& relations = options.references->relations;
-    auto relation = std::ranges::find(relations, id, &References::Relation::id);
-    if (relation == relations.end()) relation = relations.insert(relation, {.id = id});
-    std::vector<uint32_t>& positions = relation->columns;
-    for (uint32_t position = 0; position < columns.size(); ++position) {
-      const auto place = std::ranges::lower_bound(positions, position);
-      const bool is_listed = place != positions.end() && *place == position;
-      if (!is_listed && named_columns.contains(columns[position].id)) {
-        positions.insert(place, position);
-      }
-    }
   }
   return std::move(statement);
 }

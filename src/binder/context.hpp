@@ -15,6 +15,7 @@
 namespace tine::binder {
 
 class Variables;
+struct Resolution;
 
 /// Gives a variable another value until the end of the block.
 template <class T>
@@ -48,7 +49,8 @@ struct Origin {
   const catalog::SearchPath* path = nullptr;
   const catalog::View* view = nullptr;
   Variables* variables = nullptr;  ///< In a procedure.
-  bool is_stored = false;
+  const catalog::StoredSql* stored = nullptr;
+  Resolution* resolution = nullptr;  ///< Where to record what they stand for.
 };
 
 /// A string literal that waits for a type.
@@ -82,9 +84,6 @@ class Context {
   QuotedLiteral quoted_literal(const Expression& constant) const;
 
   void note_use(const catalog::Object& object, algebra::ObjectUse::Action action);
-  /// Records for References that `columns` are those of `relation`, by position.
-  void note_relation(const catalog::Object& relation, Columns columns);
-  void note_constant(const catalog::Object& relation) const;
 
   /// Accounts for `times` further uses of an expression. Later stages take a shared expression as a
   /// tree, so nesting such constructs would cost them exponential time.
@@ -92,7 +91,7 @@ class Context {
   /// Counts levels of nesting for as long as the result lives.
   Override<int> descend(int levels = 1);
 
-  /// Checks that all parameters have types, and fills in the References.
+  /// Checks that all parameters have types.
   algebra::Statement finish();
 
   const BindOptions& options;
@@ -110,14 +109,8 @@ class Context {
   std::string_view text_;
   std::vector<parser::Token> literals_;
   std::vector<QuotedLiteral> quoted_;
-  std::vector<std::pair<catalog::ObjectId, Columns>> relations_;
   size_t copied_nodes_ = 0;
   int depth_ = 0;
 };
-
-/// Binds stored text for as long as it lives.
-inline Override<Origin> enter_stored_text(Context& context) {
-  return {context.origin, {.path = context.origin.path, .is_stored = true}};
-}
 
 }  // namespace tine::binder

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "binder/stored/resolution.hpp"
+
 namespace tine::binder {
 namespace {
 
@@ -12,7 +14,11 @@ Error ambiguous_column(std::string_view name, int location) {
 }
 
 bool lies_in_schema(const Range& range, std::string_view schema, const Context& context) {
-  if (range.relation == nullptr || range.is_aliased) return false;
+  if (range.is_aliased) return false;
+  if (range.source != nullptr && !range.source->schema.empty())
+    return schema == range.source->schema ||
+           (schema == "pg_temp" && range.source->schema.starts_with("pg_temp_"));
+  if (range.relation == nullptr) return false;
   const catalog::Schema* found = context.catalog.find_schema(schema, *context.origin.path);
   return found != nullptr && found->id == range.relation->schema;
 }
@@ -42,6 +48,7 @@ std::string_view describe(Clause clause) {
     case Clause::Check: return "check constraints";
     case Clause::Default: return "DEFAULT expressions";
     case Clause::Transform: return "transform expressions";
+    case Clause::CopyCondition: return "COPY FROM WHERE conditions";
     case Clause::Argument: return "arguments and assignments";
   }
   return {};
@@ -110,6 +117,7 @@ bool Scope::has_field(std::string_view name) const {
 
 const ExpressionPtr& Scope::mention(const Field& field, int location) {
   context.named_columns.insert(field.value->index);
+  if (Resolution* resolution = context.origin.resolution) resolution->note_mention(field, location);
   for (Scope* level = this; level != nullptr; level = level->parent) {
     if (level->clause == Clause::SelectList || level->clause == Clause::Having) {
       level->mentions.push_back({field.value->index, location});
@@ -149,7 +157,10 @@ void rename_fields(Fields& fields, pg::List names, std::string_view owner) {
                 "table \"{}\" has {} columns available but {} columns specified", owner,
                 fields.size(), names.size());
   }
-  for (size_t i = 0; i < names.size(); ++i) fields[i].name = pg::string(*names[i]);
+  for (size_t i = 0; i < names.size(); ++i) {
+    fields[i].name = pg::string(*names[i]);
+    fields[i].namesake.reset();
+  }
 }
 
 void add_ranges(Ranges& ranges, Ranges added) {

@@ -2,8 +2,10 @@
 
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "binder/context.hpp"
@@ -19,6 +21,9 @@ struct Field {
   ExpressionPtr value;
   /// Of a function's composite result, whose `value` is its text. Records exist only in the binder.
   std::vector<Field> members;
+  /// While names are being recorded: the relation in the Resolution, and its column, after which
+  /// the field is named. It would go by another name if that column were renamed.
+  std::optional<std::pair<uint32_t, uint32_t>> namesake;
 };
 
 using Fields = std::vector<Field>;
@@ -34,6 +39,7 @@ struct Range {
   std::string name;  ///< Empty for a join without an alias.
   Fields fields;
   const catalog::Object* relation = nullptr;
+  const catalog::Source* source = nullptr;  ///< What stored text knows the relation as.
   bool is_aliased = false;
   /// False once a join has taken over its columns, which are then reached by a qualified name only.
   bool offers_fields = true;
@@ -67,7 +73,8 @@ enum class Clause : uint8_t {
   Check,
   Default,
   Transform,  ///< A column's value in a table that is rewritten: USING.
-  Argument,   ///< Of CALL or EXECUTE, or an expression of a procedure.
+  CopyCondition,
+  Argument,  ///< Of CALL or EXECUTE, or an expression of a procedure.
 };
 
 /// As errors name it: "JOIN conditions".

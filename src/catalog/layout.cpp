@@ -1,7 +1,6 @@
 #include "catalog/layout.hpp"
 
 #include <algorithm>
-#include <numeric>
 #include <set>
 #include <string>
 #include <vector>
@@ -45,9 +44,8 @@ storage::Layout declared_layout(const Table& table) {
   const std::string_view text = table.option(kLayoutOption);
   storage::Layout layout{.declared = !text.empty() && text != "auto"};
   if (text == "row") {
-    std::vector<storage::ColumnId> all(table.columns.size());
-    std::iota(all.begin(), all.end(), 0);
-    layout.groups.push_back({std::move(all), "declared"});
+    const std::vector<uint32_t> all = table.live_columns();
+    layout.groups.push_back({{all.begin(), all.end()}, "declared"});
   }
   std::set<std::string> seen;
   for (const std::vector<std::string>& names :

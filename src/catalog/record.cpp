@@ -61,15 +61,32 @@ void object_fields(auto& field, Object& object) {
   field(7, object.comment);
 }
 
+void fields(auto& field, Source& source) {
+  field(1, source.id);
+  field(2, source.qualifier);
+  field(3, source.name);
+  field(4, source.columns);
+  field(5, source.used);
+  field(6, source.schema);
+}
+
+void fields(auto& field, PinnedConstant& constant) {
+  field(1, constant.location);
+  field(2, constant.type);
+  field(3, constant.value);
+}
+
 void fields(auto& field, Column& column) {
   field(1, column.name);
   field(2, column.type);
   field(3, column.not_null);
   field(4, column.stores_nulls);
-  field(5, column.default_sql);
+  field(5, column.default_value.text);
   field(6, column.identity);
   field(7, column.sequence);
   field(8, column.comment);
+  field(9, column.default_value.constants);
+  field(10, column.dropped);
 }
 
 void fields(auto& field, IndexKey& key) {
@@ -91,9 +108,15 @@ void fields(auto& field, Index& index) {
 void fields(auto& field, Check& check) {
   field(1, check.id);
   field(2, check.name);
-  field(3, check.sql);
-  field(4, check.columns);
+  if (check.condition.sources.empty()) check.condition.sources.emplace_back();  // Being read.
+  Source& table = check.condition.sources.front();
+  field(3, check.condition.text);
+  field(4, table.used);
   field(5, check.validated);
+  field(6, check.condition.constants);
+  field(7, table.schema);
+  field(8, table.name);
+  field(9, table.columns);
 }
 
 void fields(auto& field, ForeignKey& key) {
@@ -124,20 +147,13 @@ void fields(auto& field, Stored<Table>& stored) {
   field(21, stored.object.options);
 }
 
-void fields(auto& field, ViewSource& source) {
-  field(1, source.id);
-  field(2, source.schema);
-  field(3, source.name);
-  field(4, source.columns);
-  field(5, source.used);
-}
-
 void fields(auto& field, Stored<View>& stored) {
   object_fields(field, stored.object);
-  field(16, stored.object.sql);
+  field(16, stored.object.query.text);
   field(17, stored.object.path);
-  field(18, stored.object.sources);
+  field(18, stored.object.query.sources);
   field(19, stored.object.columns);
+  field(20, stored.object.query.constants);
 }
 
 void fields(auto& field, Stored<Sequence>& stored) {
@@ -288,6 +304,16 @@ bool is_known_type(TypeId id) {
          std::ranges::find(all_types(), id, &TypeInfo::id) != all_types().end();
 }
 
+/// A check of format 1 was kept in step with its table's names, and so has recorded none.
+void name_old_sources(Table& table) {
+  for (Check& check : table.checks) {
+    Source& source = check.condition.sources.front();
+    if (!source.name.empty()) continue;
+    source.name = table.name;
+    for (const Column& column : table.columns) source.columns.push_back(column.name);
+  }
+}
+
 /// Checks the positions, which others use unchecked, and finds the highest id.
 ObjectId check_parts(const Table& table) {
   const auto check_position = [&](uint32_t position) {
@@ -304,7 +330,7 @@ ObjectId check_parts(const Table& table) {
     highest = std::max({highest, index.id, index.constraint});
   }
   for (const Check& check : table.checks) {
-    std::ranges::for_each(check.columns, check_position);
+    std::ranges::for_each(check.columns(), check_position);
     highest = std::max(highest, check.id);
   }
   for (const ForeignKey& key : table.foreign_keys) {
@@ -348,6 +374,7 @@ DecodedObject decode_object(std::string_view record) {
     auto object = std::make_shared<T>();
     Stored<T> stored{*object, live};
     FieldReader::decode(in.rest(), stored, 0);
+    if constexpr (std::same_as<T, Table>) name_old_sources(*object);
     decoded.object = std::move(object);
   });
   decoded.relation_id = live.relation_id;

@@ -6,9 +6,17 @@ namespace tine::catalog {
 
 std::optional<uint32_t> Table::find_column(std::string_view column) const {
   for (uint32_t position = 0; position < columns.size(); ++position) {
-    if (columns[position].name == column) return position;
+    if (columns[position].name == column && !columns[position].dropped) return position;
   }
   return std::nullopt;
+}
+
+std::vector<uint32_t> Table::live_columns() const {
+  std::vector<uint32_t> positions;
+  for (uint32_t position = 0; position < columns.size(); ++position) {
+    if (!columns[position].dropped) positions.push_back(position);
+  }
+  return positions;
 }
 
 const Index* Table::find_index(ObjectId index) const {

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "catalog/object.hpp"
+#include "catalog/stored_sql.hpp"
 #include "types/type.hpp"
 
 namespace tine::mvcc {
@@ -27,11 +28,12 @@ struct Column {
   Type type;
   bool not_null = false;
   bool stores_nulls = true;  ///< As the relation was created; SET NOT NULL only adds a check.
-  /// An expression, or empty for NULL. That of a serial or identity column calls nextval().
-  std::string default_sql;
+  /// Empty for NULL. That of a serial or identity column calls nextval().
+  Rule default_value;
   Identity identity = Identity::None;
   ObjectId sequence = kNoObject;  ///< Owned by this column, and dropped with it.
   std::string comment;
+  bool dropped = false;  ///< Then it only keeps its place, and is NULL in every row.
 };
 
 /// The direction is as declared, for clients: a tree is always ascending with NULLs last, and is
@@ -54,11 +56,13 @@ struct Index : ObjectOf<ObjectKind::Index> {
 };
 
 struct Check {
+  /// Those that it names.
+  const std::vector<uint32_t>& columns() const { return condition.sources.front().used; }
+
   ObjectId id = kNoObject;
   std::string name;
-  std::string sql;                ///< A condition over the table's columns, unqualified.
-  std::vector<uint32_t> columns;  ///< Those that it names.
-  bool validated = true;          ///< False if older rows were let off by NOT VALID.
+  Rule condition;
+  bool validated = true;  ///< False if older rows were let off by NOT VALID.
 };
 
 enum class ReferentialAction : uint8_t { NoAction, Restrict, Cascade, SetNull, SetDefault };
@@ -85,9 +89,11 @@ struct TableOption {
 /// What a commit does to a temporary table.
 enum class OnCommit : uint8_t { PreserveRows, DeleteRows, Drop };
 
-/// A column's position here is its position in `relation`: dropping a column rewrites the table.
+/// A column's id is its position, here and in `relation`, and never changes.
 struct Table : ObjectOf<ObjectKind::Table> {
   std::optional<uint32_t> find_column(std::string_view column) const;
+  /// The positions of those that have not been dropped.
+  std::vector<uint32_t> live_columns() const;
   const Index* find_index(ObjectId index) const;
   const Index* primary_key() const;
   /// Empty if it is not set.

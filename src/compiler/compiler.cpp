@@ -1,6 +1,7 @@
 #include "compiler/compiler.hpp"
 
 #include <algorithm>
+#include <atomic>
 
 #include "algebra/statement.hpp"
 #include "algebra/traversal.hpp"
@@ -8,6 +9,7 @@
 #include "compiler/ir/builder.hpp"
 #include "compiler/jit/jit.hpp"
 #include "compiler/jit/tiered_program.hpp"
+#include "compiler/operators/pipeline.hpp"
 #include "compiler/operators/producer.hpp"
 #include "compiler/transactional/changes.hpp"
 #include "compiler/transactional/procedure.hpp"
@@ -16,7 +18,22 @@ namespace tine::compiler {
 namespace {
 
 void add_affected_rows(runtime::Execution& execution, int64_t rows) noexcept {
-  execution.rows += rows;
+  std::atomic_ref(execution.rows).fetch_add(rows, std::memory_order_relaxed);
+}
+
+/// Runs a plan for the number of its rows. A parallel pipeline counts its own, morsel by morsel.
+void count_affected_rows(Producer& producer, Scope& scope, const algebra::Operator& plan) {
+  ir::Builder& b = scope.builder();
+  const ir::Variable rows(b.i64(0));
+  producer.produce(scope, plan, {.concurrent = producer.can_fork()}, [&](Scope&) {
+    if (Pipeline* const pipeline = producer.pipeline()) {
+      return pipeline->count(&plan, [](Scope& end, ir::Value count) {
+        end.builder().call<&add_affected_rows>(end.execution(), count);
+      });
+    }
+    rows.set(rows.get() + 1);
+  });
+  b.call<&add_affected_rows>(scope.execution(), rows.get());
 }
 
 void translate_statement(Producer& producer, Scope& scope, const algebra::Statement& statement) {
@@ -27,9 +44,7 @@ void translate_statement(Producer& producer, Scope& scope, const algebra::Statem
   if (statement.returns_rows) {
     producer.send_rows(scope, statement.query);
   } else {
-    const ir::Variable rows(b.i64(0));
-    producer.produce(scope, plan, {}, [&](Scope&) { rows.set(rows.get() + 1); });
-    b.call<&add_affected_rows>(scope.execution(), rows.get());
+    count_affected_rows(producer, scope, plan);
   }
   if (changes_rows(plan)) b.call<&runtime::finish_changes>(scope.execution());
 }

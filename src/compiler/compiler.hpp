@@ -27,7 +27,7 @@ enum class Tier : uint8_t {
 };
 
 struct Options {
-  bool parallel = false;  ///< Outline pipelines for the morsel dispatcher. Read-only queries only.
+  bool parallel = false;  ///< Outline pipelines for the morsel dispatcher.
   Tier tier = Tier::Adaptive;
   bool count_rows = false;  ///< Per operator, into Execution::counters().
   bool keep_ir = false;

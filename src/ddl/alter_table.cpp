@@ -6,9 +6,10 @@
 #include "ddl/drop.hpp"
 #include "ddl/names.hpp"
 #include "ddl/objects.hpp"
-#include "ddl/sql_text.hpp"
+#include "ddl/reshape.hpp"
 #include "ddl/statements.hpp"
 #include "ddl/storage.hpp"
+#include "parser/reflection.hpp"
 
 namespace tine::ddl {
 namespace {
@@ -86,8 +87,9 @@ void apply_table_command(Editor& editor, const Table& table, const pg::AlterTabl
     case PG_QUERY__ALTER_TABLE_TYPE__AT_SetUnLogged:
     case PG_QUERY__ALTER_TABLE_TYPE__AT_DropOids: return;
     default:
-      throw not_supported("ALTER TABLE " + enumerator_words(pg_query__alter_table_type__descriptor,
-                                                            command.subtype));
+      throw not_supported(
+          "ALTER TABLE " +
+          pg::enumerator_words(pg_query__alter_table_type__descriptor, command.subtype));
   }
 }
 

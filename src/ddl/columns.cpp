@@ -4,12 +4,14 @@
 
 #include "ddl/names.hpp"
 #include "ddl/sequences.hpp"
-#include "ddl/sql_text.hpp"
+#include "parser/clause_text.hpp"
 
 namespace tine::ddl {
 namespace {
 
 constexpr size_t kMaxTableColumns = 1600;
+/// Dropped columns included. Clients read a column's number as a smallint.
+constexpr size_t kMaxColumnIds = INT16_MAX;
 
 std::optional<Type> serial_type(const pg::TypeName& type) {
   if (type.n_names != 1 || type.n_array_bounds != 0) return std::nullopt;
@@ -95,7 +97,9 @@ catalog::Column& append_column(Table& table, std::string_view name, Type type) {
   if (table.find_column(name))
     throw Error(sqlstate::kDuplicateColumn, "column \"{}\" specified more than once", name);
   check_storable(name, type);
-  if (table.columns.size() == kMaxTableColumns)
+  if (table.columns.size() == kMaxColumnIds)
+    throw Error(sqlstate::kTooManyColumns, "tables can have had at most {} columns", kMaxColumnIds);
+  if (table.columns.size() >= kMaxTableColumns && table.live_columns().size() == kMaxTableColumns)
     throw Error(sqlstate::kTooManyColumns, "tables can have at most {} columns", kMaxTableColumns);
   catalog::Column& column = table.columns.emplace_back();
   column.name = name;
@@ -118,14 +122,13 @@ void define_column(Editor& editor, Table& table, const pg::ColumnDef& definition
 }
 
 void set_default(Editor& editor, catalog::Column& column, const pg::Node* expression) {
-  column.default_sql.clear();
+  column.default_value = {};
   if (!pg::is_set(expression)) return;
   if (const auto* constant = PG_AS(*expression, A_CONST, a_const); constant && constant->isnull)
     return;
   try {
-    column.default_sql =
-        pin_relations(expression_text(*expression), editor.catalog(), editor.path());
-    binder::bind_default(column, editor.bind_options());
+    column.default_value =
+        editor.definer().default_value(column, parser::expression_text(*expression));
   } catch (Error& error) {
     error.position = pg::location(*expression);
     throw;
@@ -142,7 +145,7 @@ void attach_sequence(Editor& editor, Table& table, uint32_t position, pg::List o
   sequence.type = column.type;
   define_sequence(editor, sequence, options);
   column.sequence = sequence.id;
-  column.default_sql = fmt::format("nextval('{}'::regclass)", sequence.id);
+  column.default_value = binder::next_value_of(sequence.id);
   editor.put(std::move(sequence));
 }
 

@@ -2,11 +2,12 @@
 
 #include <algorithm>
 
+#include "binder/change/table_plans.hpp"
 #include "catalog/identifier.hpp"
 #include "ddl/names.hpp"
-#include "ddl/sql_text.hpp"
 #include "ddl/storage.hpp"
 #include "execution/collected_result.hpp"
+#include "parser/clause_text.hpp"
 
 namespace tine::ddl {
 namespace {
@@ -18,15 +19,13 @@ void add_check(Editor& editor, Table& table, const pg::Constraint& clause) {
   check.id = editor.new_id();
   check.validated = !clause.skip_validation;
   try {
-    const std::string text = pin_relations(parenthesized_text(editor.text, clause.location),
-                                           editor.catalog(), editor.path());
-    check.columns = binder::bind_table_expression(text, table, editor.bind_options()).columns;
-    check.sql = respell_columns(text);
+    check.condition =
+        editor.definer().check(table, parser::parenthesized_text(editor.text, clause.location));
   } catch (Error& error) {
     error.position = clause.location;
     throw;
   }
-  const auto named_after = std::span(check.columns).first(check.columns.size() == 1 ? 1 : 0);
+  const auto named_after = std::span(check.columns()).first(check.columns().size() == 1 ? 1 : 0);
   check.name = constraint_name(editor, table, clause, named_after, "check");
   table.checks.push_back(std::move(check));
 }
@@ -98,14 +97,6 @@ int clause_rank(const ConstraintClause& constraint) {
     case PG_QUERY__CONSTR_TYPE__CONSTR_FOREIGN: return 2;
     default: return 1;
   }
-}
-
-bool any_row_where(Editor& editor, const Table& table, std::string_view condition) {
-  execution::CollectedResult result;
-  editor.query_latest(fmt::format("SELECT 1 FROM {} WHERE {} LIMIT 1",
-                                  qualified_sql(editor.catalog(), table), condition),
-                      result);
-  return !result.rows.empty();
 }
 
 }  // namespace
@@ -196,13 +187,19 @@ void require_c_collation(pg::List name) {
 
 void validate_not_null(Editor& editor, const Table& table, uint32_t position) {
   const std::string& name = table.columns[position].name;
-  if (!any_row_where(editor, table, catalog::quote_identifier(name) + " IS NULL")) return;
+  const auto search = [&](const binder::BindOptions& options) {
+    return binder::bind_search_for_null(table, position, options);
+  };
+  if (editor.run_on_latest(search).rows.empty()) return;
   throw Error(sqlstate::kNotNullViolation, "column \"{}\" of relation \"{}\" contains null values",
               name, table.name);
 }
 
 void validate_check(Editor& editor, const Table& table, const catalog::Check& check) {
-  if (!any_row_where(editor, table, "NOT (" + check.sql + ")")) return;
+  const auto search = [&](const binder::BindOptions& options) {
+    return binder::bind_search_against(table, check, options);
+  };
+  if (editor.run_on_latest(search).rows.empty()) return;
   throw Error(sqlstate::kCheckViolation,
               "check constraint \"{}\" of relation \"{}\" is violated by some row", check.name,
               table.name);

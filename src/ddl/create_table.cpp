@@ -1,5 +1,6 @@
 #include <algorithm>
 
+#include "binder/change/table_plans.hpp"
 #include "catalog/layout.hpp"
 #include "ddl/columns.hpp"
 #include "ddl/constraints.hpp"
@@ -43,10 +44,11 @@ enum LikeOption : uint32_t {
   LikeIndexes = 1 << 6,
 };
 
-void copy_indexes(Editor& editor, Table& table, const Table& source, uint32_t first_column) {
+void copy_indexes(Editor& editor, Table& table, const Table& source,
+                  std::span<const uint32_t> positions) {
   for (const catalog::Index& original : source.indexes) {
     std::vector<catalog::IndexKey> keys = original.keys;
-    for (catalog::IndexKey& key : keys) key.position += first_column;
+    for (catalog::IndexKey& key : keys) key.position = positions[key.position];
     const bool is_constraint = original.constraint != catalog::kNoObject;
     const bool primary = original.primary && !table.primary_key();
     const std::string name = primary ? generate_name(editor.catalog(), table, {}, "pkey") : "";
@@ -59,25 +61,27 @@ void copy_indexes(Editor& editor, Table& table, const Table& source, uint32_t fi
 }
 
 void copy_definition(Editor& editor, Table& table, const pg::TableLikeClause& like) {
-  const Table& source = binder::resolve_table(*like.relation, editor.bind_options());
+  const Table& source = binder::resolve_table(*like.relation, editor.context.bind_options());
   editor.catalog().require_privilege(editor.role(), source, catalog::Privilege::Select);
-  const uint32_t first_column = table.columns.size();
-  for (const catalog::Column& original : source.columns) {
+  std::vector<uint32_t> positions(source.columns.size());  // Of the copy of each column.
+  for (const uint32_t position : source.live_columns()) {
+    const catalog::Column& original = source.columns[position];
+    positions[position] = table.columns.size();
     catalog::Column& column = append_column(table, original.name, original.type);
     column.not_null = original.not_null;
     if (like.options & LikeComments) column.comment = original.comment;
     if (original.identity == catalog::Identity::None) {
-      if (like.options & LikeDefaults) column.default_sql = original.default_sql;
+      if (like.options & LikeDefaults) column.default_value = original.default_value;
     } else if (like.options & LikeIdentity) {
       column.identity = original.identity;
       attach_sequence(editor, table, table.columns.size() - 1, {});
     }
   }
-  if (like.options & LikeIndexes) copy_indexes(editor, table, source, first_column);
+  if (like.options & LikeIndexes) copy_indexes(editor, table, source, positions);
   if (!(like.options & LikeConstraints)) return;
   for (catalog::Check check : source.checks) {
     check.id = editor.new_id();
-    for (uint32_t& position : check.columns) position += first_column;
+    check.condition = binder::transplanted(check, positions);
     table.checks.push_back(std::move(check));
   }
 }
@@ -134,10 +138,7 @@ execution::Completion create_table_as(Editor& editor, const parser::ParsedStatem
   auto table = editor.make<Table>(schema, into.rel->relname);
   table.on_commit = on_commit_action(into.on_commit, table.temporary);
   set_table_options(editor, table, PG_LIST(into, options));
-  const auto bind = [&](const binder::BindOptions& options) {
-    return binder::bind(parsed, query, options);
-  };
-  const algebra::Statement bound = bind(editor.context.bind_options());
+  const algebra::Statement bound = binder::bind(parsed, query, editor.context.bind_options());
   editor.require_schema_usage(bound);
   const std::vector<NamedType>& result = bound.result;
   if (into.n_col_names > result.size())
@@ -150,9 +151,10 @@ execution::Completion create_table_as(Editor& editor, const parser::ParsedStatem
 
   execution::Completion completion = kWithoutRows;
   if (!into.skip_data) {
-    TableLoader loader(editor, table);
-    completion = {"SELECT", editor.context.run(bind, loader)};
-    loader.finish();
+    const auto fill = [&](const binder::BindOptions& options) {
+      return binder::bind_fill(table, parsed, query, options);
+    };
+    completion = {"SELECT", editor.context.run(fill, editor.context.handler)};
   }
   editor.put(std::move(table));
   return completion;

@@ -2,16 +2,12 @@
 
 #include <algorithm>
 
+#include "catalog/spelling.hpp"
 #include "ddl/objects.hpp"
-#include "ddl/sql_text.hpp"
 #include "ddl/statements.hpp"
 
 namespace tine::ddl {
 namespace {
-
-bool names_relation(std::string_view sql, ObjectId id) {
-  return std::ranges::count(pinned_relations(sql), id) != 0;
-}
 
 void check_index_is_its_own(Editor& editor, const catalog::Index& index) {
   if (index.constraint == catalog::kNoObject) return;
@@ -34,16 +30,17 @@ void remove_parts_requiring(Table& table, ObjectId required,
     return goes(key.referenced_index == required, key.name);
   });
   std::erase_if(table.checks, [&](const catalog::Check& check) {
-    return goes(names_relation(check.sql, required), check.name);
+    return goes(std::ranges::count(binder::required_by_check(table, check), required) > 0,
+                check.name);
   });
   for (catalog::Column& column : table.columns) {
     if (column.sequence == required) {
       column.sequence = catalog::kNoObject;
       column.identity = catalog::Identity::None;
     }
-    if (!names_relation(column.default_sql, required)) continue;
+    if (std::ranges::count(binder::required_by_default(column), required) == 0) continue;
     announce(fmt::format("default value for column {} of", column.name));
-    column.default_sql.clear();
+    column.default_value = {};
   }
   std::erase(table.dependencies, required);
 }

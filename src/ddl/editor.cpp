@@ -1,31 +1,25 @@
 #include "ddl/editor.hpp"
 
-#include "base/scope_exit.hpp"
 #include "catalog/physical.hpp"
-#include "ddl/sql_text.hpp"
+#include "parser/reflection.hpp"
 
 namespace tine::ddl {
 namespace {
 
 std::vector<ObjectId> table_dependencies(const Table& table) {
   std::vector<ObjectId> ids;
-  const auto add_named = [&](std::string_view sql) {
-    for (const ObjectId id : pinned_relations(sql)) ids.push_back(id);
+  const auto add = [&](std::span<const ObjectId> more) {
+    ids.insert(ids.end(), more.begin(), more.end());
   };
   for (const catalog::Column& column : table.columns) {
     if (column.sequence != catalog::kNoObject) ids.push_back(column.sequence);
-    add_named(column.default_sql);
+    add(binder::required_by_default(column));
   }
-  for (const catalog::Check& check : table.checks) add_named(check.sql);
+  for (const catalog::Check& check : table.checks) add(binder::required_by_check(table, check));
   return ids;
 }
 
 }  // namespace
-
-binder::BindOptions Editor::bind_options(binder::References* references) const {
-  return {
-      .catalog = catalog(), .path = path(), .allow_parameters = false, .references = references};
-}
 
 const catalog::Schema& Editor::temporary_schema() {
   if (const catalog::Schema* existing = catalog().find_schema("pg_temp", path())) return *existing;
@@ -169,24 +163,10 @@ void Editor::edit(const Object& object, FunctionRef<void(Object&)> change) {
   put(std::move(copy));
 }
 
-void Editor::query_latest(execution::StatementContext::Bind bind, execution::ResultHandler& result,
-                          Privileges privileges) {
-  context.reads_latest = true;
-  const ScopeExit restore([&] { context.reads_latest = false; });
-  try {
-    context.run(bind, result, privileges);
-  } catch (Error& error) {
-    error.position = Error::kNoPosition;
-    throw;
-  }
-}
-
-void Editor::query_latest(std::string_view sql, execution::ResultHandler& result,
-                          Privileges privileges) {
-  const auto bind = [&](const binder::BindOptions& options) {
-    return binder::bind(parser::parse(sql), options);
-  };
-  query_latest(bind, result, privileges);
+execution::CollectedResult Editor::run_on_latest(execution::StatementContext::Bind bind) {
+  execution::CollectedResult result;
+  context.run(bind, result, {.reads_latest = true});
+  return result;
 }
 
 catalog::QualifiedName name_of(const pg::RangeVar& relation) {
@@ -215,8 +195,8 @@ ObjectKind kind_of(PgQuery__ObjectType type) {
     case PG_QUERY__OBJECT_TYPE__OBJECT_SCHEMA: return ObjectKind::Schema;
     case PG_QUERY__OBJECT_TYPE__OBJECT_ROLE: return ObjectKind::Role;
     default:
-      throw not_supported(
-          fmt::format("object type {}", enumerator_words(pg_query__object_type__descriptor, type)));
+      throw not_supported(fmt::format(
+          "object type {}", pg::enumerator_words(pg_query__object_type__descriptor, type)));
   }
 }
 

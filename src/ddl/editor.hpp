@@ -7,7 +7,9 @@
 #include <utility>
 
 #include "binder/binder.hpp"
+#include "binder/stored/definitions.hpp"
 #include "catalog/catalog.hpp"
+#include "execution/collected_result.hpp"
 #include "execution/statement_context.hpp"
 #include "parser/tree.hpp"
 
@@ -30,9 +32,7 @@ class Editor {
   const catalog::Catalog& catalog() const { return context.catalog(); }
   const catalog::SearchPath& path() const { return context.session.search_path(); }
   ObjectId role() const { return context.session.role; }
-  /// For text that is stored, and so can have no parameters.
-  binder::BindOptions bind_options(binder::References* references = nullptr) const;
-
+  binder::Definer definer() const { return {catalog(), path(), context.session.environment}; }
   ObjectId new_id() const { return context.catalog_changes().store().new_id(); }
 
   /// Where a new object goes, if the role may create there. Makes the temporary schema on demand.
@@ -80,13 +80,8 @@ class Editor {
   void edit(const Object& object, FunctionRef<void(Object&)> change);
   void drop(ObjectId id) { context.catalog_changes().drop(id); }
 
-  using Privileges = execution::StatementContext::Privileges;
-  /// Runs a query on the latest rows of locked tables, whatever the transaction's snapshot. Skip
-  /// the privileges only for a query that holds no expression of a user's.
-  void query_latest(execution::StatementContext::Bind bind, execution::ResultHandler& result,
-                    Privileges privileges = Privileges::Check);
-  void query_latest(std::string_view sql, execution::ResultHandler& result,
-                    Privileges privileges = Privileges::Check);
+  /// Runs a plan on the latest rows of locked tables, whatever the transaction's snapshot.
+  execution::CollectedResult run_on_latest(execution::StatementContext::Bind bind);
 
   template <class... Args>
   void notice(fmt::format_string<Args...> format, Args&&... args) const {

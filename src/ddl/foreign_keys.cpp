@@ -1,8 +1,9 @@
 #include <algorithm>
 
+#include "binder/change/table_plans.hpp"
 #include "catalog/identifier.hpp"
+#include "catalog/spelling.hpp"
 #include "ddl/constraints.hpp"
-#include "ddl/sql_text.hpp"
 #include "execution/collected_result.hpp"
 #include "types/cast.hpp"
 
@@ -27,7 +28,7 @@ const Table& referenced_table(Editor& editor, Table& table, const pg::RangeVar& 
 
   const Table& referenced = *editor.context.find_and_lock(
       [&] {
-        const Table& found = binder::resolve_table(name, editor.bind_options());
+        const Table& found = binder::resolve_table(name, editor.context.bind_options());
         editor.catalog().require_privilege(editor.role(), found, catalog::Privilege::References);
         return &found;
       },
@@ -61,28 +62,6 @@ void choose_referenced_key(catalog::ForeignKey& key, const Table& referenced, pg
   throw Error(sqlstate::kInvalidForeignKey,
               "there is no unique constraint matching given keys for referenced table \"{}\"",
               referenced.name);
-}
-
-/// Selects the first key without a partner.
-std::string orphan_query(const catalog::Catalog& catalog, const Table& table,
-                         const catalog::ForeignKey& key) {
-  const Table& referenced = *catalog.find<Table>(key.referenced_table);
-  std::string present;
-  std::string matched;
-  for (size_t i = 0; i < key.columns.size(); ++i) {
-    const std::string own = "f." + catalog::quote_identifier(table.columns[key.columns[i]].name);
-    const std::string& other = referenced.columns[key.referenced_columns[i]].name;
-    if (i > 0) {
-      present += key.match_full ? " OR " : " AND ";
-      matched += " AND ";
-    }
-    present += own + " IS NOT NULL";
-    matched += fmt::format("{} = p.{}", own, catalog::quote_identifier(other));
-  }
-  return fmt::format(
-      "SELECT {} FROM {} f WHERE ({}) AND NOT EXISTS (SELECT 1 FROM {} p WHERE {}) LIMIT 1",
-      column_list_sql(table, key.columns), qualified_sql(catalog, table), present,
-      qualified_sql(catalog, referenced), matched);
 }
 
 }  // namespace
@@ -135,9 +114,10 @@ void add_foreign_key(Editor& editor, Table& table, const ConstraintClause& const
 
 void validate_foreign_key(Editor& editor, const Table& table, const catalog::ForeignKey& key) {
   const Table& referenced = editor.lock(key.referenced_table);
-  execution::CollectedResult orphan;
-  // The role need not be able to read the other table, whichever end of the key that is.
-  editor.query_latest(orphan_query(editor.catalog(), table, key), orphan, Editor::Privileges::Skip);
+  const execution::CollectedResult orphan =
+      editor.run_on_latest([&](const binder::BindOptions& options) {
+        return binder::bind_search_for_orphan(table, key, options);
+      });
   if (orphan.rows.empty()) return;
   std::string values;
   for (size_t i = 0; i < key.columns.size(); ++i) values += (i > 0 ? ", " : "") + orphan.text(0, i);

@@ -122,7 +122,7 @@ void create_procedure(Editor& editor, const parser::ParsedStatement& parsed) {
     throw Error(sqlstate::kDuplicateFunction, "procedure \"{}\" already exists", name.name);
   if (old) editor.require_alterable(*old);
 
-  binder::BoundProcedure bound = binder::bind_procedure(parsed.text, editor.bind_options());
+  binder::BoundProcedure bound = binder::bind_procedure(parsed.text, editor.context.bind_options());
   catalog::Procedure procedure = old ? *old : editor.make<catalog::Procedure>(schema, name.name);
   if (!old) procedure.grants = {{catalog::kEveryRole, bit_of(catalog::Privilege::Execute)}};
   procedure.source = parsed.text;

@@ -4,9 +4,7 @@
 #include "ddl/names.hpp"
 #include "ddl/objects.hpp"
 #include "ddl/roles.hpp"
-#include "ddl/sql_text.hpp"
 #include "ddl/statements.hpp"
-#include "ddl/views.hpp"
 
 namespace tine::ddl {
 namespace {
@@ -34,12 +32,11 @@ void rename_column(Editor& editor, const Object& relation, std::string_view from
   } else {
     require_kind(relation, ObjectKind::Table);
     Table table = *relation.as<Table>();
+    column_position(table, from);  // Refuses a dropped one.
     rename_among(table.columns, table, from, to);
     catalog::respell_layout(table, from, to);
-    for (catalog::Check& check : table.checks) check.sql = respell_columns(check.sql, from, to);
     editor.put(std::move(table));
   }
-  check_dependent_views(editor, relation.id);
 }
 
 void rename_constraint(Editor& editor, Table table, std::string_view from, std::string_view to) {
@@ -94,7 +91,6 @@ void rename(Editor& editor, const pg::RenameStmt& statement) {
     // A new name can hide another from a search path, just as a new object can.
     if (object->kind != ObjectKind::Role) editor.require_creatable(editor.role(), *object);
     editor.edit(*object, [&](Object& copy) { copy.name = statement.newname; });
-    check_dependent_views(editor, object->id);
   }
 }
 

@@ -3,12 +3,10 @@
 #include <algorithm>
 #include <array>
 
-#include "catalog/identifier.hpp"
 #include "catalog/layout.hpp"
 #include "catalog/physical.hpp"
 #include "catalog/statistics.hpp"
 #include "mvcc/relation.hpp"
-#include "types/cast.hpp"
 
 namespace tine::ddl {
 namespace {
@@ -52,22 +50,16 @@ void empty_table(Editor& editor, Table table) {
   editor.put(std::move(table));
 }
 
-std::vector<std::string> unchanged_values(const Table& table) {
-  std::vector<std::string> values;
-  values.reserve(table.columns.size());
-  for (const catalog::Column& column : table.columns)
-    values.push_back(catalog::quote_identifier(column.name));
-  return values;
-}
-
-void rewrite_table(Editor& editor, Table table, std::span<const std::string> values) {
-  const auto bind = [&](const binder::BindOptions& options) {
-    return binder::bind_rewrite(*options.catalog.find<Table>(table.id), values, options);
-  };
+void rewrite_table(Editor& editor, Table table, binder::Conversion conversion) {
   allocate_relation(editor, table);
-  TableLoader loader(editor, table);
-  editor.query_latest(bind, loader);
-  loader.finish();
+  // Rows that NOT VALID has let off must get through.
+  Table unchecked = table;
+  unchecked.checks.clear();
+  unchecked.foreign_keys.clear();
+  editor.run_on_latest([&](const binder::BindOptions& options) {
+    return binder::bind_rewrite(*options.catalog.find<Table>(table.id), unchecked, conversion,
+                                options);
+  });
   build_indexes(editor, table);
 
   const auto commit = std::make_shared<mvcc::Timestamp>(0);
@@ -89,36 +81,6 @@ void apply_storage_options(std::vector<catalog::TableOption>& options, pg::List 
     if (!reset)
       options.push_back({name, pg::is_set(option.arg) ? pg::option_text(option) : "true"});
   }
-}
-
-void TableLoader::begin_rows(std::span<const NamedType> columns) {
-  if (columns.size() != table_.columns.size()) {
-    throw Error(sqlstate::kSerializationFailure,
-                "could not serialize access: the columns of the query have changed");
-  }
-  types_.clear();
-  for (const NamedType& column : columns) types_.push_back(column.type);
-  converted_.resize(columns.size());
-}
-
-void TableLoader::add_row(Row row) {
-  // Not earlier: the rows belong to the statement that the query has begun.
-  if (!inserter_)
-    inserter_ = std::make_unique<mvcc::BulkInserter>(*table_.relation, context_.transaction());
-  scratch_.reset();
-  for (size_t i = 0; i < row.size(); ++i) {
-    const Type type = table_.columns[i].type;
-    converted_[i] = row[i].is_null || types_[i] == type
-                        ? row[i]
-                        : cast_value(types_[i], type, CastContext::Assignment, row[i], scratch_,
-                                     context_.session.environment);
-  }
-  inserter_->add_row(converted_);
-}
-
-void TableLoader::finish() {
-  if (inserter_) inserter_->finish();
-  inserter_.reset();
 }
 
 }  // namespace tine::ddl

@@ -45,7 +45,7 @@ void truncate(Editor& editor, const pg::TruncateStmt& statement) {
   std::vector<ObjectId> tables;
   for (const pg::Node* name : PG_LIST(statement, relations)) {
     const auto find = [&] {
-      const Table& table = binder::resolve_table(*name->range_var, editor.bind_options());
+      const Table& table = binder::resolve_table(*name->range_var, editor.context.bind_options());
       editor.catalog().require_privilege(editor.role(), table, catalog::Privilege::Truncate);
       return &table;
     };

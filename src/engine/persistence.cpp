@@ -8,6 +8,7 @@
 #include <mutex>
 
 #include "base/pace.hpp"
+#include "ddl/ddl.hpp"
 #include "ddl/drop.hpp"
 #include "durability/redo_record.hpp"
 #include "engine/services.hpp"
@@ -60,6 +61,7 @@ Persistence::Persistence(Services& services)
       store_(directory_for(services.options),
              {services.options.log_segment_bytes, recovery_options(services)},
              services.transactions, services.catalogs) {
+  ddl::complete_old_views(services.catalogs);
   note_checkpoint();
   services.catalogs.set_sequence_log(
       [this](const catalog::Sequence& sequence, catalog::SequencePosition position) {

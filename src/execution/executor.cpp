@@ -48,7 +48,8 @@ Executor::Executor(SessionContext& session)
   execution_.context = {.transaction = &session.transaction.rows,
                         .environment = &session.environment,
                         .interrupt = &session.interrupt,
-                        .host = &host_};
+                        .host = &host_,
+                        .most_threads = session.resources.query_workers};
 }
 
 const ExecutionReport& Executor::execute(FunctionRef<Invocation()> resolve, ResultHandler& handler,
@@ -112,10 +113,7 @@ bool Executor::read_on_snapshot(const Invocation& invocation, RowSink& sink) {
   try {
     const Router::Destination destination = router.choose(plan);
     if (!destination.snapshot) return false;
-    for (const planner::TableRead& read : plan.remote->summary.tables) {
-      const std::vector<mvcc::ColumnId> columns(read.columns.begin(), read.columns.end());
-      rows.record_read(*read.table->relation, columns);
-    }
+    record_reads(*plan.remote);
     // The child has its own copy of the versions, so a long query need not keep them here.
     released_view = router.may_change_view() && !plan.tables.empty();
     if (released_view) rows.release_snapshot();
@@ -157,7 +155,7 @@ bool Executor::try_write(const Invocation& invocation, ResultHandler& handler, E
     if (rolled_back) rows.rollback_to(start);
     if (ending == Ending::Commit) session_.commit();
   } catch (const Error& error) {
-    if (!prepare_retry(error, start, ending)) throw;
+    if (invocation.feed || !prepare_retry(error, start, ending)) throw;
     return false;
   }
 
@@ -208,19 +206,46 @@ runtime::Outcome Executor::run_here(const Invocation& invocation, RowSink& sink)
   }
   execution_.context.parameters = invocation.parameters.data();
   execution_.context.sink = plan.signature.returns_rows ? &sink : nullptr;
-  runtime::Program& program = plan.local->program(session_.resources.compiler, session_.catalog());
-  if (plan.local->options.parallel) program.request_optimization();
+  execution_.context.feed = invocation.feed;
+  const PlanVariant& variant = *plan.local;
+  if (variant.options.parallel && variant.summary.writes) [[unlikely]]
+    return run_on_threads(variant);
+  return run(execution_, variant);
+}
+
+/// A write must stay in this process. Its workers hold large buffers, so they end with it.
+runtime::Outcome Executor::run_on_threads(const PlanVariant& variant) {
+  record_reads(variant);
+  const std::unique_ptr<runtime::Dispatcher> threads =
+      runtime::make_thread_dispatcher(session_.resources.query_workers);
+  runtime::Execution execution;
+  execution.context = execution_.context;
+  execution.context.dispatcher = threads.get();
+  return run(execution, variant);
+}
+
+runtime::Outcome Executor::run(runtime::Execution& execution, const PlanVariant& variant) {
+  runtime::Program& program = variant.program(session_.resources.compiler, session_.catalog());
+  if (variant.options.parallel) program.request_optimization();
   running_ = true;
   const ScopeExit ran([this] { running_ = false; });
-  const runtime::Outcome outcome = execution_.run(program);
+  const runtime::Outcome outcome = execution.run(program);
   report_.rows = outcome.rows;
-  report_.variant = plan.local.get();
+  report_.variant = &variant;
   report_.snapshot = 0;
-  if (plan.local->options.count_rows) {
-    report_.counters = {{execution_.counters().begin(), execution_.counters().end()},
-                        {execution_.times().begin(), execution_.times().end()}};
+  if (variant.options.count_rows) {
+    report_.counters = {{execution.counters().begin(), execution.counters().end()},
+                        {execution.times().begin(), execution.times().end()}};
   }
   return outcome;
+}
+
+/// For a plan whose scans run where they cannot note their own reads.
+void Executor::record_reads(const PlanVariant& variant) {
+  for (const planner::TableRead& read : variant.summary.tables) {
+    const std::vector<mvcc::ColumnId> columns(read.columns.begin(), read.columns.end());
+    session_.transaction.rows.record_read(*read.table->relation, columns);
+  }
 }
 
 Error read_only_violation(std::string_view command) {

@@ -20,7 +20,9 @@ namespace tine::execution {
 struct Invocation {
   const Plan* plan = nullptr;
   Row parameters;
-  bool reads_latest = false;  ///< See StatementContext.
+  // See RunOptions.
+  runtime::RowFeed* feed = nullptr;
+  bool reads_latest = false;
 };
 
 enum class Ending : uint8_t {
@@ -69,6 +71,9 @@ class Executor {
   bool try_write(const Invocation& invocation, ResultHandler& handler, Ending ending);
   bool prepare_retry(const Error& error, mvcc::Transaction::Mark start, Ending ending);
   runtime::Outcome run_here(const Invocation& invocation, RowSink& sink);
+  runtime::Outcome run_on_threads(const PlanVariant& variant);
+  runtime::Outcome run(runtime::Execution& execution, const PlanVariant& variant);
+  void record_reads(const PlanVariant& variant);
 
   SessionContext& session_;
   StatementHost host_;

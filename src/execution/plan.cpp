@@ -50,7 +50,7 @@ void check_privileges(const catalog::Catalog& catalog, catalog::ObjectId user,
                       const algebra::Statement& statement) {
   for (const algebra::ObjectUse& use : statement.uses) {
     const catalog::Object* object = catalog.find(use.object);
-    if (!object) continue;
+    if (!object || use.by_rule) continue;
     const catalog::ObjectId role = use.through_view ? catalog.find(use.through_view)->owner : user;
     catalog.require_privilege(role, *object, privilege_for(use.action));
   }
@@ -89,6 +89,7 @@ class PlanMaker {
     if (!local->statement.lifted.empty() &&
         (local->summary.depends_on_literals || is_expensive(local->summary.cost)))
       local = optimized(false, true);
+    if (gains_without_indexes(local->summary)) local = faster_of(local, optimized(false, false));
     plan_->local = local;
     add_remote(*local);
     describe(local->statement);
@@ -106,7 +107,7 @@ class PlanMaker {
                                 .parameter_types = request_.parameter_types,
                                 .allow_parameters = request_.infer_parameters,
                                 .lift_literals = lift_literals});
-    if (request_.check_privileges) check_privileges(catalog_, session_.role, variant->statement);
+    check_privileges(catalog_, session_.role, variant->statement);
     planner::Options options;
     options.use_indexes = use_indexes;
     options.index_usable = [this](const catalog::Index& index) { return may_use(index); };
@@ -137,8 +138,12 @@ class PlanMaker {
     compiler::Options options{.tier = static_cast<compiler::Tier>(session_.preferences->compile),
                               .count_rows = request_.count_rows,
                               .keep_ir = request_.keep_ir};
-    options.parallel = summary.runs_on_snapshot && wants_snapshot(summary);
-    if (!options.parallel && options.tier == compiler::Tier::Adaptive &&
+    const bool may_fork =
+        summary.runs_on_snapshot || (summary.has_parallel_source && !summary.uses_index);
+    options.parallel = may_fork && wants_snapshot(summary);
+    const bool has_serial_loop =
+        !options.parallel || (summary.writes && !summary.inserts_in_parallel);
+    if (has_serial_loop && options.tier == compiler::Tier::Adaptive &&
         summary.cost > kOptimizeAtOnceNanoseconds)
       options.tier = compiler::Tier::Optimized;
     return options;
@@ -146,6 +151,17 @@ class PlanMaker {
 
   bool wants_snapshot(const planner::Summary& summary) const {
     return session_.preferences->execution == ExecutionSite::Snapshot || is_expensive(summary.cost);
+  }
+
+  /// Only one thread may use indexes.
+  bool gains_without_indexes(const planner::Summary& summary) const {
+    return summary.has_parallel_source && summary.uses_index && is_expensive(summary.cost);
+  }
+
+  std::shared_ptr<PlanVariant> faster_of(const std::shared_ptr<PlanVariant>& serial,
+                                         const std::shared_ptr<PlanVariant>& parallel) const {
+    const double shared_cost = parallel->summary.cost / session_.resources.query_workers;
+    return shared_cost < serial->summary.cost ? parallel : serial;
   }
 
   void add_remote(const PlanVariant& local) {

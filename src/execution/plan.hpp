@@ -85,7 +85,6 @@ struct PlanRequest {
   std::span<const Type> parameter_types;
   bool infer_parameters = false;
   bool lift_literals = false;  ///< If the statement turns out to be short.
-  bool check_privileges = true;
   bool count_rows = false;
   bool keep_ir = false;
   size_t charged_bytes = 0;  ///< Counted against the memory limit for as long as the plan lives.

@@ -102,13 +102,18 @@ PlanPtr PlanSource::find_or_make(std::string_view text, PlanRequest request) {
 }
 
 PlanPtr PlanSource::for_procedure(const catalog::Procedure& procedure) {
+  return for_name(
+      fmt::format("procedure {}", procedure.id), [&](const binder::BindOptions& options) {
+        // Asked for again, so that the footprint has it.
+        return binder::bind_body(*options.catalog.find<catalog::Procedure>(procedure.id), options);
+      });
+}
+
+PlanPtr PlanSource::for_name(std::string_view name,
+                             FunctionRef<algebra::Statement(const binder::BindOptions&)> bind) {
   const parser::Shape no_literals;
-  const std::string key = fmt::format("procedure {}\n{}", procedure.id, session_.plan_context());
+  const std::string key = fmt::format("{}\n{}", name, session_.plan_context());
   if (PlanPtr cached = session_.resources.plans.find(key, no_literals, session_)) return cached;
-  const auto bind = [&](const binder::BindOptions& options) {
-    // Asked for again, so that the footprint has it.
-    return binder::bind_body(*options.catalog.find<catalog::Procedure>(procedure.id), options);
-  };
   PlanPtr plan = make_plan(session_, bind, {});
   if (may_share(*plan)) session_.resources.plans.insert(key, no_literals, plan, 0);
   return plan;

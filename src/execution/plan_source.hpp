@@ -44,6 +44,10 @@ class PlanSource {
   PlanPtr for_prepared(std::string_view text, std::span<const Type> declared);
 
   PlanPtr for_procedure(const catalog::Procedure& procedure);
+  /// For a plan that has no text. The `name` must say all that `bind` depends on, apart from the
+  /// catalog and the session's settings.
+  PlanPtr for_name(std::string_view name,
+                   FunctionRef<algebra::Statement(const binder::BindOptions&)> bind);
 
   /// Remembers short ones, since BEGIN and COMMIT take longer to parse than to run.
   parser::ParsedStatement parse_utility(std::string_view text);

@@ -59,14 +59,13 @@ void StatementContext::notice(Severity severity, const Error& notice) const {
     handler.notice(severity, notice);
 }
 
-int64_t StatementContext::run(Bind bind, ResultHandler& result, Privileges privileges) {
+int64_t StatementContext::run(Bind bind, ResultHandler& result, const RunOptions& options) {
   PlanPtr plan;
   const auto resolve = [&] {
     keep_catalog();
-    plan = make_plan(
-        session, bind,
-        {.parameter_types = parameter_types, .check_privileges = privileges == Privileges::Check});
-    return Invocation{plan.get(), parameters, reads_latest};
+    plan = options.name.empty() ? make_plan(session, bind, {.parameter_types = parameter_types})
+                                : session.executor->plans.for_name(options.name, bind);
+    return Invocation{plan.get(), parameters, options.feed, options.reads_latest};
   };
   return session.executor->execute(resolve, result, Ending::LeaveOpen).rows;
 }

@@ -8,6 +8,7 @@
 #include "base/function_ref.hpp"
 #include "execution/result_handler.hpp"
 #include "execution/session_context.hpp"
+#include "runtime/change/row_feed.hpp"
 
 namespace tine::algebra {
 struct Statement;
@@ -24,6 +25,16 @@ constexpr mvcc::TableLockMode level_of(LockMode mode) {
   return mode == LockMode::Shared ? mvcc::TableLockMode::RowExclusive
                                   : mvcc::TableLockMode::AccessExclusive;
 }
+
+struct RunOptions {
+  /// If given, the plan is kept under it, and takes no parameters; see PlanSource::for_name().
+  std::string_view name;
+  /// For the plan's FeedScan. Its rows come only once, so the statement is never started over.
+  runtime::RowFeed* feed = nullptr;
+  /// See every commit, whatever the transaction's snapshot: for rewriting or checking tables that
+  /// are locked against writers.
+  bool reads_latest = false;
+};
 
 /// What a utility statement (DDL, COPY, EXPLAIN, ...) works with. A transaction is open, and the
 /// session rolls back whatever a statement that throws has done.
@@ -75,16 +86,12 @@ class StatementContext {
   /// and returns the number of rows that it produced or changed. `bind` is called with the
   /// current catalog, and again if that has changed by the time that the tables are locked.
   using Bind = FunctionRef<algebra::Statement(const binder::BindOptions&)>;
-  enum class Privileges : uint8_t { Check, Skip };
-  int64_t run(Bind bind, ResultHandler& result, Privileges privileges = Privileges::Check);
+  int64_t run(Bind bind, ResultHandler& result, const RunOptions& options = {});
 
   SessionContext& session;
   ResultHandler& handler;
   const std::span<const Type> parameter_types;
   const Row parameters;
-  /// Makes run() see every commit, whatever the transaction's snapshot: for rewriting or checking
-  /// tables under their exclusive locks.
-  bool reads_latest = false;
 
  private:
   void keep_catalog();

@@ -3,9 +3,9 @@
 #include <utility>
 
 #include "base/scope_exit.hpp"
+#include "binder/change/table_plans.hpp"
 #include "catalog/procedure.hpp"
 #include "catalog/table.hpp"
-#include "execution/collected_result.hpp"
 #include "execution/executor.hpp"
 #include "execution/session_context.hpp"
 
@@ -25,12 +25,13 @@ const catalog::Catalog& StatementHost::catalog() { return session_.catalog(); }
 runtime::Program& StatementHost::procedure(uint32_t object) {
   Callee& callee = callees_[object];
   if (callee.statement == statement_) return *callee.program;
+  return prepare(callee,
+                 [&] { return plans_.for_procedure(*catalog().find<catalog::Procedure>(object)); });
+}
 
+runtime::Program& StatementHost::prepare(Callee& callee, FunctionRef<PlanPtr()> find_plan) {
   const Plan* plan = callee.plan.get(session_);
-  if (!plan) {
-    const auto& procedure = *catalog().find<catalog::Procedure>(object);
-    plan = &callee.plan.hold(plans_.for_procedure(procedure), session_);
-  }
+  if (!plan) plan = &callee.plan.hold(find_plan(), session_);
   if (plan->modifies && session_.transaction.read_only) throw read_only_violation("CALL");
   for (const TableLock& needed : plan->tables) lock(needed);
   callee.program = &plan->local->program(session_.resources.compiler, catalog());
@@ -38,9 +39,7 @@ runtime::Program& StatementHost::procedure(uint32_t object) {
   return *callee.program;
 }
 
-void StatementHost::lock_table(uint32_t object) {
-  lock({object, mvcc::TableLockMode::RowExclusive});
-}
+void StatementHost::lock_table(uint32_t object) { lock({object, mvcc::TableLockMode::RowShare}); }
 
 void StatementHost::lock(TableLock needed) {
   session_.transaction.rows.lock_table(needed.table, needed.mode);
@@ -63,29 +62,23 @@ void StatementHost::require_unchanged(catalog::ObjectId table) const {
   }
 }
 
-std::vector<Value> StatementHost::evaluate(uint32_t role, std::string_view select,
-                                           std::span<const Value> values) {
-  std::vector<Type> types;
-  std::vector<Datum> parameters;
-  for (const Value& value : values) {
-    types.push_back(value.type());
-    parameters.push_back(value.datum());
-  }
-  // The session's own source holds the running statement's literals.
-  const PlanPtr plan = PlanSource(session_).for_prepared(select, types);
-  CollectedResult result;
-  result.begin_rows(plan->signature.columns);
-  runtime::Execution execution;
-  execution.context = {.view = &session_.transaction.rows.view(),
-                       .transaction = &session_.transaction.rows,
-                       .parameters = parameters.data(),
-                       .environment = &session_.environment,
-                       .interrupt = &session_.interrupt,
-                       .sink = &result};
-  const catalog::ObjectId caller = std::exchange(session_.current_role, role);
+void StatementHost::take_key_action(runtime::Execution& outer, const catalog::Reference& key,
+                                    const Datum* new_key, runtime::RowFeed& rows) {
+  const bool for_update = new_key != nullptr;
+  const uint64_t name = key.key->id | uint64_t{for_update} << 32;
+  const auto bind = [&](const binder::BindOptions& options) {
+    return binder::bind_key_action(key.table->id, key.key->id, for_update, options);
+  };
+  Callee& callee = callees_[name];
+  if (callee.statement != statement_)
+    prepare(callee, [&] { return plans_.for_name(fmt::format("key action {}", name), bind); });
+
+  runtime::Execution& execution = outer.nested();
+  execution.context.parameters = new_key;
+  execution.context.feed = &rows;
+  const catalog::ObjectId caller = std::exchange(session_.current_role, key.table->owner);
   const ScopeExit restore([&] { session_.current_role = caller; });
-  execution.run(plan->local->program(session_.resources.compiler, catalog()));
-  return std::move(result.rows.at(0));
+  execution.run(*callee.program);
 }
 
 }  // namespace tine::execution

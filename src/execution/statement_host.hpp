@@ -10,7 +10,7 @@
 namespace tine::execution {
 
 /// Gives a running statement what it finds it needs only as it goes: the procedures that it calls,
-/// and the tables that its foreign keys lead to.
+/// the tables that its foreign keys lead to, and the plans of their actions.
 class StatementHost final : public runtime::Host {
  public:
   StatementHost(SessionContext& session, PlanSource& plans) : session_(session), plans_(plans) {}
@@ -20,8 +20,8 @@ class StatementHost final : public runtime::Host {
   const catalog::Catalog& catalog() override;
   runtime::Program& procedure(uint32_t object) override;
   void lock_table(uint32_t object) override;
-  std::vector<Value> evaluate(uint32_t role, std::string_view select,
-                              std::span<const Value> values) override;
+  void take_key_action(runtime::Execution& outer, const catalog::Reference& key,
+                       const Datum* new_key, runtime::RowFeed& rows) override;
 
  private:
   struct Callee {
@@ -30,6 +30,7 @@ class StatementHost final : public runtime::Host {
     uint64_t statement = 0;  ///< The last that called it, and so has its tables locked.
   };
 
+  runtime::Program& prepare(Callee& callee, FunctionRef<PlanPtr()> find_plan);
   void lock(TableLock needed);
   void require_unchanged(catalog::ObjectId table) const;
 
@@ -37,7 +38,8 @@ class StatementHost final : public runtime::Host {
   PlanSource& plans_;
   uint64_t statement_ = 0;
   uint64_t catalog_version_ = 0;
-  std::unordered_map<uint32_t, Callee> callees_;
+  /// By the id of a procedure or a foreign key, with a high bit for a key's action on update.
+  std::unordered_map<uint64_t, Callee> callees_;
 };
 
 }  // namespace tine::execution

@@ -79,6 +79,21 @@ void walk(const Message& root, FunctionRef<bool(const Message&)> visit) {
   }
 }
 
+std::vector<const Node*> nodes_in(const Node& root) {
+  std::vector<const Node*> nodes = {&root};
+  walk(root.base, [&](const Message& message) {
+    for (const Field& field : fields_of(message)) {
+      if (field.type != PROTOBUF_C_TYPE_MESSAGE) continue;
+      for (const Message* child : children(message, field)) {
+        if (const auto* node = message_as<Node>(*child, pg_query__node__descriptor))
+          nodes.push_back(node);
+      }
+    }
+    return true;
+  });
+  return nodes;
+}
+
 bool same_tree(const Message& left, const Message& right) {
   const Message* a = unwrap(left);
   const Message* b = unwrap(right);
@@ -86,6 +101,21 @@ bool same_tree(const Message& left, const Message& right) {
   return a->descriptor == b->descriptor &&
          std::ranges::all_of(fields_of(*a),
                              [&](const Field& field) { return same_field(*a, *b, field); });
+}
+
+std::string enumerator_words(const ProtobufCEnumDescriptor& descriptor, int value) {
+  const ProtobufCEnumValue* found = protobuf_c_enum_descriptor_get_value(&descriptor, value);
+  std::string_view name = found ? found->name : "_UNKNOWN";
+  name.remove_prefix(name.find('_') + 1);
+  std::string words;
+  bool after_lower = false;
+  for (const char c : name) {
+    const bool lower = c >= 'a' && c <= 'z';
+    if (after_lower && !lower) words += ' ';
+    words += lower ? static_cast<char>(c - 'a' + 'A') : c == '_' ? ' ' : c;
+    after_lower = lower;
+  }
+  return words;
 }
 
 }  // namespace tine::pg

@@ -33,6 +33,10 @@ class TreeArena {
   T& add(const T& value) {
     return memory_.allocate_array<T>(1).front() = value;
   }
+  template <class T>
+  std::span<T> add_array(size_t size) {
+    return memory_.allocate_array<T>(size);
+  }
 
  private:
   class Excerpt;

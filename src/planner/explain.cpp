@@ -61,6 +61,9 @@ class Describer {
     return with({fmt::format("Argument Scan {}", scan.table_index + 1)}, "Columns",
                 text_.list(produced_columns(scan)));
   }
+  Description operator()(const FeedScan& scan) const {
+    return with({"Feed Scan"}, "Columns", text_.list(produced_columns(scan)));
+  }
   Description operator()(const SharedScan& scan) const {
     return with({fmt::format("Shared Scan {}", scan.id)}, "Columns",
                 text_.list(produced_columns(scan)));

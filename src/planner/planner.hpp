@@ -47,6 +47,10 @@ struct Summary {
   bool runs_on_snapshot = false;
   /// A plan of the same statement without indexes would run on a snapshot.
   bool read_only_without_session = false;
+  /// It is one INSERT, whose query could run on several threads if it used no index.
+  bool has_parallel_source = false;
+  /// And so could the insertion itself: it has no ON CONFLICT, and no default needs the session.
+  bool inserts_in_parallel = false;
   bool writes = false;  ///< Changes or locks rows, or calls a procedure.
   std::vector<TableRead> tables;
   uint32_t operator_count = 0;  ///< Operator::number runs from 0 to one less.

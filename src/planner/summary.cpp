@@ -23,6 +23,9 @@ class Summarizer {
     summary_.writes |= statement_.procedure.has_value();
     summary_.read_only_without_session = !summary_.writes && !needs_session_;
     summary_.runs_on_snapshot = summary_.read_only_without_session && !summary_.uses_index;
+    summary_.has_parallel_source = statement_.command == Statement::Command::Insert &&
+                                   modifications_ == 1 && !source_needs_session_;
+    summary_.inserts_in_parallel = summary_.has_parallel_source && !inserts_in_order_;
     return std::move(summary_);
   }
 
@@ -39,18 +42,16 @@ class Summarizer {
     summary_.writes |= is_modification(op);
     has_join_ |= op.kind == OperatorKind::Join;
     summary_.uses_index |= op.kind == OperatorKind::IndexScan;
-    if (const auto* scan = op.as<FunctionScan>()) needs_session_ |= scan->function->needs_session;
-    for_each_expression(op, [&](const ExpressionPtr& value) {
-      needs_session_ |= any_part(*value, [](const Expression& part) {
-        return (part.function && part.function->needs_session) || needs_catalog(part.type);
-      });
-    });
+    if (const auto* insert = op.as<Insert>()) {
+      completion_ = row_completion(op);
+      inserts_in_order_ = insert->on_conflict || completes_rows_in_session(op);
+    }
+    modifications_ += is_modification(op) ? 1 : 0;
+    if (needs_session(op) || op.kind == OperatorKind::FeedScan) {
+      needs_session_ = true;
+      source_needs_session_ |= std::ranges::count(completion_, &op) == 0;
+    }
     if (table_access(op)) add_table(op);
-  }
-
-  /// Text forms of these are looked up by name.
-  static bool needs_catalog(Type type) {
-    return type.id >= TypeId::RegClass && type.id <= TypeId::RegNamespace;
   }
 
   static bool uses_leading_key(const Expression& condition, const TableAccess& access) {
@@ -92,6 +93,10 @@ class Summarizer {
   Statement& statement_;
   Summary summary_;
   bool needs_session_ = false;
+  bool source_needs_session_ = false;  ///< Other than in `completion_`.
+  std::vector<const Operator*> completion_;
+  bool inserts_in_order_ = false;
+  uint32_t modifications_ = 0;
   bool has_join_ = false;  ///< Among the operators so far; parents come first.
 };
 

@@ -33,6 +33,10 @@ class Dispatcher {
 /// Runs morsels in order on the calling thread.
 Dispatcher& inline_dispatcher();
 
+/// Hands morsels out in order to up to `workers` plain threads, the caller among them. It starts
+/// them anew for each step, so a process that is going to fork may use it.
+std::unique_ptr<Dispatcher> make_thread_dispatcher(uint32_t workers);
+
 /// Runs morsels on up to `workers` threads of oneTBB, the caller among them. A child of a process
 /// that has used TBB runs serially, so call this only in a process that will not fork.
 std::unique_ptr<Dispatcher> make_parallel_dispatcher(uint32_t workers);

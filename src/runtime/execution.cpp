@@ -7,7 +7,11 @@
 
 namespace tine::runtime {
 
-Execution::Execution() : foreign_keys_(std::make_unique<ForeignKeyChecks>()) {}
+Execution::Execution()
+    : own_foreign_keys_(std::make_unique<ForeignKeyChecks>()),
+      foreign_keys_(own_foreign_keys_.get()) {}
+
+Execution::Execution(ForeignKeyChecks& outer_keys) : foreign_keys_(&outer_keys) {}
 Execution::~Execution() = default;
 
 Outcome Execution::run(ProgramHandle program) {
@@ -21,12 +25,20 @@ Outcome Execution::run(ProgramHandle program) {
   times_.assign(program.counters, 0);
   rows = 0;
   call_depth = 0;
+  is_failing_.store(false, std::memory_order_relaxed);
 
   const InterruptScope interruptible(context.interrupt);
   const ScopeExit cleanup([this] { finish(); });
   const Status status = program.entry->call(&worker(0), nullptr);
   throw_if_failed(status);
   return {rows, status == Status::RolledBack};
+}
+
+Execution& Execution::nested() {
+  if (!nested_) nested_.reset(new Execution(*foreign_keys_));
+  nested_->context = context;
+  nested_->context.sink = nullptr;
+  return *nested_;
 }
 
 void Execution::count_rows(uint32_t number, uint64_t count) noexcept {
@@ -49,7 +61,7 @@ size_t Execution::context_offset() {
 void Execution::finish() noexcept {
   for (const auto& each : workers_) each->reset();
   variables.reset();
-  if (!foreign_keys_->empty()) foreign_keys_->clear();
+  if (!is_nested() && !foreign_keys_->empty()) foreign_keys_->clear();
 }
 
 }  // namespace tine::runtime

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <cstdint>
 #include <memory>
 #include <span>
@@ -17,7 +18,8 @@
 
 namespace tine::catalog {
 class Catalog;
-}
+struct Reference;
+}  // namespace tine::catalog
 namespace tine::mvcc {
 struct ReadView;
 class Transaction;
@@ -25,7 +27,9 @@ class Transaction;
 
 namespace tine::runtime {
 
+class Execution;
 class ForeignKeyChecks;
+class RowFeed;
 
 /// What a statement needs from the engine. Only statements that write or call ask for it.
 class Host {
@@ -39,10 +43,11 @@ class Host {
   virtual Program& procedure(uint32_t object) = 0;
   /// Locks a table that a foreign key leads to, as a statement that named it would.
   virtual void lock_table(uint32_t object) = 0;
-  /// The one row of a SELECT without tables, run on another Execution: the defaults and checks of
-  /// a row that a foreign key's action changes. It runs as `role`, the owner of that row's table.
-  virtual std::vector<Value> evaluate(uint32_t role, std::string_view select,
-                                      std::span<const Value> values) = 0;
+  /// Runs the plan of a foreign key's action on `rows`, as the owner of their table; see
+  /// binder::bind_key_action(). `new_key` is null if the referenced row was deleted. The keys that
+  /// the action adds and removes join those that `outer` is enforcing.
+  virtual void take_key_action(Execution& outer, const catalog::Reference& key,
+                               const Datum* new_key, RowFeed& rows) = 0;
 };
 
 /// All that one run of a program is given. Generated code reads the members in place.
@@ -55,6 +60,8 @@ struct Context {
   RowSink* sink = nullptr;  ///< Null drops the rows.
   Dispatcher* dispatcher = &inline_dispatcher();
   Host* host = nullptr;
+  RowFeed* feed = nullptr;
+  uint32_t most_threads = 1;  ///< For work that a serial program can share out, such as encoding.
 };
 
 struct Outcome {
@@ -93,6 +100,17 @@ class Execution {
   void count_rows(uint32_t number, uint64_t rows) noexcept;
   void add_time(uint32_t number, uint64_t nanoseconds) noexcept;
   static size_t context_offset();
+  /// Whether a task of a parallel step has thrown, so that the others need wait for nothing.
+  bool is_failing() const { return is_failing_.load(); }
+  void note_failure() { is_failing_.store(true); }
+  /// The transaction in which a scan notes its reads. With several workers there is none, and
+  /// whoever runs the program notes them beforehand.
+  mvcc::Transaction* reader() const { return worker_count() == 1 ? context.transaction : nullptr; }
+
+  /// For a program that runs in the middle of this one's, with its context but no sink. It leaves
+  /// its foreign keys to this one.
+  Execution& nested();
+  bool is_nested() const { return own_foreign_keys_ == nullptr; }
   ForeignKeyChecks& foreign_keys() { return *foreign_keys_; }
 
   Context context;   ///< Set it before run(), which leaves it as it was.
@@ -102,12 +120,17 @@ class Execution {
   Scratch variables;             ///< The long strings in procedures' variables.
 
  private:
+  explicit Execution(ForeignKeyChecks& outer_keys);
+
   void finish() noexcept;
 
   std::vector<std::unique_ptr<Worker>> workers_;
   std::vector<uint64_t> counters_;
   std::vector<uint64_t> times_;
-  std::unique_ptr<ForeignKeyChecks> foreign_keys_;
+  std::unique_ptr<ForeignKeyChecks> own_foreign_keys_;
+  ForeignKeyChecks* foreign_keys_;
+  std::unique_ptr<Execution> nested_;
+  std::atomic<bool> is_failing_{false};
 };
 
 }  // namespace tine::runtime

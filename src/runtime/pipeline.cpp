@@ -1,5 +1,6 @@
 #include "runtime/pipeline.hpp"
 
+#include "base/scope_exit.hpp"
 #include "runtime/execution.hpp"
 
 namespace tine::runtime {
@@ -23,8 +24,10 @@ void run_pipeline(Worker& leader, const FunctionSlot& function, const MorselSour
   Execution& execution = *leader.execution;
   execution.context.dispatcher->run(source.morsels(), [&](uint32_t index, uint32_t morsel) {
     const InterruptScope interruptible(execution.context.interrupt);
+    ScopeExit failure([&] { execution.note_failure(); });
     poll_interrupt();
     throw_if_failed(function.call(&execution.worker(index), captures, int64_t{morsel}));
+    failure.dismiss();
     return true;
   });
 }

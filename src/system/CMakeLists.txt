@@ -1,1 +1,1 @@
-tine_library(system USES execution ddl)
+tine_library(system USES execution)

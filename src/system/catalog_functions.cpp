@@ -4,7 +4,7 @@
 
 #include "base/error.hpp"
 #include "catalog/identifier.hpp"
-#include "ddl/sql_text.hpp"
+#include "catalog/spelling.hpp"
 #include "parser/keywords.hpp"
 #include "system/describe.hpp"
 #include "system/functions.hpp"
@@ -21,9 +21,8 @@ const T* first_argument_as(const Call& call) {
 
 /// Pretty if the call's last argument is a true Boolean.
 Describer describer_for(const Call& call) {
-  const SessionAccess& session = session_of(call);
   const bool pretty = call.types.back().id == TypeId::Boolean && call.arguments.back().integer != 0;
-  return {session.catalog(), session.search_path(), pretty};
+  return Describer(session_of(call), pretty);
 }
 
 Datum get_index_definition(const Call& call) {
@@ -76,9 +75,9 @@ Datum get_serial_sequence(const Call& call) {
   const catalog::Catalog& catalog = session_of(call).catalog();
   const catalog::Object& relation = relation_named(call, 0);
   for (const catalog::Column& column : columns_of(catalog, relation)) {
-    if (column.name != call[1].string.view()) continue;
+    if (column.dropped || column.name != call[1].string.view()) continue;
     const catalog::Object* sequence = catalog.find(column.sequence);
-    return sequence ? text_result(call, ddl::qualified_sql(catalog, *sequence)) : Datum::null();
+    return sequence ? text_result(call, qualified_sql(catalog, *sequence)) : Datum::null();
   }
   throw Error(sqlstate::kUndefinedColumn, "column \"{}\" of relation \"{}\" does not exist",
               call[1].string.view(), relation.name);
@@ -92,7 +91,7 @@ Datum get_user_by_id(const Call& call) {
 Datum object_is_visible(const Call& call) {
   const SessionAccess& session = session_of(call);
   if (const catalog::Object* object = object_at(call, 0))
-    return Datum::of_bool(ddl::is_visible(session.catalog(), session.search_path(), *object));
+    return Datum::of_bool(is_visible(session.catalog(), session.search_path(), *object));
   return call[0].integer < catalog::kFirstUserObject ? Datum::of_bool(true) : Datum::null();
 }
 

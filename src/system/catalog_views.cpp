@@ -17,7 +17,7 @@ void pg_tables(Rows& rows) {
 }
 
 void pg_views(Rows& rows) {
-  const Describer describer(rows.catalog, rows.session.search_path());
+  const Describer describer(rows.session);
   for (const catalog::View* view : rows.catalog.all<catalog::View>()) {
     rows.add(
         {rows.name_of(view->schema), view->name, rows.name_of(view->owner), describer.view(*view)});
@@ -25,7 +25,7 @@ void pg_views(Rows& rows) {
 }
 
 void pg_indexes(Rows& rows) {
-  const Describer describer(rows.catalog, rows.session.search_path());
+  const Describer describer(rows.session);
   for (const catalog::Index* index : rows.catalog.all<catalog::Index>()) {
     rows.add({rows.name_of(index->schema), rows.name_of(index->table), index->name,
               describer.index(*index)});

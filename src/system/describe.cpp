@@ -5,16 +5,15 @@
 #include <algorithm>
 
 #include "catalog/identifier.hpp"
-#include "ddl/sql_text.hpp"
+#include "catalog/spelling.hpp"
 #include "functions/registry.hpp"
-#include "parser/lexer.hpp"
 
 namespace tine::system {
 namespace {
 
 std::string included_columns(const catalog::Table& table, const catalog::Index& index) {
   if (index.included.empty()) return {};
-  return fmt::format(" INCLUDE ({})", ddl::column_list_sql(table, index.included));
+  return fmt::format(" INCLUDE ({})", column_list_sql(table, index.included));
 }
 
 std::string_view key_direction(const catalog::IndexKey& key) {
@@ -46,6 +45,10 @@ std::vector<catalog::Column> columns_of(const catalog::Catalog& catalog,
   return columns;
 }
 
+bool has_default(const catalog::Column& column) {
+  return !column.default_value.empty() && column.identity == catalog::Identity::None;
+}
+
 std::vector<uint32_t> key_positions(const catalog::Index& index) {
   std::vector<uint32_t> positions;
   positions.reserve(index.keys.size());
@@ -61,7 +64,7 @@ std::vector<Constraint> constraints_of(const catalog::Table& table) {
                    true, &index});
   }
   for (const catalog::Check& check : table.checks)
-    all.push_back({check.id, check.name, 'c', check.columns, check.validated, nullptr, &check});
+    all.push_back({check.id, check.name, 'c', check.columns(), check.validated, nullptr, &check});
   for (const catalog::ForeignKey& key : table.foreign_keys)
     all.push_back({key.id, key.name, 'f', key.columns, key.validated, nullptr, nullptr, &key});
   return all;
@@ -85,20 +88,19 @@ std::string Describer::index(const catalog::Index& index) const {
                         catalog::quote_identifier(table.columns[key.position].name),
                         key_direction(key));
   }
-  return fmt::format(
-      "CREATE {}INDEX {} ON {} USING btree ({}){}", index.unique ? "UNIQUE " : "",
-      catalog::quote_identifier(index.name),
-      pretty_ ? ddl::visible_sql(catalog_, path_, table) : ddl::qualified_sql(catalog_, table),
-      keys, included_columns(table, index));
+  return fmt::format("CREATE {}INDEX {} ON {} USING btree ({}){}", index.unique ? "UNIQUE " : "",
+                     catalog::quote_identifier(index.name),
+                     pretty_ ? visible_sql(catalog_, path_, table) : qualified_sql(catalog_, table),
+                     keys, included_columns(table, index));
 }
 
 std::string Describer::constraint(const catalog::Table& table, const Constraint& constraint) const {
   if (constraint.index) {
     return fmt::format("{} ({}){}", constraint.index->primary ? "PRIMARY KEY" : "UNIQUE",
-                       ddl::column_list_sql(table, constraint.columns),
+                       column_list_sql(table, constraint.columns),
                        included_columns(table, *constraint.index));
   }
-  const std::string text = constraint.check ? "CHECK (" + condition(*constraint.check) + ')'
+  const std::string text = constraint.check ? "CHECK (" + condition(table, *constraint.check) + ')'
                                             : foreign_key(table, *constraint.foreign_key);
   return constraint.validated ? text : text + " NOT VALID";
 }
@@ -106,11 +108,10 @@ std::string Describer::constraint(const catalog::Table& table, const Constraint&
 std::string Describer::foreign_key(const catalog::Table& table,
                                    const catalog::ForeignKey& key) const {
   const auto& referenced = *catalog_.find<catalog::Table>(key.referenced_table);
-  std::string text =
-      fmt::format("FOREIGN KEY ({}) REFERENCES {}({}){}", ddl::column_list_sql(table, key.columns),
-                  ddl::visible_sql(catalog_, path_, referenced),
-                  ddl::column_list_sql(referenced, key.referenced_columns),
-                  key.match_full ? " MATCH FULL" : "");
+  std::string text = fmt::format(
+      "FOREIGN KEY ({}) REFERENCES {}({}){}", column_list_sql(table, key.columns),
+      visible_sql(catalog_, path_, referenced), column_list_sql(referenced, key.referenced_columns),
+      key.match_full ? " MATCH FULL" : "");
   if (key.on_update != catalog::ReferentialAction::NoAction)
     text += fmt::format(" ON UPDATE {}", to_string(key.on_update));
   if (key.on_delete != catalog::ReferentialAction::NoAction)
@@ -118,23 +119,17 @@ std::string Describer::foreign_key(const catalog::Table& table,
   return text;
 }
 
-std::string Describer::condition(const catalog::Check& check) const {
-  const std::string text = ddl::unpin_relations(check.sql, catalog_, path_);
+std::string Describer::condition(const catalog::Table& table, const catalog::Check& check) const {
+  const std::string text = printer_.check(table, check);
   return pretty_ ? text : '(' + text + ')';
 }
 
 std::optional<std::string> Describer::column_default(const catalog::Column& column) const {
-  if (column.default_sql.empty() || column.identity != catalog::Identity::None) return std::nullopt;
-  const parser::Token first = parser::Lexer(column.default_sql).next();
-  if (first.kind == parser::TokenKind::String && first.end() == column.default_sql.size()) {
-    const Type type = column.type.unmodified();
-    return column.default_sql + "::" + (type.id == TypeId::Char ? "bpchar" : tine::to_string(type));
-  }
-  return ddl::unpin_relations(column.default_sql, catalog_, path_);
+  return has_default(column) ? std::optional(printer_.default_value(column)) : std::nullopt;
 }
 
 std::string Describer::view(const catalog::View& view) const {
-  return ' ' + ddl::unpin_relations(view.sql, catalog_, path_) + ';';
+  return ' ' + printer_.view(view) + ';';
 }
 
 std::string parameter_list(const std::vector<catalog::Parameter>& parameters) {

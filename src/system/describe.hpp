@@ -6,7 +6,9 @@
 #include <string_view>
 #include <vector>
 
+#include "binder/stored/printer.hpp"
 #include "catalog/catalog.hpp"
+#include "execution/session_context.hpp"
 
 // Catalog objects as PostgreSQL's clients expect to see them.
 
@@ -23,9 +25,11 @@ inline constexpr catalog::ObjectId kScriptLanguage = 15;
 
 bool is_relation(const catalog::Object& object);
 
-/// The columns of any relation.
+/// The columns of any relation, dropped ones included.
 std::vector<catalog::Column> columns_of(const catalog::Catalog& catalog,
                                         const catalog::Object& relation);
+/// That of an identity column does not count.
+bool has_default(const catalog::Column& column);
 std::vector<uint32_t> key_positions(const catalog::Index& index);
 
 /// A table's constraint of any kind. Exactly one of the last three is set.
@@ -44,16 +48,19 @@ std::vector<Constraint> constraints_of(const catalog::Table& table);
 /// "NO ACTION".
 std::string_view to_string(catalog::ReferentialAction action);
 
-/// Spells definitions as SQL that would recreate them on a given search path.
+/// Spells definitions as SQL that would recreate them in a session.
 class Describer {
  public:
-  Describer(const catalog::Catalog& catalog, const catalog::SearchPath& path, bool pretty = false)
-      : catalog_(catalog), path_(path), pretty_(pretty) {}
+  explicit Describer(const execution::SessionContext& session, bool pretty = false)
+      : catalog_(session.catalog()),
+        path_(session.search_path()),
+        printer_(catalog_, path_, session.environment),
+        pretty_(pretty) {}
 
   std::string index(const catalog::Index& index) const;
   std::string constraint(const catalog::Table& table, const Constraint& constraint) const;
-  std::string condition(const catalog::Check& check) const;
-  /// Nothing for an identity column, or one without a default.
+  std::string condition(const catalog::Table& table, const catalog::Check& check) const;
+  /// Nothing unless has_default().
   std::optional<std::string> column_default(const catalog::Column& column) const;
   std::string view(const catalog::View& view) const;
 
@@ -62,6 +69,7 @@ class Describer {
 
   const catalog::Catalog& catalog_;
   const catalog::SearchPath& path_;
+  binder::Printer printer_;
   bool pretty_;
 };
 

@@ -81,14 +81,16 @@ void tables_rows(Rows& rows) {
 }
 
 void columns_rows(Rows& rows) {
-  const Describer describer(rows.catalog, rows.session.search_path());
+  const Describer describer(rows.session);
   for_each_accessible(rows, [&](const Object& object) {
     if (!has_rows_to_query(object)) return;
     int number = 0;
     for (const catalog::Column& column : columns_of(rows.catalog, object)) {
       constexpr const char* kGeneration[] = {"", "BY DEFAULT", "ALWAYS"};
+      ++number;
+      if (column.dropped) continue;
       const TypeFacts type(column.type);
-      rows.add({rows.name_of(object.schema), object.name, column.name, ++number,
+      rows.add({rows.name_of(object.schema), object.name, column.name, number,
                 describer.column_default(column), yes_or_no(!column.not_null), type.name,
                 type.length, type.precision, type.radix, type.scale, type.fractional_digits,
                 type.catalog_name, yes_or_no(column.identity != catalog::Identity::None),
@@ -99,7 +101,7 @@ void columns_rows(Rows& rows) {
 }
 
 void views_rows(Rows& rows) {
-  const Describer describer(rows.catalog, rows.session.search_path());
+  const Describer describer(rows.session);
   for_each_accessible(rows, [&](const Object& object) {
     if (const auto* view = object.as<catalog::View>())
       rows.add({rows.name_of(view->schema), view->name, describer.view(*view)});
@@ -174,11 +176,11 @@ void referential_constraints_rows(Rows& rows) {
 }
 
 void check_constraints_rows(Rows& rows) {
-  const Describer describer(rows.catalog, rows.session.search_path());
+  const Describer describer(rows.session);
   for_each_constraint(rows, [&](const Table& table, const Constraint& each) {
     if (each.check)
-      rows.add(
-          {rows.name_of(table.schema), each.name, '(' + describer.condition(*each.check) + ')'});
+      rows.add({rows.name_of(table.schema), each.name,
+                '(' + describer.condition(table, *each.check) + ')'});
   });
 }
 

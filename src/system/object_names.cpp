@@ -4,7 +4,7 @@
 
 #include "base/error.hpp"
 #include "catalog/identifier.hpp"
-#include "ddl/sql_text.hpp"
+#include "catalog/spelling.hpp"
 #include "system/describe.hpp"
 #include "system/functions.hpp"
 #include "types/text_form.hpp"
@@ -16,7 +16,7 @@ std::string name_of_object(int64_t id, const Environment& environment) {
   if (environment.session == nullptr) return std::to_string(id);
   const SessionAccess& session = SessionAccess::of(environment);
   const catalog::Object* object = session.catalog().find(static_cast<catalog::ObjectId>(id));
-  return object ? ddl::visible_sql(session.catalog(), session.search_path(), *object)
+  return object ? visible_sql(session.catalog(), session.search_path(), *object)
                 : std::to_string(id);
 }
 

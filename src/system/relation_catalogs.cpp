@@ -60,22 +60,21 @@ void pg_class(Rows& rows) {
 }
 
 void pg_attribute(Rows& rows) {
-  const Describer describer(rows.catalog, rows.session.search_path());
   rows.catalog.for_each([&](const Object& relation) {
     int number = 0;
     for (const catalog::Column& column : columns_of(rows.catalog, relation)) {
       const int16_t length = wire_length_of(column.type);
-      rows.add({relation.id, column.name, oid_of(column.type), length, ++number,
-                column.type.id == TypeId::Array, typmod_of(column.type), length > 0 && length <= 8,
-                storage_strategy(column.type), column.not_null,
-                describer.column_default(column).has_value(),
-                "\0da"[static_cast<int>(column.identity)], collation_of(column.type)});
+      rows.add({relation.id, column.name, column.dropped ? 0 : oid_of(column.type), length,
+                ++number, column.type.id == TypeId::Array, typmod_of(column.type),
+                length > 0 && length <= 8, storage_strategy(column.type), column.not_null,
+                has_default(column), "\0da"[static_cast<int>(column.identity)], column.dropped,
+                collation_of(column.type)});
     }
   });
 }
 
 void pg_attrdef(Rows& rows) {
-  const Describer describer(rows.catalog, rows.session.search_path());
+  const Describer describer(rows.session);
   ObjectId number = 0;
   for (const Table* table : rows.catalog.all<Table>()) {
     for (size_t position = 0; position < table->columns.size(); ++position) {
@@ -106,7 +105,7 @@ void pg_index(Rows& rows) {
 }
 
 void pg_constraint(Rows& rows) {
-  const Describer describer(rows.catalog, rows.session.search_path());
+  const Describer describer(rows.session);
   const auto action = [](catalog::ReferentialAction value) {
     return "arcnd"[static_cast<int>(value)];
   };
@@ -123,7 +122,7 @@ void pg_constraint(Rows& rows) {
       rows.add({each.id, each.name, table->schema, each.type, each.validated, table->id,
                 each.index ? each.index->id : 0, 0, ' ', ' ', ' ', each.index != nullptr,
                 column_numbers(each.columns), std::nullopt,
-                unless_empty(each.check ? describer.condition(*each.check) : "")});
+                unless_empty(each.check ? describer.condition(*table, *each.check) : "")});
     }
   }
 }
@@ -191,7 +190,7 @@ void add_relation_catalogs(SystemTables& tables) {
       "attrelid oid, attname name, atttypid oid, attstattarget int4=-1, attlen int2, attnum int2, "
       "attndims int4, atttypmod int4, attbyval bool, attalign char=i, attstorage char, "
       "attcompression char=, attnotnull bool, atthasdef bool, atthasmissing bool=f, "
-      "attidentity char, attgenerated char=, attisdropped bool=f, attislocal bool=t, "
+      "attidentity char, attgenerated char=, attisdropped bool, attislocal bool=t, "
       "attinhcount int4=0, attcollation oid, attacl _text=NULL, attoptions _text=NULL, "
       "attfdwoptions _text=NULL",
       1249);

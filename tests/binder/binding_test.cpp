@@ -96,15 +96,11 @@ TEST_F(Binding, NamesWhatPrivilegesAreNeeded) {
 }
 
 TEST_F(Binding, ReportsTheColumnsThatATextNames) {
-  References references;
-  BindOptions options = schema_.options();
-  options.references = &references;
-  binder::bind(parser::parse("select s from t join v using (id) where 't'::regclass is not null"),
-               options);
-  ASSERT_EQ(references.relations.size(), 2);
-  EXPECT_EQ(references.relations[0].columns, (std::vector<uint32_t>{0, 4}));
-  EXPECT_EQ(references.relations[1].columns, std::vector<uint32_t>{0});
-  EXPECT_EQ(references.constants, std::vector{references.relations[0].id});
+  const catalog::View view = schema_.define_view("select s from t join v using (id)");
+  ASSERT_EQ(view.query.sources.size(), 2);
+  EXPECT_EQ(view.query.sources[0].used, (std::vector<uint32_t>{0, 4}));
+  EXPECT_EQ(view.query.sources[1].used, std::vector<uint32_t>{0});
+  EXPECT_EQ(view.dependencies, (std::vector{view.query.sources[0].id, view.query.sources[1].id}));
 }
 
 TEST_F(Binding, PlansDefineAllThatTheyUse) {

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "binder/binder.hpp"
+#include "binder/stored/definitions.hpp"
 #include "catalog/catalog.hpp"
 #include "parser/parser.hpp"
 #include "parser/split.hpp"
@@ -30,6 +31,12 @@ class Schema {
         add_view(*view);
       }
     }
+  }
+
+  catalog::View define_view(std::string text) const {
+    catalog::View view;
+    Definer(catalog_, path_, Environment()).define(view, std::move(text));
+    return view;
   }
 
   BindOptions options() const { return {catalog_, path_}; }
@@ -67,7 +74,7 @@ class Schema {
   void add_constraint(catalog::Table& table, const pg::Constraint& constraint,
                       const std::vector<std::string>& columns) {
     if (constraint.contype == PG_QUERY__CONSTR_TYPE__CONSTR_DEFAULT) {
-      table.columns.back().default_sql = parser::deparse_expression(*constraint.raw_expr);
+      table.columns.back().default_value.text = parser::deparse_expression(*constraint.raw_expr);
     }
     if (constraint.contype != PG_QUERY__CONSTR_TYPE__CONSTR_PRIMARY) return;
     catalog::Index index = *make<catalog::Index>(table.name + "_pkey");
@@ -80,7 +87,7 @@ class Schema {
 
   void add_view(const pg::ViewStmt& statement) {
     const auto view = make<catalog::View>(statement.view->relname);
-    view->sql = parser::deparse_statement(*statement.query);
+    view->query.text = parser::deparse_statement(*statement.query);
     catalog_.apply({nullptr, view});
   }
 

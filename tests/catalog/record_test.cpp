@@ -15,8 +15,10 @@ namespace {
 std::shared_ptr<Table> elaborate_table() {
   auto table = make_keyed_table(20000, "t");
   table->grants = {{kEveryRole, bit_of(Privilege::Select)}};
-  table->columns.push_back({.name = "price", .type = Type::decimal(12, 2), .default_sql = "0"});
-  table->checks = {{20005, "positive", "price > 0", {1}, false}};
+  table->columns.push_back(
+      {.name = "price", .type = Type::decimal(12, 2), .default_value = {{"0"}}});
+  table->checks = {
+      {20005, "positive", {{"price > 0", {{0, "", "t", "public", {"k", "price"}, {1}}}}}, false}};
   table->foreign_keys = {{20009, "self", {0}, 20000, {0}, 20001, ReferentialAction::Cascade}};
   table->options = {{"fillfactor", "90"}};
   return table;
@@ -24,8 +26,8 @@ std::shared_ptr<Table> elaborate_table() {
 
 std::vector<ObjectPtr> one_of_each_kind() {
   auto view = make_object<View>(20020, "v");
-  view->sql = "SELECT k FROM t";
-  view->sources = {{20000, "", "t", {"k", "price"}, {0}}};
+  view->query.text = "SELECT k FROM t";
+  view->query.sources = {{20000, "", "t", "public", {"k", "price"}, {0}}};
   auto procedure = make_object<Procedure>(20021, "p");
   procedure->parameters = {{.name = "items", .columns = {{"id", TypeId::Integer, true}}}};
   auto role = make_object<Role>(20022, "r", kNoObject);

@@ -1,50 +1,19 @@
 #include <algorithm>
-#include <numeric>
 #include <utility>
 
 #include "binder/change/modifications.hpp"
 #include "binder/change/targets.hpp"
+#include "binder/change/write.hpp"
 #include "binder/expression/expressions.hpp"
 #include "binder/expression/typing.hpp"
 #include "binder/query/projection.hpp"
 #include "binder/query/relations.hpp"
+#include "binder/stored/rules.hpp"
 
 namespace tine::binder {
 namespace {
 
 using Positions = std::vector<uint32_t>;
-
-Positions all_positions(const catalog::Table& table) {
-  Positions positions(table.columns.size());
-  std::iota(positions.begin(), positions.end(), 0);
-  return positions;
-}
-
-/// Completes `source`, whose fields are values for `positions`, to whole rows and inserts them.
-std::unique_ptr<algebra::Insert> make_insert(Context& context, const catalog::Table& table,
-                                             const Positions& positions, BoundQuery source) {
-  Fields row(table.columns.size());
-  for (size_t i = 0; i < source.fields.size(); ++i)
-    row[positions[i]].value = source.fields[i].value;
-  auto insert = algebra::make<algebra::Insert>();
-  for (size_t position = 0; position < row.size(); ++position) {
-    const catalog::Column& column = table.columns[position];
-    ExpressionPtr& value = row[position].value;
-    value = value ? coerce_to_target(context, value, column.type, column.name)
-                  : default_value(context, column);
-    insert->stored.push_back(context.new_column(column.type));
-  }
-  source.fields = std::move(row);
-  materialize(context, source);
-  insert->inputs.push_back(std::move(source.plan));
-  insert->table = &table;
-  insert->values = columns_of(source.fields);
-  const Override unnoticed(context.named_columns, {});
-  for (const catalog::Check& check : table.checks) {
-    insert->checks.push_back({check.name, bind_check(context, table, check.sql, insert->stored)});
-  }
-  return insert;
-}
 
 class InsertBinder {
  public:
@@ -71,7 +40,7 @@ class InsertBinder {
 
  private:
   Positions listed_positions() const {
-    if (statement_.n_cols == 0) return all_positions(table_);
+    if (statement_.n_cols == 0) return table_.live_columns();
     Positions positions;
     for (const pg::Node* node : PG_LIST(statement_, cols)) {
       const uint32_t position = target_position(table_, *node->res_target);
@@ -99,7 +68,7 @@ class InsertBinder {
   ExpressionPtr given_value(const catalog::Column& column, ExpressionPtr value) {
     if (column.identity != catalog::Identity::None &&
         statement_.override == PG_QUERY__OVERRIDING_KIND__OVERRIDING_USER_VALUE) {
-      return default_value(context_, column);
+      return default_value(column);
     }
     if (column.identity == catalog::Identity::Always &&
         statement_.override != PG_QUERY__OVERRIDING_KIND__OVERRIDING_SYSTEM_VALUE) {
@@ -135,7 +104,7 @@ class InsertBinder {
       for (size_t i = 0; i < width; ++i) {
         const catalog::Column& column = table_.columns[positions_[i]];
         if (is_default(*items[i])) {
-          if (!defaults[i]) defaults[i] = default_value(context_, column);
+          if (!defaults[i]) defaults[i] = default_value(column);
           row[i] = defaults[i];
           continue;
         }
@@ -186,9 +155,7 @@ class InsertBinder {
       // Naming a key counts as reading it. DO UPDATE always names one, which covers what it reads.
       context_.note_use(table_, algebra::ObjectUse::Action::Select);
     }
-    for (const catalog::Column& column : table_.columns) {
-      result.existing.push_back(context_.new_column(column.type));
-    }
+    result.existing = new_row(context_, table_);
     if (clause.action != PG_QUERY__ON_CONFLICT_ACTION__ONCONFLICT_UPDATE) return result;
     if (result.arbiter == nullptr) {
       throw Error(sqlstate::kSyntaxError,
@@ -219,14 +186,6 @@ class InsertBinder {
 
 BoundQuery bind_insert(Scope& scope, const pg::InsertStmt& statement) {
   return InsertBinder(scope, statement).bind();
-}
-
-OperatorPtr insert_all(Context& context, const catalog::Table& table, BoundQuery source) {
-  if (source.fields.size() > table.columns.size()) {
-    throw Error(sqlstate::kSyntaxError, "INSERT has more expressions than target columns");
-  }
-  context.note_use(table, algebra::ObjectUse::Action::Insert);
-  return make_insert(context, table, all_positions(table), std::move(source));
 }
 
 }  // namespace tine::binder

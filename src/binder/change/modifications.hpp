@@ -10,7 +10,4 @@ BoundQuery bind_insert(Scope& scope, const pg::InsertStmt& statement);
 BoundQuery bind_update(Scope& scope, const pg::UpdateStmt& statement);
 BoundQuery bind_delete(Scope& scope, const pg::DeleteStmt& statement);
 
-/// Inserts the fields of `source` into the table's first columns, whatever their identity.
-OperatorPtr insert_all(Context& context, const catalog::Table& table, BoundQuery source);
-
 }  // namespace tine::binder

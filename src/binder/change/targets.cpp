@@ -8,20 +8,10 @@
 #include "binder/expression/subqueries.hpp"
 #include "binder/expression/typing.hpp"
 #include "binder/query/relations.hpp"
+#include "binder/stored/rules.hpp"
 
 namespace tine::binder {
 namespace {
-
-ExpressionPtr bind_stored(Scope& scope, std::string_view sql,
-                          FunctionRef<ExpressionPtr(const pg::Node&)> bind) {
-  const auto origin = enter_stored_text(scope.context);
-  try {
-    return bind(*parser::parse_expression(sql).node);
-  } catch (Error& error) {
-    error.position = Error::kNoPosition;  // It points into other text than the user's.
-    throw;
-  }
-}
 
 /// The values for `(a, b) = source`, with null for DEFAULT.
 Expressions bind_multiple_values(Scope& scope, const pg::Node& source, size_t count) {
@@ -47,7 +37,7 @@ Expressions bind_multiple_values(Scope& scope, const pg::Node& source, size_t co
 }
 
 ExpressionPtr assigned_value(Context& context, const catalog::Column& column, ExpressionPtr value) {
-  if (!value) return default_value(context, column);
+  if (!value) return default_value(column);
   if (column.identity == catalog::Identity::Always) {
     throw Error(sqlstate::kGeneratedAlways, "column \"{}\" can only be updated to DEFAULT",
                 column.name)
@@ -96,15 +86,6 @@ bool is_default(const pg::Node& node) {
   return node.node_case == PG_QUERY__NODE__NODE_SET_TO_DEFAULT;
 }
 
-ExpressionPtr default_value(Context& context, const catalog::Column& column) {
-  if (column.default_sql.empty()) return null_of(column.type);
-  Scope scope(context, nullptr);
-  scope.clause = Clause::Default;
-  return bind_stored(scope, column.default_sql, [&](const pg::Node& node) {
-    return coerce_to_target(context, bind_expression(scope, node), column.type, column.name);
-  });
-}
-
 std::vector<algebra::Assignment> bind_assignments(Scope& scope, const catalog::Table& table,
                                                   pg::List targets) {
   const Override in_set(scope.clause, Clause::Set);
@@ -130,33 +111,6 @@ std::vector<algebra::Assignment> bind_assignments(Scope& scope, const catalog::T
     });
   }
   return assignments;
-}
-
-ExpressionPtr bind_check(Context& context, const catalog::Table& table, std::string_view sql,
-                         const Columns& row) {
-  Scope scope(context, nullptr);
-  scope.clause = Clause::Check;
-  scope.ranges.push_back(table_range(table, nullptr, row));
-  return bind_stored(scope, sql,
-                     [&](const pg::Node& node) { return bind_condition(scope, node, "CHECK"); });
-}
-
-BoundQuery bind_transforms(Context& context, const catalog::Table& table,
-                           std::span<const std::string> values) {
-  context.note_use(table, algebra::ObjectUse::Action::Select);
-  FromItem rows = scan_table(context, table, nullptr);
-  Scope scope(context, nullptr);
-  scope.clause = Clause::Transform;
-  scope.ranges = std::move(rows.ranges);
-  const auto bind_value = [&](const pg::Node& node) {
-    const std::optional<Field> row = bind_row_as_text(scope, node);
-    return row ? row->value : bind_expression(scope, node);
-  };
-  BoundQuery query{std::move(rows.plan)};
-  for (const std::string& value : values)
-    query.fields.push_back({{}, bind_stored(scope, value, bind_value)});
-  add_map(query.plan, std::move(scope.precomputed));
-  return query;
 }
 
 }  // namespace tine::binder

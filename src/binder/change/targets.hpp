@@ -8,7 +8,7 @@
 
 #include "binder/query/query.hpp"
 
-// What INSERT, UPDATE and DELETE have in common: the table, its defaults and its checks.
+// What INSERT, UPDATE and DELETE have in common: the table and its columns.
 
 namespace tine::binder {
 
@@ -21,17 +21,8 @@ void note_target_reads(Context& context, const catalog::Table& table, const Colu
 uint32_t target_position(const catalog::Table& table, const pg::ResTarget& target);
 
 bool is_default(const pg::Node& node);
-ExpressionPtr default_value(Context& context, const catalog::Column& column);
 
 std::vector<algebra::Assignment> bind_assignments(Scope& scope, const catalog::Table& table,
                                                   pg::List targets);
-
-/// A condition from the catalog, over a `row` with all of the table's columns.
-ExpressionPtr bind_check(Context& context, const catalog::Table& table, std::string_view sql,
-                         const Columns& row);
-
-/// One row of `values`, expressions over the table's columns, for each of its rows.
-BoundQuery bind_transforms(Context& context, const catalog::Table& table,
-                           std::span<const std::string> values);
 
 }  // namespace tine::binder

@@ -260,7 +260,7 @@ ExpressionPtr reusable(Scope& scope, ExpressionPtr value, size_t times) {
   if (scope.clause != Clause::SelectList && scope.clause != Clause::Where &&
       scope.clause != Clause::Set && scope.clause != Clause::Values &&
       scope.clause != Clause::Argument && scope.clause != Clause::ConflictCondition &&
-      scope.clause != Clause::Transform) {
+      scope.clause != Clause::Transform && scope.clause != Clause::CopyCondition) {
     throw not_supported(
         fmt::format("a volatile operand of CASE or NULLIF in {}", describe(scope.clause)));
   }

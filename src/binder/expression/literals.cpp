@@ -6,7 +6,9 @@
 #include <vector>
 
 #include "binder/expression/typing.hpp"
+#include "binder/stored/resolution.hpp"
 #include "parser/shape.hpp"
+#include "types/ascii.hpp"
 #include "types/decimal.hpp"
 #include "types/numeric.hpp"
 #include "types/text_form.hpp"
@@ -77,6 +79,7 @@ const catalog::Object* find_named_relation(const Context& context, std::string_v
     token = lexer.next();
   }
   if (token.kind != parser::TokenKind::End) return nullptr;
+  if (context.origin.stored) return context.catalog.find_relation(name, *context.origin.path);
   return &context.catalog.relation(name, *context.origin.path);
 }
 
@@ -85,20 +88,49 @@ ExpressionPtr read_when_run(std::string_view text, Type type) {
                        {text_constant(text)});
 }
 
+/// The constant that a literal of stored text stands for; null if its text says all.
+ExpressionPtr read_pinned(Context& context, std::string_view text, Type type, int location) {
+  const Type scalar = type.id == TypeId::Array ? type.element() : type;
+  const bool names_objects = scalar.id == TypeId::RegClass || scalar.id == TypeId::RegNamespace;
+  Resolution* const resolution = context.origin.resolution;
+  const catalog::PinnedConstant* pinned = nullptr;
+  // A literal that is compared with several operands may have been read as several types.
+  for (const catalog::PinnedConstant& each : context.origin.stored->constants) {
+    if (each.location == location && (pinned == nullptr || each.type == type)) pinned = &each;
+  }
+
+  Scratch scratch;
+  Value value;
+  if (pinned != nullptr) {
+    value = {pinned->type, parse_text(pinned->type, pinned->value, scratch, Environment())};
+  } else if (names_objects && ascii::is_digits(text)) {
+    value = {type, parse_text(type, text, scratch, Environment())};
+  } else if (resolution != nullptr && resolution->session != nullptr &&
+             (names_objects || depends_on_session(type, text))) {
+    value = {type, parse_text(type, text, scratch, *resolution->session)};
+  } else {
+    return nullptr;
+  }
+  if (resolution != nullptr) resolution->note_constant(value, location);
+  // It has another type if the column beside it has changed its own.
+  return coerce(context, algebra::constant(std::move(value)), type, CastContext::Explicit);
+}
+
 ExpressionPtr read_text(Context& context, std::string_view text, Type type,
-                        std::optional<uint32_t> token) {
+                        const QuotedLiteral& literal) {
+  if (context.origin.stored) {
+    if (ExpressionPtr pinned = read_pinned(context, text, type, literal.location)) return pinned;
+  }
   if (type.id == TypeId::RegClass) {
-    if (const catalog::Object* relation = find_named_relation(context, text)) {
-      context.note_constant(*relation);
+    if (const catalog::Object* relation = find_named_relation(context, text))
       return algebra::constant({type, Datum::of_int(relation->id)});
-    }
   }
   const Type scalar = type.id == TypeId::Array ? type.element() : type;
   if (scalar.is_object_id() && scalar.id != TypeId::Oid) return read_when_run(text, type);
 
   Scratch scratch;
   Value value(type, parse_text(type, text, scratch, Environment()));
-  if (token) return context.lift(*token, false, std::move(value));
+  if (literal.token) return context.lift(*literal.token, false, std::move(value));
   return depends_on_session(type, text) ? read_when_run(text, type)
                                         : algebra::constant(std::move(value));
 }
@@ -134,7 +166,7 @@ ExpressionPtr read_quoted(Context& context, const Expression& quoted, Type type)
   if (scalar.is_text()) type = type.unmodified();
   return at_location(literal.location, [&] {
     if (literal.is_float_only && !type.is_float()) read_number(text);  // Throws why.
-    return read_text(context, text, type, literal.token);
+    return read_text(context, text, type, literal);
   });
 }
 

@@ -7,6 +7,7 @@
 #include "binder/expression/typing.hpp"
 #include "binder/procedure/variables.hpp"
 #include "binder/query/table_functions.hpp"
+#include "binder/stored/resolution.hpp"
 #include "functions/lowering.hpp"
 
 namespace tine::binder {
@@ -59,6 +60,13 @@ Fields mention_all(Scope& scope, const Fields& fields, int location) {
   return fields;
 }
 
+/// The fields of a range that the star at `location` stands for.
+Fields expand_range(Scope& scope, const Range& range, int location) {
+  if (Resolution* resolution = scope.context.origin.resolution)
+    resolution->note_star(range, location);
+  return mention_all(scope, range.fields, location);
+}
+
 Fields record_members(Scope& scope, const pg::Node& record) {
   if (std::optional<Fields> row = bind_whole_row(scope, record)) return *std::move(row);
   Field field = bind_field(scope, record);
@@ -76,8 +84,9 @@ ExpressionPtr presence_of(const Scope& scope, const Fields& fields) {
     for (const Range& range : level->ranges) {
       if (!range.is_nullable || values_of(range.fields) != values_of(fields)) continue;
       const auto* table = range.relation ? range.relation->as<catalog::Table>() : nullptr;
-      for (size_t i = 0; table != nullptr && i < fields.size(); ++i) {
-        if (table->columns[i].not_null) return is_not_null(fields[i].value);
+      for (size_t i = 0; table != nullptr && i < table->columns.size(); ++i) {
+        const Column& column = range.scans.front().scan->columns[i].column;
+        if (table->columns[i].not_null) return is_not_null(reference(column));
       }
       throw not_supported("a whole row without a NOT NULL column from the nullable side of a join");
     }
@@ -112,7 +121,7 @@ std::optional<Fields> expand_star(Scope& scope, const pg::Node& node) {
   const pg::ColumnRef* name = PG_AS(node, COLUMN_REF, column_ref);
   if (name == nullptr || !is_star(*name->fields[name->n_fields - 1])) return std::nullopt;
   if (name->n_fields > 1) {
-    return mention_all(scope, qualifying_range(scope, *name).fields, name->location);
+    return expand_range(scope, qualifying_range(scope, *name), name->location);
   }
   if (scope.ranges.empty()) {
     throw Error(sqlstate::kSyntaxError, "SELECT * with no tables specified is not valid")
@@ -121,7 +130,7 @@ std::optional<Fields> expand_star(Scope& scope, const pg::Node& node) {
   Fields all;
   for (const Range& range : scope.ranges) {
     if (!range.offers_fields) continue;
-    for (Field& field : mention_all(scope, range.fields, name->location)) {
+    for (Field& field : expand_range(scope, range, name->location)) {
       all.push_back(std::move(field));
     }
   }

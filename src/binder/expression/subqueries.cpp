@@ -30,7 +30,7 @@ ExpressionPtr only_value(std::shared_ptr<const algebra::Operator> plan, Column c
 
 BoundQuery bind_inner_query(Scope& scope, const pg::SubLink& link) {
   if (scope.clause == Clause::Check || scope.clause == Clause::Default ||
-      scope.clause == Clause::Transform) {
+      scope.clause == Clause::Transform || scope.clause == Clause::CopyCondition) {
     throw Error(sqlstate::kFeatureNotSupported, "cannot use subquery in {}",
                 describe(scope.clause));
   }

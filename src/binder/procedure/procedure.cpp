@@ -361,8 +361,7 @@ class ProcedureBinder {
 BoundProcedure bind_procedure(std::string_view source, const BindOptions& options,
                               const catalog::Procedure* self) {
   const parser::LineIndex lines(source);
-  const BindOptions own_options{options.catalog, options.path, {},
-                                false,           false,        options.references};
+  const BindOptions own_options{options.catalog, options.path, {}, false};
   try {
     const parser::ParsedScript script = parser::parse_script(source);
     for (InferredTypes inferred;;) {

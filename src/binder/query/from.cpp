@@ -10,6 +10,7 @@
 #include "binder/expression/typing.hpp"
 #include "binder/query/relations.hpp"
 #include "binder/query/table_functions.hpp"
+#include "binder/stored/resolution.hpp"
 #include "parser/limits.hpp"
 
 namespace tine::binder {
@@ -51,6 +52,7 @@ ExpressionPtr take_using_column(Context& context, Fields& fields, const std::str
   const auto field = std::ranges::find(fields, name, &Field::name);
   ExpressionPtr value = field->value;
   context.named_columns.insert(value->index);
+  if (Resolution* resolution = context.origin.resolution) resolution->trace.push_back(value->index);
   fields.erase(field);
   return value;
 }
@@ -90,6 +92,7 @@ MergedColumns merge_columns(Context& context, const pg::JoinExpr& join, Fields l
 /// `(a JOIN b ...) AS alias` hides the names inside.
 Range aliased_join(const Ranges& inner, const pg::Alias& alias) {
   Range range{.name = alias.aliasname, .fields = offered_fields(inner), .is_aliased = true};
+  for (Field& field : range.fields) field.namesake.reset();
   rename_fields(range.fields, PG_LIST(alias, colnames), range.name);
   for (const Range& part : inner) {
     range.is_nullable |= part.is_nullable;

@@ -13,6 +13,7 @@
 #include "binder/query/aggregates.hpp"
 #include "binder/query/ordering.hpp"
 #include "binder/query/projection.hpp"
+#include "binder/stored/resolution.hpp"
 #include "parser/limits.hpp"
 
 namespace tine::binder {
@@ -189,6 +190,8 @@ ExpressionPtr Grouping::ungrouped_column(algebra::ColumnId column) {
                                          [](const Field& other) { return other.value->index; });
     if (field == range.fields.end()) continue;
     if (!range.scans.empty() && is_determined(range)) {
+      if (Resolution* resolution = context_.origin.resolution)
+        resolution->objects.push_back(range.relation->as<catalog::Table>()->primary_key()->id);
       return add_aggregate_call(
           scope_, {.function = algebra::AggregateFunction::Any, .argument = field->value},
           field->value->type);

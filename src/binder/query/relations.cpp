@@ -6,6 +6,7 @@
 #include "base/scope_exit.hpp"
 #include "binder/procedure/variables.hpp"
 #include "binder/query/ctes.hpp"
+#include "binder/stored/resolution.hpp"
 
 namespace tine::binder {
 namespace {
@@ -35,9 +36,9 @@ BoundQuery expand_view(Context& context, const catalog::View& view) {
   }
   context.open_views.push_back(&view);
   const ScopeExit close([&] { context.open_views.pop_back(); });
-  const Override origin(context.origin, {.path = &view.path, .view = &view, .is_stored = true});
+  const Override origin(context.origin, {.path = &view.path, .view = &view, .stored = &view.query});
   try {
-    const parser::ParsedStatement parsed = parser::parse(view.sql);
+    const parser::ParsedStatement parsed = parser::parse(view.query.text);
     const Override with(context.outermost_with, nullptr);
     const Override unnoticed(context.named_columns, {});
     BoundQuery query = bind_statement(context, nullptr, *parsed.node);
@@ -57,9 +58,66 @@ BoundQuery expand_view(Context& context, const catalog::View& view) {
   }
 }
 
+/// With a field for every column id, dropped columns included.
+Range range_of_all(const catalog::Table& table, const Columns& columns) {
+  Range range{.name = table.name, .relation = &table};
+  range.fields.reserve(columns.size());
+  for (size_t i = 0; i < columns.size(); ++i) {
+    const catalog::Column& column = table.columns[i];
+    range.fields.push_back({column.dropped ? "" : column.name, reference(columns[i])});
+  }
+  return range;
+}
+
+FromItem scan_all(Context& context, const catalog::Table& table) {
+  auto scan = algebra::make<algebra::TableScan>();
+  scan->table = &table;
+  scan->alias = table.name;
+  const Columns columns = new_row(context, table);
+  for (uint32_t position = 0; position < columns.size(); ++position)
+    scan->columns.push_back({position, columns[position]});
+  FromItem item;
+  item.ranges.emplace_back(range_of_all(table, columns)).scans = {{scan.get()}};
+  item.plan = std::move(scan);
+  return item;
+}
+
+void remove_nameless(Fields& fields) {
+  std::erase_if(fields, [](const Field& field) { return field.name.empty(); });
+}
+
+/// Takes a range with a field for every column id to the names under which the text knows them.
+void name_columns(Context& context, Range& range, const pg::RangeVar* name) {
+  Resolution* const resolution = context.origin.resolution;
+  if (resolution != nullptr) resolution->note_relation(name, range);
+
+  algebra::ColumnSet dropped;
+  if (range.source != nullptr && !(range.relation && range.relation->is_built_in())) {
+    const std::vector<std::string>& names = range.source->columns;
+    for (size_t i = 0; i < range.fields.size(); ++i) {
+      if (range.fields[i].name.empty()) dropped.insert(range.fields[i].value->index);
+      range.fields[i].name = i < names.size() ? names[i] : "";
+    }
+  }
+  remove_nameless(range.fields);
+  // The names of an alias go by position, among the columns that the text saw.
+  if (name != nullptr) apply_alias(range, name->alias);
+  std::erase_if(range.fields,
+                [&](const Field& field) { return dropped.contains(field.value->index); });
+  if (resolution != nullptr) resolution->relations.back().seen = range.fields;
+}
+
+const catalog::Source* find_source(const Context& context, const pg::RangeVar& name) {
+  if (context.origin.stored == nullptr) return nullptr;
+  for (const catalog::Source& source : context.origin.stored->sources) {
+    if (source.qualifier == name.schemaname && source.name == name.relname) return &source;
+  }
+  return nullptr;
+}
+
+/// With a field for every column id.
 FromItem scan_relation(Context& context, const catalog::Object& relation) {
-  if (const auto* table = relation.as<catalog::Table>())
-    return scan_table(context, *table, nullptr);
+  if (const auto* table = relation.as<catalog::Table>()) return scan_all(context, *table);
   BoundQuery query;
   if (const auto* view = relation.as<catalog::View>()) {
     query = expand_view(context, *view);
@@ -77,25 +135,17 @@ FromItem scan_relation(Context& context, const catalog::Object& relation) {
 }
 
 FromItem bind_catalog_relation(Context& context, const pg::RangeVar& name) {
-  const catalog::QualifiedName spelling{name.schemaname, name.relname};
-  const catalog::View* view = context.origin.view;
-  const catalog::ViewSource* source = view != nullptr ? view->find_source(spelling) : nullptr;
+  const catalog::Source* source = find_source(context, name);
   const catalog::Object* relation = source != nullptr ? context.catalog.find(source->id) : nullptr;
-  if (relation == nullptr) relation = &context.catalog.relation(spelling, *context.origin.path);
+  if (relation == nullptr)
+    relation = &context.catalog.relation({name.schemaname, name.relname}, *context.origin.path);
   context.note_use(*relation, algebra::ObjectUse::Action::Select);
 
   FromItem item = scan_relation(context, *relation);
   Range& range = item.ranges.front();
-  context.note_relation(*relation, columns_of(range.fields));
   range.name = name.relname;
-  if (source != nullptr &&
-      (!source->columns.empty() || relation->kind == catalog::ObjectKind::Table)) {
-    for (size_t i = 0; i < range.fields.size(); ++i) {
-      range.fields[i].name = i < source->columns.size() ? source->columns[i] : "";
-    }
-    std::erase_if(range.fields, [](const Field& field) { return field.name.empty(); });
-  }
-  apply_alias(range, name.alias);
+  range.source = source;
+  name_columns(context, range, &name);
   if (auto* scan = item.plan->as<algebra::TableScan>()) scan->alias = range.name;
   return item;
 }
@@ -118,27 +168,40 @@ FromItem bind_relation(Scope& scope, const pg::RangeVar& name) {
 }
 
 FromItem scan_table(Context& context, const catalog::Table& table, const pg::Alias* alias) {
-  auto scan = algebra::make<algebra::TableScan>();
-  scan->table = &table;
-  Columns columns;
-  for (const catalog::Column& column : table.columns) {
-    columns.push_back(context.new_column(column.type));
-    scan->columns.push_back({static_cast<uint32_t>(scan->columns.size()), columns.back()});
-  }
-  FromItem item;
-  Range& range = item.ranges.emplace_back(table_range(table, alias, columns));
-  range.scans = {{scan.get()}};
-  scan->alias = range.name;
-  item.plan = std::move(scan);
+  FromItem item = scan_all(context, table);
+  Range& range = item.ranges.front();
+  remove_nameless(range.fields);
+  apply_alias(range, alias);
+  range.scans.front().scan->alias = range.name;
   return item;
 }
 
+Columns new_row(Context& context, const catalog::Table& table) {
+  Columns row;
+  row.reserve(table.columns.size());
+  for (const catalog::Column& column : table.columns)
+    row.push_back(context.new_column(column.type));
+  return row;
+}
+
+Columns scanned_row(const Range& table) {
+  Columns row;
+  for (const algebra::TableColumn& each : table.scans.front().scan->columns)
+    row.push_back(each.column);
+  return row;
+}
+
+Range rule_range(Context& context, const catalog::Table& table, const Columns& row) {
+  Range range = range_of_all(table, row);
+  range.source = &context.origin.stored->sources.front();
+  range.name = range.source->name;
+  name_columns(context, range, nullptr);
+  return range;
+}
+
 Range table_range(const catalog::Table& table, const pg::Alias* alias, const Columns& columns) {
-  Range range{.name = table.name, .relation = &table};
-  range.fields.reserve(columns.size());
-  for (size_t i = 0; i < columns.size(); ++i) {
-    range.fields.push_back({table.columns[i].name, reference(columns[i])});
-  }
+  Range range = range_of_all(table, columns);
+  remove_nameless(range.fields);
   apply_alias(range, alias);
   return range;
 }
@@ -151,6 +214,7 @@ Column row_id_of(Context& context, algebra::TableScan& scan) {
 FromItem name_query(Context& context, BoundQuery query, std::string_view name,
                     const pg::Alias* alias) {
   materialize(context, query);
+  for (Field& field : query.fields) field.namesake.reset();
   FromItem item{std::move(query.plan)};
   item.ranges.push_back({.name = std::string(name),
                          .fields = std::move(query.fields),

@@ -17,6 +17,12 @@ FromItem bind_relation(Scope& scope, const pg::RangeVar& name);
 
 /// Scans all columns. The caller notes the use.
 FromItem scan_table(Context& context, const catalog::Table& table, const pg::Alias* alias);
+/// A new column for each of the table's, by id.
+Columns new_row(Context& context, const catalog::Table& table);
+/// The same, of the range that scan_table() gave.
+Columns scanned_row(const Range& table);
+/// The names under which the stored rule being bound knows `row`.
+Range rule_range(Context& context, const catalog::Table& table, const Columns& row);
 /// The table's names for columns that are not those of a scan.
 Range table_range(const catalog::Table& table, const pg::Alias* alias, const Columns& columns);
 /// Makes the scan produce row ids, if it does not yet.

@@ -43,6 +43,19 @@ void Pipeline::at_exit(const void* key, std::function<void(Scope&)> action) {
     exit_actions_.emplace_back(key, std::move(action));
 }
 
+void Pipeline::count(const void* key, std::function<void(Scope&, ir::Value)> report) {
+  ir::Builder& b = *builder_;
+  const ir::Value counter = hoist(key, [&] {
+    const ir::Value address = b.stack(sizeof(int64_t));
+    b.store(b.i64(0), address);
+    return address;
+  });
+  b.store(b.load(ir::Kind::I64, counter) + 1, counter);
+  at_exit(key, [&b, counter, report = std::move(report)](Scope& end) {
+    report(end, b.load(ir::Kind::I64, counter));
+  });
+}
+
 void Pipeline::launch() {
   for (const auto& [key, action] : exit_actions_) action(*scope_);
   const runtime::FunctionSlot* function = builder_->slot();

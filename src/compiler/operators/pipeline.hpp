@@ -30,6 +30,9 @@ class Pipeline {
   /// Has `action` emit code for the end of each morsel. Only the first one for each key counts.
   void at_exit(const void* key, std::function<void(Scope&)> action);
 
+  /// Emits the counting of one row. `report` emits what is done with the count of each morsel.
+  void count(const void* key, std::function<void(Scope&, ir::Value)> report);
+
   /// Completes the function, and emits the code that runs it for all morsels.
   void launch();
 

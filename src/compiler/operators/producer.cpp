@@ -145,15 +145,8 @@ void Producer::count_row(Scope& scope, const algebra::Operator& op) {
     b.call<&runtime::Execution::count_rows>(scope.execution(), op.number, 1);
     return;
   }
-  const ir::Value counter = pipeline_->hoist(&op.number, [&] {
-    const ir::Value address = b.stack(sizeof(int64_t));
-    b.store(b.i64(0), address);
-    return address;
-  });
-  b.store(b.load(ir::Kind::I64, counter) + 1, counter);
-  pipeline_->at_exit(&op.number, [&b, &op, counter](Scope& end) {
-    b.call<&runtime::Execution::count_rows>(end.execution(), op.number,
-                                            b.load(ir::Kind::I64, counter));
+  pipeline_->count(&op.number, [&op](Scope& end, ir::Value rows) {
+    end.builder().call<&runtime::Execution::count_rows>(end.execution(), op.number, rows);
   });
 }
 

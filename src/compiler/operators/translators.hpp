@@ -26,6 +26,7 @@ void translate(Producer&, Scope&, const algebra::Window&, const Demand&, Consume
 // These are in compiler/transactional.
 void translate(Producer&, Scope&, const algebra::IndexScan&, const Demand&, Consumer);
 void translate(Producer&, Scope&, const algebra::ArgumentScan&, const Demand&, Consumer);
+void translate(Producer&, Scope&, const algebra::FeedScan&, const Demand&, Consumer);
 void translate(Producer&, Scope&, const algebra::Insert&, const Demand&, Consumer);
 void translate(Producer&, Scope&, const algebra::Update&, const Demand&, Consumer);
 void translate(Producer&, Scope&, const algebra::Delete&, const Demand&, Consumer);

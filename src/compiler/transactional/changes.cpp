@@ -57,14 +57,17 @@ const runtime::ChangeTarget* update_target(Producer& producer, Scope& scope,
   return target;
 }
 
-void apply_checks(Scope& scope, const catalog::Table& table,
-                  std::span<const algebra::Check> checks) {
+void apply_checks(Scope& row, const runtime::ChangeTarget* target,
+                  std::span<const algebra::Check> checks, ir::Value datums) {
+  ir::Builder& b = row.builder();
   for (const algebra::Check& check : checks) {
-    const SqlValue result = evaluate(scope, *check.condition);
-    scope.builder().fail_if(
-        !(result.value.to(ir::Kind::Bool) | result.is_null()), sqlstate::kCheckViolation,
-        fmt::format(R"(new row for relation "{}" violates check constraint "{}")", table.name,
-                    check.name));
+    const SqlValue result = evaluate(row, *check.condition);
+    b.if_then(
+        !(result.value.to(ir::Kind::Bool) | result.is_null()),
+        [&] {
+          b.call<&runtime::fail_check>(target, b.pool().add_string(check.name).data(), datums);
+        },
+        ir::Hint::Unlikely);
   }
 }
 
@@ -90,10 +93,10 @@ void translate(Producer& producer, Scope& scope, const algebra::Update& update,
     std::vector<SqlValue> values;
     for (const algebra::TableColumn& each : update.values)
       values.push_back(row.column(each.column.id));
-    apply_checks(row, *update.table, update.checks);
+    const ir::Value datums = spill_datums(b, values);
+    apply_checks(row, target, update.checks, datums);
     const ir::Value row_id = row.column(update.row_id.id).value;
-    const ir::Value done =
-        b.call<&runtime::update_row>(row.execution(), target, row_id, spill_datums(b, values));
+    const ir::Value done = b.call<&runtime::update_row>(row.execution(), target, row_id, datums);
     b.if_then(done, [&] { consume(row); }, ir::Hint::Likely);
   });
 }

@@ -1,9 +1,12 @@
 #include <vector>
 
+#include "algebra/analysis.hpp"
 #include "algebra/traversal.hpp"
 #include "compiler/expressions/evaluate.hpp"
+#include "compiler/operators/pipeline.hpp"
 #include "compiler/operators/translators.hpp"
 #include "compiler/transactional/changes.hpp"
+#include "runtime/change/bulk_insert.hpp"
 
 namespace tine::compiler {
 namespace {
@@ -24,8 +27,9 @@ class InsertWriter {
     std::vector<SqlValue> values;
     for (size_t i = 0; i < insert_.values.size(); ++i)
       row.define(insert_.stored[i].id, values.emplace_back(row.column(insert_.values[i].id)));
-    apply_checks(row, *insert_.table, insert_.checks);
-    return spill_datums(b_, values);
+    const ir::Value datums = spill_datums(row.builder(), values);
+    apply_checks(row, target_, insert_.checks, datums);
+    return datums;
   }
 
   /// Jumps to `skip` if it leaves the table as it was.
@@ -66,7 +70,7 @@ class InsertWriter {
     }
     for (size_t i = 0; i < values.size(); ++i) store_datum(values[i], existing, columns[i]);
     define_row(row, insert_.stored, existing);
-    apply_checks(row, *insert_.table, insert_.checks);
+    apply_checks(row, target_, insert_.checks, existing);
     b_.call<&runtime::update_row>(row.execution(),
                                   update_target(producer_, row, *insert_.table, columns), row_id,
                                   spill_datums(b_, values));
@@ -93,8 +97,25 @@ bool may_have_many_rows(const algebra::Operator& input) {
   constexpr double kManyRows = 1000;
   return input.estimated_rows >= kManyRows ||
          algebra::any_operator(input, [](const algebra::Operator& op) {
-           return op.as<algebra::TableScan>() || op.as<algebra::Recursion>();
+           return op.as<algebra::TableScan>() || op.as<algebra::Recursion>() ||
+                  op.as<algebra::FeedScan>();
          });
+}
+
+/// Within a parallel pipeline, the row takes its place by the number of its morsel.
+void add_in_bulk(Producer& producer, Scope& row, ir::Value bulk, ir::Value datums) {
+  using runtime::BulkInsert;
+  Pipeline* const pipeline = producer.pipeline();
+  if (pipeline == nullptr) {
+    row.builder().call<&BulkInsert::add>(bulk, datums);
+    return;
+  }
+  row.builder().call<&BulkInsert::add_to_morsel>(pipeline->import(bulk), row.worker(),
+                                                 pipeline->morsel(), datums);
+  pipeline->at_exit(bulk.handle(), [pipeline, bulk](Scope& end) {
+    end.builder().call<&BulkInsert::finish_morsel>(pipeline->import(bulk), end.worker(),
+                                                   pipeline->morsel(), pipeline->source());
+  });
 }
 
 }  // namespace
@@ -107,19 +128,22 @@ void translate(Producer& producer, Scope& scope, const algebra::Insert& insert,
   if (!insert.on_conflict && may_have_many_rows(insert.input()))
     bulk = producer.open<&runtime::BulkInsert::open>(scope, writer.target());
 
-  produce_changed_rows(producer, scope, insert, demand, [&](Scope& input) {
-    Scope row(&input);
-    const ir::Value datums = writer.propose(row);
-    const ir::Label done = b.block();
-    if (insert.on_conflict)
-      writer.insert_on_conflict(row, datums, done);
-    else if (bulk.exists())
-      b.call<&runtime::BulkInsert::add>(bulk, datums);
-    else
-      b.call<&runtime::insert_row>(row.execution(), writer.target(), datums);
-    consume(row);
-    b.enter(done);
-  });
+  const bool concurrent =
+      bulk.exists() && demand.concurrent && !algebra::completes_rows_in_session(insert);
+  producer.produce(scope, insert.input(), {demand.through(insert).columns, concurrent},
+                   [&](Scope& input) {
+                     Scope row(&input);
+                     const ir::Value datums = writer.propose(row);
+                     const ir::Label done = row.builder().block();
+                     if (insert.on_conflict)
+                       writer.insert_on_conflict(row, datums, done);
+                     else if (bulk.exists())
+                       add_in_bulk(producer, row, bulk, datums);
+                     else
+                       b.call<&runtime::insert_row>(row.execution(), writer.target(), datums);
+                     consume(row);
+                     row.builder().enter(done);
+                   });
 
   if (!bulk.exists()) return;
   b.call<&runtime::BulkInsert::finish>(bulk);

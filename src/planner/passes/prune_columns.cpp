@@ -59,6 +59,11 @@ class ColumnPruner {
     return true;
   }
 
+  bool trim(FeedScan& scan) {
+    keep_needed(scan.columns);
+    return true;
+  }
+
   bool trim(SharedScan& scan) {
     keep_needed(scan.columns);
     readers_[scan.id].push_back(&scan);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstring>
 #include <numeric>
+#include <utility>
 
 #include "base/error.hpp"
 #include "mvcc/relation.hpp"
@@ -97,11 +98,19 @@ bool ForeignKeyChecks::remove(mvcc::Transaction& transaction, const catalog::Tab
   return true;
 }
 
+void ForeignKeyChecks::adopt(std::unique_ptr<ForeignKeyChecks> other) {
+  if (other->empty()) return;
+  const std::vector<Event> events = std::exchange(other->events_, {});
+  adopted_.push_back(std::move(other));
+  events_.insert(events_.end(), events.begin(), events.end());
+}
+
 void ForeignKeyChecks::clear() {
   constexpr size_t kMostKeptEvents = 4096;
   events_.clear();
   if (events_.capacity() > kMostKeptEvents) events_.shrink_to_fit();
   keys_.reset();
+  adopted_.clear();
 }
 
 const Datum* ForeignKeyChecks::keep_key(const catalog::Table& table,

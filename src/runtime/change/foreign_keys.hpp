@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <span>
 #include <vector>
 
@@ -15,7 +16,7 @@ class Transaction;
 
 namespace tine::runtime {
 
-class Host;
+class Execution;
 
 /// Collects the keys that a statement adds and removes, and enforces foreign keys at its end.
 ///
@@ -37,8 +38,11 @@ class ForeignKeyChecks {
               mvcc::RowId row);
 
   /// Takes the referential actions, each as a new statement of the transaction, and throws 23503
-  /// for what they leave unmatched. `host` may be null if rows were only inserted.
-  void enforce(const catalog::Catalog& catalog, mvcc::Transaction& transaction, Host* host);
+  /// for what they leave unmatched.
+  void enforce(Execution& execution);
+
+  /// Takes over what another thread of the statement has noted.
+  void adopt(std::unique_ptr<ForeignKeyChecks> other);
 
   bool empty() const { return events_.empty(); }
   void clear();
@@ -59,6 +63,7 @@ class ForeignKeyChecks {
 
   std::vector<Event> events_;
   Scratch keys_;
+  std::vector<std::unique_ptr<ForeignKeyChecks>> adopted_;  ///< For their `keys_`.
   std::vector<mvcc::ColumnId> all_columns_;
   std::vector<Datum> old_row_;
   std::vector<Datum> new_row_;

@@ -6,11 +6,12 @@
 
 #include "base/error.hpp"
 #include "base/scope_exit.hpp"
-#include "catalog/identifier.hpp"
 #include "mvcc/relation.hpp"
 #include "mvcc/transaction.hpp"
 #include "runtime/change/foreign_keys.hpp"
+#include "runtime/change/row_feed.hpp"
 #include "runtime/execution.hpp"
+#include "storage/table.hpp"
 #include "types/cast.hpp"
 #include "types/compare.hpp"
 #include "types/text_form.hpp"
@@ -50,13 +51,42 @@ Error with_key_detail(Error error, const KeySide& side, const Datum* key,
       .with_row_detail(side.table.id, fmt::format("Key ({})=({}) {}", names, values, complaint));
 }
 
+/// The rows that an action changes: each one's columns, and then its row id.
+class ChildRows final : public RowFeed {
+ public:
+  ChildRows(const mvcc::Transaction& transaction, const catalog::Table& table,
+            std::span<const mvcc::RowId> rows)
+      : transaction_(transaction), table_(table), rows_(rows), row_(table.columns.size() + 1) {}
+
+  const Datum* next() override {
+    if (rows_.empty()) return nullptr;
+    const mvcc::RowId row = rows_.front();
+    rows_ = rows_.subspan(1);
+    const mvcc::Relation& relation = *table_.relation;
+    // It was found in the latest state, which the snapshot may not have reached.
+    if (!relation.read(transaction_.view(), row, relation.table().all_columns(), row_.data())) {
+      throw Error(sqlstate::kSerializationFailure,
+                  "could not serialize access due to concurrent update");
+    }
+    row_.back() = Datum::of_int(static_cast<int64_t>(row));
+    return row_.data();
+  }
+
+ private:
+  const mvcc::Transaction& transaction_;
+  const catalog::Table& table_;
+  std::span<const mvcc::RowId> rows_;
+  std::vector<Datum> row_;
+};
+
 }  // namespace
 
 class ForeignKeyChecks::Enforcer {
  public:
-  Enforcer(ForeignKeyChecks& checks, const catalog::Catalog& catalog,
-           mvcc::Transaction& transaction, Host* host)
-      : checks_(checks), catalog_(catalog), transaction_(transaction), host_(host) {}
+  explicit Enforcer(Execution& execution)
+      : execution_(execution),
+        transaction_(*execution.context.transaction),
+        host_(*execution.context.host) {}
 
   void handle(const Event& event) {
     const Scratch::Mark mark = converted_.mark();
@@ -77,15 +107,12 @@ class ForeignKeyChecks::Enforcer {
       if (known.reference.key == reference.key) return known;
     }
     const catalog::ForeignKey& key = *reference.key;
-    const catalog::Table& parent = key.referenced_table == reference.table->id
-                                       ? *reference.table
-                                       : *catalog_.find<catalog::Table>(key.referenced_table);
-    for (const catalog::Table* table : {reference.table, &parent}) {
-      if (host_ != nullptr)
-        host_->lock_table(table->id);
-      else
-        transaction_.lock_shared(table->id);
-    }
+    const catalog::Table& parent =
+        key.referenced_table == reference.table->id
+            ? *reference.table
+            : *host_.catalog().find<catalog::Table>(key.referenced_table);
+    host_.lock_table(reference.table->id);
+    host_.lock_table(parent.id);
     return sides_.emplace_back(
         KeySides{reference, {*reference.table, key.columns}, {parent, key.referenced_columns}});
   }
@@ -134,7 +161,7 @@ class ForeignKeyChecks::Enforcer {
     const Datum* child_key = translate(sides.parent, sides.child, event.key);
     if (child_key == nullptr) return;
     if (action != Action::NoAction && action != Action::Restrict) {
-      change_children(sides, event, action, child_key);
+      change_children(sides, event, child_key);
       if (action != Action::SetDefault) return;  // The default may be the very key.
     }
     if (action != Action::Restrict && exists(sides.parent, event.key)) return;
@@ -147,8 +174,7 @@ class ForeignKeyChecks::Enforcer {
         fmt::format(R"(is still referenced from table "{}".)", sides.child.table.name));
   }
 
-  void change_children(const KeySides& sides, const Event& event, Action action,
-                       const Datum* child_key) {
+  void change_children(const KeySides& sides, const Event& event, const Datum* child_key) {
     const catalog::Table& table = sides.child.table;
     std::vector<mvcc::RowId> rows;
     table.relation->find_latest(transaction_, sides.child.columns, child_key, [&](mvcc::RowId row) {
@@ -158,67 +184,20 @@ class ForeignKeyChecks::Enforcer {
     if (rows.empty()) return;
 
     transaction_.next_statement();
-    const std::vector<catalog::Reference> references = catalog_.references_to(table);
-    for (const mvcc::RowId row : rows) {
-      if (action == Action::Cascade && event.replacement == nullptr) {
-        checks_.remove(transaction_, table, references, row);
-        continue;
-      }
-      std::vector<Value> values;
-      std::vector<Datum> datums;
-      for (size_t i = 0; i < sides.child.columns.size(); ++i)
-        datums.push_back(values.emplace_back(new_value(sides, event, action, i)).datum());
-      if (checks_.update(transaction_, table, references, row, sides.child.columns, datums.data()))
-        apply_checks(sides.child, checks_.new_row_);
-    }
+    ChildRows feed(transaction_, table, rows);
+    host_.take_key_action(execution_, sides.reference, event.replacement, feed);
   }
 
-  Value new_value(const KeySides& sides, const Event& event, Action action, size_t index) {
-    const catalog::Column& column = sides.child.column(index);
-    if (action == Action::Cascade) {
-      const Type source = sides.parent.column(index).type;
-      return {column.type, convert(source, column.type, event.replacement[index])};
-    }
-    if (action == Action::SetNull || column.default_sql.empty()) return Value::null(column.type);
-    const std::string select =
-        fmt::format("select cast(({}) as {})", column.default_sql, to_string(column.type));
-    return host_->evaluate(sides.child.table.owner, select, {}).at(0);
-  }
-
-  /// Those CHECK constraints that name a column of `changed`.
-  void apply_checks(const KeySide& changed, std::span<const Datum> row) {
-    const catalog::Table& table = changed.table;
-    for (const catalog::Check& check : table.checks) {
-      if (std::ranges::find_first_of(check.columns, changed.columns) == check.columns.end())
-        continue;
-      std::vector<Value> values;
-      std::string list;
-      for (const uint32_t position : check.columns) {
-        const catalog::Column& column = table.columns[position];
-        values.emplace_back(column.type, row[position]);
-        list += fmt::format("{}${} as {}", list.empty() ? "" : ", ", values.size(),
-                            catalog::quote_identifier(column.name));
-      }
-      const std::string select = fmt::format("select ({}) from (select {}) r", check.sql, list);
-      if (host_->evaluate(table.owner, select, values).at(0) != Value::boolean(false)) continue;
-      throw Error(sqlstate::kCheckViolation,
-                  R"(new row for relation "{}" violates check constraint "{}")", table.name,
-                  check.name);
-    }
-  }
-
-  ForeignKeyChecks& checks_;
-  const catalog::Catalog& catalog_;
+  Execution& execution_;
   mvcc::Transaction& transaction_;
-  Host* host_;
+  Host& host_;
   std::vector<KeySides> sides_;
   Scratch converted_;
 };
 
-void ForeignKeyChecks::enforce(const catalog::Catalog& catalog, mvcc::Transaction& transaction,
-                               Host* host) {
+void ForeignKeyChecks::enforce(Execution& execution) {
   const ScopeExit forget([this] { clear(); });
-  Enforcer enforcer(*this, catalog, transaction, host);
+  Enforcer enforcer(execution);
   // Actions append events, which moves the others.
   for (size_t i = 0; i < events_.size(); ++i) enforcer.handle(Event(events_[i]));
 }

@@ -1,6 +1,7 @@
 #include "runtime/change/row_changes.hpp"
 
 #include "base/error.hpp"
+#include "mvcc/relation_state.hpp"
 #include "mvcc/transaction.hpp"
 #include "runtime/change/foreign_keys.hpp"
 
@@ -74,23 +75,16 @@ mvcc::RowId insert_or_fetch(Execution& execution, const ChangeTarget& target,
   return result.row;
 }
 
-BulkInsert* BulkInsert::open(Worker& worker, const ChangeTarget& target) {
-  return worker.states.push<BulkInsert>(*worker.execution, target);
-}
-
-BulkInsert::BulkInsert(Execution& execution, const ChangeTarget& target)
-    : execution_(execution), target_(target), inserter_(*target.relation, writer_of(execution)) {}
-
-void BulkInsert::add(const Datum* row) {
-  inserter_.add_row({row, target_.columns.size()});
-  note_inserted(execution_, target_, row);
+void fail_check(const ChangeTarget& target, const char* check, const Datum* values) {
+  target.relation->state().check_not_null(target.columns, values);
+  throw Error(sqlstate::kCheckViolation,
+              R"(new row for relation "{}" violates check constraint "{}")", target.table->name,
+              check);
 }
 
 void finish_changes(Execution& execution) {
   ForeignKeyChecks& checks = execution.foreign_keys();
-  if (checks.empty()) return;
-  Host* host = execution.context.host;
-  checks.enforce(host->catalog(), writer_of(execution), host);
+  if (!checks.empty() && !execution.is_nested()) checks.enforce(execution);
 }
 
 void finish_step(Execution& execution) {

@@ -4,7 +4,6 @@
 #include <span>
 
 #include "catalog/catalog.hpp"
-#include "mvcc/bulk_inserter.hpp"
 #include "mvcc/relation.hpp"
 #include "runtime/execution.hpp"
 #include "runtime/worker.hpp"
@@ -41,20 +40,9 @@ bool insert_unless_conflict(Execution& execution, const ChangeTarget& target,
 mvcc::RowId insert_or_fetch(Execution& execution, const ChangeTarget& target,
                             const mvcc::Index* arbiter, const Datum* row, Datum* existing);
 
-/// The state of an insert that may have many rows.
-class BulkInsert final : public OperatorState {
- public:
-  static BulkInsert* open(Worker& worker, const ChangeTarget& target);
-  BulkInsert(Execution& execution, const ChangeTarget& target);
-
-  void add(const Datum* row);
-  void finish() { inserter_.finish(); }
-
- private:
-  Execution& execution_;
-  const ChangeTarget& target_;
-  mvcc::BulkInserter inserter_;
-};
+/// Throws for a row that has failed a check: 23502 if it breaks NOT NULL as well, else 23514.
+/// `values` go with the target's columns.
+void fail_check(const ChangeTarget& target, const char* check, const Datum* values);
 
 /// After a statement that writes: enforces its foreign keys.
 void finish_changes(Execution& execution);

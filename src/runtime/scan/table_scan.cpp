@@ -84,7 +84,7 @@ void TableScan::start() {
     morsel_count_ = 1;
     return;
   }
-  mvcc::plan_scan(*spec_.relation, team_.leader().execution->context.transaction, scan_, morsels_);
+  mvcc::plan_scan(*spec_.relation, team_.leader().execution->reader(), scan_, morsels_);
   for (const storage::Morsel& morsel : morsels_) nodes_.push_back(morsel.numa_node);
   morsel_count_ = morsels_.size();
 }
@@ -108,7 +108,7 @@ void TableScan::open_scanner(Worker& worker, Local& local) {
   if (shared_) {
     local.scanner->open_for_morsels(*spec_.relation, *context.view, local.scan);
   } else {
-    local.scanner->open(*spec_.relation, *context.view, context.transaction, local.scan);
+    local.scanner->open(*spec_.relation, *context.view, worker.execution->reader(), local.scan);
   }
 }
 

@@ -1,0 +1,161 @@
+#include "ddl/reshape.hpp"
+
+#include <algorithm>
+
+#include "catalog/layout.hpp"
+#include "ddl/alter_columns.hpp"
+#include "ddl/columns.hpp"
+#include "ddl/constraints.hpp"
+#include "ddl/drop.hpp"
+#include "ddl/sequences.hpp"
+#include "ddl/storage.hpp"
+
+namespace tine::ddl {
+namespace {
+
+bool has_position(const std::vector<uint32_t>& positions, uint32_t position) {
+  return std::ranges::count(positions, position) != 0;
+}
+
+bool is_key_of(const catalog::Index& index, uint32_t position) {
+  return std::ranges::count(index.keys, position, &catalog::IndexKey::position) != 0;
+}
+
+std::vector<const catalog::View*> views_using(Editor& editor, const Table& table,
+                                              uint32_t position) {
+  const auto uses_column = [&](const catalog::Source& source) {
+    return source.id == table.id && has_position(source.used, position);
+  };
+  std::vector<const catalog::View*> views;
+  for (const Object* dependent : editor.catalog().dependents(table.id)) {
+    const auto* view = dependent->as<catalog::View>();
+    if (view && std::ranges::any_of(view->query.sources, uses_column)) views.push_back(view);
+  }
+  return views;
+}
+
+/// Leaves only its place to a column of a draft that no index uses. Its constraints go with it.
+void bury_column(Table& table, uint32_t position) {
+  catalog::Column& column = table.columns[position];
+  catalog::respell_layout(table, column.name, "");
+  column = {.name = fmt::format("........pg.dropped.{}........", position + 1),
+            .type = column.type,
+            .dropped = true};
+  std::erase_if(table.checks, [&](const catalog::Check& check) {
+    return has_position(check.columns(), position);
+  });
+  std::erase_if(table.foreign_keys, [&](const catalog::ForeignKey& key) {
+    return has_position(key.columns, position);
+  });
+}
+
+/// Binds the default of a draft's column, and the checks that name it, for its new type.
+void retype_rules(Editor& editor, Table& table, uint32_t position) {
+  table.columns[position].default_value = editor.definer().retyped_default(table.columns[position]);
+  for (catalog::Check& check : table.checks) {
+    if (has_position(check.columns(), position))
+      check.condition = editor.definer().retyped_check(table, check);
+  }
+}
+
+void revalidate_constraints(Editor& editor, ObjectId id, uint32_t position) {
+  const Table& table = editor.lock(id);
+  for (const catalog::Check& check : table.checks) {
+    if (check.validated && has_position(check.columns(), position))
+      validate_check(editor, table, check);
+  }
+  std::vector<catalog::Reference> keys = editor.catalog().references_to(table);
+  std::erase_if(
+      keys, [&](const auto& to) { return !has_position(to.key->referenced_columns, position); });
+  for (const catalog::ForeignKey& key : table.foreign_keys) {
+    if (has_position(key.columns, position)) keys.push_back({&table, &key});
+  }
+  for (const auto& [referrer, key] : keys) {
+    check_key_types(editor.lock(referrer->id), *key, editor.lock(key->referenced_table));
+    if (key->validated) validate_foreign_key(editor, *referrer, *key);
+  }
+}
+
+}  // namespace
+
+void add_column(Editor& editor, Table table, const pg::AlterTableCmd& command) {
+  const pg::ColumnDef& definition = *command.def->column_def;
+  if (table.find_column(definition.colname)) {
+    const Error exists(sqlstate::kDuplicateColumn,
+                       "column \"{}\" of relation \"{}\" already exists", definition.colname,
+                       table.name);
+    if (!command.missing_ok) throw Error(exists);
+    return editor.notice("{}, skipping", exists.message);
+  }
+  const ObjectId id = table.id;
+  std::vector<ConstraintClause> constraints;
+  define_column(editor, table, definition, constraints);
+  rewrite_table(editor, std::move(table));
+  add_validated_constraints(editor, editor.lock(id), std::move(constraints));
+}
+
+void drop_column(Editor& editor, Table table, const pg::AlterTableCmd& command) {
+  if (command.missing_ok && !table.find_column(command.name)) {
+    return editor.notice("column \"{}\" of relation \"{}\" does not exist, skipping", command.name,
+                         table.name);
+  }
+  const ObjectId id = table.id;
+  const uint32_t position = column_position(table, command.name);
+  Dropper dropper(editor, command.behavior);
+  const std::string cause = fmt::format("column {} of {}", command.name, dropper.describe(table));
+  for (const catalog::View* view : views_using(editor, table, position)) {
+    dropper.cascade(cause, dropper.describe(*view));
+    dropper.drop(view->id);
+  }
+  for (const catalog::Index& index : table.indexes) {
+    if (is_key_of(index, position) || has_position(index.included, position))
+      dropper.drop(index.id);
+  }
+
+  table = editor.lock(id);
+  const ObjectId sequence = table.columns[position].sequence;
+  bury_column(table, position);
+  rewrite_table(editor, std::move(table));
+  dropper.drop(sequence);
+}
+
+void change_column_type(Editor& editor, Table table, const pg::AlterTableCmd& command) {
+  const pg::ColumnDef& definition = *command.def->column_def;
+  if (definition.coll_clause) require_c_collation(PG_LIST(*definition.coll_clause, collname));
+  const ObjectId id = table.id;
+  const uint32_t position = column_position(table, command.name);
+  if (const auto views = views_using(editor, table, position); !views.empty()) {
+    throw Error(sqlstate::kFeatureNotSupported, "cannot alter type of a column used by a view")
+        .with_detail(fmt::format("view {} depends on column \"{}\"", views[0]->name, command.name));
+  }
+
+  catalog::Column& column = table.columns[position];
+  column.type = binder::resolve_type(*definition.type_name);
+  check_storable(column.name, column.type);
+  retype_rules(editor, table, position);
+  if (column.identity != catalog::Identity::None) {
+    catalog::Sequence sequence = *editor.catalog().find<catalog::Sequence>(column.sequence);
+    retype_sequence(sequence, column.type);
+    redefine_sequence(editor, sequence, {});
+    editor.put(std::move(sequence));
+  }
+  rewrite_table(editor, std::move(table),
+                {position, pg::is_set(definition.raw_default) ? definition.raw_default : nullptr});
+  revalidate_constraints(editor, id, position);
+}
+
+void change_not_null(Editor& editor, Table table, const pg::AlterTableCmd& command, bool not_null) {
+  const uint32_t position = column_position(table, command.name);
+  catalog::Column& column = table.columns[position];
+  if (column.not_null == not_null) return;
+  refuse_for_identity(table, position);
+  if (table.primary_key() && is_key_of(*table.primary_key(), position))
+    throw Error(sqlstate::kInvalidTableDefinition, "column \"{}\" is in a primary key",
+                column.name);
+  if (not_null) validate_not_null(editor, table, position);
+  column.not_null = not_null;
+  if (column.stores_nulls) return editor.put(std::move(table));
+  rewrite_table(editor, std::move(table));
+}
+
+}  // namespace tine::ddl

@@ -1,0 +1,1 @@
+tine_test(ddl tine_engine)
