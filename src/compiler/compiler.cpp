@@ -25,7 +25,9 @@ void add_affected_rows(runtime::Execution& execution, int64_t rows) noexcept {
 void count_affected_rows(Producer& producer, Scope& scope, const algebra::Operator& plan) {
   ir::Builder& b = scope.builder();
   const ir::Variable rows(b.i64(0));
-  producer.produce(scope, plan, {.concurrent = producer.can_fork()}, [&](Scope&) {
+  const Demand demand{.concurrent = producer.can_fork(),
+                      .only_counts = plan.as<algebra::Delete>() && !producer.options().count_rows};
+  producer.produce(scope, plan, demand, [&](Scope&) {
     if (Pipeline* const pipeline = producer.pipeline()) {
       return pipeline->count(&plan, [](Scope& end, ir::Value count) {
         end.builder().call<&add_affected_rows>(end.execution(), count);
@@ -65,13 +67,12 @@ PlanSize measure_plans(const algebra::Statement& statement) {
   return size;
 }
 
-/// A serial program is one function, which cannot change tiers while it runs. If it looks long
-/// enough to repay the optimiser, it starts optimised.
-Tier starting_tier(const algebra::Statement& statement, const Options& options, PlanSize size) {
+/// Whether serial code looks long enough to repay the optimiser in its first run.
+bool repays_optimizer(const algebra::Statement& statement, const Options& options, PlanSize size) {
   constexpr double kRowsPerOperator = 500'000;
-  const bool long_and_serial =
+  const bool has_many_rows =
       !options.parallel && !statement.procedure && size.rows > kRowsPerOperator * size.operators;
-  return options.tier == Tier::Adaptive && long_and_serial ? Tier::Optimized : options.tier;
+  return options.tier == Tier::Adaptive && (has_many_rows || options.has_long_serial_loop);
 }
 
 }  // namespace
@@ -86,6 +87,7 @@ std::shared_ptr<runtime::Program> Compiler::compile(const algebra::Statement& st
   const PlanSize size = measure_plans(statement);
   auto program = std::make_shared<jit::TieredProgram>(jit_);
   runtime::ProgramHandle handle{.counters = options.count_rows ? size.operators : 0};
+  bool loops_over_rows = true;
   {
     const bool named = statement.procedure && !statement.procedure->name.empty();
     ir::Builder b(program->module(), named ? statement.procedure->name : "statement",
@@ -95,8 +97,14 @@ std::shared_ptr<runtime::Program> Compiler::compile(const algebra::Statement& st
     Producer producer(catalog, options);
     producer.arguments = b.parameter(1);
     translate_statement(producer, scope, statement);
+    loops_over_rows = !producer.passes_whole_batches;
   }
-  program->finish(handle, starting_tier(statement, options, size), options.keep_ir);
+  // A function cannot change tiers while it runs, but the conditions that it calls for each batch
+  // can.
+  const bool is_long = repays_optimizer(statement, options, size);
+  program->finish(handle, is_long && loops_over_rows ? Tier::Optimized : options.tier,
+                  options.keep_ir);
+  if (is_long) program->request_optimization();
   ++programs_compiled_;
   return program;
 }

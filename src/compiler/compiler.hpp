@@ -31,6 +31,7 @@ struct Options {
   Tier tier = Tier::Adaptive;
   bool count_rows = false;  ///< Per operator, into Execution::counters().
   bool keep_ir = false;
+  bool has_long_serial_loop = false;  ///< By the estimate of its cost.
 };
 
 /// Turns physical plans and procedures into native code. Make it before the first fork: snapshot

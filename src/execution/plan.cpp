@@ -143,9 +143,7 @@ class PlanMaker {
     options.parallel = may_fork && wants_snapshot(summary);
     const bool has_serial_loop =
         !options.parallel || (summary.writes && !summary.inserts_in_parallel);
-    if (has_serial_loop && options.tier == compiler::Tier::Adaptive &&
-        summary.cost > kOptimizeAtOnceNanoseconds)
-      options.tier = compiler::Tier::Optimized;
+    options.has_long_serial_loop = has_serial_loop && summary.cost > kOptimizeAtOnceNanoseconds;
     return options;
   }
 

@@ -77,10 +77,11 @@ BatchWriter::BatchWriter(Relation& relation, Transaction& transaction, Columns c
       row_values_(columns.size()) {
   size_t row_bytes = 0;
   for (const ColumnId column : columns) {
-    names_key_ |= relation.state().index_list().is_key[column] != 0;
+    one_by_one_ |= relation.state().index_list().is_key[column] != 0;
     row_bytes += width_of(relation.table().physical(column)) + 1;
   }
-  if (columns.empty() || names_key_) return;
+  one_by_one_ |= memory_is_tight(row_bytes * kBlockRows);
+  if (columns.empty() || one_by_one_) return;
   memory_ = Block(Placement::Query, row_bytes * kBlockRows);
   char* next = memory_.data();
   for (const ColumnId column : columns) {
@@ -93,7 +94,7 @@ BatchWriter::BatchWriter(Relation& relation, Transaction& transaction, Columns c
 }
 
 WriteResult BatchWriter::update(RowId row, const Datum* values) {
-  if (names_key_) return relation_.update(transaction_, row, columns_, values);
+  if (one_by_one_) return relation_.update(transaction_, row, columns_, values);
   if (hold_back(row) != WriteResult::Done) return WriteResult::AlreadyChanged;
   const size_t position = row - first_;
   const Datum* value = values;
@@ -109,6 +110,18 @@ WriteResult BatchWriter::update(RowId row, const Datum* values) {
   if (string_bytes_ > kMostHeldStringBytes) [[unlikely]]
     finish();
   return WriteResult::Done;
+}
+
+uint32_t BatchWriter::remove_all(RowId first, std::span<const uint16_t> positions) {
+  seek(first);
+  if (positions.size() == kBlockRows && !may_be_written_) {
+    rows_.fill(~uint64_t{0});
+    return kBlockRows;
+  }
+  uint32_t removed = 0;
+  for (const uint16_t position : positions)
+    removed += remove(first + position) == WriteResult::Done;
+  return removed;
 }
 
 void BatchWriter::keep_string(String& string) {

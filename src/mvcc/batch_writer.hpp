@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <span>
 #include <vector>
 
 #include "memory/block.hpp"
@@ -29,6 +30,8 @@ class BatchWriter {
   /// As Relation's. The statement's view must see the row.
   WriteResult update(RowId row, const Datum* values);
   WriteResult remove(RowId row) { return hold_back(row); }
+  /// remove() for rows of one block, as a scan gives them. Returns how many were Done.
+  uint32_t remove_all(RowId first, std::span<const uint16_t> positions);
   /// Writes the rows still held back; without it they are dropped.
   void finish();
 
@@ -69,7 +72,7 @@ class BatchWriter {
   Transaction& transaction_;
   TransactionState& state_;
   Columns columns_;
-  bool names_key_ = false;  ///< Then rows may move, which they do one by one.
+  bool one_by_one_ = false;  ///< If rows may move, or there is no room to hold values back.
 
   storage::Chunk* chunk_ = nullptr;
   RowId first_ = 0;              ///< Of the block.

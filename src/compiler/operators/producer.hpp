@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <unordered_map>
 #include <vector>
 
@@ -38,6 +39,11 @@ struct Demand {
   /// The consumer takes rows in any order and on any worker, in an outlined function.
   bool concurrent = false;
   std::vector<JoinFilter> join_filters;
+  /// For a statement's root, whose rows are only counted: it may add to Execution::rows instead.
+  bool only_counts = false;
+  /// For a table scan directly below, outside any loop: emits the code for a whole storage::Batch.
+  /// The scan uses it in place of the consumer, unless it has a condition to check row by row.
+  std::function<void(ir::Value batch)> take_batch;
 };
 
 /// Translates the plans of one generated function, operator by operator: each emits the loops that
@@ -96,6 +102,8 @@ class Producer {
   uint32_t translations(const algebra::Operator& op) { return translations_[&op]; }
 
   algebra::Nullability nullability;
+  /// Set once Demand::take_batch has been used: the function itself then has no loop over rows.
+  bool passes_whole_batches = false;
   /// What the enclosing Share and Recursion operators have materialised, by their ids.
   std::unordered_map<uint32_t, const Materialized*> shared;
 

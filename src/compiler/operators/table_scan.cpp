@@ -29,7 +29,7 @@ class TableScanTranslator {
     for (const algebra::TableColumn& column : scan.columns) {
       if (needed.contains(column.column.id)) columns_.push_back(column);
     }
-    if (producer.can_fork()) {
+    if (producer.can_fork() || demand.take_batch) {
       outlined_ =
           outline_conditions(scope.builder().module(), scan, columns_, conditions_.remaining);
     }
@@ -103,6 +103,10 @@ class TableScanTranslator {
 
   void consume_batch(Scope& scope, ir::Value batch, ScratchLoop& strings, Consumer consume) const {
     using storage::Batch;
+    if (demand_.take_batch && conditions_.remaining.empty()) {
+      producer_.passes_whole_batches = true;
+      return demand_.take_batch(batch);
+    }
     ir::Builder& b = scope.builder();
     const BatchColumns columns(scan_, columns_,
                                b.load(ir::Kind::Ptr, batch, offsetof(Batch, columns)), true);

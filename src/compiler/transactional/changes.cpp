@@ -9,6 +9,7 @@
 #include "algebra/traversal.hpp"
 #include "compiler/expressions/evaluate.hpp"
 #include "compiler/operators/translators.hpp"
+#include "runtime/change/batched_changes.hpp"
 
 namespace tine::compiler {
 namespace {
@@ -30,6 +31,18 @@ mvcc::WaitPolicy wait_policy(algebra::LockRows::IfLocked if_locked) {
     case algebra::LockRows::IfLocked::Skip: return mvcc::WaitPolicy::Skip;
     default: return mvcc::WaitPolicy::Wait;
   }
+}
+
+using runtime::BatchedChanges;
+
+/// Runs `produce` with the address of a BatchedChanges, or with none if the rows will be few.
+void with_batches(Producer& producer, Scope& scope, const algebra::Operator& change,
+                  const runtime::ChangeTarget* target, FunctionRef<void(ir::Value)> produce) {
+  if (!may_have_many_rows(change.input())) return produce({});
+  const ir::Value batches = producer.open<&BatchedChanges::open>(scope, target);
+  produce(batches);
+  scope.builder().call<&BatchedChanges::finish>(batches);
+  producer.close(scope, batches);
 }
 
 }  // namespace
@@ -76,6 +89,15 @@ void produce_changed_rows(Producer& producer, Scope& scope, const algebra::Opera
   producer.produce(scope, op.input(), {demand.through(op).columns}, consume);
 }
 
+bool may_have_many_rows(const algebra::Operator& input) {
+  constexpr double kManyRows = 1000;
+  return input.estimated_rows >= kManyRows ||
+         algebra::any_operator(input, [](const algebra::Operator& op) {
+           return op.as<algebra::TableScan>() || op.as<algebra::Recursion>() ||
+                  op.as<algebra::FeedScan>();
+         });
+}
+
 bool changes_rows(const algebra::Operator& plan) {
   return algebra::any_operator(plan, [](const algebra::Operator& op) {
     return op.as<algebra::Insert>() || op.as<algebra::Update>() || op.as<algebra::Delete>();
@@ -89,15 +111,19 @@ void translate(Producer& producer, Scope& scope, const algebra::Update& update,
   for (const algebra::TableColumn& each : update.values) columns.push_back(each.position);
   const runtime::ChangeTarget* target = update_target(producer, scope, *update.table, columns);
 
-  produce_changed_rows(producer, scope, update, demand, [&](Scope& row) {
-    std::vector<SqlValue> values;
-    for (const algebra::TableColumn& each : update.values)
-      values.push_back(row.column(each.column.id));
-    const ir::Value datums = spill_datums(b, values);
-    apply_checks(row, target, update.checks, datums);
-    const ir::Value row_id = row.column(update.row_id.id).value;
-    const ir::Value done = b.call<&runtime::update_row>(row.execution(), target, row_id, datums);
-    b.if_then(done, [&] { consume(row); }, ir::Hint::Likely);
+  with_batches(producer, scope, update, target, [&](ir::Value batches) {
+    produce_changed_rows(producer, scope, update, demand, [&](Scope& row) {
+      std::vector<SqlValue> values;
+      for (const algebra::TableColumn& each : update.values)
+        values.push_back(row.column(each.column.id));
+      const ir::Value datums = spill_datums(b, values);
+      apply_checks(row, target, update.checks, datums);
+      const ir::Value row_id = row.column(update.row_id.id).value;
+      const ir::Value done =
+          batches.exists() ? b.call<&BatchedChanges::update>(batches, row_id, datums)
+                           : b.call<&runtime::update_row>(row.execution(), target, row_id, datums);
+      b.if_then(done, [&] { consume(row); }, ir::Hint::Likely);
+    });
   });
 }
 
@@ -107,10 +133,20 @@ void translate(Producer& producer, Scope& scope, const algebra::Delete& remove,
   runtime::ChangeTarget* target = referenced_target(producer, scope, *remove.table);
   target->concerns_foreign_keys = !target->references.empty();
 
-  produce_changed_rows(producer, scope, remove, demand, [&](Scope& row) {
-    const ir::Value row_id = row.column(remove.row_id.id).value;
-    const ir::Value done = b.call<&runtime::delete_row>(row.execution(), target, row_id);
-    b.if_then(done, [&] { consume(row); }, ir::Hint::Likely);
+  with_batches(producer, scope, remove, target, [&](ir::Value batches) {
+    Demand input{demand.through(remove).columns};
+    if (demand.only_counts && !target->concerns_foreign_keys &&
+        remove.input().as<algebra::TableScan>())
+      input.take_batch = [&](ir::Value batch) {
+        b.call<&BatchedChanges::remove_all>(batches, batch);
+      };
+    producer.produce(scope, remove.input(), input, [&](Scope& row) {
+      const ir::Value row_id = row.column(remove.row_id.id).value;
+      const ir::Value done = batches.exists()
+                                 ? b.call<&BatchedChanges::remove>(batches, row_id)
+                                 : b.call<&runtime::delete_row>(row.execution(), target, row_id);
+      b.if_then(done, [&] { consume(row); }, ir::Hint::Likely);
+    });
   });
 }
 
@@ -123,7 +159,8 @@ void translate(Producer& producer, Scope& scope, const algebra::LockRows& lock,
         row_id.is_null(), [&] { return b.boolean(true); },
         [&] {
           return b.call<&runtime::lock_row>(row.execution(), lock.table->relation.get(),
-                                            row_id.value, wait_policy(lock.if_locked));
+                                            row_id.value, wait_policy(lock.if_locked),
+                                            lock.strength);
         });
     b.if_then(keep, [&] { consume(row); });
   });

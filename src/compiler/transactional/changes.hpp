@@ -24,6 +24,10 @@ void apply_checks(Scope& row, const runtime::ChangeTarget* target,
 void produce_changed_rows(Producer& producer, Scope& scope, const algebra::Operator& op,
                           const Demand& demand, Consumer consume);
 
+/// Writing in bulk or in batches costs an allocation, which only inputs that are known to be small
+/// do not repay.
+bool may_have_many_rows(const algebra::Operator& input);
+
 /// Whether the plan inserts, updates or deletes.
 bool changes_rows(const algebra::Operator& plan);
 

@@ -1,7 +1,6 @@
 #include <vector>
 
 #include "algebra/analysis.hpp"
-#include "algebra/traversal.hpp"
 #include "compiler/expressions/evaluate.hpp"
 #include "compiler/operators/pipeline.hpp"
 #include "compiler/operators/translators.hpp"
@@ -43,12 +42,15 @@ class InsertWriter {
       return;
     }
     const ir::Value existing = b_.stack(insert_.stored.size() * sizeof(Datum));
-    const ir::Value row_id =
-        b_.call<&runtime::insert_or_fetch>(row.execution(), target_, arbiter, datums, existing);
+    std::vector<mvcc::ColumnId> columns;
+    for (const algebra::Assignment& each : conflict.assignments) columns.push_back(each.position);
+    const runtime::ChangeTarget* update = update_target(producer_, row, *insert_.table, columns);
+    const ir::Value row_id = b_.call<&runtime::insert_or_fetch>(row.execution(), target_, arbiter,
+                                                                datums, update, existing);
     const ir::Value stored = b_.choose(
         row_id == mvcc::kNoRow, [&] { return datums; },
         [&] {
-          update_existing(row, row_id, existing, skip);
+          update_existing(row, update, row_id, existing, skip);
           return existing;
         });
     define_row(row, insert_.stored, stored);
@@ -56,24 +58,20 @@ class InsertWriter {
 
  private:
   /// Leaves the new row in `existing`.
-  void update_existing(Scope& proposed, ir::Value row_id, ir::Value existing, ir::Label skip) {
+  void update_existing(Scope& proposed, const runtime::ChangeTarget* update, ir::Value row_id,
+                       ir::Value existing, ir::Label skip) {
     const algebra::OnConflict& conflict = *insert_.on_conflict;
     Scope row(&proposed);
     define_row(row, conflict.existing, existing);
     if (conflict.condition) require(row, *conflict.condition, skip);
 
-    std::vector<mvcc::ColumnId> columns;
     std::vector<SqlValue> values;
-    for (const algebra::Assignment& assignment : conflict.assignments) {
-      columns.push_back(assignment.position);
+    for (const algebra::Assignment& assignment : conflict.assignments)
       values.push_back(evaluate(row, *assignment.value));
-    }
-    for (size_t i = 0; i < values.size(); ++i) store_datum(values[i], existing, columns[i]);
+    for (size_t i = 0; i < values.size(); ++i) store_datum(values[i], existing, update->columns[i]);
     define_row(row, insert_.stored, existing);
     apply_checks(row, target_, insert_.checks, existing);
-    b_.call<&runtime::update_row>(row.execution(),
-                                  update_target(producer_, row, *insert_.table, columns), row_id,
-                                  spill_datums(b_, values));
+    b_.call<&runtime::update_row>(row.execution(), update, row_id, spill_datums(b_, values));
   }
 
   static void define_row(Scope& row, const algebra::Columns& columns, ir::Value datums) {
@@ -91,16 +89,6 @@ class InsertWriter {
   const algebra::Insert& insert_;
   const runtime::ChangeTarget* target_;
 };
-
-/// The bulk path costs an allocation, which only inputs that are known to be small do not repay.
-bool may_have_many_rows(const algebra::Operator& input) {
-  constexpr double kManyRows = 1000;
-  return input.estimated_rows >= kManyRows ||
-         algebra::any_operator(input, [](const algebra::Operator& op) {
-           return op.as<algebra::TableScan>() || op.as<algebra::Recursion>() ||
-                  op.as<algebra::FeedScan>();
-         });
-}
 
 /// Within a parallel pipeline, the row takes its place by the number of its morsel.
 void add_in_bulk(Producer& producer, Scope& row, ir::Value bulk, ir::Value datums) {

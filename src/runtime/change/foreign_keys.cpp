@@ -7,7 +7,6 @@
 
 #include "base/error.hpp"
 #include "mvcc/relation.hpp"
-#include "mvcc/transaction.hpp"
 #include "types/compare.hpp"
 
 // Noting changes. What follows from them is in referential_actions.cpp.
@@ -62,13 +61,10 @@ void ForeignKeyChecks::require(const catalog::Table& table, const catalog::Forei
   events_.push_back({{&table, &key}, keep_key(table, key.columns, row)});
 }
 
-bool ForeignKeyChecks::update(mvcc::Transaction& transaction, const catalog::Table& table,
-                              References references, mvcc::RowId row, mvcc::Columns columns,
-                              const Datum* values) {
-  const bool visible = read_row(transaction, table, row);
-  if (table.relation->update(transaction, row, columns, values) != mvcc::WriteResult::Done)
-    return false;
-  if (!visible) throw internal_error("an updated row was not visible");
+void ForeignKeyChecks::updated(const mvcc::ReadView& view, const catalog::Table& table,
+                               References references, mvcc::RowId row, mvcc::Columns columns,
+                               const Datum* values) {
+  read_row(view, table, row);
   new_row_ = old_row_;
   for (size_t i = 0; i < columns.size(); ++i) new_row_[columns[i]] = values[i];
 
@@ -82,20 +78,16 @@ bool ForeignKeyChecks::update(mvcc::Transaction& transaction, const catalog::Tab
   for (const catalog::ForeignKey& key : table.foreign_keys) {
     if (key_changes(table, key.columns, old_row_, new_row_)) require(table, key, new_row_.data());
   }
-  return true;
 }
 
-bool ForeignKeyChecks::remove(mvcc::Transaction& transaction, const catalog::Table& table,
-                              References references, mvcc::RowId row) {
-  const bool visible = references.empty() || read_row(transaction, table, row);
-  if (table.relation->remove(transaction, row) != mvcc::WriteResult::Done) return false;
-  if (!visible) throw internal_error("a deleted row was not visible");
+void ForeignKeyChecks::deleted(const mvcc::ReadView& view, const catalog::Table& table,
+                               References references, mvcc::RowId row) {
+  read_row(view, table, row);
   for (const catalog::Reference& reference : references) {
     const auto& referenced = reference.key->referenced_columns;
     if (count_nulls(referenced, old_row_.data()) > 0) continue;
     events_.push_back({reference, keep_key(table, referenced, old_row_.data()), /*removed=*/true});
   }
-  return true;
 }
 
 void ForeignKeyChecks::adopt(std::unique_ptr<ForeignKeyChecks> other) {
@@ -127,12 +119,13 @@ const Datum* ForeignKeyChecks::keep_key(const catalog::Table& table,
   return key.data();
 }
 
-bool ForeignKeyChecks::read_row(mvcc::Transaction& transaction, const catalog::Table& table,
+void ForeignKeyChecks::read_row(const mvcc::ReadView& view, const catalog::Table& table,
                                 mvcc::RowId row) {
   all_columns_.resize(table.columns.size());
   std::iota(all_columns_.begin(), all_columns_.end(), 0);
   old_row_.resize(table.columns.size());
-  return table.relation->read(transaction.view(), row, all_columns_, old_row_.data());
+  if (!table.relation->read(view, row, all_columns_, old_row_.data()))
+    throw internal_error("a changed row was not visible");
 }
 
 }  // namespace tine::runtime

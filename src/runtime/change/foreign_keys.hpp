@@ -10,18 +10,14 @@
 #include "mvcc/read_view.hpp"
 #include "types/datum.hpp"
 
-namespace tine::mvcc {
-class Transaction;
-}
-
 namespace tine::runtime {
 
 class Execution;
 
 /// Collects the keys that a statement adds and removes, and enforces foreign keys at its end.
 ///
-/// No row is locked for this. Each side writes first and then looks at the other table's latest
-/// state, waiting for writers that it meets there, so one of two racing sides sees the other.
+/// A new child takes FOR KEY SHARE on its parent. So whoever has deleted a parent or changed its
+/// key has waited for uncommitted children, and needs to look only for committed ones.
 class ForeignKeyChecks {
  public:
   using References = std::span<const catalog::Reference>;
@@ -31,11 +27,12 @@ class ForeignKeyChecks {
   /// The same for one key, which need not be among the table's yet: for ALTER TABLE.
   void require(const catalog::Table& table, const catalog::ForeignKey& key, const Datum* row);
 
-  /// As mvcc::Relation's, and return whether they did it. `references` lead to `table`.
-  bool update(mvcc::Transaction& transaction, const catalog::Table& table, References references,
-              mvcc::RowId row, mvcc::Columns columns, const Datum* values);
-  bool remove(mvcc::Transaction& transaction, const catalog::Table& table, References references,
-              mvcc::RowId row);
+  /// These note a row that the statement changes, and that its `view` therefore still sees as it
+  /// was. `references` lead to `table`.
+  void updated(const mvcc::ReadView& view, const catalog::Table& table, References references,
+               mvcc::RowId row, mvcc::Columns columns, const Datum* values);
+  void deleted(const mvcc::ReadView& view, const catalog::Table& table, References references,
+               mvcc::RowId row);
 
   /// Takes the referential actions, each as a new statement of the transaction, and throws 23503
   /// for what they leave unmatched.
@@ -59,7 +56,7 @@ class ForeignKeyChecks {
 
   const Datum* keep_key(const catalog::Table& table, std::span<const uint32_t> columns,
                         const Datum* row);
-  bool read_row(mvcc::Transaction& transaction, const catalog::Table& table, mvcc::RowId row);
+  void read_row(const mvcc::ReadView& view, const catalog::Table& table, mvcc::RowId row);
 
   std::vector<Event> events_;
   Scratch keys_;

@@ -146,7 +146,10 @@ class ForeignKeyChecks::Enforcer {
   }
 
   void require_parent(const KeySides& sides, const Datum* key) {
-    if (exists(sides.parent, translate(sides.child, sides.parent, key))) return;
+    const KeySide& parent = sides.parent;
+    const Datum* const parent_key = translate(sides.child, parent, key);
+    if (parent_key && parent.table.relation->share_key(transaction_, parent.columns, parent_key))
+      return;
     if (!exists(sides.child, key)) return;  // An action has changed the row again.
     throw with_key_detail({sqlstate::kForeignKeyViolation,
                            R"(insert or update on table "{}" violates foreign key constraint "{}")",

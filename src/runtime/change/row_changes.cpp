@@ -15,9 +15,9 @@ void note_inserted(Execution& execution, const ChangeTarget& target, const Datum
 }
 
 mvcc::InsertResult try_insert_row(Execution& execution, const ChangeTarget& target,
-                                  const mvcc::Index* arbiter, const Datum* row, bool lock) {
+                                  const mvcc::Index* arbiter, const Datum* row) {
   const mvcc::InsertResult result =
-      target.relation->try_insert(writer_of(execution), row, {&arbiter, arbiter ? 1U : 0U}, lock);
+      target.relation->try_insert(writer_of(execution), row, {&arbiter, arbiter ? 1U : 0U}, false);
   if (result.outcome == mvcc::InsertResult::Outcome::Inserted)
     note_inserted(execution, target, row);
   return result;
@@ -32,36 +32,45 @@ void insert_row(Execution& execution, const ChangeTarget& target, const Datum* r
 
 bool update_row(Execution& execution, const ChangeTarget& target, mvcc::RowId row,
                 const Datum* values) {
-  mvcc::Transaction& transaction = writer_of(execution);
-  if (target.concerns_foreign_keys) {
-    return execution.foreign_keys().update(transaction, *target.table, target.references, row,
-                                           target.columns, values);
-  }
-  return target.relation->update(transaction, row, target.columns, values) ==
-         mvcc::WriteResult::Done;
+  if (target.relation->update(writer_of(execution), row, target.columns, values) !=
+      mvcc::WriteResult::Done)
+    return false;
+  if (target.concerns_foreign_keys) note_updated(execution, target, row, values);
+  return true;
 }
 
 bool delete_row(Execution& execution, const ChangeTarget& target, mvcc::RowId row) {
-  mvcc::Transaction& transaction = writer_of(execution);
-  if (target.concerns_foreign_keys)
-    return execution.foreign_keys().remove(transaction, *target.table, target.references, row);
-  return target.relation->remove(transaction, row) == mvcc::WriteResult::Done;
+  if (target.relation->remove(writer_of(execution), row) != mvcc::WriteResult::Done) return false;
+  if (target.concerns_foreign_keys) note_deleted(execution, target, row);
+  return true;
+}
+
+void note_updated(Execution& execution, const ChangeTarget& target, mvcc::RowId row,
+                  const Datum* values) {
+  execution.foreign_keys().updated(writer_of(execution).view(), *target.table, target.references,
+                                   row, target.columns, values);
+}
+
+void note_deleted(Execution& execution, const ChangeTarget& target, mvcc::RowId row) {
+  execution.foreign_keys().deleted(writer_of(execution).view(), *target.table, target.references,
+                                   row);
 }
 
 bool lock_row(Execution& execution, mvcc::Relation& relation, mvcc::RowId row,
-              mvcc::WaitPolicy policy) {
-  return relation.lock(writer_of(execution), row, policy) != mvcc::WriteResult::Skipped;
+              mvcc::WaitPolicy policy, mvcc::LockStrength strength) {
+  return relation.lock(writer_of(execution), row, policy, strength) != mvcc::WriteResult::Skipped;
 }
 
 bool insert_unless_conflict(Execution& execution, const ChangeTarget& target,
                             const mvcc::Index* arbiter, const Datum* row) {
-  return try_insert_row(execution, target, arbiter, row, /*lock=*/false).outcome ==
+  return try_insert_row(execution, target, arbiter, row).outcome ==
          mvcc::InsertResult::Outcome::Inserted;
 }
 
 mvcc::RowId insert_or_fetch(Execution& execution, const ChangeTarget& target,
-                            const mvcc::Index* arbiter, const Datum* row, Datum* existing) {
-  const mvcc::InsertResult result = try_insert_row(execution, target, arbiter, row, /*lock=*/true);
+                            const mvcc::Index* arbiter, const Datum* row,
+                            const ChangeTarget& update, Datum* existing) {
+  const mvcc::InsertResult result = try_insert_row(execution, target, arbiter, row);
   if (result.outcome == mvcc::InsertResult::Outcome::Inserted) return mvcc::kNoRow;
   if (result.outcome == mvcc::InsertResult::Outcome::ConflictInStatement) {
     throw Error(sqlstate::kCardinalityViolation,
@@ -70,6 +79,8 @@ mvcc::RowId insert_or_fetch(Execution& execution, const ChangeTarget& target,
             "Ensure that no rows proposed for insertion within the same command have "
             "duplicate constrained values.");
   }
+  target.relation->lock(writer_of(execution), result.row, mvcc::WaitPolicy::Wait,
+                        target.relation->strength_of_update(update.columns));
   if (!target.relation->read(*execution.context.view, result.row, target.columns, existing))
     throw internal_error("a conflicting row is locked but not visible");
   return result.row;

@@ -28,17 +28,23 @@ bool update_row(Execution& execution, const ChangeTarget& target, mvcc::RowId ro
                 const Datum* values);
 bool delete_row(Execution& execution, const ChangeTarget& target, mvcc::RowId row);
 
+/// For a target that concerns foreign keys, once the statement has changed or held back the row.
+void note_updated(Execution& execution, const ChangeTarget& target, mvcc::RowId row,
+                  const Datum* values);
+void note_deleted(Execution& execution, const ChangeTarget& target, mvcc::RowId row);
+
 /// Returns false for a row that is to be skipped.
 bool lock_row(Execution& execution, mvcc::Relation& relation, mvcc::RowId row,
-              mvcc::WaitPolicy policy);
+              mvcc::WaitPolicy policy, mvcc::LockStrength strength);
 
 /// ON CONFLICT DO NOTHING; `arbiter` may be null. Returns whether it inserted.
 bool insert_unless_conflict(Execution& execution, const ChangeTarget& target,
                             const mvcc::Index* arbiter, const Datum* row);
 /// ON CONFLICT DO UPDATE. Returns kNoRow if it inserted, and else the row in the way, which it has
-/// locked and read into `existing`.
+/// locked for `update` and read into `existing`.
 mvcc::RowId insert_or_fetch(Execution& execution, const ChangeTarget& target,
-                            const mvcc::Index* arbiter, const Datum* row, Datum* existing);
+                            const mvcc::Index* arbiter, const Datum* row,
+                            const ChangeTarget& update, Datum* existing);
 
 /// Throws for a row that has failed a check: 23502 if it breaks NOT NULL as well, else 23514.
 /// `values` go with the target's columns.
