@@ -73,7 +73,7 @@ void release_dropped_storage(const Change& change) {
     return before.relation->drop();
   const Table& after = *change.after->as<Table>();
   for (const Index& index : before.indexes) {
-    if (index.tree && !after.find_index(index.id)) before.relation->detach_index(*index.tree);
+    if (index.tree && !after.find_index(index.id)) before.relation->detach_index(index.tree);
   }
 }
 

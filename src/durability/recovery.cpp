@@ -119,20 +119,26 @@ void rebuild_indexes(const RestoredState& state, Reporter& reporter,
       jobs.push_back({table->relation->approximate_rows(), table->relation.get(), &index});
   }
   std::ranges::sort(jobs, std::greater(), &Job::rows);
+  uint64_t all_rows = 1;
+  for (const Job& job : jobs) all_rows += job.rows;
+  unsigned cores = available_cores();
   const auto build = [&](size_t number) {
+    // Its share of the cores, so that one large index is not left to a single thread.
+    const auto threads = static_cast<unsigned>(1 + cores * jobs[number].rows / all_rows);
     catalog::Index& index = *jobs[number].index;
     if (index.tree) return;
     const MemoryReserve reserve;
     reporter.report("building index {} of {}, \"{}\"", number + 1, jobs.size(), index.name);
-    index.tree = mvcc::build_index(*jobs[number].relation, catalog::index_spec(index));
+    index.tree = mvcc::build_index(*jobs[number].relation, catalog::index_spec(index), threads);
   };
   try {
-    run_in_parallel(jobs.size(), available_cores(), build);
+    run_in_parallel(jobs.size(), cores, build);
   } catch (const Error& error) {
     if (error.state != sqlstate::kOutOfMemory) throw;
     // Replay had no indexes, and so left more data hot than the server could.
     tender.shrink_to(0);
-    run_in_parallel(jobs.size(), 1, build);
+    cores = 1;
+    run_in_parallel(jobs.size(), cores, build);
   }
   for (const Job& job : jobs) mvcc::attach_index(job.index->tree);
 }

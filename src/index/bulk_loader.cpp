@@ -1,110 +1,73 @@
 #include "index/bulk_loader.hpp"
 
-#include <algorithm>
-#include <array>
-#include <numeric>
-#include <span>
-#include <utility>
+#include <memory>
+#include <mutex>
 
-#include "base/scope_exit.hpp"
+#include "base/interrupt.hpp"
+#include "base/parallel.hpp"
 #include "index/path.hpp"
+#include "index/radix_build.hpp"
 
 namespace tine::index {
 
-/// A most-significant-byte radix sort whose recursion leaves the tree behind.
-class BulkLoader::Build {
- public:
-  using Group = std::span<uint64_t>;
-
-  explicit Build(const std::string& bytes) : bytes_(bytes_of(bytes)) {}
-
-  Bytes entry(uint64_t reference) const {
-    return bytes_.subspan(reference >> 16, reference & 0xffff);
-  }
-  static uint64_t value_of(Bytes entry) { return Slot::holding(entry.last(kValueSize)).value(); }
-
-  /// The subtree for entries that agree on their first `depth` bytes.
-  Slot subtree(Group group, size_t depth) {
-    const Bytes first = entry(group[0]);
-    Bytes prefix = first.subspan(depth);
-    for (size_t i = 1; i < group.size() && !prefix.empty(); ++i)
-      prefix = prefix.first(common_size(prefix, entry(group[i]).subspan(depth)));
-    if (depth + prefix.size() == first.size()) {
-      if (depth > first.size() - kValueSize) shared.push_back(value_of(first));
-      return make_terminal(prefix);
-    }
-
-    depth += prefix.size();
-    const Slot node = make_node(kind_for(partition(group, depth)), prefix);
-    ScopeExit discard([node] { free_subtree(node); });
-    while (!group.empty()) {
-      const uint8_t byte = entry(group[0])[depth];
-      const auto end = std::ranges::partition_point(
-          group, [&](uint64_t reference) { return entry(reference)[depth] == byte; });
-      add_child(node, byte, subtree({group.begin(), end}, depth + 1));
-      group = {end, group.end()};
-    }
-    discard.dismiss();
-    return node;
-  }
-
-  std::vector<uint64_t> shared;
-
- private:
-  /// Orders the group by the byte at `depth`, and returns how many different ones there are.
-  [[gnu::noinline]] unsigned partition(Group group, size_t depth) {
-    constexpr size_t kSmallGroup = 32;
-    const auto byte_of = [&](uint64_t reference) { return entry(reference)[depth]; };
-    if (group.size() <= kSmallGroup) {
-      std::ranges::sort(group, {}, byte_of);
-      unsigned distinct = 1;
-      for (size_t i = 1; i < group.size(); ++i)
-        distinct += byte_of(group[i]) != byte_of(group[i - 1]) ? 1 : 0;
-      return distinct;
-    }
-    std::array<size_t, 256> next{};
-    for (const uint64_t reference : group) ++next[byte_of(reference)];
-    const auto distinct = static_cast<unsigned>(256 - std::ranges::count(next, 0));
-    std::exclusive_scan(next.begin(), next.end(), next.begin(), size_t{0});
-    spare_.assign(group.begin(), group.end());
-    for (const uint64_t reference : spare_) group[next[byte_of(reference)]++] = reference;
-    return distinct;
-  }
-
-  Bytes bytes_;
-  std::vector<uint64_t> spare_;
-};
-
-void BulkLoader::add(Key key, uint64_t value) {
+void EntryBatch::add(Key key, uint64_t value) {
   const Entry entry(key, value);
-  if (bytes_.empty()) bytes_.resize(sizeof(uint64_t));  // The room that make_terminal() reads.
-  const uint64_t reference = bytes_.size() << 16 | entry.bytes().size();
   bytes_.append(reinterpret_cast<const char*>(entry.bytes().data()), entry.bytes().size());
-  entries_.push_back(reference);
+  sizes_.push_back(static_cast<uint16_t>(entry.bytes().size()));
 }
 
-std::vector<uint64_t> BulkLoader::load_into(Art& tree) {
-  const std::string bytes = std::exchange(bytes_, {});
-  std::vector<uint64_t> entries = std::exchange(entries_, {});
-  Build build(bytes);
-  if (!entries.empty() && !load(tree.root_)) {
-    const Slot root = build.subtree(entries, 0);
-    const WriteLock lock(tree.root_lock_, tree.root_lock_.read());
-    if (lock && !load(tree.root_)) {
-      store(tree.root_, root);
-      return std::move(build.shared);
-    }
-    free_subtree(root);
-  }
-
+std::vector<uint64_t> EntryBatch::insert_into(Art& tree) const {
   std::vector<uint64_t> shared;
-  for (const uint64_t reference : entries) {
-    const Bytes entry = build.entry(reference);
-    const Key key(reinterpret_cast<const char*>(entry.data()), entry.size() - kValueSize);
-    const uint64_t value = Build::value_of(entry);
-    if (tree.insert(key, value) == Art::Inserted::Shared) shared.push_back(value);
+  const char* entry = bytes_.data() + kMargin;
+  for (const size_t size : sizes_) {
+    const uint64_t value = Slot::holding(bytes_of({entry, size}).last(kValueSize)).value();
+    if (tree.insert({entry, size - kValueSize}, value) == Art::Inserted::Shared)
+      shared.push_back(value);
+    entry += size;
   }
   return shared;
+}
+
+std::vector<uint64_t> BulkLoader::load(Art& tree, std::span<const EntryBatch> batches,
+                                       unsigned threads) {
+  std::vector<uint64_t> shared;
+  if (!index::load(tree.root_) && build(tree, batches, threads, shared)) return shared;
+
+  shared.clear();
+  std::mutex mutex;
+  run_in_parallel(batches.size(), threads, [&](size_t i) {
+    poll_interrupt();
+    const std::vector<uint64_t> more = batches[i].insert_into(tree);
+    const std::lock_guard lock(mutex);
+    shared.insert(shared.end(), more.begin(), more.end());
+  });
+  return shared;
+}
+
+bool BulkLoader::build(Art& tree, std::span<const EntryBatch> batches, unsigned threads,
+                       std::vector<uint64_t>& shared) {
+  std::vector<size_t> starts{0};
+  for (const EntryBatch& batch : batches) starts.push_back(starts.back() + batch.size());
+  const size_t count = starts.back();
+  if (count == 0) return true;
+  const auto references = std::make_unique_for_overwrite<uint64_t[]>(count);
+  run_in_parallel(batches.size(), threads, [&](size_t i) {
+    uint64_t* reference = references.get() + starts[i];
+    const char* entry = batches[i].bytes_.data() + EntryBatch::kMargin;
+    for (const size_t size : batches[i].sizes_) {
+      *reference++ = reference_to(entry, size);
+      entry += size;
+    }
+  });
+
+  const Slot root = build_tree({references.get(), count}, threads, shared);
+  if (const WriteLock lock(tree.root_lock_, tree.root_lock_.read());
+      lock && !index::load(tree.root_)) {
+    store(tree.root_, root);
+    return true;
+  }
+  free_subtree(root);
+  return false;
 }
 
 }  // namespace tine::index

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -8,24 +9,41 @@
 
 namespace tine::index {
 
-/// Collects entries in any order and builds a tree bottom-up, each node at its final size.
-/// For keys that arrive nearly sorted, Art::insert is as fast and needs no buffer.
-class BulkLoader {
+/// Entries on their way into a tree, in any order. Each thread collects batches of its own.
+class EntryBatch {
  public:
   /// Throws if the key exceeds kMaxKeySize.
   void add(Key key, uint64_t value);
+  size_t size() const { return sizes_.size(); }
   /// The memory that collecting and sorting take, without the tree's.
-  size_t bytes() const { return bytes_.size() + 3 * sizeof(uint64_t) * entries_.size(); }
+  size_t bytes() const { return bytes_.capacity() + kSortingBytes * size(); }
 
-  /// Moves the entries into `tree`, one by one if it is not empty. Returns the values that share
-  /// their key with another, leaving out at most one for each key.
-  std::vector<uint64_t> load_into(Art& tree);
+  /// One by one. Returns the values that share their key with another, leaving out at most one for
+  /// each key.
+  std::vector<uint64_t> insert_into(Art& tree) const;
 
  private:
-  class Build;
+  friend class BulkLoader;
 
-  std::string bytes_;
-  std::vector<uint64_t> entries_;  ///< Offset into bytes_ * 2^16 + size.
+  static constexpr size_t kMargin = sizeof(uint64_t);  ///< The room that make_terminal() reads.
+  static constexpr size_t kSortingBytes = 2 * sizeof(uint64_t) + 2 * sizeof(uint16_t);
+
+  std::string bytes_ = std::string(kMargin, '\0');
+  std::vector<uint16_t> sizes_;
+};
+
+/// Builds a tree bottom-up, each node at its final size.
+class BulkLoader {
+ public:
+  /// As EntryBatch::insert_into() for all the batches, on up to `threads` threads. It falls back on
+  /// that if the tree is not empty. Polls the statement's interrupt.
+  static std::vector<uint64_t> load(Art& tree, std::span<const EntryBatch> batches,
+                                    unsigned threads);
+
+ private:
+  /// Returns false if the tree has got an entry meanwhile.
+  static bool build(Art& tree, std::span<const EntryBatch> batches, unsigned threads,
+                    std::vector<uint64_t>& shared);
 };
 
 }  // namespace tine::index

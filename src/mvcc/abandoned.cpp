@@ -21,6 +21,10 @@ void Abandoned::add(std::weak_ptr<Index> index) {
   add({.commit = shared_.clock + 1, .index = std::move(index)});
 }
 
+void Abandoned::add_when_unused(std::shared_ptr<Relation> relation, std::weak_ptr<Index> index) {
+  add({.commit = shared_.clock + 1, .relation = std::move(relation), .index = std::move(index)});
+}
+
 void Abandoned::add(Entry entry) {
   const std::lock_guard lock(mutex_);
   entries_.push_back(std::move(entry));
@@ -35,21 +39,31 @@ void Abandoned::empty_out(Timestamp collected) {
   }
   const Timestamp durable = std::min(shared_.clock.load(), shared_.last_readable.load());
   for (Entry& entry : taken) {
-    const std::shared_ptr<Index> index = entry.index.lock();
-    if (!entry.relation && !index) continue;
-    if (entry.commit <= durable && index) {
-      empty_out(*index);
-    } else if (entry.commit <= durable && entry.column) {
-      entry.relation->table().discard_column(*entry.column);
-    } else if (entry.commit > durable || !empty_out(*entry.relation) || entry.commit > collected) {
-      add(std::move(entry));
-    }
+    if (entry.commit > durable || !try_empty_out(entry, collected)) add(std::move(entry));
   }
 }
 
+bool Abandoned::try_empty_out(const Entry& entry, Timestamp collected) {
+  if (entry.column) {
+    entry.relation->table().discard_column(*entry.column);
+    return true;
+  }
+  if (!entry.index) return empty_out(*entry.relation) && entry.commit <= collected;
+  // A statement that has not seen the commit has an older snapshot.
+  if (entry.relation && entry.commit > collected) return false;
+  if (const std::shared_ptr<Index> index = entry.index->lock()) {
+    if (entry.relation) entry.relation->state().remove_index(*index);
+    empty_out(*index);
+  }
+  return true;
+}
+
 bool Abandoned::empty_out(Relation& relation) {
-  const std::vector<std::shared_ptr<Index>> indexes = relation.state().index_list().indexes;
-  if (!indexes.empty()) relation.state().set_indexes({});
+  RelationState::Indexes indexes;
+  if (relation.has_indexes()) {
+    relation.state().edit_indexes([&](RelationState::Indexes& all) { indexes.swap(all); });
+    relation.state().free_old_index_lists();
+  }
   for (const std::shared_ptr<Index>& index : indexes) empty_out(*index);
 
   storage::Table& table = relation.table();

@@ -25,6 +25,10 @@ class Abandoned {
   void add(std::shared_ptr<Relation> relation);
   void add(std::shared_ptr<Relation> relation, ColumnId column);
   void add(std::weak_ptr<Index> index);
+  /// One that running statements may still be using. It stays attached until they are gone.
+  void add_when_unused(std::shared_ptr<Relation> relation, std::weak_ptr<Index> index);
+  /// Right away.
+  void empty_out(Index& index);
 
   /// Empties those whose commit is durable. Until then a failure of the log would bring them back.
   /// A relation is kept, empty, until the versions that point to it have been `collected`.
@@ -35,13 +39,15 @@ class Abandoned {
     Timestamp commit;
     std::shared_ptr<Relation> relation;
     std::optional<ColumnId> column;  ///< If only that has gone from the relation.
-    std::weak_ptr<Index> index;
+    std::optional<std::weak_ptr<Index>>
+        index;  ///< Likewise. With `relation`, it is still attached.
   };
 
   void add(Entry entry);
   /// Returns false if the freezer has a claim on some chunk for now.
   bool empty_out(Relation& relation);
-  void empty_out(Index& index);
+  /// Returns whether it is done with.
+  bool try_empty_out(const Entry& entry, Timestamp collected);
 
   SharedState& shared_;
   std::mutex mutex_;

@@ -5,7 +5,7 @@
 #include <utility>
 
 #include "index/cursor.hpp"
-#include "mvcc/index_state.hpp"
+#include "mvcc/relation_state.hpp"
 #include "mvcc/transaction_state.hpp"
 #include "mvcc/version_chain.hpp"
 
@@ -51,8 +51,24 @@ Index::~Index() = default;
 
 Timestamp Index::valid_from() const { return state_->valid_from; }
 size_t Index::bytes() const { return state_->tree.statistics().bytes; }
-void Index::rename(std::string name) { spec_.name = std::move(name); }
-void Index::set_enforced(bool enforced) { state_->enforced = enforced; }
+
+std::string Index::name() const {
+  const std::lock_guard lock(relation_.state().names_mutex);
+  return spec_.name;
+}
+
+void Index::rename(std::string name) {
+  const std::lock_guard lock(relation_.state().names_mutex);
+  spec_.name = std::move(name);
+}
+
+void Index::set_enforced(bool enforced) {
+  if (!state_->is_dropped_concurrently) state_->enforced = enforced;
+}
+
+void Index::set_dropped_concurrently(bool concurrently) {
+  state_->is_dropped_concurrently = concurrently;
+}
 
 RowId Index::lookup(const ReadView& view, Transaction* transaction, const Datum* key_values,
                     Columns columns, Datum* out) const {

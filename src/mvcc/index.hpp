@@ -46,14 +46,17 @@ class Index {
   /// `columns`. Their cache misses overlap.
   void prefetch(const Datum* keys, uint32_t count, Columns columns) const;
 
-  // These need the exclusive table lock, and no rollback undoes them.
+  // No rollback undoes these.
   void rename(std::string name);
-  /// Suspends the uniqueness check, between DROP INDEX and its commit.
+  /// Suspends the uniqueness check, between DROP INDEX and its commit. That takes the exclusive
+  /// table lock, so an index that is dropped concurrently stays as it is.
   void set_enforced(bool enforced);
+  /// Says that others will be using the table when Relation::detach_index() is called.
+  void set_dropped_concurrently(bool concurrently);
 
   /// For the other classes of this folder.
   IndexState& state() const { return *state_; }
-  const std::string& name() const { return spec_.name; }
+  std::string name() const;
 
  private:
   Relation& relation_;

@@ -34,8 +34,8 @@ struct IndexState {
 
   /// The same from storage, where keys never change.
   bool encode_stored(const storage::Chunk& chunk, uint32_t slot, index::KeyBuffer& key) const;
-  void encode_stored(RowId row, index::KeyBuffer& key) const {
-    encode_stored(*table.chunk(storage::chunk_of(row)), storage::slot_of(row), key);
+  bool encode_stored(RowId row, index::KeyBuffer& key) const {
+    return encode_stored(*table.chunk(storage::chunk_of(row)), storage::slot_of(row), key);
   }
 
   /// The first `count` parts of a key to search for. Returns false if no row can have them.
@@ -59,11 +59,28 @@ struct IndexState {
     return (value.integer >= limit) - (value.integer < -limit);
   }
 
+  /// For those who take an index from its relation, and not from the catalog.
+  bool may_be_searched_by(TransactionId transaction) const {
+    const TransactionId reserved = reserved_for.load();
+    return reserved == kAnybody || reserved == transaction;
+  }
+  /// It is on its way out. Statements that are using it may go on.
+  void withdraw() {
+    reserved_for = kNobody;
+    enforced = false;
+  }
+
+  static constexpr TransactionId kAnybody = 0;
+  static constexpr TransactionId kNobody = 1;
+
   index::Art tree;
   const storage::Table& table;
   std::vector<Part> parts;
   Timestamp valid_from = 0;
   std::atomic<bool> enforced{true};
+  /// Its builder, until that commits: it may be incomplete, and a rollback would empty it.
+  std::atomic<TransactionId> reserved_for{kAnybody};
+  bool is_dropped_concurrently = false;
 };
 
 }  // namespace tine::mvcc

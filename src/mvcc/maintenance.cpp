@@ -84,7 +84,7 @@ uint32_t Maintenance::evacuate(Relation& relation, const storage::Chunk& chunk) 
   });
   mover_.begin(Isolation::ReadCommitted);
   try {
-    mover_.lock_exclusive(relation.lock_id);
+    mover_.lock_table(relation.lock_id, TableLockMode::AccessExclusive);
   } catch (const Error&) {
     return 0;
   }

@@ -19,9 +19,9 @@ class ValueSearch {
   ValueSearch(TransactionState& transaction, const Relation& relation, Columns columns,
               const Datum* values)
       : relation_(relation), columns_(columns), values_(values) {
-    transaction.table_locks.lock_shared(relation.lock_id, WaitPolicy::Wait);
+    transaction.table_locks.lock(relation.lock_id, TableLockMode::RowShare, WaitPolicy::Wait);
     transaction.prepare_write();
-    choose_index();
+    choose_index(transaction.view.transaction);
   }
 
   /// Visits those that the view sees, until `visit` returns false.
@@ -57,10 +57,11 @@ class ValueSearch {
   }
 
   /// The one that starts with most of the columns.
-  void choose_index() {
+  void choose_index(TransactionId searcher) {
     possible_ = std::none_of(values_, values_ + columns_.size(),
                              [](const Datum& value) { return value.is_null; });
     for (const auto& index : relation_.state().index_list().indexes) {
+      if (!index->state().may_be_searched_by(searcher)) continue;
       size_t length = 0;
       while (length < index->columns().size() &&
              position_of(index->columns()[length]) < columns_.size())
@@ -189,7 +190,8 @@ void Relation::find_latest(Transaction& transaction, Columns columns, const Datu
 
 bool Relation::exists_latest(Transaction& transaction, Columns columns, const Datum* values) const {
   const auto is_the_key = [&](const std::shared_ptr<Index>& index) {
-    return index->unique() && std::ranges::is_permutation(index->columns(), columns);
+    return index->unique() && index->state().may_be_searched_by(transaction.view().transaction) &&
+           std::ranges::is_permutation(index->columns(), columns);
   };
   if (std::ranges::any_of(state_->index_list().indexes, is_the_key))
     return share_key(transaction, columns, values);

@@ -85,12 +85,16 @@ class Relation : public std::enable_shared_from_this<Relation> {
                    FunctionRef<bool(RowId)> visit) const;
   bool exists_latest(Transaction& transaction, Columns columns, const Datum* values) const;
 
-  // Schema changes need the exclusive table lock. Only create_index() is undone by a rollback.
+  // Schema changes need the exclusive table lock, unless they say otherwise. Only the creation of
+  // an index is undone by a rollback.
 
-  /// Builds an index and maintains it from now on. Throws 23505.
+  /// Builds an index on all cores, and maintains it from now on. A Share lock will do. Throws
+  /// 23505.
   std::shared_ptr<Index> create_index(Transaction& transaction, IndexSpec spec);
+  /// The same under ShareUpdateExclusive, for a READ COMMITTED transaction that has not written.
+  std::shared_ptr<Index> create_index_concurrently(Transaction& transaction, IndexSpec spec);
   /// Stops maintaining an index, for good: call it from the commit hook.
-  void detach_index(const Index& index);
+  void detach_index(const std::shared_ptr<Index>& index);
   /// Gives up the rows and the indexes, whoever still points to them. Also for the commit hook.
   void drop();
   bool is_dropped() const;

@@ -1,5 +1,6 @@
 #include "mvcc/relation_state.hpp"
 
+#include <algorithm>
 #include <utility>
 
 #include "memory/fork_gate.hpp"
@@ -24,27 +25,53 @@ std::string value_text(const Relation& relation, ColumnId column, const Datum* r
 
 RelationState::RelationState(SharedState& shared, Relation& relation, std::string name)
     : shared(shared), relation(relation), name(std::move(name)) {
-  set_indexes({});
+  edit_indexes([](Indexes& /*none*/) {});
   fit_to_columns();
 }
 
 void RelationState::fit_to_columns() {
   const std::span<const ColumnSpec> columns = relation.columns();
   if (not_null.size() == columns.size()) return;
-  while (not_null.size() < columns.size()) not_null.push_back(!columns[not_null.size()].nullable);
-  not_null.resize(columns.size());
-  set_indexes(index_list().indexes);
+  // Within the edit, because a collector may be making a list of its own.
+  edit_indexes([&](Indexes& /*unchanged*/) {
+    while (not_null.size() < columns.size()) not_null.push_back(!columns[not_null.size()].nullable);
+    not_null.resize(columns.size());
+  });
+  free_old_index_lists();
 }
 
-void RelationState::set_indexes(std::vector<std::shared_ptr<Index>> indexes) {
+void RelationState::edit_indexes(FunctionRef<void(Indexes&)> edit) {
+  const ForkGate::Pass pass;
+  const std::lock_guard lock(index_lists_mutex);
   auto list = std::make_shared<IndexList>();
-  list->indexes = std::move(indexes);
+  if (!index_lists.empty()) list->indexes = index_lists.back()->indexes;
+  edit(list->indexes);
   list->is_key.resize(not_null.size());
   for (const auto& index : list->indexes)
     for (const ColumnId column : index->columns()) list->is_key[column] = true;
+  current_indexes = index_lists.emplace_back(std::move(list)).get();
+}
+
+void RelationState::remove_index(const Index& index) {
+  edit_indexes([&](Indexes& indexes) {
+    std::erase_if(indexes,
+                  [&](const std::shared_ptr<Index>& each) { return each.get() == &index; });
+  });
+}
+
+void RelationState::free_old_index_lists(FunctionRef<void()> outwait_writers) {
+  const auto newest = [&] {
+    const ForkGate::Pass pass;
+    const std::lock_guard lock(index_lists_mutex);
+    return index_lists.back();
+  }();
+  outwait_writers();
   const ForkGate::Pass pass;
-  current_indexes = list.get();
-  if (auto old = std::exchange(owned_indexes, std::move(list))) shared.retire(std::move(old), 0);
+  const std::lock_guard lock(index_lists_mutex);
+  const auto kept = std::ranges::find(index_lists, newest);
+  if (kept == index_lists.end()) return;
+  for (auto old = index_lists.begin(); old != kept; ++old) shared.retire(std::move(*old), 0);
+  index_lists.erase(index_lists.begin(), kept);
 }
 
 void RelationState::erase_index_entries(const storage::Chunk& chunk, uint32_t slot) const {

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "base/error.hpp"
+#include "base/function_ref.hpp"
 #include "mvcc/index_state.hpp"
 #include "mvcc/relation.hpp"
 
@@ -15,7 +16,7 @@ namespace tine::mvcc {
 
 class TransactionState;
 
-/// A relation's indexes. Collectors read it without the table lock, so it is replaced, not changed.
+/// A relation's indexes. Collectors and writers may be reading it, so it is replaced, not changed.
 struct IndexList {
   std::vector<std::shared_ptr<Index>> indexes;
   std::vector<uint8_t> is_key;  ///< For each column.
@@ -26,7 +27,17 @@ struct RelationState {
   RelationState(SharedState& shared, Relation& relation, std::string name);
 
   const IndexList& index_list() const { return *current_indexes.load(std::memory_order_acquire); }
-  void set_indexes(std::vector<std::shared_ptr<Index>> indexes);
+  using Indexes = std::vector<std::shared_ptr<Index>>;
+  /// Replaces the list by an edited copy. An epoch does not keep the old one for a writer, who may
+  /// lose that while it waits for a key. So it stays until somebody calls free_old_index_lists().
+  void edit_indexes(FunctionRef<void(Indexes&)> edit);
+  void remove_index(const Index& index);
+  /// Frees those that are old now, once `outwait_writers` has returned.
+  void free_old_index_lists(FunctionRef<void()> outwait_writers);
+  /// For when nobody is writing.
+  void free_old_index_lists() {
+    free_old_index_lists([] {});
+  }
   /// After the table's columns have changed.
   void fit_to_columns();
   /// Inside the fork gate.
@@ -45,7 +56,8 @@ struct RelationState {
   std::vector<uint8_t> not_null;
   SharedState& shared;
   Relation& relation;
-  std::shared_ptr<const IndexList> owned_indexes;
+  std::mutex index_lists_mutex;                               ///< Taken inside the fork gate.
+  std::vector<std::shared_ptr<const IndexList>> index_lists;  ///< The last is the current one.
   std::atomic<bool> dropped{false};
   /// Rows written in chunks that are gone, and by bulk loads.
   std::atomic<uint64_t> other_changes{0};

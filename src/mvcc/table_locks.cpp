@@ -8,10 +8,13 @@
 
 namespace tine::mvcc {
 
+bool TableLocks::holds(uint64_t table, TableLockMode mode) const {
+  return std::ranges::any_of(
+      held_, [&](const Held& held) { return held.table == table && covers(held.mode, mode); });
+}
+
 bool TableLocks::lock(uint64_t table, TableLockMode mode, WaitPolicy policy) {
-  for (const Held& held : held_) {
-    if (held.table == table && covers(held.mode, mode)) return false;
-  }
+  if (holds(table, mode)) return false;
   if (is_weak(mode) && lock_unopposed(table, mode)) [[likely]]
     return false;
   // A table is never skipped.

@@ -42,9 +42,8 @@ class TableLocks {
 
   /// Returns whether it had to wait.
   bool lock(uint64_t table, TableLockMode mode, WaitPolicy policy);
-  bool lock_shared(uint64_t table, WaitPolicy policy) {
-    return lock(table, TableLockMode::RowShare, policy);
-  }
+  /// Whether it has a lock that keeps out all that `mode` would.
+  bool holds(uint64_t table, TableLockMode mode) const;
   /// Waits for those who now hold a lock that conflicts with `mode`, but holds nobody back.
   void outwait_holders(uint64_t table, TableLockMode mode);
 

@@ -120,6 +120,10 @@ bool Transaction::lock_table(uint64_t id, TableLockMode mode, WaitPolicy policy)
   return state_->table_locks.lock(id, mode, policy);
 }
 
+bool Transaction::holds_table_lock(uint64_t id, TableLockMode mode) const {
+  return state_->table_locks.holds(id, mode);
+}
+
 void Transaction::outwait_table_users(uint64_t id, TableLockMode mode) {
   state_->table_locks.outwait_holders(id, mode);
 }

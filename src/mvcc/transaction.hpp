@@ -101,7 +101,8 @@ class Transaction {
   /// wait, and throws 40P01 on deadlock.
   bool lock_table(uint64_t id, TableLockMode mode, WaitPolicy policy = WaitPolicy::Wait);
   bool lock_shared(uint64_t id) { return lock_table(id, TableLockMode::RowExclusive); }
-  bool lock_exclusive(uint64_t id) { return lock_table(id, TableLockMode::AccessExclusive); }
+  /// In that mode, or one that keeps out more.
+  bool holds_table_lock(uint64_t id, TableLockMode mode) const;
   /// Waits for the transactions that such a lock would have to wait for now, and takes none.
   void outwait_table_users(uint64_t id, TableLockMode mode);
   size_t table_lock_count() const;

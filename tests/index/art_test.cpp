@@ -128,16 +128,16 @@ TEST_P(ArtModel, AgreesWithAMapWhileGrowingAndShrinking) {
 
 TEST_P(ArtModel, BulkLoadsIntoAnEmptyAndAFilledTree) {
   for (int round = 0; round < 2; ++round) {
-    BulkLoader loader;
+    std::vector<EntryBatch> batches(3);
     std::map<uint64_t, std::string> added;
     for (uint64_t i = 0; i < 1500; ++i) {
       const std::string key = GetParam().key(random_);
       const uint64_t value = i * 2 + round;
-      loader.add(key, value);
+      batches[i % batches.size()].add(key, value);
       model_[key].insert(value);
       added[value] = key;
     }
-    for (const uint64_t value : loader.load_into(tree_)) {
+    for (const uint64_t value : BulkLoader::load(tree_, batches, 2)) {
       EXPECT_GT(model_[added.at(value)].size(), 1);
       added.erase(value);
     }
@@ -147,6 +147,24 @@ TEST_P(ArtModel, BulkLoadsIntoAnEmptyAndAFilledTree) {
     check_ranges();
   }
   while (!model_.empty()) ASSERT_NO_FATAL_FAILURE(erase_one());
+}
+
+TEST_P(ArtModel, BuildsTheSameTreeOnAnyNumberOfThreads) {
+  std::vector<EntryBatch> batches(5);
+  for (uint64_t value = 0; value < 40'000; ++value) {
+    const std::string key = GetParam().key(random_);
+    batches[value % batches.size()].add(key, value);
+    model_[key].insert(value);
+  }
+  Art serial;
+  std::vector<uint64_t> expected = BulkLoader::load(serial, batches, 1);
+  std::vector<uint64_t> shared = BulkLoader::load(tree_, batches, 3);
+  std::ranges::sort(expected);
+  std::ranges::sort(shared);
+  EXPECT_EQ(shared, expected);
+  EXPECT_EQ(tree_.statistics().entries, 40'000);
+  EXPECT_EQ(tree_.statistics().bytes, serial.statistics().bytes);
+  check_look_ups();
 }
 
 INSTANTIATE_TEST_SUITE_P(Shapes, ArtModel, testing::ValuesIn(kShapes),

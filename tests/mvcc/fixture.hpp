@@ -105,8 +105,8 @@ inline Accounts scan_accounts(const Relation& relation, const ReadView& view,
 /// A session whose every call is a statement.
 class Client {
  public:
-  explicit Client(Bank& bank, const Interrupt* interrupt = nullptr)
-      : bank_(bank), transaction(bank.manager, interrupt) {}
+  explicit Client(Bank& bank, const Interrupt* interrupt = nullptr, uint32_t session = 0)
+      : bank_(bank), transaction(bank.manager, interrupt, session) {}
   Client(Bank& bank, Isolation isolation) : Client(bank) { begin(isolation); }
 
   void begin(Isolation isolation = Isolation::ReadCommitted) {
