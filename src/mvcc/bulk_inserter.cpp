@@ -6,7 +6,6 @@
 #include "base/parallel.hpp"
 #include "memory/fork_gate.hpp"
 #include "memory/numa.hpp"
-#include "mvcc/chunk_maker.hpp"
 #include "mvcc/index_state.hpp"
 #include "mvcc/latest.hpp"
 #include "mvcc/relation_state.hpp"
@@ -23,7 +22,11 @@ constexpr uint32_t kFewRows = 2 * storage::kBlockRows;
 }  // namespace
 
 BulkInserter::BulkInserter(Relation& relation, Transaction& transaction, unsigned threads)
-    : relation_(relation), transaction_(transaction), threads_(threads), stager_(relation) {}
+    : relation_(relation),
+      transaction_(transaction),
+      threads_(threads),
+      stager_(relation),
+      chunks_(relation.table()) {}
 
 BulkInserter::~BulkInserter() = default;
 
@@ -84,7 +87,7 @@ std::optional<BulkInserter::Load> BulkInserter::take_load(bool even_partial) {
 void BulkInserter::store_chunks(unsigned threads, bool even_partial) {
   const std::vector<std::shared_ptr<Index>>& indexes = relation_.state().index_list().indexes;
   while (std::optional<Load> load = take_load(even_partial)) {
-    load->chunk = make_chunk_of(relation_.table(), load->slices, load->node, threads);
+    load->chunk = chunks_.make(load->slices, load->node, threads);
     for (const Load& published : publish_in_order(*std::move(load))) {
       run_in_parallel(indexes.size(), threads,
                       [&](size_t i) { add_to_index(*indexes[i], published); });

@@ -9,12 +9,9 @@
 #include <vector>
 
 #include "memory/charged.hpp"
+#include "mvcc/chunk_maker.hpp"
 #include "mvcc/staged_rows.hpp"
 #include "types/datum.hpp"
-
-namespace tine::storage {
-class Chunk;
-}
 
 namespace tine::mvcc {
 
@@ -76,6 +73,7 @@ class BulkInserter final : public RowSink {
   Transaction& transaction_;
   const unsigned threads_;
   RowStager stager_;
+  ChunkMaker chunks_;
   uint64_t accepted_rows_ = 0;
 
   std::mutex mutex_;  ///< For the rest, and for the transaction.

@@ -91,7 +91,8 @@ ExpressionPtr read_when_run(std::string_view text, Type type) {
 /// The constant that a literal of stored text stands for; null if its text says all.
 ExpressionPtr read_pinned(Context& context, std::string_view text, Type type, int location) {
   const Type scalar = type.id == TypeId::Array ? type.element() : type;
-  const bool names_objects = scalar.id == TypeId::RegClass || scalar.id == TypeId::RegNamespace;
+  const bool names_objects = scalar.id == TypeId::RegClass || scalar.id == TypeId::RegNamespace ||
+                             type.id == TypeId::RegProc;
   Resolution* const resolution = context.origin.resolution;
   const catalog::PinnedConstant* pinned = nullptr;
   // A literal that is compared with several operands may have been read as several types.
@@ -111,6 +112,9 @@ ExpressionPtr read_pinned(Context& context, std::string_view text, Type type, in
   } else {
     return nullptr;
   }
+  // The ids of built-in functions differ between releases.
+  if (type.id == TypeId::RegProc && value.datum().integer < catalog::kFirstUserObject)
+    return nullptr;
   if (resolution != nullptr) resolution->note_constant(value, location);
   // It has another type if the column beside it has changed its own.
   return coerce(context, algebra::constant(std::move(value)), type, CastContext::Explicit);

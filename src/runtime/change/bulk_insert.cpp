@@ -45,9 +45,10 @@ void BulkInsert::finish_morsel(Worker& worker, uint32_t morsel, const MorselSour
   hand_in(lane_of(worker), morsel, source.morsel_count());
 }
 
-BulkInsert::Lane& BulkInsert::lane_of(const Worker& worker) {
+inline BulkInsert::Lane& BulkInsert::lane_of(const Worker& worker) {
   std::unique_ptr<Lane>& lane = lanes_[worker.index];
-  if (!lane) lane = std::make_unique<Lane>(*target_.relation);
+  if (!lane) [[unlikely]]
+    lane = std::make_unique<Lane>(*target_.relation);
   return *lane;
 }
 

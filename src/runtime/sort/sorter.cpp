@@ -61,11 +61,10 @@ const TupleRange& Sorter::sort() {
   seal();
   const Team team = count() < 2 * kSortBucketEntries ? team_.alone() : team_;
   list_entries();
-  const SortPrefix less(team, spec_.keys, entries());
-  if (count() < 2 * kSortBucketEntries) {
-    sort_entries(entries(), less);
-  } else {
-    sort_in_buckets(less);
+  // Without keys, as in `row_number() over ()`, the rows keep the order in which they came.
+  if (!spec_.keys.empty()) {
+    const SortPrefix less(team, spec_.keys, entries());
+    count() < 2 * kSortBucketEntries ? sort_entries(entries(), less) : sort_in_buckets(less);
   }
   char* first = reinterpret_cast<char*>(entries_.data());
   sorted_ = {first, first + std::min<size_t>(count(), limit_) * sizeof(SortEntry)};

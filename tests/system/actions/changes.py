@@ -59,6 +59,24 @@ def insert_bulk(turn):
 
 
 @action(3)
+def insert_from_table(turn):
+    """Under `tine.execution = snapshot` it runs on several threads, however small it is."""
+    table, ids = turn.table(), _ids_to_load(turn)
+    low = turn.choose(table.rows)
+    condition, offset = formulas.between(low, min(low + len(ids), ids[0]) - 1), ids[0] - low
+    select_list = ", ".join([f"id + {offset}", *(column.name for column in table.columns[1:])])
+    name, place = turn.name_of(table), turn.choose(["auto", "snapshot"])
+
+    def effect(db):
+        rows = matching(db, table, condition)
+        copies = [with_value(row, ID, key + offset) for key, row in rows.items()]
+        return write_rows(db, table, inserted=copies)
+
+    sql = f"insert into {name} select {select_list} from {name} where {condition.sql}"
+    return write(f"set local tine.execution = {place}; {sql}", [table], effect)
+
+
+@action(3)
 def copy_in(turn):
     table, ids = turn.table(), _ids_to_load(turn)
     rows = _rows(_row_formulas(turn, table), ids)

@@ -65,6 +65,15 @@ def select_from_view(turn, view=None):
 
 
 @action(1)
+def run_view_definition(turn):
+    """Whatever has been renamed or moved since, the printed query gives the view's rows."""
+    view = turn.pick(View)
+    require(not turn.client.transaction)
+    [(query,)] = turn.client.connection.rows(f"select pg_get_viewdef('{turn.name_of(view)}')")
+    return read(query.rstrip(";"), [view], lambda db: db.rows_of(view))
+
+
+@action(1)
 def copy_out(turn):
     table = turn.table()
     sql = f"copy {turn.name_of(table)} to stdout (format csv)"

@@ -1,0 +1,1 @@
+tine_test(execution tine_engine)
