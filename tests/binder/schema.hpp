@@ -8,6 +8,7 @@
 
 #include "binder/binder.hpp"
 #include "binder/stored/definitions.hpp"
+#include "binder/stored/printer.hpp"
 #include "catalog/catalog.hpp"
 #include "parser/parser.hpp"
 #include "parser/split.hpp"
@@ -37,6 +38,10 @@ class Schema {
     catalog::View view;
     Definer(catalog_, path_, Environment()).define(view, std::move(text));
     return view;
+  }
+
+  std::string print(const catalog::View& view) const {
+    return Printer(catalog_, path_, Environment()).view(view);
   }
 
   BindOptions options() const { return {catalog_, path_}; }

@@ -1,4 +1,5 @@
-// Any script is split, parsed and bound, or refused with an Error.
+// Any script is split, parsed and bound, or refused with an Error. A query is also stored as a
+// view, and printed.
 
 #include <cstddef>
 #include <cstdint>
@@ -10,6 +11,14 @@
 
 namespace tine::binder::testing {
 namespace {
+
+/// New names for its columns make the printer edit the tree.
+void print_as_view(std::string_view text, std::vector<NamedType> columns) {
+  catalog::View view = fuzzed_schema().define_view(std::string(text));
+  view.columns = std::move(columns);
+  for (NamedType& column : view.columns) column.name += "_renamed";
+  fuzzed_schema().print(view);
+}
 
 void bind_fuzzed(std::string_view text, bool lift_literals) {
   const parser::ParsedStatement parsed = parser::parse(text);
@@ -26,6 +35,8 @@ void bind_fuzzed(std::string_view text, bool lift_literals) {
   Scratch scratch;
   for (const algebra::LiftedLiteral& literal : statement.lifted)
     shape.value_of(literal, scratch, {});
+  if (statement.command == algebra::Statement::Command::Select)
+    print_as_view(text, statement.result);
 }
 
 }  // namespace
