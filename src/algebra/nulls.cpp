@@ -33,7 +33,7 @@ void add_never_null(const std::vector<Definition>& definitions, ColumnSet& non_n
 ColumnSet non_null_of_table(const TableAccess& access) {
   ColumnSet non_null;
   for (const TableColumn& column : access.columns) {
-    if (access.table->columns[column.position].not_null) non_null.insert(column.column.id);
+    if (access.is_never_null(column.position)) non_null.insert(column.column.id);
   }
   if (access.row_id) non_null.insert(access.row_id->id);
   return non_null;
@@ -91,6 +91,11 @@ ColumnSet non_null_of_values(const Values& values) {
 }
 
 }  // namespace
+
+bool TableAccess::is_never_null(uint32_t position) const {
+  const catalog::Column& column = table->columns[position];
+  return column.not_null && !(column.stores_nulls && sees_former_nulls);
+}
 
 bool propagates_nulls(const Expression& value, const ColumnSet& nulls) {
   const Expressions& arguments = value.arguments;

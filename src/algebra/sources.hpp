@@ -21,10 +21,14 @@ struct TableColumn {
 
 /// What both kinds of scan read. The statement's catalog version keeps `table` alive.
 struct TableAccess {
+  /// Whether the column is NULL in no row that the scan can see.
+  bool is_never_null(uint32_t position) const;
+
   const catalog::Table* table = nullptr;
   std::string alias;
   std::vector<TableColumn> columns;
-  std::optional<Column> row_id;  ///< A bigint, for the operators that change or lock rows.
+  std::optional<Column> row_id;    ///< A bigint, for the operators that change or lock rows.
+  bool sees_former_nulls = false;  ///< Its snapshot is older than catalog::Table::nulls_until.
 };
 
 struct TableScan : OperatorOf<OperatorKind::TableScan>, TableAccess {

@@ -28,6 +28,8 @@ struct BindOptions {
   bool allow_parameters = true;
   /// Turn the literals whose values do not matter to binding into parameters; see Shape.
   bool lift_literals = false;
+  /// The last commit that the statement is sure to see, if its snapshot is fixed already.
+  uint64_t snapshot = UINT64_MAX;
 };
 
 /// SELECT, VALUES, INSERT, UPDATE, DELETE and CALL, but not SELECT INTO.

@@ -14,7 +14,8 @@ std::vector<storage::ColumnSpec> column_specs(const Table& table) {
   std::vector<storage::ColumnSpec> specs;
   specs.reserve(table.columns.size());
   for (const Column& column : table.columns)
-    specs.push_back({column.name, column.type, column.stores_nulls});
+    specs.push_back(
+        {column.name, column.type, column.stores_nulls, column.dropped, column.initial_value()});
   return specs;
 }
 
@@ -65,6 +66,13 @@ void synchronize(const Table& from, const Table& to) {
   }
 }
 
+std::vector<storage::ColumnId> newly_dropped_columns(const Table& before, const Table& after) {
+  std::vector<storage::ColumnId> dropped;
+  for (size_t i = 0; i < std::min(before.columns.size(), after.columns.size()); ++i)
+    if (after.columns[i].dropped && !before.columns[i].dropped) dropped.push_back(i);
+  return dropped;
+}
+
 void release_dropped_storage(const Change& change) {
   if (!change.before || change.before->kind != ObjectKind::Table) return;
   const Table& before = *change.before->as<Table>();
@@ -72,6 +80,8 @@ void release_dropped_storage(const Change& change) {
   if (!change.after || change.after->as<Table>()->relation != before.relation)
     return before.relation->drop();
   const Table& after = *change.after->as<Table>();
+  for (const storage::ColumnId column : newly_dropped_columns(before, after))
+    before.relation->discard_column(column);
   for (const Index& index : before.indexes) {
     if (index.tree && !after.find_index(index.id)) before.relation->detach_index(index.tree);
   }

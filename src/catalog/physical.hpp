@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <memory>
+#include <vector>
 
 #include "catalog/catalog.hpp"
 #include "mvcc/index.hpp"
@@ -20,7 +21,10 @@ mvcc::IndexSpec index_spec(const Index& index);
 /// has the same relation. With the arguments swapped it undoes that, even after a throw.
 void synchronize(const Table& from, const Table& to);
 
-/// Gives up the relation or the indexes that a committed change has removed or replaced.
+std::vector<storage::ColumnId> newly_dropped_columns(const Table& before, const Table& after);
+
+/// Gives up the relation, the columns or the indexes that a committed change has removed or
+/// replaced.
 void release_dropped_storage(const Change& change);
 
 }  // namespace tine::catalog

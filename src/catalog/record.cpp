@@ -87,6 +87,7 @@ void fields(auto& field, Column& column) {
   field(8, column.comment);
   field(9, column.default_value.constants);
   field(10, column.dropped);
+  field(11, column.initial);
 }
 
 void fields(auto& field, IndexKey& key) {
@@ -230,6 +231,10 @@ class FieldWriter {
   void operator()(Tag tag, std::vector<T>& values) {
     for (T& value : values) (*this)(tag, value);
   }
+  template <class T>
+  void operator()(Tag tag, std::optional<T>& value) {
+    if (value) (*this)(tag, *value);
+  }
 
  private:
   std::string bytes_;
@@ -261,6 +266,10 @@ class FieldReader {
   void operator()(Tag tag, std::vector<T>& values) {
     values.clear();
     take(tag, [&](std::string_view bytes) { decode(bytes, values.emplace_back(), depth_); });
+  }
+  template <class T>
+  void operator()(Tag tag, std::optional<T>& value) {
+    take(tag, [&](std::string_view bytes) { decode(bytes, value.emplace(), depth_); });
   }
 
  private:
@@ -323,6 +332,11 @@ ObjectId check_parts(const Table& table) {
   for (const Column& column : table.columns) {
     if (!is_known_type(column.type.is_array() ? column.type.element_id : column.type.id))
       malformed("unknown type");
+    const Physical physical = column.type.physical();
+    if (column.initial && physical != Physical::String &&
+        column.initial->size() != width_of(physical))
+      malformed("a column's initial value has the wrong size");
+    if (!column.stores_nulls && !column.not_null) malformed("a column has no room for its NULLs");
   }
   for (const Index& index : table.indexes) {
     for (const IndexKey& key : index.keys) check_position(key.position);

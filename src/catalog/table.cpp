@@ -2,7 +2,27 @@
 
 #include <algorithm>
 
+#include "storage/cell.hpp"
+
 namespace tine::catalog {
+
+Value Column::initial_value() const {
+  if (!initial) return Value::null(type);
+  if (type.physical() == Physical::String) return {type, Datum::of_string(*initial)};
+  Datum value = Datum::of_wide(0);
+  storage::load_cell(type.physical(), initial->data(), value);
+  return {type, value};
+}
+
+void Column::set_initial_value(const Datum& value) {
+  if (value.is_null) {
+    initial.reset();
+  } else if (type.physical() == Physical::String) {
+    initial = value.string.view();
+  } else {
+    initial.emplace(reinterpret_cast<const char*>(&value.wide), width_of(type.physical()));
+  }
+}
 
 std::optional<uint32_t> Table::find_column(std::string_view column) const {
   for (uint32_t position = 0; position < columns.size(); ++position) {

@@ -10,6 +10,7 @@
 #include "catalog/object.hpp"
 #include "catalog/stored_sql.hpp"
 #include "types/type.hpp"
+#include "types/value.hpp"
 
 namespace tine::mvcc {
 class Index;
@@ -24,16 +25,22 @@ class StatisticsHolder;
 enum class Identity : uint8_t { None, ByDefault, Always };
 
 struct Column {
+  Value initial_value() const;
+  void set_initial_value(const Datum& value);
+
   std::string name;
   Type type;
   bool not_null = false;
-  bool stores_nulls = true;  ///< As the relation was created; SET NOT NULL only adds a check.
+  bool stores_nulls = true;  ///< Whether the relation has room for them. SET NOT NULL leaves it.
   /// Empty for NULL. That of a serial or identity column calls nextval().
   Rule default_value;
   Identity identity = Identity::None;
   ObjectId sequence = kNoObject;  ///< Owned by this column, and dropped with it.
   std::string comment;
   bool dropped = false;  ///< Then it only keeps its place, and is NULL in every row.
+  /// What the rows have that are older than the column: the bytes of the string or cell, or nothing
+  /// for NULL.
+  std::optional<std::string> initial;
 };
 
 /// The direction is as declared, for clients: a tree is always ascending with NULLs last, and is
@@ -109,7 +116,11 @@ struct Table : ObjectOf<ObjectKind::Table> {
   /// The commit that moved the rows into `relation`, where older snapshots find none of them. It
   /// is 0 until that commit, and null if there was no such move since the start.
   std::shared_ptr<const uint64_t> rewritten_at;
-  std::shared_ptr<StatisticsHolder> statistics;  ///< Shared by the versions with this `relation`.
+  /// The last commit that made a column NOT NULL. Older snapshots may still find NULLs in any
+  /// column that stores them. Null if there was none since the start.
+  std::shared_ptr<const uint64_t> nulls_until;
+  /// Shared by the versions with this `relation` and as many columns.
+  std::shared_ptr<StatisticsHolder> statistics;
 };
 
 }  // namespace tine::catalog

@@ -1,5 +1,7 @@
 #include "ddl/editor.hpp"
 
+#include <algorithm>
+
 #include "catalog/physical.hpp"
 #include "parser/reflection.hpp"
 
@@ -17,6 +19,12 @@ std::vector<ObjectId> table_dependencies(const Table& table) {
   }
   for (const catalog::Check& check : table.checks) add(binder::required_by_check(table, check));
   return ids;
+}
+
+bool gains_not_null(const Table& before, const Table& after) {
+  for (size_t i = 0; i < std::min(before.columns.size(), after.columns.size()); ++i)
+    if (after.columns[i].not_null && !before.columns[i].not_null) return true;
+  return false;
 }
 
 }  // namespace
@@ -136,6 +144,10 @@ void Editor::prepare_table(const std::shared_ptr<Table>& table) {
   }
   const auto before = std::static_pointer_cast<const Table>(catalog().share(table->id));
   if (!before || before->relation != table->relation) return;
+  // A failed log takes back catalog versions, but not what they did to their relations.
+  context.session.transaction.require_working_log();
+  if (gains_not_null(*before, *table))
+    table->nulls_until = commit_timestamp(context.session.resources.transactions.last_commit());
   context.transaction().on_rollback([before, table] { catalog::synchronize(*table, *before); });
   catalog::synchronize(*before, *table);
 }
@@ -161,6 +173,15 @@ void Editor::edit(const Object& object, FunctionRef<void(Object&)> change) {
   std::shared_ptr<Object> copy = clone(*current);
   change(*copy);
   put(std::move(copy));
+}
+
+std::shared_ptr<const mvcc::Timestamp> Editor::commit_timestamp(mvcc::Timestamp until_then) const {
+  const auto commit = std::make_shared<mvcc::Timestamp>(until_then);
+  execution::SessionContext& session = context.session;
+  session.transaction.on_commit([commit, &transactions = session.resources.transactions] {
+    *commit = transactions.last_commit() + 1;
+  });
+  return commit;
 }
 
 execution::CollectedResult Editor::run_on_latest(execution::StatementContext::Bind bind) {

@@ -80,6 +80,9 @@ class Editor {
   void edit(const Object& object, FunctionRef<void(Object&)> change);
   void drop(ObjectId id) { context.catalog_changes().drop(id); }
 
+  /// Holds `until_then`, and from this transaction's commit on, that commit's timestamp.
+  std::shared_ptr<const mvcc::Timestamp> commit_timestamp(mvcc::Timestamp until_then) const;
+
   /// Runs a plan on the latest rows of locked tables, whatever the transaction's snapshot.
   execution::CollectedResult run_on_latest(execution::StatementContext::Bind bind);
 

@@ -1,8 +1,12 @@
 #include "ddl/reshape.hpp"
 
 #include <algorithm>
+#include <utility>
 
+#include "algebra/analysis.hpp"
+#include "binder/stored/rules.hpp"
 #include "catalog/layout.hpp"
+#include "catalog/statistics.hpp"
 #include "ddl/alter_columns.hpp"
 #include "ddl/columns.hpp"
 #include "ddl/constraints.hpp"
@@ -58,10 +62,21 @@ void retype_rules(Editor& editor, Table& table, uint32_t position) {
   }
 }
 
-void revalidate_constraints(Editor& editor, ObjectId id, uint32_t position) {
+/// Whether every expression gives a value the same meaning under both types.
+bool behave_alike(Type a, Type b) {
+  const auto family = [](Type type) {
+    const TypeId id = (type.id == TypeId::Array ? type.element() : type).unmodified().id;
+    return id == TypeId::Varchar ? TypeId::Text : id;
+  };
+  // The padding of a char(n) shows in its size.
+  return a == b || (family(a) == family(b) && family(a) != TypeId::Char);
+}
+
+/// `rereads` says whether the rows must be checked again, and not only the types.
+void revalidate_constraints(Editor& editor, ObjectId id, uint32_t position, bool rereads) {
   const Table& table = editor.lock(id);
   for (const catalog::Check& check : table.checks) {
-    if (check.validated && has_position(check.columns(), position))
+    if (rereads && check.validated && has_position(check.columns(), position))
       validate_check(editor, table, check);
   }
   std::vector<catalog::Reference> keys = editor.catalog().references_to(table);
@@ -72,8 +87,35 @@ void revalidate_constraints(Editor& editor, ObjectId id, uint32_t position) {
   }
   for (const auto& [referrer, key] : keys) {
     check_key_types(editor.lock(referrer->id), *key, editor.lock(key->referenced_table));
-    if (key->validated) validate_foreign_key(editor, *referrer, *key);
+    if (rereads && key->validated) validate_foreign_key(editor, *referrer, *key);
   }
+}
+
+/// Puts a draft whose last column is new. The rows read its default as a constant, unless that may
+/// differ from row to row.
+void put_with_new_column(Editor& editor, Table table) {
+  const auto position = static_cast<uint32_t>(table.columns.size() - 1);
+  catalog::Column& column = table.columns.back();
+  if (algebra::volatility(*binder::default_value(column)) == Volatility::Volatile)
+    return rewrite_table(editor, std::move(table));
+
+  if (!column.default_value.empty()) {
+    const execution::CollectedResult result =
+        editor.run_on_latest([&](const binder::BindOptions& options) {
+          return binder::bind_default_value(column, options);
+        });
+    column.set_initial_value(result.rows[0][0].datum());
+  }
+  table.statistics = std::make_shared<catalog::StatisticsHolder>();
+  column.stores_nulls = !column.not_null || !column.initial;
+  if (column.not_null && column.stores_nulls) {
+    // Only an empty table can take it, and older snapshots may still see rows there.
+    column.not_null = false;
+    editor.put(table);
+    validate_not_null(editor, editor.lock(table.id), position);
+    column.not_null = true;
+  }
+  editor.put(std::move(table));
 }
 
 }  // namespace
@@ -90,7 +132,7 @@ void add_column(Editor& editor, Table table, const pg::AlterTableCmd& command) {
   const ObjectId id = table.id;
   std::vector<ConstraintClause> constraints;
   define_column(editor, table, definition, constraints);
-  rewrite_table(editor, std::move(table));
+  put_with_new_column(editor, std::move(table));
   add_validated_constraints(editor, editor.lock(id), std::move(constraints));
 }
 
@@ -115,7 +157,7 @@ void drop_column(Editor& editor, Table table, const pg::AlterTableCmd& command) 
   table = editor.lock(id);
   const ObjectId sequence = table.columns[position].sequence;
   bury_column(table, position);
-  rewrite_table(editor, std::move(table));
+  editor.put(std::move(table));
   dropper.drop(sequence);
 }
 
@@ -130,7 +172,7 @@ void change_column_type(Editor& editor, Table table, const pg::AlterTableCmd& co
   }
 
   catalog::Column& column = table.columns[position];
-  column.type = binder::resolve_type(*definition.type_name);
+  const Type old_type = std::exchange(column.type, binder::resolve_type(*definition.type_name));
   check_storable(column.name, column.type);
   retype_rules(editor, table, position);
   if (column.identity != catalog::Identity::None) {
@@ -139,9 +181,13 @@ void change_column_type(Editor& editor, Table table, const pg::AlterTableCmd& co
     redefine_sequence(editor, sequence, {});
     editor.put(std::move(sequence));
   }
-  rewrite_table(editor, std::move(table),
-                {position, pg::is_set(definition.raw_default) ? definition.raw_default : nullptr});
-  revalidate_constraints(editor, id, position);
+  const binder::Conversion conversion{
+      position, pg::is_set(definition.raw_default) ? definition.raw_default : nullptr};
+  const bool keeps_rows = binder::keeps_stored_values(editor.lock(id), table, conversion,
+                                                      editor.context.bind_options());
+  const bool rereads = !keeps_rows || !behave_alike(old_type, column.type);
+  keeps_rows ? editor.put(std::move(table)) : rewrite_table(editor, std::move(table), conversion);
+  revalidate_constraints(editor, id, position, rereads);
 }
 
 void change_not_null(Editor& editor, Table table, const pg::AlterTableCmd& command, bool not_null) {
@@ -154,8 +200,8 @@ void change_not_null(Editor& editor, Table table, const pg::AlterTableCmd& comma
                 column.name);
   if (not_null) validate_not_null(editor, table, position);
   column.not_null = not_null;
-  if (column.stores_nulls) return editor.put(std::move(table));
-  rewrite_table(editor, std::move(table));
+  column.stores_nulls = true;
+  editor.put(std::move(table));
 }
 
 }  // namespace tine::ddl

@@ -30,7 +30,11 @@ void check_storage_option(const pg::DefElem& option) {
 }  // namespace
 
 void allocate_relation(Editor& editor, Table& table) {
-  for (catalog::Column& column : table.columns) column.stores_nulls = !column.not_null;
+  for (catalog::Column& column : table.columns) {
+    column.stores_nulls = !column.not_null;
+    column.initial.reset();
+  }
+  table.nulls_until.reset();
   table.relation = catalog::create_relation(editor.context.session.resources.transactions, table);
   table.statistics = std::make_shared<catalog::StatisticsHolder>();
   for (catalog::Index& index : table.indexes) index.tree.reset();
@@ -61,13 +65,7 @@ void rewrite_table(Editor& editor, Table table, binder::Conversion conversion) {
                                 options);
   });
   build_indexes(editor, table);
-
-  const auto commit = std::make_shared<mvcc::Timestamp>(0);
-  table.rewritten_at = commit;
-  execution::SessionContext& session = editor.context.session;
-  session.transaction.on_commit([commit, &transactions = session.resources.transactions] {
-    *commit = transactions.last_commit() + 1;
-  });
+  table.rewritten_at = editor.commit_timestamp(0);
   editor.put(std::move(table));
 }
 

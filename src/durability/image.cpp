@@ -53,10 +53,6 @@ class ImageStream {
   uint64_t size_ = 0;
 };
 
-bool keeps_values(const catalog::Table& table, size_t column) {
-  return !table.relation->columns()[column].dropped;
-}
-
 /// The blobs of the previous checkpoint that the next one refers to, and does not write again.
 class ReusableBlobs {
  public:
@@ -90,7 +86,7 @@ class ReusableBlobs {
       table->relation->table().for_each_chunk([&](const storage::Chunk& chunk) {
         for (size_t column = 0; column < table->columns.size(); ++column) {
           const SavedVector* const saved = find(chunk.vector(column));
-          if (saved && keeps_values(*table, column)) bytes[saved->pack] += saved->size;
+          if (saved && !table->columns[column].dropped) bytes[saved->pack] += saved->size;
         }
       });
     }
@@ -106,7 +102,7 @@ class ReusableBlobs {
       const catalog::Table* const table = by_relation[chunk.relation];
       if (!table) continue;
       for (size_t i = 0; i < std::min(chunk.vectors.size(), table->columns.size()); ++i)
-        if (!keeps_values(*table, i)) bytes[chunk.vectors[i].pack] += chunk.vectors[i].size;
+        if (table->columns[i].dropped) bytes[chunk.vectors[i].pack] += chunk.vectors[i].size;
     }
     return bytes;
   }
@@ -191,7 +187,7 @@ class ImageProducer {
     saved.vectors.resize(table.columns.size());
     storage::Encoder encoder;
     for (size_t column = 0; column < saved.vectors.size(); ++column) {
-      if (!keeps_values(table, column) || chunk.vector(column).is_constant()) continue;
+      if (table.columns[column].dropped || chunk.vector(column).is_constant()) continue;
       const SavedVector* const earlier = reusable_.find(chunk.vector(column));
       saved.vectors[column] = earlier ? *earlier : save_vector(chunk, column, encoder);
     }

@@ -1,6 +1,8 @@
 #include "durability/restored_state.hpp"
 
+#include <algorithm>
 #include <unordered_set>
+#include <utility>
 
 #include "catalog/physical.hpp"
 #include "catalog/record.hpp"
@@ -20,6 +22,14 @@ catalog::Table without_indexes(catalog::Table table) {
   return table;
 }
 
+bool fits_same_rows(const catalog::Table& before, const catalog::Table& after) {
+  const auto fits = [](const catalog::Column& old, const catalog::Column& column) {
+    return old.type.physical() == column.type.physical() && old.dropped <= column.dropped;
+  };
+  return before.columns.size() <= after.columns.size() &&
+         std::equal(before.columns.begin(), before.columns.end(), after.columns.begin(), fits);
+}
+
 }  // namespace
 
 void RestoredState::put_object(std::string_view record) {
@@ -28,13 +38,8 @@ void RestoredState::put_object(std::string_view record) {
   // The id of a temporary object must not come to mean another while this record is read again.
   for (const catalog::ObjectId id : catalog::requirements(*decoded.object))
     catalogs_.reserve_id(id);
-  if (decoded.object->kind == catalog::ObjectKind::Table) {
-    auto& table = static_cast<catalog::Table&>(*decoded.object);
-    KnownRelation& known = relations_[decoded.relation_id];
-    if (!known.relation)
-      known = {catalog::create_relation(transactions_, table, decoded.relation_id), table};
-    table.relation = known.relation;
-  }
+  if (decoded.object->kind == catalog::ObjectKind::Table)
+    put_table(static_cast<catalog::Table&>(*decoded.object), decoded.relation_id);
   if (decoded.object->kind == catalog::ObjectKind::Sequence) {
     // A counter that is known already may have been logged since this record was encoded.
     auto& sequence = static_cast<catalog::Sequence&>(*decoded.object);
@@ -42,6 +47,22 @@ void RestoredState::put_object(std::string_view record) {
   }
   objects_[decoded.object->id] = decoded.object;
   objects_changed_ = true;
+}
+
+void RestoredState::put_table(catalog::Table& table, uint64_t relation_id) {
+  KnownRelation& known = relations_[relation_id];
+  if (!known.relation) {
+    table.relation = catalog::create_relation(transactions_, table, relation_id);
+    known = {table.relation, without_indexes(table)};
+    return;
+  }
+  table.relation = known.relation;
+  if (!fits_same_rows(known.definition, table))
+    throw Error(sqlstate::kDataCorrupted, "the columns of \"{}\" do not fit its rows", table.name);
+  const catalog::Table before = std::exchange(known.definition, without_indexes(table));
+  catalog::synchronize(before, known.definition);
+  for (const mvcc::ColumnId column : catalog::newly_dropped_columns(before, table))
+    mvcc::restore_column_drop(*known.relation, column);
 }
 
 mvcc::Relation& RestoredState::relation(uint64_t id) const {
@@ -146,7 +167,8 @@ const Datum* RestoredState::read_values(ByteReader& in, const mvcc::Relation& re
   for (size_t i = 0; i < columns.size(); ++i) {
     const Physical physical = table.physical(columns[i]);
     Datum& value = values_[i];
-    value.is_null = table.columns()[columns[i]].nullable && in.get<uint8_t>() != 0;
+    const storage::ColumnSpec& spec = table.columns()[columns[i]];
+    value.is_null = spec.dropped || (spec.nullable && in.get<uint8_t>() != 0);
     if (value.is_null) continue;
     if (physical == Physical::String) {
       value.string = String(in.get_bytes(get_varint(in)));
@@ -186,11 +208,8 @@ std::vector<catalog::Table*> RestoredState::tables() const {
 }
 
 void RestoredState::publish() {
-  for (catalog::Table* table : tables()) {
-    catalog::synchronize(without_indexes(relations_.at(table->relation->id()).made_for),
-                         without_indexes(*table));
+  for (catalog::Table* table : tables())
     table->statistics = std::make_shared<catalog::StatisticsHolder>();
-  }
   const catalog::CatalogPtr initial = catalogs_.latest();
   std::vector<catalog::Change> changes;
   initial->for_each([&](const catalog::Object& object) {

@@ -41,9 +41,10 @@ class RestoredState {
  private:
   struct KnownRelation {
     std::shared_ptr<mvcc::Relation> relation;
-    catalog::Table made_for;  ///< The definition whose names and checks it has.
+    catalog::Table definition;  ///< The one that it matches, without the indexes.
   };
 
+  void put_table(catalog::Table& table, uint64_t relation_id);
   bool is_merge_of_dropped_relation(std::string_view record) const;
   void replay_pieces(ByteReader& in, const LogReader& log);
   void replay_entry(EntryKind kind, ByteReader& in);

@@ -59,6 +59,8 @@ const ExecutionReport& Executor::execute(FunctionRef<Invocation()> resolve, Resu
     const Invocation invocation = begin_statement(resolve);
     const Plan& plan = *invocation.plan;
     if (plan.modifies && session_.transaction.read_only) throw read_only_violation(plan.command);
+    // After a failure of the log, a relation may have columns that the catalog has given up.
+    if (plan.local->summary.writes) session_.transaction.require_working_log();
     report_.command = plan.command;
     const MemoryReserve reserve(plan.runs_when_full);
 

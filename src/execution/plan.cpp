@@ -106,11 +106,14 @@ class PlanMaker {
                                 .path = session_.search_path(),
                                 .parameter_types = request_.parameter_types,
                                 .allow_parameters = request_.infer_parameters,
-                                .lift_literals = lift_literals});
+                                .lift_literals = lift_literals,
+                                .snapshot = index_horizon(session_)});
     check_privileges(catalog_, session_.role, variant->statement);
     planner::Options options;
     options.use_indexes = use_indexes;
-    options.index_usable = [this](const catalog::Index& index) { return may_use(index); };
+    options.index_usable = [this](const catalog::Index& index) {
+      return may_rely_on(index.tree->valid_from());
+    };
     options.analyze = [this](const catalog::Table& table) { analyze_table(session_, table); };
     options.disabled_passes = session_.preferences->disabled_passes;
     variant->summary = planner::optimize(variant->statement, options);
@@ -118,8 +121,8 @@ class PlanMaker {
     return variant;
   }
 
-  bool may_use(const catalog::Index& index) {
-    const mvcc::Timestamp valid_from = index.tree->valid_from();
+  /// Whether the session's snapshot has this commit. If not, the plan is good for that one only.
+  bool may_rely_on(mvcc::Timestamp valid_from) {
     if (valid_from > index_horizon(session_)) return plan_->reusable = false;
     plan_->indexes_valid_from = std::max(plan_->indexes_valid_from, valid_from);
     return true;
@@ -190,6 +193,7 @@ class PlanMaker {
       const auto* table = catalog_.find<catalog::Table>(use.object);
       if (!table) continue;
       if (table->rewritten_at) require_rows_since(*table->rewritten_at, *table);
+      if (table->nulls_until) may_rely_on(*table->nulls_until);
       // The compiler will ask for these, and must find what it would find now.
       if (use.action == Action::Update || use.action == Action::Delete)
         catalog_.references_to(*table);

@@ -5,6 +5,7 @@
 
 #include "base/error.hpp"
 #include "base/scope_exit.hpp"
+#include "catalog/physical.hpp"
 #include "durability/redo_record.hpp"
 #include "durability/store.hpp"
 #include "execution/plan_cache.hpp"
@@ -31,12 +32,16 @@ std::vector<catalog::ObjectId> replaced_objects(const catalog::CatalogTransactio
   return ids;
 }
 
-/// Tells the supervisor of those among `objects` that are tables and have lost their relation.
+/// Tells the supervisor of those among `objects` that are tables and have lost rows or columns.
 void report_dropped_rows(std::span<const catalog::ObjectId> objects, const catalog::Catalog& before,
-                         snapshot::Supervisor& snapshots) {
+                         const catalog::Catalog& after, snapshot::Supervisor& snapshots) {
   for (const catalog::ObjectId id : objects) {
     const auto* table = before.find<catalog::Table>(id);
-    if (table && table->relation->is_dropped()) snapshots.note_dropped_rows(before.version_of(id));
+    if (!table) continue;
+    const auto* now = after.find<catalog::Table>(id);
+    if (table->relation->is_dropped() ||
+        (now && !catalog::newly_dropped_columns(*table, *now).empty()))
+      snapshots.note_dropped_rows(before.version_of(id));
   }
 }
 
@@ -127,7 +132,7 @@ void TransactionBlock::commit_with_catalog() {
   depend_on(timestamp);
   commit_actions_.clear();
   resources_.plans.evict_users_of(replaced);
-  report_dropped_rows(replaced, *before, resources_.snapshots);
+  report_dropped_rows(replaced, *before, catalog.base(), resources_.snapshots);
   if (log_) {
     // If the log fails, the rows go back to the last durable commit, and the schema must match.
     ScopeExit revert([&] { resources_.catalogs.revert_to(*before); });

@@ -13,13 +13,13 @@ namespace tine::mvcc {
 namespace {
 
 /// The last commit that removed a row or changed these columns, of those that some snapshot lacks.
+/// If the builder itself did so, that is its transaction id.
 Timestamp last_key_change(const storage::Chunk& chunk, ColumnMask columns) {
   Timestamp last = 0;
   if (!chunk.has_versions()) return last;
   for (uint32_t slot = 0; slot < chunk.size(); ++slot) {
     for_each_unseen({chunk, slot}, ReadView{}, [&](const Version& version, StepKind kind) {
-      if (kind != StepKind::Insert && (version.changed_columns() & columns) != 0 &&
-          version.owner->committed())
+      if (kind != StepKind::Insert && (version.changed_columns() & columns) != 0)
         last = std::max<Timestamp>(last, version.owner->stamp);
     });
   }
@@ -30,18 +30,22 @@ Timestamp last_key_change(const storage::Chunk& chunk, ColumnMask columns) {
 class Reservation {
  public:
   Reservation(std::shared_ptr<Index> reserved, TransactionId builder)
-      : index(std::move(reserved)), builder_(builder) {
+      : index(std::move(reserved)), shared_(index->relation().state().shared), builder_(builder) {
     index->state().reserved_for = builder;
   }
   Reservation(const Reservation&) = delete;
   Reservation& operator=(const Reservation&) = delete;
   ~Reservation() {
+    // If the builder has committed, the clock has reached that commit.
+    if (index->valid_from() >= kFirstTransactionId)
+      index->state().valid_from = shared_.clock.load();
     index->state().reserved_for.compare_exchange_strong(builder_, IndexState::kAnybody);
   }
 
   const std::shared_ptr<Index> index;
 
  private:
+  const SharedState& shared_;
   TransactionId builder_;
 };
 
@@ -52,7 +56,7 @@ std::shared_ptr<Index> build_index(Relation& relation, IndexSpec spec, unsigned 
   IndexState& state = index->state();
   relation.table().for_each_chunk([&](const storage::Chunk& chunk) {
     state.valid_from =
-        std::max(state.valid_from, last_key_change(chunk, column_mask(index->columns())));
+        std::max(state.valid_from.load(), last_key_change(chunk, column_mask(index->columns())));
   });
   const auto refuse_unless_null = [&](RowId row) {
     index::KeyBuffer key;

@@ -76,7 +76,8 @@ struct IndexState {
   index::Art tree;
   const storage::Table& table;
   std::vector<Part> parts;
-  Timestamp valid_from = 0;
+  /// Above every timestamp while it depends on a commit that is still to come.
+  std::atomic<Timestamp> valid_from{0};
   std::atomic<bool> enforced{true};
   /// Its builder, until that commits: it may be incomplete, and a rollback would empty it.
   std::atomic<TransactionId> reserved_for{kAnybody};

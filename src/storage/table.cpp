@@ -213,6 +213,7 @@ std::unique_ptr<Vector> Table::make_frozen(ColumnId column, std::string_view blo
 std::unique_ptr<Vector> Table::make_constant(ColumnId column) const {
   if (std::ranges::count(discarded_columns(), column) > 0)
     return Vector::make_discarded(physical(column));
+  if (columns_[column].dropped) return Vector::make_constant(physical(column), Datum::null());
   return stores_[column]->initial->duplicate();
 }
 

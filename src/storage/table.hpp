@@ -99,7 +99,7 @@ class Table {
 
   /// A frozen vector for a self-contained blob, which may share strings with the column's others.
   std::unique_ptr<Vector> make_frozen(ColumnId column, std::string_view blob, int node) const;
-  /// What a chunk has in place of a vector if it is older than the column, or that is discarded.
+  /// What a chunk has in place of a vector if it is older than the column, or that is dropped.
   std::unique_ptr<Vector> make_constant(ColumnId column) const;
   /// An empty hot chunk in the table's layout, not yet part of it.
   std::unique_ptr<Chunk> make_chunk(uint32_t capacity, int node) const;

@@ -23,7 +23,7 @@ void tine_snapshots(Rows& rows) {
 
 /// A relation may have more: those that an open transaction has added.
 bool has_column(const Table& table, storage::ColumnId column) {
-  return column < table.columns.size();
+  return column < table.columns.size() && !table.columns[column].dropped;
 }
 
 void tine_vectors(Rows& rows) {

@@ -197,11 +197,22 @@ std::optional<CastContext> cast_context(Type from, Type to) {
 }
 
 bool is_text_relabeling(Type from, Type to) {
-  if (!from.is_text() && from.id != TypeId::Unknown && from.id != TypeId::InternalChar)
+  if (!from.is_text() && from.id != TypeId::Unknown && from.id != TypeId::InternalChar &&
+      from.id != TypeId::Json)
     return false;
   if ((to.id == TypeId::Char || to.id == TypeId::Name) && from.id != to.id) return false;
   return to.length == Type::kUnbounded ||
          (from.length != Type::kUnbounded && from.length <= to.length);
+}
+
+bool is_moment_relabeling(Type from, Type to) {
+  constexpr int32_t kAllDigits = 6;
+  const auto digits = [](Type type) {
+    return type.length == Type::kUnbounded ? kAllDigits : type.length;
+  };
+  const bool keeps_fields = to.precision == from.precision ||
+                            static_cast<IntervalFields>(to.precision) == IntervalFields::All;
+  return from.id == to.id && keeps_fields && digits(from) <= digits(to);
 }
 
 }  // namespace
@@ -222,7 +233,7 @@ bool is_relabeling(Type from, Type to) {
   }
   if (from.is_object_id()) return to.is_object_id() || to.id == TypeId::BigInt;
   if (from.id == TypeId::Boolean) return to.id == TypeId::Integer;
-  return is_moment(from) && to == from.unmodified();
+  return is_moment(from) && is_moment_relabeling(from, to);
 }
 
 const Function* resolve_cast(Type from, Type to, CastContext context) {

@@ -80,13 +80,15 @@ class World:
         if client.transaction:
             client.transaction.steps.append(prediction)
         else:
-            self.publish(prediction.applied_to(self.committed), prediction.claims)
+            self.publish(prediction.applied_to(self.committed), prediction.claims, [prediction])
         return True
 
-    def publish(self, state, claims):
+    def publish(self, state, claims, steps=None):
         self.history.append(state)
         for transaction in self._others(None):
-            if transaction.snapshot:
+            if transaction.snapshot and steps:
+                transaction.follow_commit(steps, claims)
+            elif transaction.snapshot:
                 transaction.altered_since_snapshot.add_alterations(claims)
 
     def begin(self, client, isolation="read committed"):
@@ -107,7 +109,7 @@ class World:
         if reply.sqlstate:
             assert reply.sqlstate in self._shortages(client, statement), reply.message
         else:
-            self.publish(outcome, transaction.claims)
+            self.publish(outcome, transaction.claims, transaction.steps)
         client.transaction = None
 
     def roll_back(self, client):

@@ -67,6 +67,36 @@ ExpressionPtr converted(Context& context, ExpressionPtr value, const catalog::Co
   return coerce(context, std::move(value), column.type, CastContext::Assignment);
 }
 
+/// A table's rows, and what becomes of their values in a draft.
+struct RewrittenRows {
+  RewrittenRows(Context& context, const catalog::Table& table, const catalog::Table& draft,
+                Conversion conversion)
+      : context(context), draft(draft), conversion(conversion), scope(context, nullptr) {
+    FromItem item = scan_table(context, table, nullptr);
+    old_row = scanned_row(item.ranges.front());
+    plan = std::move(item.plan);
+    scope.clause = Clause::Transform;
+    scope.ranges = std::move(item.ranges);
+  }
+
+  ExpressionPtr value(uint32_t position) {
+    ExpressionPtr old = reference(old_row[position]);
+    const bool by_using = conversion.value != nullptr && position == conversion.position;
+    if (by_using) {
+      const std::optional<Field> row = bind_row_as_text(scope, *conversion.value);
+      old = row ? row->value : bind_expression(scope, *conversion.value);
+    }
+    return converted(context, std::move(old), draft.columns[position], by_using);
+  }
+
+  Context& context;
+  const catalog::Table& draft;
+  Conversion conversion;
+  Scope scope;
+  OperatorPtr plan;
+  Columns old_row;
+};
+
 ExpressionPtr value_after_action(Context& context, const catalog::Table& table,
                                  const catalog::ForeignKey& key, catalog::ReferentialAction action,
                                  uint32_t part) {
@@ -141,27 +171,29 @@ algebra::Statement bind_rewrite(const catalog::Table& table, const catalog::Tabl
                                 Conversion conversion, const BindOptions& options) {
   return plan_of(algebra::Statement::Command::Insert, options, [&](Context& context) {
     context.note_use(table, TableUse::Select);
-    FromItem rows = scan_table(context, table, nullptr);
-    const Columns old_row = scanned_row(rows.ranges.front());
-    Scope scope(context, nullptr);
-    scope.clause = Clause::Transform;
-    scope.ranges = std::move(rows.ranges);
-
+    RewrittenRows rows(context, table, draft, conversion);
     std::vector<uint32_t> positions = draft.live_columns();
-    std::erase_if(positions, [&](uint32_t position) { return position >= old_row.size(); });
+    std::erase_if(positions, [&](uint32_t position) { return position >= table.columns.size(); });
     BoundQuery source{std::move(rows.plan)};
-    for (const uint32_t position : positions) {
-      ExpressionPtr value = reference(old_row[position]);
-      const bool by_using = conversion.value != nullptr && position == conversion.position;
-      if (by_using) {
-        const std::optional<Field> row = bind_row_as_text(scope, *conversion.value);
-        value = row ? row->value : bind_expression(scope, *conversion.value);
-      }
-      source.fields.push_back(
-          {{}, converted(context, std::move(value), draft.columns[position], by_using)});
-    }
-    add_map(source.plan, std::move(scope.precomputed));
+    for (const uint32_t position : positions) source.fields.push_back({{}, rows.value(position)});
+    add_map(source.plan, std::move(rows.scope.precomputed));
     return BoundQuery{make_insert(context, draft, positions, std::move(source))};
+  });
+}
+
+bool keeps_stored_values(const catalog::Table& table, const catalog::Table& draft,
+                         Conversion conversion, const BindOptions& options) {
+  Context context(options);
+  RewrittenRows rows(context, table, draft, conversion);
+  ExpressionPtr value = rows.value(conversion.position);
+  while (value->kind == ExpressionKind::Relabel) value = value->arguments[0];
+  return value->kind == ExpressionKind::Column &&
+         value->index == rows.old_row[conversion.position].id;
+}
+
+algebra::Statement bind_default_value(const catalog::Column& column, const BindOptions& options) {
+  return plan_of(algebra::Statement::Command::Select, options, [&](Context& /*context*/) {
+    return BoundQuery{single_row(), {{column.name, default_value(column)}}};
   });
 }
 

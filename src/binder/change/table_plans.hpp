@@ -35,6 +35,13 @@ struct Conversion {
 algebra::Statement bind_rewrite(const catalog::Table& table, const catalog::Table& draft,
                                 Conversion conversion, const BindOptions& options);
 
+/// Whether that copy would give every value of the converted column the bits that it has.
+bool keeps_stored_values(const catalog::Table& table, const catalog::Table& draft,
+                         Conversion conversion, const BindOptions& options);
+
+/// Gives one row with the column's default.
+algebra::Statement bind_default_value(const catalog::Column& column, const BindOptions& options);
+
 /// CASCADE, SET NULL or SET DEFAULT. Each row that is fed has the columns of `table` by id, and
 /// then its row id. For a cascading update the parameters are the new key, in the referenced types.
 algebra::Statement bind_key_action(catalog::ObjectId table, catalog::ObjectId key, bool for_update,

@@ -73,6 +73,7 @@ FromItem scan_all(Context& context, const catalog::Table& table) {
   auto scan = algebra::make<algebra::TableScan>();
   scan->table = &table;
   scan->alias = table.name;
+  scan->sees_former_nulls = table.nulls_until && *table.nulls_until > context.options.snapshot;
   const Columns columns = new_row(context, table);
   for (uint32_t position = 0; position < columns.size(); ++position)
     scan->columns.push_back({position, columns[position]});

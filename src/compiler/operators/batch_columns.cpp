@@ -42,7 +42,7 @@ BatchColumns::BatchColumns(const algebra::TableScan& scan,
     vector.values = b.load(ir::Kind::Ptr, data, offset + offsetof(ColumnData, base));
     vector.stride = packed ? b.i64(width_of(column.type.physical()))
                            : b.load(ir::Kind::I64, data, offset + offsetof(ColumnData, stride));
-    if (scan.table->columns[position].not_null) continue;
+    if (scan.is_never_null(position)) continue;
     vector.nulls = b.load(ir::Kind::Ptr, data, offset + offsetof(ColumnData, nulls));
   }
 }

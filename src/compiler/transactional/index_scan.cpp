@@ -82,7 +82,7 @@ class IndexScanWriter {
     if (scan_.row_id) row.define(scan_.row_id->id, {scan_.row_id->type, row_id});
     for (size_t i = 0; i < fetched_.size(); ++i) {
       const algebra::Column column = fetched_[i].column;
-      const bool nullable = !scan_.table->columns[fetched_[i].position].not_null;
+      const bool nullable = !scan_.is_never_null(fetched_[i].position);
       row.define_lazily(column.id,
                         [=, this] { return load_datum(column.type, nullable, out_, i); });
     }

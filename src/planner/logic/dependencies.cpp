@@ -96,7 +96,7 @@ ColumnSet Dependencies::visit_table(const Operator& scan) {
     const auto read = std::ranges::find(access.columns, position, &TableColumn::position);
     if (read == access.columns.end()) return false;
     rule.from.insert(read->column.id);
-    return access.table->columns[position].not_null;
+    return access.is_never_null(position);
   };
   for (const catalog::Index& index : access.table->indexes) {
     if (!index.unique || !context_.trusts(index)) continue;

@@ -102,8 +102,7 @@ class IndexChooser {
     const auto rejects = [&](const auto& c) {
       return rejects_nulls(*c, ColumnSet({column.column}));
     };
-    return !scan_.table->columns[column.position].not_null &&
-           std::ranges::none_of(conditions_, rejects);
+    return !scan_.is_never_null(column.position) && std::ranges::none_of(conditions_, rejects);
   }
 
   /// An index ascends, with NULLs last. Sets the direction.

@@ -14,7 +14,7 @@ from system.model.objects import (
     Sequence,
     View,
 )
-from system.model.statement import alter
+from system.model.statement import alter, read
 from system.model.writing import put_validated, with_value
 
 MOST_COLUMNS = 7
@@ -40,9 +40,13 @@ def _views_of(db, table, column):
 def add_column(turn, table=None):
     table, column = table or turn.table(), new_column(turn)
     require(len(table.columns) < MOST_COLUMNS)
-    table = _with_each_row(table, lambda row: (*row, column.default))
-    table = table.but(columns=(*table.columns, column))
-    return alter_table(turn, f"add column {column_definition(column)}", table)
+
+    def wider(table):
+        table = _with_each_row(table, lambda row: (*row, column.default))
+        return table.but(columns=(*table.columns, column))
+
+    command = f"add column {column_definition(column)}"
+    return alter_table(turn, command, wider(table)).but(reshape=wider)
 
 
 @action(2)
@@ -51,12 +55,15 @@ def drop_column(turn):
     column, cascade = turn.column(table), turn.chance(0.7)
     at = table.position(column.number)
 
-    def effect(db):
-        narrower = _with_each_row(table, lambda row: row[:at] + row[at + 1 :])
-        narrower = narrower.without_rules(table.rules_of(Rule, column))
+    def narrower(table):
+        table = _with_each_row(table, lambda row: row[:at] + row[at + 1 :])
+        table = table.without_rules(table.rules_of(Rule, column))
         if not isinstance(table.layout, str):
-            narrower = narrower.but(layout=tuple(n for n in table.layout if n != column.number))
-        db.put(narrower.but(columns=table.columns[:at] + table.columns[at + 1 :]))
+            table = table.but(layout=tuple(n for n in table.layout if n != column.number))
+        return table.but(columns=table.columns[:at] + table.columns[at + 1 :])
+
+    def effect(db):
+        db.put(narrower(table))
         views = _views_of(db, table, column)
         if views and not cascade:
             raise Refusal(STILL_DEPENDED_ON)
@@ -64,7 +71,8 @@ def drop_column(turn):
         db.drop([*views, *serials], cascade)
 
     sql = f"alter table {turn.name_of(table)} drop column {column.name}{' cascade' * cascade}"
-    return alter(sql, [table], effect)
+    drops_more = _views_of(turn.db, table, column) or turn.db.serials_of(table)
+    return alter(sql, [table], effect, reshape=None if drops_more else narrower)
 
 
 @action(2)
@@ -85,7 +93,14 @@ def change_type(turn):
             raise Refusal(NOT_SUPPORTED)
         put_validated(db, changed)
 
-    return alter_table(turn, command, changed).but(effect=effect)
+    reshape = (lambda table: table.with_column(new)) if _keeps_bits(old, new) else None
+    return alter_table(turn, command, changed).but(effect=effect, reshape=reshape)
+
+
+def _keeps_bits(old, new):
+    if old.is_text and new.is_text:
+        return TEXT_TYPES.index(old.type) <= TEXT_TYPES.index(new.type)
+    return old.type == new.type
 
 
 def _possible_types(table, column):
@@ -108,7 +123,25 @@ def toggle_not_null(turn):
     table = turn.table()
     column = turn.column(table)
     command = f"alter {column.name} {'drop' if column.not_null else 'set'} not null"
-    return alter_table(turn, command, table.with_column(column.but(not_null=not column.not_null)))
+
+    def toggled(table):
+        return table.with_column(column.but(not_null=not column.not_null))
+
+    return alter_table(turn, command, toggled(table)).but(reshape=toggled)
+
+
+@action(1)
+def change_columns_under_a_snapshot(turn):
+    """The older snapshot reads its own rows, in the new columns."""
+    reader = turn.choose([one for one in turn.world.clients if not one.transaction])
+    require(reader is not turn.client and not turn.client.transaction)
+    statement = turn.choose([add_column, drop_column, change_type, toggle_not_null])(turn)
+    table = statement.subjects[0]
+    require(statement.reshape and not table.session)
+    turn.world.begin(reader, "repeatable read")
+    turn.world.run(turn.client, statement)
+    sql = f"select * from {turn.db.qualified(table)}"
+    turn.world.run(reader, read(sql, [table], lambda db: db.rows_of(table)))
 
 
 @action(1)

@@ -11,7 +11,7 @@ ID = 0  # The number and the position of the column `id`, by which the model kno
 
 INTEGER_TYPES = ("integer", "bigint")
 NUMBER_TYPES = (*INTEGER_TYPES, "numeric(20,0)", "double precision")
-TEXT_TYPES = ("text", "character varying(1000)")
+TEXT_TYPES = ("character varying(1000)", "character varying(2000)", "text")  # Ever wider.
 
 immutable = dataclass(frozen=True, kw_only=True)
 

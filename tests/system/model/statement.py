@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from enum import IntEnum
 
 from system.model.database import Database
-from system.model.objects import Object, Value
+from system.model.objects import Object, Table, Value
 
 
 class Access(IntEnum):
@@ -28,6 +28,8 @@ class Statement(Value):
     effect: Callable[[Database], list[tuple] | int | None] = lambda db: None
     copy_data: str = ""
     works_when_full: bool = False
+    # For an ALTER TABLE that copies no row: what older snapshots then see of their table.
+    reshape: Callable[[Table], Table] | None = None
 
 
 def read(*arguments, **options):

@@ -46,6 +46,16 @@ class Transaction:
             db = step.applied_to(db)
         return db
 
+    def follow_commit(self, steps, claims):
+        """A snapshot takes on changes of columns. It keeps off whatever else has been altered."""
+        altering = [step.statement for step in steps if step.statement.access == Access.ALTER]
+        if claims.meet(self.altered_since_snapshot) or not all(one.reshape for one in altering):
+            self.altered_since_snapshot.add_alterations(claims)
+            return
+        self.snapshot = self.snapshot.copy()
+        for one in altering:
+            self.snapshot.put(one.reshape(self.snapshot[one.subjects[0].oid]))
+
     def roll_back_to(self, savepoint):
         del self.steps[self.savepoints[savepoint] :]
         del self.savepoints[savepoint + 1 :]
