@@ -106,7 +106,7 @@ RowId Relation::insert(Transaction& transaction, const Datum* values) {
 }
 
 InsertResult Relation::try_insert(Transaction& transaction, const Datum* values,
-                                  std::span<const Index* const> arbiters, bool lock_conflict) {
+                                  std::span<const Index* const> arbiters) {
   TransactionState& writer = transaction.state();
   state_->check_not_null(table_->all_columns(), values);
   writer.prepare_write();
@@ -137,12 +137,9 @@ InsertResult Relation::try_insert(Transaction& transaction, const Datum* values,
   const storage::Chunk& chunk = *table_->chunk(storage::chunk_of(other));
   if (written_by_statement(chunk, storage::slot_of(other), writer.view))
     return {other, InsertResult::Outcome::ConflictInStatement};
-  if (lock_conflict) {
-    lock(transaction, other, WaitPolicy::Wait, LockStrength::NoKeyUpdate);
-  } else if (writer.isolation != Isolation::ReadCommitted &&
-             changed_since_snapshot(writer, chunk, storage::slot_of(other))) {
+  if (writer.isolation != Isolation::ReadCommitted &&
+      changed_since_snapshot(writer, chunk, storage::slot_of(other)))
     throw concurrent_update_error();
-  }
   if (ReadSet* const reads = TransactionState::reads_of(&transaction))
     reads->add_row(*this, id_, other, 0);
   return {other, InsertResult::Outcome::Conflict};

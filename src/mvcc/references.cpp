@@ -189,12 +189,6 @@ void Relation::find_latest(Transaction& transaction, Columns columns, const Datu
 }
 
 bool Relation::exists_latest(Transaction& transaction, Columns columns, const Datum* values) const {
-  const auto is_the_key = [&](const std::shared_ptr<Index>& index) {
-    return index->unique() && index->state().may_be_searched_by(transaction.view().transaction) &&
-           std::ranges::is_permutation(index->columns(), columns);
-  };
-  if (std::ranges::any_of(state_->index_list().indexes, is_the_key))
-    return share_key(transaction, columns, values);
   bool found = false;
   search_latest(
       transaction.state(), *this, columns, values, [] {},

@@ -58,9 +58,10 @@ class Relation : public std::enable_shared_from_this<Relation> {
   /// `values` is a whole row. Throws 23502 and 23505.
   RowId insert(Transaction& transaction, const Datum* values);
   /// For ON CONFLICT: inserts unless a row has the same key in one of `arbiters` (if none is given,
-  /// any unique index). With `lock_conflict` that row is locked, and is visible to the statement.
+  /// any unique index). It does not lock that row, which at READ COMMITTED the statement may not
+  /// see.
   InsertResult try_insert(Transaction& transaction, const Datum* values,
-                          std::span<const Index* const> arbiters, bool lock_conflict);
+                          std::span<const Index* const> arbiters);
   /// `values` go with `columns`. The row moves if a key changes or its chunk is frozen; `new_row`,
   /// if given, is set to where it is afterwards.
   WriteResult update(Transaction& transaction, RowId row, Columns columns, const Datum* values,

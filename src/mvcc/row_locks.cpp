@@ -49,6 +49,17 @@ const Move* look_for_key_changes(const TransactionState& transaction, const Rela
   return attempt.granted() ? move : nullptr;
 }
 
+/// What is in the way of a share, at any of the ids that the row has had since `view`.
+KeyShareAttempt look_along_moves(const TransactionState& transaction, const Relation& relation,
+                                 RowId row, const ReadView& view) {
+  KeyShareAttempt attempt;
+  while (row != kNoRow) {
+    const Move* const move = look_for_key_changes(transaction, relation, row, view, attempt);
+    row = move ? move->destination.load() : kNoRow;
+  }
+  return attempt;
+}
+
 /// Shares the ids that a row has had since `move`, and adds the new ones among them to `added`.
 /// Returns false if a move was rolled back meanwhile.
 bool share_destinations(TransactionState& transaction, const Relation& relation, const Move* move,
@@ -80,6 +91,10 @@ WriteResult lock_key(TransactionState& transaction, const Relation& relation, Ro
 
 KeyShareAttempt try_share_key(TransactionState& transaction, const Relation& relation, RowId row,
                               const ReadView& view) {
+  // A first look spares most withdrawals, each of which wakes all who wait for this transaction.
+  if (const KeyShareAttempt first = look_along_moves(transaction, relation, row, view);
+      !first.granted())
+    return first;
   while (transaction.key_shares.add(relation.id(), row)) {
     KeyShareAttempt attempt;
     const Move* const move = look_for_key_changes(transaction, relation, row, view, attempt);
@@ -95,14 +110,8 @@ KeyShareAttempt try_share_key(TransactionState& transaction, const Relation& rel
 
 bool wait_to_share_key(TransactionState& transaction, const Relation& relation, RowId row,
                        const ReadView& view, WaitPolicy policy) {
-  // It only looks. An attempt announces a release when it withdraws, and so two that waited for
-  // each other would keep waking each other, and never be seen as a deadlock.
   return wait_for_row(transaction, relation, policy, [&](Waiter::Holders& holders) {
-    KeyShareAttempt attempt;
-    for (RowId id = row; id != kNoRow;) {
-      const Move* const move = look_for_key_changes(transaction, relation, id, view, attempt);
-      id = move ? move->destination.load() : kNoRow;
-    }
+    const KeyShareAttempt attempt = look_along_moves(transaction, relation, row, view);
     if (attempt.holder && !attempt.key_is_gone) holders.push_back(attempt.holder);
   });
 }

@@ -110,8 +110,6 @@ class alignas(64) TransactionState {
   TableLocks table_locks;
   Waiter waiter;
   KeyShares key_shares{shared, waiter};
-  /// Lets bulk inserters on several threads take turns with all of the above.
-  std::mutex bulk_mutex;
 
  private:
   bool resume_parked();

@@ -121,12 +121,11 @@ TEST(Relation, TryInsertTellsConflictsApart) {
   Client client(bank, Isolation::ReadCommitted);
   client.transaction.begin_statement();
   const auto attempt = [&](int64_t id) {
-    return bank.accounts->try_insert(client.transaction, row_of(id, {}).data(), {}, true).outcome;
+    return bank.accounts->try_insert(client.transaction, row_of(id, {}).data(), {}).outcome;
   };
   EXPECT_EQ(attempt(0), InsertResult::Outcome::Conflict);
   EXPECT_EQ(attempt(1), InsertResult::Outcome::Inserted);
   EXPECT_EQ(attempt(1), InsertResult::Outcome::ConflictInStatement);
-  EXPECT_EQ(Client(bank, Isolation::ReadCommitted).lock(0, WaitPolicy::Skip), WriteResult::Skipped);
 }
 
 TEST(Relation, ANewIndexIgnoresNullKeysAndKnowsWhichSnapshotsItServes) {

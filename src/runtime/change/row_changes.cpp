@@ -17,7 +17,7 @@ void note_inserted(Execution& execution, const ChangeTarget& target, const Datum
 mvcc::InsertResult try_insert_row(Execution& execution, const ChangeTarget& target,
                                   const mvcc::Index* arbiter, const Datum* row) {
   const mvcc::InsertResult result =
-      target.relation->try_insert(writer_of(execution), row, {&arbiter, arbiter ? 1U : 0U}, false);
+      target.relation->try_insert(writer_of(execution), row, {&arbiter, arbiter ? 1U : 0U});
   if (result.outcome == mvcc::InsertResult::Outcome::Inserted)
     note_inserted(execution, target, row);
   return result;

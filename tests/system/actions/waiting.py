@@ -5,10 +5,11 @@ from system.actions.generators import some_values
 from system.actions.registry import action
 from system.errors import require
 from system.model import formulas
-from system.model.statement import alter, read
+from system.model.statement import alter, read, write
 from system.model.transaction import Prediction
 
 UNREAD_BYTES = 2_000_000  # More than a socket holds.
+STRENGTHS = ("key share", "share", "no key update", "update")
 
 
 def _wait(turn, holding, waiting):
@@ -46,6 +47,30 @@ def wait_for_row(turn):
         return changes.update(turn, table, column, values, formulas.between(key, key))
 
     return _wait(turn, change(), change())
+
+
+@action(1.5)
+def lock_row(turn):
+    """The lock must keep its strength while the freezer and other clients work around the row."""
+    require(not turn.world.site.configuration.is_tight)  # No 53200 for the probe.
+    table = turn.table(lambda table: not table.session)
+    key, (holder, prober) = turn.choose(table.rows), turn.two_idle_clients()
+    held, wanted = turn.rng.randrange(len(STRENGTHS)), turn.rng.randrange(len(STRENGTHS))
+    select = f"select id from {turn.name_of(table)} where id = {key} for"
+
+    def effect(db):
+        db.touched[table.oid].add(key)
+        return [(key,)] if key in db[table.oid].rows else []
+
+    locking = write(f"{select} {STRENGTHS[held]}", [table], effect)
+    turn.world.admit(holder, locking)  # To give up, if it must, before anything is sent.
+    turn.world.begin(holder)
+    assert turn.world.run(holder, locking)
+    yield holder, prober
+    free = prober.connection.rows(f"{select} {STRENGTHS[wanted]} skip locked")
+    conflicts = held + wanted >= STRENGTHS.index("update")
+    assert len(free) == (key in turn.world.view(holder)[table.oid].rows and not conflicts)
+    turn.world.commit(holder)
 
 
 @action(1.5)
