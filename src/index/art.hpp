@@ -5,6 +5,7 @@
 #include <memory>
 #include <span>
 
+#include "base/function_ref.hpp"
 #include "index/key.hpp"
 #include "index/version_lock.hpp"
 
@@ -40,6 +41,10 @@ class Art {
 
   /// Whether the entry was there.
   bool erase(Key key, uint64_t value) noexcept;
+  /// Erases entries that lie in one node with this one, for which `take(value)` returns true. It
+  /// leaves this entry, and perhaps others, without asking. That saves a descent for each where
+  /// many neighbouring keys go at once.
+  void erase_neighbours(Key key, uint64_t value, FunctionRef<bool(uint64_t)> take) noexcept;
 
   /// The only value of a whole key, kNone, or kSeveral: then a Cursor lists them.
   uint64_t find(Key key) const;

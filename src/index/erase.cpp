@@ -96,4 +96,22 @@ bool Art::erase(Key key, uint64_t value) noexcept {
   }
 }
 
+void Art::erase_neighbours(Key key, uint64_t value, FunctionRef<bool(uint64_t)> take) noexcept {
+  if (key.size() > kMaxKeySize) return;
+  const Entry entry(key, value);
+  const EpochGuard guard;
+  const Path path(root_lock_, root_, entry.bytes());
+  if (path.at_root() || !path.last.slot) return;
+  const WriteLock lock(path.last);
+  if (!lock) return;
+  const Slot node = path.parent.slot;
+  const uint8_t own = entry.bytes()[path.depth - 1];
+  for_each_child(node, [&](uint8_t byte, Slot child) {
+    // Two children stay, so that erase() is left to shrink the node or to collapse it.
+    if (byte == own || child.is_node() || node.node()->count() <= 2 || !take(child.value())) return;
+    remove_child(node, byte);
+    retire(guard, child);
+  });
+}
+
 }  // namespace tine::index

@@ -67,6 +67,20 @@ ColumnImages save_column_images(UndoBuffer& undo, const storage::Vector& vector,
   return images;
 }
 
+/// Before `rows` get the cells of `strings`: moves the bytes of the long ones to the vector's heap,
+/// and tells that of those which are about to be overwritten.
+void replace_long_strings(storage::Vector& vector, uint32_t begin, const BlockMask& rows,
+                          String* strings) {
+  size_t overwritten = 0;
+  storage::for_each_bit(rows, [&](uint32_t position) {
+    const auto old = storage::load_unaligned<String>(vector.cell(begin + position));
+    overwritten += old.is_inline() ? 0 : old.size();
+    String& string = strings[position];
+    if (!string.is_inline()) string = String(vector.heap()->add(string.view()));
+  });
+  vector.heap()->discard(overwritten);
+}
+
 }  // namespace
 
 BatchWriter::BatchWriter(Relation& relation, Transaction& transaction, Columns columns)
@@ -83,7 +97,7 @@ BatchWriter::BatchWriter(Relation& relation, Transaction& transaction, Columns c
   one_by_one_ |= memory_is_tight(row_bytes * kBlockRows);
   if (columns.empty() || one_by_one_) return;
   memory_ = Block(Placement::Query, row_bytes * kBlockRows);
-  char* next = memory_.data();
+  char* next = staging_.values = memory_.data();
   for (const ColumnId column : columns) {
     const Physical physical = relation.table().physical(column);
     const uint32_t width = width_of(physical);
@@ -115,7 +129,7 @@ WriteResult BatchWriter::update(RowId row, const Datum* values) {
 uint32_t BatchWriter::remove_all(RowId first, std::span<const uint16_t> positions) {
   seek(first);
   if (positions.size() == kBlockRows && !may_be_written_) {
-    rows_.fill(~uint64_t{0});
+    staging_.rows.fill(~uint64_t{0});
     return kBlockRows;
   }
   uint32_t removed = 0;
@@ -141,6 +155,7 @@ void BatchWriter::seek(RowId row) {
   for (const Version* batch = version_at(block.batches); batch && !may_be_written_;
        batch = batch->older.load())
     may_be_written_ = batch->owner == state_.writes && !batch->visible_in(state_.view);
+  if (!may_be_written_) staging_.first = first_;
 }
 
 bool BatchWriter::is_written(RowId row) const {
@@ -155,14 +170,15 @@ void BatchWriter::finish() {
   if (is_worth_a_batch()) {
     while (!try_write_batch()) storage::make_writable(relation_.table(), *chunk_, columns_);
   }
-  storage::for_each_bit(rows_, [&](uint32_t position) { write_row(position); });
-  rows_ = {};
+  storage::for_each_bit(staging_.rows, [&](uint32_t position) { write_row(position); });
+  staging_.rows = {};
+  staging_.first = Staging::kNoBlock;
   chunk_ = nullptr;
   if (std::exchange(string_bytes_, 0) > 0) strings_.reset();
 }
 
 bool BatchWriter::is_worth_a_batch() const {
-  const uint32_t count = storage::count_bits(rows_);
+  const uint32_t count = storage::count_bits(staging_.rows);
   if (!columns_.empty() &&
       (moves_out_rows(*chunk_, count) || (string_bytes_ > 0 && chunk_->is_overcrowded())))
     return false;
@@ -202,7 +218,7 @@ bool BatchWriter::try_write_batch() {
   } else {
     write_values(rows, count);
   }
-  storage::remove_bits(rows_, rows);
+  storage::remove_bits(staging_.rows, rows);
   return true;
 }
 
@@ -210,12 +226,12 @@ bool BatchWriter::try_write_batch() {
 /// to write. It needs the latch of the block's batches.
 BlockMask BatchWriter::free_rows(const Version* batches) const {
   const uint32_t begin = storage::slot_of(first_);
-  BlockMask rows = rows_;
+  BlockMask rows = staging_.rows;
   // A writer of one row latches its anchor, and then waits for the latch that is held here. So it
   // is either seen now, or sees the new batch.
   if (const storage::Anchor* const anchors = chunk_->versions(begin).anchors.load()) {
-    storage::for_each_bit(rows_, [&](uint32_t position) {
-      if (anchors[position].load() != 0) rows[position / 64] &= ~(uint64_t{1} << position % 64);
+    storage::for_each_bit(staging_.rows, [&](uint32_t position) {
+      if (anchors[position].load() != 0) storage::clear_bit(rows, position);
     });
   }
   for (const Version* batch = batches; batch; batch = batch->older.load()) {
@@ -246,10 +262,7 @@ void BatchWriter::write_values(const BlockMask& rows, uint32_t count) {
     storage::Vector& vector = chunk_->vector(columns_[i]);
     const NewValues& values = new_values_[i];
     if (vector.heap()) {
-      storage::for_each_bit(rows, [&](uint32_t position) {
-        vector.overwrite(begin + position, values.at(position));
-      });
-      continue;
+      replace_long_strings(vector, begin, rows, reinterpret_cast<String*>(values.cells));
     }
     overwrite_cells(values.cells, values.width, rows, count, vector.cell(begin), vector.stride());
     if (vector.nulls()) {

@@ -24,6 +24,17 @@ struct Version;
 /// waits and errors. Any call may throw them, for an earlier row.
 class BatchWriter {
  public:
+  /// The rows that are held back. Generated code adds a row itself if that lies in the block and is
+  /// not there yet, and no value is a long string or a forbidden NULL.
+  struct Staging {
+    static constexpr RowId kNoBlock = RowId{1} << 62;
+
+    RowId first = kNoBlock;  ///< Of the block, unless its rows need a closer look.
+    /// Column after column, a cell for each position of the block and then a NULL flag for each.
+    char* values = nullptr;
+    storage::BlockMask rows{};
+  };
+
   /// It sets `columns`, which must outlast it, or if there are none deletes.
   BatchWriter(Relation& relation, Transaction& transaction, Columns columns = {});
 
@@ -34,6 +45,7 @@ class BatchWriter {
   uint32_t remove_all(RowId first, std::span<const uint16_t> positions);
   /// Writes the rows still held back; without it they are dropped.
   void finish();
+  Staging* staging() { return &staging_; }
 
  private:
   /// The new values of one column, each at its row's position in the block.
@@ -50,7 +62,7 @@ class BatchWriter {
     if (row - first_ >= storage::kBlockRows || !chunk_) [[unlikely]]
       seek(row);
     const uint32_t position = row - first_;
-    uint64_t& word = rows_[position / 64];
+    uint64_t& word = staging_.rows[position / 64];
     const uint64_t bit = uint64_t{1} << position % 64;
     if ((word & bit) != 0 || (may_be_written_ && is_written(row))) [[unlikely]]
       return WriteResult::AlreadyChanged;
@@ -77,7 +89,7 @@ class BatchWriter {
   storage::Chunk* chunk_ = nullptr;
   RowId first_ = 0;              ///< Of the block.
   bool may_be_written_ = false;  ///< Whether the statement may have written in it before.
-  storage::BlockMask rows_{};
+  Staging staging_;
   Block memory_;
   std::vector<NewValues> new_values_;
   Scratch strings_;

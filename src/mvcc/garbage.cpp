@@ -49,16 +49,48 @@ void collect_step(const Step& step) {
   }
 }
 
+/// Erases the entries of `rows`, in the block that starts at `first`.
+void erase_entries(IndexState& index, const storage::Chunk& chunk, RowId first,
+                   storage::BlockMask rows) {
+  constexpr int kMostTriesInVain = 3;
+  int tries_in_vain = 0;
+  const auto take = [&](RowId row) {
+    if (row - first >= storage::kBlockRows || !storage::has_bit(rows, row - first)) return false;
+    storage::clear_bit(rows, row - first);
+    tries_in_vain = 0;
+    return true;
+  };
+  storage::for_each_bit(storage::BlockMask(rows), [&](uint32_t position) {
+    if (!storage::has_bit(rows, position)) return;
+    index::KeyBuffer key;
+    index.encode_stored(chunk, storage::slot_of(first) + position, key);
+    // Keys that do not follow the order of their rows are soon spared the search.
+    if (++tries_in_vain <= kMostTriesInVain)
+      index.tree.erase_neighbours(key.key(), first + position, take);
+    index.tree.erase(key.key(), first + position);
+  });
+}
+
 void erase_index_entries_of(const Version& batch) {
-  const RelationState& relation = batch.relation->state();
-  uint16_t positions[storage::kBlockRows + 8];
-  const uint32_t count = storage::list_positions(batch.rows(), positions);
-  for (uint32_t done = 0; done < count;) {
+  constexpr size_t kWordsPerPass = kRowsPerPass / 64;
+  for (size_t word = 0; word < batch.rows().size(); word += kWordsPerPass) {
     const ForkGate::Pass pass;
     const storage::Chunk* const chunk = find_chunk_of(batch);
-    if (!chunk || !batch.relation->has_indexes()) return;
-    for (const size_t end = std::min<size_t>(done + kRowsPerPass, count); done < end; ++done)
-      relation.erase_index_entries(*chunk, storage::slot_of(batch.row) + positions[done]);
+    if (!chunk) return;
+    storage::BlockMask rows{};
+    std::copy_n(&batch.rows()[word], kWordsPerPass, &rows[word]);
+    for (const auto& index : batch.relation->state().index_list().indexes)
+      erase_entries(index->state(), *chunk, batch.row, rows);
+  }
+}
+
+void note_updated_rows(storage::ChunkUse& use, uint32_t begin, const storage::BlockMask& rows,
+                       uint32_t count) {
+  constexpr uint32_t kEnoughForAllBits = 256;
+  if (count >= kEnoughForAllBits) {
+    use.updated_rows = ~uint64_t{0};
+  } else {
+    storage::for_each_bit(rows, [&](uint32_t position) { use.note_update(begin + position); });
   }
 }
 
@@ -70,8 +102,7 @@ void collect_batch(const Version& batch) {
   const uint32_t begin = storage::slot_of(batch.row);
   const uint32_t count = storage::count_bits(batch.rows());
   if (batch.kind == StepKind::Update) {
-    storage::for_each_bit(batch.rows(),
-                          [&](uint32_t position) { chunk->use().note_update(begin + position); });
+    note_updated_rows(chunk->use(), begin, batch.rows(), count);
     batch.for_each_column([&](ColumnId column) { chunk->heat(column).updates += count; });
   } else if (batch.kind == StepKind::Delete) {
     chunk->release_slots(begin, batch.rows());

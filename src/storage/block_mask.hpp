@@ -13,8 +13,8 @@ inline bool has_bit(const BlockMask& mask, uint32_t position) {
   return (mask[position / 64] >> position % 64 & 1) != 0;
 }
 
-inline void set_bit(BlockMask& mask, uint32_t position) {
-  mask[position / 64] |= uint64_t{1} << position % 64;
+inline void clear_bit(BlockMask& mask, uint32_t position) {
+  mask[position / 64] &= ~(uint64_t{1} << position % 64);
 }
 
 inline void remove_bits(BlockMask& mask, const BlockMask& removed) {

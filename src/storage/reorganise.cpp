@@ -64,12 +64,11 @@ VectorList make_like(const Table& table, const Chunk& chunk, Columns group, Plac
   return Vector::make_hot(table.columns(), group, chunk.capacity(), placement, chunk.node());
 }
 
-bool lies_in(const Block* block, const Datum& value) {
-  return block && value.string.data() >= block->data() &&
-         value.string.data() < block->data() + block->size();
+bool lies_in(const Block* block, const String& string) {
+  return block && string.data() >= block->data() && string.data() < block->data() + block->size();
 }
 
-/// Between hot vectors that hold no strings.
+/// Between hot vectors. Long strings still point to where they were.
 void copy_plain_values(const Vector& from, uint32_t begin, uint32_t count, Vector& to) {
   with_cell_type(width_of(from.physical()), [&]<class Cell>(Cell) {
     const char* source = from.cell(begin);
@@ -86,7 +85,7 @@ void copy_plain_values(const Vector& from, uint32_t begin, uint32_t count, Vecto
   }
 }
 
-/// From a frozen vector that holds no strings to a hot one that is in no group.
+/// From a frozen vector to a hot one that is in no group. Long strings still point into the first.
 void unpack_values(const FrozenVector& from, uint32_t rows, Vector& to) {
   const uint32_t width = width_of(to.physical());
   uint16_t positions[kBlockRows];
@@ -113,26 +112,22 @@ void unpack_values(const FrozenVector& from, uint32_t rows, Vector& to) {
   }
 }
 
-/// Long strings that lie in frozen memory stay there.
-void copy_values(const Vector& from, uint32_t rows, Vector& to) {
-  const Physical physical = from.physical();
-  const std::shared_ptr<const Block> base = !to.heap()         ? nullptr
-                                            : from.is_frozen() ? from.memory()
-                                                               : from.heap()->base();
+/// Copies the long strings of a new vector to its heap, except those that lie in `base`, which is
+/// frozen memory or null.
+void adopt_strings(const std::shared_ptr<const Block>& base, uint32_t rows, Vector& vector) {
   size_t bytes_in_base = 0;
   for (uint32_t slot = 0; slot < rows; ++slot) {
-    Datum value;
-    from.load(slot, value);
-    if (is_long_string(physical, value) && lies_in(base.get(), value)) {
-      bytes_in_base += value.string.size();
-      to.store_as_is(slot, value);
+    const auto string = load_unaligned<String>(vector.cell(slot));
+    if (string.is_inline()) continue;
+    if (lies_in(base.get(), string)) {
+      bytes_in_base += string.size();
     } else {
-      to.store(slot, value);
+      store_unaligned(vector.cell(slot), String(vector.heap()->add(string.view())));
     }
   }
   if (bytes_in_base == 0) return;
-  to.heap()->set_base(base);
-  to.heap()->discard(base->size() - std::min(base->size(), bytes_in_base));
+  vector.heap()->set_base(base);
+  vector.heap()->discard(base->size() - std::min(base->size(), bytes_in_base));
 }
 
 }  // namespace
@@ -150,11 +145,8 @@ void make_writable(Table& table, Chunk& chunk, Columns columns) {
       continue;
     }
     VectorList thawed = make_like(table, chunk, {&column, 1}, table.host().hot_placement);
-    if (thawed[0]->heap()) {
-      copy_values(vector, chunk.size(), *thawed[0]);
-    } else {
-      unpack_values(vector.frozen(), chunk.size(), *thawed[0]);
-    }
+    unpack_values(vector.frozen(), chunk.size(), *thawed[0]);
+    if (thawed[0]->heap()) adopt_strings(vector.memory(), chunk.size(), *thawed[0]);
     install(table, chunk, column, std::move(thawed[0]));
   }
 }
@@ -197,12 +189,10 @@ void move_vectors(Table& table, Chunk& chunk, Columns group, Placement placement
   constexpr uint32_t kTileRows = 128;
   for (uint32_t begin = 0; begin < rows; begin += kTileRows) {
     for (size_t i = 0; i < hot.size(); ++i)
-      if (!moved[i]->heap())
-        copy_plain_values(chunk.vector(hot[i]), begin, std::min(kTileRows, rows - begin),
-                          *moved[i]);
+      copy_plain_values(chunk.vector(hot[i]), begin, std::min(kTileRows, rows - begin), *moved[i]);
   }
   for (size_t i = 0; i < hot.size(); ++i)
-    if (moved[i]->heap()) copy_values(chunk.vector(hot[i]), rows, *moved[i]);
+    if (moved[i]->heap()) adopt_strings(chunk.vector(hot[i]).heap()->base(), rows, *moved[i]);
   for (size_t i = 0; i < hot.size(); ++i) install(table, chunk, hot[i], std::move(moved[i]));
 }
 

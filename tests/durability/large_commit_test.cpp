@@ -53,6 +53,29 @@ TEST_F(LargeCommit, ComesBackWholeWhetherItIsRowsChunksOrOneValue) {
   }
 }
 
+TEST_F(LargeCommit, OfBatchesComesBackWhetherTheirRowsAreRunsOrScattered) {
+  constexpr std::string_view kContents =
+      "SELECT md5(string_agg(concat(id, '|', n, '|', body), ',' ORDER BY id)) || count(*) FROM t";
+  run("CREATE TABLE t (id integer PRIMARY KEY, n numeric(30, 2), gone integer, body text);"
+      "INSERT INTO t SELECT g, g, g, g FROM generate_series(1, 9000) g");
+  run("UPDATE t SET n = nullif(id % 7, 0), body = repeat(md5(id::text), 60) WHERE id > 100");
+  run("BEGIN; UPDATE t SET gone = 0, n = -n WHERE id % 3 = 0; DELETE FROM t WHERE id % 5 = 0;"
+      "ALTER TABLE t DROP gone; DELETE FROM t WHERE n > 0 AND id % 900 < 300; COMMIT");
+  const std::string before = ask(kContents);
+  restart();
+  EXPECT_EQ(ask(kContents), before);
+}
+
+TEST_F(LargeCommit, ThatDeletesWholeChunksLogsAlmostNothing) {
+  run("INSERT INTO small SELECT generate_series(1, 140000)");
+  const Log& log = database_->services().persistence->log();
+  const uint64_t before = log.bytes_written();
+  run("DELETE FROM small WHERE n > 10");
+  EXPECT_LT(log.bytes_written() - before, 1000);
+  restart();
+  EXPECT_EQ(ask("SELECT sum(n) FROM small"), "55");
+}
+
 TEST_F(LargeCommit, LetsOthersPassAndCountsForNothingUntilItsEnd) {
   std::shared_ptr<SimulatedDisk> halfway;
   between_pieces(kLoad, [&] {

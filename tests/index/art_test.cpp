@@ -83,6 +83,22 @@ class ArtModel : public testing::TestWithParam<Shape> {
     if (found->second.empty()) model_.erase(found);
   }
 
+  /// Some of those beside an entry. Values name their entries only if they occur once.
+  void erase_neighbours() {
+    std::map<uint64_t, std::vector<std::string>> keys_of;
+    for (const auto& [key, values] : model_)
+      for (const uint64_t value : values) keys_of[value].push_back(key);
+    const auto [key, values] = *std::next(model_.begin(), std::ssize(model_) / 2);
+    tree_.erase_neighbours(key, *values.begin(), [&](uint64_t value) {
+      const std::vector<std::string>& keys = keys_of.at(value);
+      if (keys.size() > 1 || random_() % 4 == 0) return false;
+      model_.at(keys[0]).erase(value);
+      if (model_.at(keys[0]).empty()) model_.erase(keys[0]);
+      return true;
+    });
+    ASSERT_TRUE(model_.at(key).contains(*values.begin()));
+  }
+
   void check_look_ups() {
     std::vector<std::string> keys;
     for (int i = 0; i < 20; ++i) keys.push_back(GetParam().key(random_));
@@ -120,6 +136,7 @@ TEST_P(ArtModel, AgreesWithAMapWhileGrowingAndShrinking) {
     const bool grow = random_() % 10 < (step < 3000 ? 8 : 2);
     ASSERT_NO_FATAL_FAILURE(grow || model_.empty() ? insert_one() : erase_one());
     if (step % 400 != 7) continue;
+    if (!model_.empty()) erase_neighbours();
     ASSERT_NO_FATAL_FAILURE(check_look_ups());
     ASSERT_NO_FATAL_FAILURE(check_ranges());
   }

@@ -9,6 +9,7 @@
 #include "algebra/traversal.hpp"
 #include "compiler/expressions/evaluate.hpp"
 #include "compiler/operators/translators.hpp"
+#include "compiler/transactional/staging.hpp"
 #include "runtime/change/batched_changes.hpp"
 
 namespace tine::compiler {
@@ -35,15 +36,48 @@ mvcc::WaitPolicy wait_policy(algebra::LockRows::IfLocked if_locked) {
 
 using runtime::BatchedChanges;
 
-/// Runs `produce` with the address of a BatchedChanges, or with none if the rows will be few.
-void with_batches(Producer& producer, Scope& scope, const algebra::Operator& change,
-                  const runtime::ChangeTarget* target, FunctionRef<void(ir::Value)> produce) {
-  if (!may_have_many_rows(change.input())) return produce({});
-  const ir::Value batches = producer.open<&BatchedChanges::open>(scope, target);
-  produce(batches);
-  scope.builder().call<&BatchedChanges::finish>(batches);
-  producer.close(scope, batches);
-}
+/// Writes the rows of one Update or Delete: in batches, unless they are known to be few.
+class RowWriter {
+ public:
+  RowWriter(Producer& producer, Scope& scope, const algebra::Operator& change,
+            const runtime::ChangeTarget* target)
+      : producer_(producer), scope_(scope), b_(scope.builder()), target_(target) {
+    if (!may_have_many_rows(change.input())) return;
+    batches_ = producer.open<&BatchedChanges::open>(scope, target);
+    staging_ = b_.call<&BatchedChanges::staging>(batches_);
+  }
+
+  // These two give whether the row was changed.
+  ir::Value update(Scope& row, ir::Value row_id, std::span<const SqlValue> values) {
+    if (!batches_.exists())
+      return b_.call<&runtime::update_row>(row.execution(), target_, row_id,
+                                           spill_datums(b_, values));
+    return stage_row(staging_, *target_, row_id, values, [&] {
+      return b_.call<&BatchedChanges::update>(batches_, row_id, spill_datums(b_, values));
+    });
+  }
+  ir::Value remove(Scope& row, ir::Value row_id) {
+    if (!batches_.exists()) return b_.call<&runtime::delete_row>(row.execution(), target_, row_id);
+    return stage_row(staging_, *target_, row_id, {},
+                     [&] { return b_.call<&BatchedChanges::remove>(batches_, row_id); });
+  }
+  /// For a table scan's batch.
+  void remove_all(ir::Value batch) { b_.call<&BatchedChanges::remove_all>(batches_, batch); }
+
+  void finish() {
+    if (!batches_.exists()) return;
+    b_.call<&BatchedChanges::finish>(batches_);
+    producer_.close(scope_, batches_);
+  }
+
+ private:
+  Producer& producer_;
+  Scope& scope_;
+  ir::Builder& b_;
+  const runtime::ChangeTarget* target_;
+  ir::Value batches_;
+  ir::Value staging_;
+};
 
 }  // namespace
 
@@ -111,20 +145,16 @@ void translate(Producer& producer, Scope& scope, const algebra::Update& update,
   for (const algebra::TableColumn& each : update.values) columns.push_back(each.position);
   const runtime::ChangeTarget* target = update_target(producer, scope, *update.table, columns);
 
-  with_batches(producer, scope, update, target, [&](ir::Value batches) {
-    produce_changed_rows(producer, scope, update, demand, [&](Scope& row) {
-      std::vector<SqlValue> values;
-      for (const algebra::TableColumn& each : update.values)
-        values.push_back(row.column(each.column.id));
-      const ir::Value datums = spill_datums(b, values);
-      apply_checks(row, target, update.checks, datums);
-      const ir::Value row_id = row.column(update.row_id.id).value;
-      const ir::Value done =
-          batches.exists() ? b.call<&BatchedChanges::update>(batches, row_id, datums)
-                           : b.call<&runtime::update_row>(row.execution(), target, row_id, datums);
-      b.if_then(done, [&] { consume(row); }, ir::Hint::Likely);
-    });
+  RowWriter writer(producer, scope, update, target);
+  produce_changed_rows(producer, scope, update, demand, [&](Scope& row) {
+    std::vector<SqlValue> values;
+    for (const algebra::TableColumn& each : update.values)
+      values.push_back(row.column(each.column.id));
+    if (!update.checks.empty()) apply_checks(row, target, update.checks, spill_datums(b, values));
+    const ir::Value done = writer.update(row, row.column(update.row_id.id).value, values);
+    b.if_then(done, [&] { consume(row); }, ir::Hint::Likely);
   });
+  writer.finish();
 }
 
 void translate(Producer& producer, Scope& scope, const algebra::Delete& remove,
@@ -133,21 +163,16 @@ void translate(Producer& producer, Scope& scope, const algebra::Delete& remove,
   runtime::ChangeTarget* target = referenced_target(producer, scope, *remove.table);
   target->concerns_foreign_keys = !target->references.empty();
 
-  with_batches(producer, scope, remove, target, [&](ir::Value batches) {
-    Demand input{demand.through(remove).columns};
-    if (demand.only_counts && !target->concerns_foreign_keys &&
-        remove.input().as<algebra::TableScan>())
-      input.take_batch = [&](ir::Value batch) {
-        b.call<&BatchedChanges::remove_all>(batches, batch);
-      };
-    producer.produce(scope, remove.input(), input, [&](Scope& row) {
-      const ir::Value row_id = row.column(remove.row_id.id).value;
-      const ir::Value done = batches.exists()
-                                 ? b.call<&BatchedChanges::remove>(batches, row_id)
-                                 : b.call<&runtime::delete_row>(row.execution(), target, row_id);
-      b.if_then(done, [&] { consume(row); }, ir::Hint::Likely);
-    });
+  RowWriter writer(producer, scope, remove, target);
+  Demand input{demand.through(remove).columns};
+  if (demand.only_counts && !target->concerns_foreign_keys &&
+      remove.input().as<algebra::TableScan>())
+    input.take_batch = [&](ir::Value batch) { writer.remove_all(batch); };
+  producer.produce(scope, remove.input(), input, [&](Scope& row) {
+    const ir::Value done = writer.remove(row, row.column(remove.row_id.id).value);
+    b.if_then(done, [&] { consume(row); }, ir::Hint::Likely);
   });
+  writer.finish();
 }
 
 void translate(Producer& producer, Scope& scope, const algebra::LockRows& lock,

@@ -17,6 +17,7 @@ class BatchedChanges final : public OperatorState {
   bool remove(mvcc::RowId row);
   /// Deletes a scan's batch, and adds to Execution::rows. No foreign key may lead to the table.
   void remove_all(const storage::Batch& batch);
+  mvcc::BatchWriter::Staging* staging() noexcept { return writer_.staging(); }
   void finish() { writer_.finish(); }
 
  private:
