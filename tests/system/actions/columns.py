@@ -60,7 +60,8 @@ def drop_column(turn):
         table = table.without_rules(table.rules_of(Rule, column))
         if not isinstance(table.layout, str):
             table = table.but(layout=tuple(n for n in table.layout if n != column.number))
-        return table.but(columns=table.columns[:at] + table.columns[at + 1 :])
+        dropped = (*table.dropped, table.attnum(column.number))
+        return table.but(columns=table.columns[:at] + table.columns[at + 1 :], dropped=dropped)
 
     def effect(db):
         db.put(narrower(table))

@@ -133,6 +133,7 @@ class ForeignKey(Rule):
 @immutable
 class Table(Object):
     columns: tuple[Column, ...]
+    dropped: tuple[int, ...] = ()  # The attnum of each column that has been dropped.
     rules: tuple[Rule, ...] = ()
     layout: str | tuple[int, ...] = "auto"  # A keyword, or one group of columns.
     rows: dict[int, tuple] = field(default_factory=dict, repr=False)
@@ -143,6 +144,10 @@ class Table(Object):
 
     def position(self, number):
         return [column.number for column in self.columns].index(number)
+
+    def attnum(self, number):
+        places = range(1, len(self.columns) + len(self.dropped) + 1)
+        return [place for place in places if place not in self.dropped][self.position(number)]
 
     def column(self, number):
         return self.columns[self.position(number)]

@@ -105,17 +105,20 @@ def _facts(db, one):
 
 
 def _column_facts(db, table):
-    for position, column in enumerate(table.columns, 1):
+    for attnum in table.dropped:
+        name = f"........pg.dropped.{attnum}........"
+        yield "column", table.name, attnum, name, "-", False, None, None
+    for column in table.columns:
         default = None if column.default is None else repr(column.default)
         if column.sequence:
             default = f"nextval('{db.qualified(db[column.sequence]).removeprefix('public.')}')"
         details = column.type, column.not_null, column.comment, default
-        yield "column", table.name, position, column.name, *details
+        yield "column", table.name, table.attnum(column.number), column.name, *details
 
 
 def _rule_facts(db, table):
     for rule in table.rules:
-        positions = tuple(table.position(number) + 1 for number in rule.columns)
+        positions = tuple(table.attnum(number) for number in rule.columns)
         constraint = "constraint", table.name, rule.name
         match rule:
             case Index():
