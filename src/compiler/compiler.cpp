@@ -51,28 +51,20 @@ void translate_statement(Producer& producer, Scope& scope, const algebra::Statem
   if (changes_rows(plan)) b.call<&runtime::finish_changes>(scope.execution());
 }
 
-struct PlanSize {
-  uint32_t operators = 0;
-  double rows = 0;
-};
-
-PlanSize measure_plans(const algebra::Statement& statement) {
-  PlanSize size;
+uint32_t count_operators(const algebra::Statement& statement) {
+  uint32_t count = 0;
   algebra::for_each_query(statement, [&](const algebra::Query& query) {
-    algebra::for_each_operator(*query.root, [&](const algebra::Operator& op) {
-      size.operators = std::max(size.operators, op.number + 1);
-      size.rows += op.estimated_rows;
-    });
+    algebra::for_each_operator(
+        *query.root, [&](const algebra::Operator& op) { count = std::max(count, op.number + 1); });
   });
-  return size;
+  return count;
 }
 
-/// Whether serial code looks long enough to repay the optimiser in its first run.
-bool repays_optimizer(const algebra::Statement& statement, const Options& options, PlanSize size) {
-  constexpr double kRowsPerOperator = 500'000;
-  const bool has_many_rows =
-      !options.parallel && !statement.procedure && size.rows > kRowsPerOperator * size.operators;
-  return options.tier == Tier::Adaptive && (has_many_rows || options.has_long_serial_loop);
+/// Whether serial code looks long enough to repay the optimiser, whose time grows with the plan.
+bool repays_optimizer(const Options& options, uint32_t operators) {
+  constexpr double kNanosecondsPerOperator = 2e6;
+  return options.tier == Tier::Adaptive &&
+         options.serial_cost > kNanosecondsPerOperator * std::max(operators, 1U);
 }
 
 }  // namespace
@@ -84,9 +76,9 @@ Compiler::~Compiler() { jit_->stop(); }
 std::shared_ptr<runtime::Program> Compiler::compile(const algebra::Statement& statement,
                                                     const catalog::Catalog& catalog,
                                                     Options options) {
-  const PlanSize size = measure_plans(statement);
+  const uint32_t operators = count_operators(statement);
   auto program = std::make_shared<jit::TieredProgram>(jit_);
-  runtime::ProgramHandle handle{.counters = options.count_rows ? size.operators : 0};
+  runtime::ProgramHandle handle{.counters = options.count_rows ? operators : 0};
   bool loops_over_rows = true;
   {
     const bool named = statement.procedure && !statement.procedure->name.empty();
@@ -101,7 +93,7 @@ std::shared_ptr<runtime::Program> Compiler::compile(const algebra::Statement& st
   }
   // A function cannot change tiers while it runs, but the conditions that it calls for each batch
   // can.
-  const bool is_long = repays_optimizer(statement, options, size);
+  const bool is_long = repays_optimizer(options, operators);
   program->finish(handle, is_long && loops_over_rows ? Tier::Optimized : options.tier,
                   options.keep_ir);
   if (is_long) program->request_optimization();

@@ -31,7 +31,8 @@ struct Options {
   Tier tier = Tier::Adaptive;
   bool count_rows = false;  ///< Per operator, into Execution::counters().
   bool keep_ir = false;
-  bool has_long_serial_loop = false;  ///< By the estimate of its cost.
+  /// The estimate for one run, in nanoseconds, if it has a loop over rows that is not parallel.
+  double serial_cost = 0;
 };
 
 /// Turns physical plans and procedures into native code. Make it before the first fork: snapshot

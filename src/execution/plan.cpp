@@ -18,9 +18,6 @@ namespace {
 
 using Action = algebra::ObjectUse::Action;
 
-/// Code that writes cannot change tier while it runs, so from this cost on it starts optimised.
-constexpr double kOptimizeAtOnceNanoseconds = 200e6;
-
 /// A plan stands until a table's size has moved by this factor, give or take a few rows.
 constexpr double kReplanFactor = 4;
 constexpr double kReplanSlack = 100;
@@ -146,7 +143,7 @@ class PlanMaker {
     options.parallel = may_fork && wants_snapshot(summary);
     const bool has_serial_loop =
         !options.parallel || (summary.writes && !summary.inserts_in_parallel);
-    options.has_long_serial_loop = has_serial_loop && summary.cost > kOptimizeAtOnceNanoseconds;
+    options.serial_cost = has_serial_loop ? summary.cost : 0;
     return options;
   }
 
