@@ -310,7 +310,7 @@ void with_stored_type(ObjectKind kind, auto visit) {
 
 bool is_known_type(TypeId id) {
   return id == TypeId::Decimal ||
-         std::ranges::find(all_types(), id, &TypeInfo::id) != all_types().end();
+         std::ranges::find(all_types(), id, &TypeDescriptor::id) != all_types().end();
 }
 
 /// A check of format 1 was kept in step with its table's names, and so has recorded none.

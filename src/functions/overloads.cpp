@@ -68,9 +68,9 @@ class OverloadContest {
     keep_best(
         [&](const TypePattern& pattern, size_t i) { return is_same(pattern, arguments_[i]); });
     keep_best([&](const TypePattern& pattern, size_t i) {
-      const TypeInfo& info = type_info(pattern.type.id);
+      const TypeDescriptor& info = descriptor_of(pattern.type.id);
       return is_same(pattern, arguments_[i]) ||
-             (info.preferred && info.category == type_info(arguments_[i].id).category);
+             (info.preferred && info.category == descriptor_of(arguments_[i].id).category);
     });
     for (size_t i = 0; i < arguments_.size(); ++i) {
       if (arguments_[i].id == TypeId::Unknown) settle_unknown(i);
@@ -125,7 +125,7 @@ class OverloadContest {
 
   /// An unknown argument is a string if it can be, and of a preferred type if it can be.
   void settle_unknown(size_t position) {
-    const auto info_of = [](const TypePattern& pattern) { return type_info(pattern.type.id); };
+    const auto info_of = [](const TypePattern& pattern) { return descriptor_of(pattern.type.id); };
     keep_best([&](const TypePattern& pattern, size_t i) {
       return i == position && info_of(pattern).category == 'S';
     });

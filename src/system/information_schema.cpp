@@ -40,7 +40,7 @@ bool has_rows_to_query(const Object& object) {
 struct TypeFacts {
   explicit TypeFacts(Type type) {
     const bool is_array = type.id == TypeId::Array;
-    const TypeInfo& info = type_info(is_array ? type.element_id : type.id);
+    const TypeDescriptor& info = descriptor_of(is_array ? type.element_id : type.id);
     name = is_array ? "ARRAY" : info.sql_name;
     catalog_name = fmt::format("{}{}", is_array ? "_" : "", info.name);
     if (type.is_text() && type.length != Type::kUnbounded) length = type.length;

@@ -12,7 +12,7 @@ namespace {
 constexpr ObjectId kInternalLanguage = 12;
 
 void pg_type(Rows& rows) {
-  for (const TypeInfo& info : all_types()) {
+  for (const TypeDescriptor& info : all_types()) {
     const Type type = info.id;
     const bool is_pseudo = info.id == TypeId::Void || info.id == TypeId::Unknown;
     const ObjectId collation = type.is_text() ? kDefaultCollation : 0;

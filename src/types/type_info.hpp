@@ -10,10 +10,6 @@
 
 namespace tine {
 
-using TypeInfo = TypeDescriptor;
-
-inline const TypeDescriptor& type_info(TypeId id) { return descriptor_of(id); }
-
 uint32_t oid_of(Type type);
 int32_t typmod_of(Type type);
 /// pg_type.typlen.

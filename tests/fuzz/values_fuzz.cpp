@@ -19,7 +19,7 @@ std::vector<Type> fuzzed_types() {
   std::vector<Type> types = {Type::decimal(4, 4), Type::decimal(18, 2), Type::decimal(38, 10),
                              Type::with_length(TypeId::Char, 3),
                              Type::with_length(TypeId::Timestamp, 1)};
-  for (const TypeInfo& info : all_types()) {
+  for (const TypeDescriptor& info : all_types()) {
     if (info.id != TypeId::Void && info.category != 'A') types.emplace_back(info.id);
     if (info.array_oid != 0) types.push_back(Type::array_of(info.id));
   }

@@ -111,7 +111,7 @@ TEST(Forms, TypesSurviveTheirNamesAndOids) {
     EXPECT_EQ(to_string(type), name);
     EXPECT_EQ(type_from_oid(oid_of(type), typmod_of(type)), type) << name;
   }
-  for (const TypeInfo& info : all_types()) EXPECT_EQ(type_info(info.id).oid, info.oid);
+  for (const TypeDescriptor& info : all_types()) EXPECT_EQ(descriptor_of(info.id).oid, info.oid);
   EXPECT_EQ(typmod_of(Type::decimal(12, 2)), 786'438);
 }
 

@@ -6,6 +6,7 @@
 
 #include "binder/expression/typing.hpp"
 #include "types/compare.hpp"
+#include "types/descriptor.hpp"
 
 namespace tine::binder {
 namespace {
@@ -176,9 +177,10 @@ ExpressionPtr is_among(Context& context, ExpressionPtr value, Expressions candid
 }
 
 ExpressionPtr sortable(Context& context, ExpressionPtr key) {
-  if (key->type.id == TypeId::Json) {
+  if (!descriptor_of(key->type.id).comparable) {
     throw Error(sqlstate::kUndefinedFunction,
-                "could not identify an equality or ordering operator for type json");
+                "could not identify an equality or ordering operator for type {}",
+                to_string(key->type));
   }
   return with_type(context, std::move(key));
 }

@@ -53,7 +53,7 @@ class DateTimeParser {
 
  private:
   Error malformed() const {
-    const TypeInfo& info = type_info(type_);
+    const TypeDescriptor& info = descriptor_of(type_);
     return invalid_syntax(type_ == TypeId::TimestampTz ? info.sql_name : info.name, text_,
                           sqlstate::kInvalidDatetimeFormat);
   }
