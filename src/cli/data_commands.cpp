@@ -8,7 +8,7 @@
 namespace tine::cli {
 namespace {
 
-using durability::Access;
+using durability::DirectoryAccess;
 using durability::open_directory;
 
 class BackupCommand : public Command {
@@ -19,8 +19,9 @@ class BackupCommand : public Command {
   }
 
   int run() override {
-    const auto source = open_directory(source_, Access::Observe);
-    const auto summary = durability::back_up(*source, *open_directory(target_, Access::Own));
+    const auto source = open_directory(source_, DirectoryAccess::Observe);
+    const auto summary =
+        durability::back_up(*source, *open_directory(target_, DirectoryAccess::Own));
     fmt::print("Copied {} bytes, up to commit {}, to {}\n", summary.bytes, summary.last_commit,
                target_);
     return 0;

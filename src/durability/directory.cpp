@@ -121,15 +121,15 @@ class DirectoryLock {
 
 class PosixDirectory final : public Directory {
  public:
-  PosixDirectory(std::string path, Access access)
-      : path_(std::move(path)), writable_(access == Access::Own) {
+  PosixDirectory(std::string path, DirectoryAccess access)
+      : path_(std::move(path)), writable_(access == DirectoryAccess::Own) {
     const bool created = writable_ && mkdir(path_.c_str(), kPrivateDirectory) == 0;
     if (writable_ && !created && errno != EEXIST) fail_on("create", path_);
     descriptor_.reset(::open(path_.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC));
     if (!descriptor_) fail_on("open", path_);
     if (created) sync_parent();
     if (writable_) refuse_foreign_files(*this);
-    if (access != Access::Observe) lock_.emplace(descriptor_.get(), path_, writable_);
+    if (access != DirectoryAccess::Observe) lock_.emplace(descriptor_.get(), path_, writable_);
   }
 
   std::vector<std::string> list() const override {
@@ -202,7 +202,7 @@ void Directory::discard(const std::string& name) noexcept {
   }
 }
 
-std::unique_ptr<Directory> open_directory(const std::string& path, Access access) {
+std::unique_ptr<Directory> open_directory(const std::string& path, DirectoryAccess access) {
   return std::make_unique<PosixDirectory>(path, access);
 }
 

@@ -47,13 +47,13 @@ class Directory {
   virtual std::string path_of(std::string_view name) const = 0;
 };
 
-enum class Access : uint8_t {
+enum class DirectoryAccess : uint8_t {
   Own,      ///< Creates it if need be, and locks everybody else out.
   Inspect,  ///< Read-only, and refused while somebody owns it.
   Observe,  ///< Read-only, beside its owner.
 };
 
 /// A real directory, whose files only their owner may read. Throws 55006 if it is locked.
-std::unique_ptr<Directory> open_directory(const std::string& path, Access access);
+std::unique_ptr<Directory> open_directory(const std::string& path, DirectoryAccess access);
 
 }  // namespace tine::durability

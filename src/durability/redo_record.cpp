@@ -30,7 +30,7 @@ class EntryWriter {
       : out_(out), next_(out.data()), write_piece_(write_piece) {}
   ~EntryWriter() { out_.resize(next_ - out_.data()); }
 
-  void add(EntryKind kind, const mvcc::Change& change) {
+  void add(EntryKind kind, const mvcc::LoggedChange& change) {
     row_change(kind, change);
     if (used() >= kPieceBytes || !open_pieces_.empty()) [[unlikely]]
       close_pieces();
@@ -42,7 +42,7 @@ class EntryWriter {
  private:
   size_t used() const { return next_ - out_.data(); }
 
-  void row_change(EntryKind kind, const mvcc::Change& change) {
+  void row_change(EntryKind kind, const mvcc::LoggedChange& change) {
     reserve(1 + 3 * kMaxVarintBytes + change.columns.size() * (kMaxVarintBytes + kMaxValueBytes));
     *next_++ = static_cast<char>(kind);
     number(change.relation->id());
@@ -61,7 +61,7 @@ class EntryWriter {
     }
   }
 
-  void batch(const storage::Table& table, const mvcc::Change& change) {
+  void batch(const storage::Table& table, const mvcc::LoggedChange& change) {
     reserve(kMaxRowSetBytes);
     next_ = put_row_set(next_, *change.rows);
     const storage::Chunk& chunk = *table.chunk(storage::chunk_of(change.row));
@@ -133,7 +133,7 @@ class EntryWriter {
     next_ += width_of(physical);
   }
 
-  void chunk(const storage::Table& table, const mvcc::Change& change) {
+  void chunk(const storage::Table& table, const mvcc::LoggedChange& change) {
     number(change.row_count);
     storage::Encoder encoder;
     const storage::Chunk& loaded = *table.chunk(storage::chunk_of(change.row));
@@ -152,13 +152,13 @@ class EntryWriter {
   std::string piece_entries_;
 };
 
-EntryKind entry_kind(mvcc::Change::Kind kind) {
+EntryKind entry_kind(mvcc::LoggedChange::Kind kind) {
   switch (kind) {
-    case mvcc::Change::Kind::Insert: return EntryKind::Insert;
-    case mvcc::Change::Kind::Update: return EntryKind::Update;
-    case mvcc::Change::Kind::Delete: return EntryKind::Delete;
-    case mvcc::Change::Kind::UpdateBatch: return EntryKind::UpdateBatch;
-    case mvcc::Change::Kind::DeleteBatch: return EntryKind::DeleteBatch;
+    case mvcc::LoggedChange::Kind::Insert: return EntryKind::Insert;
+    case mvcc::LoggedChange::Kind::Update: return EntryKind::Update;
+    case mvcc::LoggedChange::Kind::Delete: return EntryKind::Delete;
+    case mvcc::LoggedChange::Kind::UpdateBatch: return EntryKind::UpdateBatch;
+    case mvcc::LoggedChange::Kind::DeleteBatch: return EntryKind::DeleteBatch;
     default: return EntryKind::Chunk;
   }
 }
@@ -169,8 +169,8 @@ void encode_commit(const mvcc::ChangeList& changes, std::string& out, PieceWrite
   std::string first_entries;
   {
     EntryWriter writer(out, write_piece);
-    changes.for_each([&](const mvcc::Change& change) {
-      if (change.kind == mvcc::Change::Kind::Record) {
+    changes.for_each([&](const mvcc::LoggedChange& change) {
+      if (change.kind == mvcc::LoggedChange::Kind::Record) {
         first_entries += change.record;
       } else if (change.relation->logged) {
         writer.add(entry_kind(change.kind), change);

@@ -10,7 +10,7 @@ namespace tine::engine {
 
 CheckSummary check_directory(const std::string& path,
                              const std::function<void(std::string_view)>& progress) {
-  const auto directory = durability::open_directory(path, durability::Access::Inspect);
+  const auto directory = durability::open_directory(path, durability::DirectoryAccess::Inspect);
   // Objects may depend on the built-in ones, which only a whole database has. Its freezer must not
   // run: replay changes chunks without the versions and seals that would keep the two apart.
   Services services({.progress = progress, .observer = "off", .freezer_cycle = {}});

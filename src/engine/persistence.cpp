@@ -34,7 +34,7 @@ size_t data_bytes() {
 
 std::shared_ptr<durability::Directory> directory_for(const DatabaseOptions& options) {
   if (options.disk) return options.disk;
-  return durability::open_directory(options.data_directory, durability::Access::Own);
+  return durability::open_directory(options.data_directory, durability::DirectoryAccess::Own);
 }
 
 void checkpoint_task(snapshot::TaskContext& context) {

@@ -16,10 +16,10 @@ class StepChanges final : public ChangeList {
  public:
   explicit StepChanges(std::span<const Step> steps) : steps_(steps) {}
 
-  void for_each(FunctionRef<void(const Change&)> visit) const override {
+  void for_each(FunctionRef<void(const LoggedChange&)> visit) const override {
     for (const Step& step : steps_) {
       if (step.kind == StepKind::Record) {
-        visit({.kind = Change::Kind::Record, .record = step.version->record()});
+        visit({.kind = LoggedChange::Kind::Record, .record = step.version->record()});
       } else if (step.kind != StepKind::Lock && step.kind != StepKind::Action) {
         visit(row_change(*step.version));
       }
@@ -27,27 +27,29 @@ class StepChanges final : public ChangeList {
   }
 
  private:
-  static Change row_change(const Version& version) {
+  static LoggedChange row_change(const Version& version) {
     static thread_local std::vector<ColumnId> columns;
     static thread_local std::vector<Datum> values;
     const RowId row = version.row;
     const storage::Table& table = version.relation->table();
     const storage::Chunk& chunk = *table.chunk(storage::chunk_of(row));
-    Change change{.kind = Change::Kind::Delete, .relation = version.relation, .row = row};
+    LoggedChange change{
+        .kind = LoggedChange::Kind::Delete, .relation = version.relation, .row = row};
     if (version.kind == StepKind::InsertChunk) {
-      change.kind = Change::Kind::InsertChunk;
+      change.kind = LoggedChange::Kind::InsertChunk;
       change.row_count = chunk.size();
     } else if (version.kind == StepKind::Insert) {
-      change.kind = Change::Kind::Insert;
+      change.kind = LoggedChange::Kind::Insert;
       change.columns = table.all_columns();
     } else if (version.kind == StepKind::Update) {
-      change.kind = Change::Kind::Update;
+      change.kind = LoggedChange::Kind::Update;
       columns.clear();
       version.for_each_column([](ColumnId column) { columns.push_back(column); });
       change.columns = columns;
     }
     if (version.is_batch) {
-      change.kind = change.columns.empty() ? Change::Kind::DeleteBatch : Change::Kind::UpdateBatch;
+      change.kind = change.columns.empty() ? LoggedChange::Kind::DeleteBatch
+                                           : LoggedChange::Kind::UpdateBatch;
       change.rows = &version.rows();
       return change;
     }

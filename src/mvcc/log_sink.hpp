@@ -15,7 +15,7 @@ namespace tine::mvcc {
 class Relation;
 
 /// One step of a committing transaction. Values are those that the row has at the commit.
-struct Change {
+struct LoggedChange {
   enum class Kind : uint8_t {
     Insert,  ///< `values` is the whole row.
     Update,  ///< `values` go with `columns`.
@@ -39,7 +39,7 @@ struct Change {
 /// A transaction's changes, in the order in which it made them.
 class ChangeList {
  public:
-  virtual void for_each(FunctionRef<void(const Change&)> visit) const = 0;
+  virtual void for_each(FunctionRef<void(const LoggedChange&)> visit) const = 0;
 
  protected:
   ~ChangeList() = default;

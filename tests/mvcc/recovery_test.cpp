@@ -14,12 +14,12 @@ class Mirror final : public LogSink {
   explicit Mirror(Relation& copy) : copy_(copy) {}
 
   Hold encode(const ChangeList& changes, std::string& /*out*/) override {
-    changes.for_each([&](const Change& change) {
-      if (change.kind == Change::Kind::Insert)
+    changes.for_each([&](const LoggedChange& change) {
+      if (change.kind == LoggedChange::Kind::Insert)
         restore_insert(copy_, change.row, change.values.data());
-      if (change.kind == Change::Kind::Update)
+      if (change.kind == LoggedChange::Kind::Update)
         restore_update(copy_, change.row, change.columns, change.values.data());
-      if (change.kind == Change::Kind::Delete) restore_delete(copy_, change.row);
+      if (change.kind == LoggedChange::Kind::Delete) restore_delete(copy_, change.row);
     });
     return {};
   }

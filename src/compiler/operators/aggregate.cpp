@@ -98,7 +98,8 @@ class AggregateTranslator {
   Demand input_demand() const {
     Demand demand{.concurrent = true,
                   .join_filters = filters_below(demand_.join_filters, aggregate_.keys, false)};
-    std::erase_if(demand.join_filters, [](const JoinFilter& filter) { return !filter.drops_rows; });
+    std::erase_if(demand.join_filters,
+                  [](const PushedFilter& filter) { return !filter.drops_rows; });
     for (const algebra::Definition& key : aggregate_.keys)
       algebra::add_used_columns(*key.value, demand.columns);
     for (const Accumulator& accumulator : accumulators_) {

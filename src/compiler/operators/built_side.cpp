@@ -108,9 +108,9 @@ void BuiltSide::build(Scope& scope) {
   index_.count = b.load(ir::Kind::I64, index, offsetof(JoinIndex, count));
 }
 
-std::optional<JoinFilter> BuiltSide::filter(bool drops_rows) const {
-  JoinFilter filter{tuples_.state(), std::vector<algebra::ColumnId>(digit_fields_.size()),
-                    drops_rows};
+std::optional<PushedFilter> BuiltSide::filter(bool drops_rows) const {
+  PushedFilter filter{tuples_.state(), std::vector<algebra::ColumnId>(digit_fields_.size()),
+                      drops_rows};
   bool has_column = false;
   for (size_t digit = 0; digit < digit_keys_.size(); ++digit) {
     const HashKey& key = keys_[digit_keys_[digit]];

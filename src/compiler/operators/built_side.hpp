@@ -37,7 +37,7 @@ class BuiltSide {
 
   ir::Value is_empty() const { return index_.count == 0; }
   /// For the scans on the probing side; nothing if no key is a plain column there.
-  std::optional<JoinFilter> filter(bool drops_rows) const;
+  std::optional<PushedFilter> filter(bool drops_rows) const;
 
   std::vector<SqlValue> evaluate_probe_keys(Scope& row) const;
   /// The tuples that may have these keys. Leaves for `none` if there are none.

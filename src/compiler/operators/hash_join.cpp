@@ -91,7 +91,7 @@ class HashJoin {
 
   /// What the joins above allow an input to drop. A filter on one side's keys also holds for the
   /// other side's, since a row there matters only as the partner of one with the same keys.
-  std::vector<JoinFilter> filters_for(size_t input) const {
+  std::vector<PushedFilter> filters_for(size_t input) const {
     const JoinKind kind = join_.join_kind;
     if (kind == JoinKind::Full || demand_.join_filters.empty()) return {};
     const algebra::ColumnSet own = algebra::produced_set(join_.input(input));
@@ -122,7 +122,8 @@ class HashJoin {
     }
 
     Demand demand{demand_.through(join_).columns, true, filters_for(build_left_ ? 0 : 1)};
-    std::erase_if(demand.join_filters, [](const JoinFilter& filter) { return !filter.drops_rows; });
+    std::erase_if(demand.join_filters,
+                  [](const PushedFilter& filter) { return !filter.drops_rows; });
     producer_.produce(scope_, input, demand, [&](Scope& row) {
       table_->insert(row);
       if (untested_) untested_->insert(row);

@@ -15,10 +15,10 @@ std::optional<algebra::ColumnId> plain_column(const algebra::Expression& express
   return widens ? plain_column(argument) : std::nullopt;
 }
 
-std::vector<JoinFilter> rename_filters(const std::vector<JoinFilter>& filters,
-                                       FunctionRef<algebra::ColumnId(algebra::ColumnId)> rename) {
-  std::vector<JoinFilter> renamed;
-  for (JoinFilter filter : filters) {
+std::vector<PushedFilter> rename_filters(const std::vector<PushedFilter>& filters,
+                                         FunctionRef<algebra::ColumnId(algebra::ColumnId)> rename) {
+  std::vector<PushedFilter> renamed;
+  for (PushedFilter filter : filters) {
     bool has_column = false;
     for (algebra::ColumnId& column : filter.columns) {
       if (column != 0) column = rename(column);
@@ -29,9 +29,9 @@ std::vector<JoinFilter> rename_filters(const std::vector<JoinFilter>& filters,
   return renamed;
 }
 
-std::vector<JoinFilter> filters_below(const std::vector<JoinFilter>& filters,
-                                      const std::vector<algebra::Definition>& definitions,
-                                      bool keep_others) {
+std::vector<PushedFilter> filters_below(const std::vector<PushedFilter>& filters,
+                                        const std::vector<algebra::Definition>& definitions,
+                                        bool keep_others) {
   return rename_filters(filters, [&](algebra::ColumnId column) {
     bool is_defined = false;
     for (auto it = definitions.rbegin(); it != definitions.rend(); ++it) {

@@ -14,13 +14,13 @@ std::optional<algebra::ColumnId> plain_column(const algebra::Expression& express
 
 /// The filters in terms of other columns with the same values. `rename` gives 0 for a column that
 /// has no such twin, and a filter that is left without columns is dropped.
-std::vector<JoinFilter> rename_filters(const std::vector<JoinFilter>& filters,
-                                       FunctionRef<algebra::ColumnId(algebra::ColumnId)> rename);
+std::vector<PushedFilter> rename_filters(const std::vector<PushedFilter>& filters,
+                                         FunctionRef<algebra::ColumnId(algebra::ColumnId)> rename);
 
 /// The filters for the input of `definitions`. Columns that they do not define pass if
 /// `keep_others`.
-std::vector<JoinFilter> filters_below(const std::vector<JoinFilter>& filters,
-                                      const std::vector<algebra::Definition>& definitions,
-                                      bool keep_others);
+std::vector<PushedFilter> filters_below(const std::vector<PushedFilter>& filters,
+                                        const std::vector<algebra::Definition>& definitions,
+                                        bool keep_others);
 
 }  // namespace tine::compiler

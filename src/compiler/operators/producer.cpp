@@ -11,8 +11,8 @@
 #include "compiler/operators/pipeline.hpp"
 #include "compiler/operators/translators.hpp"
 #include "runtime/execution.hpp"
+#include "runtime/ordered_row_sender.hpp"
 #include "runtime/pipeline.hpp"
-#include "runtime/result_writer.hpp"
 
 namespace tine::compiler {
 namespace {
@@ -69,14 +69,14 @@ void Producer::produce_until(Scope& scope, const algebra::Operator& op,
 }
 
 void Producer::send_rows(Scope& scope, const algebra::Query& query) {
-  using runtime::ResultWriter;
+  using runtime::OrderedRowSender;
   const size_t width = query.output.size();
   ir::Value writer;
   if (can_fork()) {
     const std::span types = scope.builder().pool().make_array<Type>(width);
     for (size_t i = 0; i < width; ++i) types[i] = query.output[i].type;
-    writer =
-        open<&runtime::open_state<ResultWriter, const Type*, size_t>>(scope, types.data(), width);
+    writer = open<&runtime::open_state<OrderedRowSender, const Type*, size_t>>(scope, types.data(),
+                                                                               width);
   }
 
   produce(scope, *query.root, {algebra::ColumnSet(query.output), true}, [&](Scope& row) {
@@ -88,10 +88,10 @@ void Producer::send_rows(Scope& scope, const algebra::Query& query) {
       b.call<&runtime::send_row>(row.worker(), datums, width);
       return;
     }
-    b.call<&ResultWriter::add>(import(row, writer), row.worker(), pipeline_->morsel(), datums);
+    b.call<&OrderedRowSender::add>(import(row, writer), row.worker(), pipeline_->morsel(), datums);
     pipeline_->at_exit(&query, [this, writer](Scope& end) {
-      end.builder().call<&ResultWriter::finish_morsel>(import(end, writer), end.worker(),
-                                                       pipeline_->morsel(), pipeline_->source());
+      end.builder().call<&OrderedRowSender::finish_morsel>(
+          import(end, writer), end.worker(), pipeline_->morsel(), pipeline_->source());
     });
   });
   if (writer.exists()) close(scope, writer);

@@ -24,7 +24,7 @@ using Consumer = FunctionRef<void(Scope&)>;
 
 /// A join above drops every row whose `columns` are not among the keys of its finished table, so
 /// a scan that reads them may do so first.
-struct JoinFilter {
+struct PushedFilter {
   ir::Value table;                         ///< The address of a runtime::JoinTable.
   std::vector<algebra::ColumnId> columns;  ///< For each digit of the key; 0 if it is no column.
   bool drops_rows = true;                  ///< If not, the scan only prefetches for the join.
@@ -38,7 +38,7 @@ struct Demand {
   algebra::ColumnSet columns;
   /// The consumer takes rows in any order and on any worker, in an outlined function.
   bool concurrent = false;
-  std::vector<JoinFilter> join_filters;
+  std::vector<PushedFilter> join_filters;
   /// For a statement's root, whose rows are only counted: it may add to Execution::rows instead.
   bool only_counts = false;
   /// For a table scan directly below, outside any loop: emits the code for a whole storage::Batch.

@@ -85,7 +85,7 @@ class TableScanTranslator {
   }
 
   /// Null if the scan has none of the filter's columns.
-  const runtime::JoinFilterSpec* make_filter_spec(const JoinFilter& filter) const {
+  const runtime::JoinFilterSpec* make_filter_spec(const PushedFilter& filter) const {
     runtime::JoinFilterSpec spec{.digit_count = static_cast<uint32_t>(filter.columns.size()),
                                  .drops_rows = filter.drops_rows};
     spec.columns.fill(runtime::JoinFilterSpec::kAbsent);

@@ -57,7 +57,7 @@ class CsvImport {
 
   const ImportOptions options_;
   const DecodedText decoded_;
-  Layout layout_;
+  CsvLayout layout_;
   bool quotes_everything_ = false;  ///< Then "" is the only way to write NULL.
   std::vector<Source> sources_;
   std::vector<size_t> positions_;  ///< Of the sources of `columns_`.

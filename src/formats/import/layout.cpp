@@ -101,8 +101,8 @@ bool looks_like_header(std::span<const Cell> first, CellReader rest) {
 
 }  // namespace
 
-Layout detect_layout(std::string_view text, const ImportOptions& options,
-                     std::span<const NamedType> existing) {
+CsvLayout detect_layout(std::string_view text, const ImportOptions& options,
+                        std::span<const NamedType> existing) {
   std::optional<char> delimiter = options.delimiter;
   unsigned skipped = options.skip_lines.value_or(0);
   // A table pasted from Markdown.
@@ -148,11 +148,11 @@ Layout detect_layout(std::string_view text, const ImportOptions& options,
           : std::ranges::any_of(
                 first, [&](const Cell& cell) { return names_existing_column(cell, existing); }) ||
                 looks_like_header(first, reader.remainder());
-  Layout layout{shape.delimiter,
-                first.size(),
-                reader.line(),
-                {},
-                has_header ? reader.remainder() : from_record};
+  CsvLayout layout{shape.delimiter,
+                   first.size(),
+                   reader.line(),
+                   {},
+                   has_header ? reader.remainder() : from_record};
   for (size_t i = 0; has_header && i < first.size(); ++i) layout.header.emplace_back(first[i].text);
   layout.header_is_quoted = has_header && std::ranges::all_of(first, &Cell::quoted);
   return layout;

@@ -12,7 +12,7 @@
 namespace tine::formats {
 
 /// Where the table lies in a file.
-struct Layout {
+struct CsvLayout {
   char delimiter;
   size_t width;
   uint64_t first_line;              ///< Of the header, or of the data if there is none.
@@ -22,7 +22,7 @@ struct Layout {
 };
 
 /// Looks at the start of the text. `existing` are the columns of the table, if it exists.
-Layout detect_layout(std::string_view text, const ImportOptions& options,
-                     std::span<const NamedType> existing);
+CsvLayout detect_layout(std::string_view text, const ImportOptions& options,
+                        std::span<const NamedType> existing);
 
 }  // namespace tine::formats

@@ -4,7 +4,7 @@
 
 #include "base/error.hpp"
 #include "runtime/execution.hpp"
-#include "runtime/result_writer.hpp"
+#include "runtime/ordered_row_sender.hpp"
 
 namespace tine::runtime {
 

@@ -20,9 +20,9 @@ void send_row(Worker& worker, const Datum* row, size_t width);
 
 /// Passes the rows of parallel pipelines to the sink, one thread at a time and in the order of
 /// their morsels, so that a table reads in the same order however many workers scan it.
-class ResultWriter : public OperatorState {
+class OrderedRowSender : public OperatorState {
  public:
-  ResultWriter(Worker& worker, const Type* types, size_t width);
+  OrderedRowSender(Worker& worker, const Type* types, size_t width);
 
   void add(Worker& worker, uint32_t morsel, const Datum* row);
   void finish_morsel(Worker& worker, uint32_t morsel, const MorselSource& source);

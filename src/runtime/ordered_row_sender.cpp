@@ -1,4 +1,4 @@
-#include "runtime/result_writer.hpp"
+#include "runtime/ordered_row_sender.hpp"
 
 #include <cstring>
 
@@ -29,10 +29,10 @@ Datum copy_to(Scratch& strings, Type type, const Datum& value) {
   return Datum::of_string({bytes, value.string.size()});
 }
 
-ResultWriter::ResultWriter(Worker& worker, const Type* types, size_t width)
+OrderedRowSender::OrderedRowSender(Worker& worker, const Type* types, size_t width)
     : types_(types, width), current_(worker.execution->worker_count()) {}
 
-void ResultWriter::add(Worker& worker, uint32_t morsel, const Datum* row) {
+void OrderedRowSender::add(Worker& worker, uint32_t morsel, const Datum* row) {
   std::unique_ptr<Rows>& rows = current_[worker.index];
   if (!rows) rows = std::make_unique<Rows>();
   for (size_t i = 0; i < types_.size(); ++i) {
@@ -46,7 +46,7 @@ void ResultWriter::add(Worker& worker, uint32_t morsel, const Datum* row) {
   if (morsel == turn_) send(worker, *rows);
 }
 
-void ResultWriter::finish_morsel(Worker& worker, uint32_t morsel, const MorselSource& source) {
+void OrderedRowSender::finish_morsel(Worker& worker, uint32_t morsel, const MorselSource& source) {
   const std::lock_guard lock(mutex_);
   std::unique_ptr<Rows>& rows = current_[worker.index];
   if (rows && morsel != turn_) {
@@ -61,7 +61,7 @@ void ResultWriter::finish_morsel(Worker& worker, uint32_t morsel, const MorselSo
   if (turn_ == source.morsel_count()) turn_ = 0;
 }
 
-void ResultWriter::send(Worker& worker, Rows& rows) const {
+void OrderedRowSender::send(Worker& worker, Rows& rows) const {
   for (size_t i = 0; i < rows.count; ++i) {
     send_row(worker, rows.values.data() + i * types_.size(), types_.size());
   }
