@@ -117,8 +117,8 @@ class ValueSearch {
   bool possible_ = true;
 };
 
-/// Who has deleted a row or changed one of `columns`, out of the view's sight, wherever the row has
-/// moved. Null if nobody has.
+/// Who holds a row FOR UPDATE or, out of the view's sight, has deleted it or changed one of
+/// `columns`, wherever the row has moved. Null if nobody does.
 const WriteSet* unseen_writer(const Relation& relation, RowId row, ColumnMask columns,
                               const ReadView& view) {
   const WriteSet* writer = nullptr;
@@ -126,9 +126,12 @@ const WriteSet* unseen_writer(const Relation& relation, RowId row, ColumnMask co
     const storage::Chunk* const chunk = relation.table().chunk(storage::chunk_of(row));
     if (!chunk) break;
     const Chains chains(*chunk, storage::slot_of(std::exchange(row, kNoRow)));
-    for_each_unseen(chains, view, [&](const Version& version, StepKind) {
-      if (version.affects(columns)) writer = version.owner;
+    chains.visit_while([&](const Version& version) {
+      if (version.visible_in(view)) return false;
+      if (version.strength == LockStrength::Update || version.affects(columns))
+        writer = version.owner;
       if (version.is_departure()) row = version.move()->destination;
+      return true;
     });
   }
   return writer;

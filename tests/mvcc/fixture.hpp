@@ -162,6 +162,16 @@ class Client {
   Transaction transaction;
 };
 
+/// Whether `action` would wait. Whatever it does is undone.
+template <class Action>
+bool blocks(Client& client, Action action) {
+  client.transaction.set_lock_timeout(2);
+  const Transaction::Mark mark = client.transaction.mark();
+  const std::string state = state_of(action);
+  client.transaction.rollback_to(mark);
+  return state == "55P03";
+}
+
 /// Commits accounts 0 to `count` - 1.
 inline void open_accounts(Bank& bank, int count, int64_t balance) {
   Client client(bank, Isolation::ReadCommitted);

@@ -10,16 +10,6 @@ class LockTest : public testing::Test {
  protected:
   LockTest() { open_accounts(bank, 10, 100); }
 
-  /// Whether `action` would wait.
-  template <class Action>
-  static bool blocks(Client& client, Action action) {
-    client.transaction.set_lock_timeout(2);
-    const Transaction::Mark mark = client.transaction.mark();
-    const std::string state = state_of(action);
-    client.transaction.rollback_to(mark);
-    return state == "55P03";
-  }
-
   Bank bank;
   Client holder{bank, Isolation::ReadCommitted};
   Client other{bank, Isolation::ReadCommitted};

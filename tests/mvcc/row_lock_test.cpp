@@ -14,17 +14,6 @@ using enum LockStrength;
 
 class RowLocks : public PlacedBank {
  protected:
-  /// Whether `action` would wait. Whatever it does is undone.
-  template <class Action>
-  static bool waits(Client& client, Action action) {
-    client.transaction.set_lock_timeout(1);
-    const Transaction::Mark mark = client.transaction.mark();
-    const std::string state = state_of(action);
-    client.transaction.rollback_to(mark);
-    EXPECT_TRUE(state.empty() || state == "55P03") << state;
-    return state == "55P03";
-  }
-
   WriteResult lock(Client& client, int64_t id, LockStrength strength,
                    WaitPolicy policy = WaitPolicy::Wait) {
     return bank.accounts->lock(client.transaction, client.find(id), policy, strength);
@@ -36,7 +25,7 @@ class RowLocks : public PlacedBank {
   }
   bool is_shared(int64_t id) {
     Client client(bank, Isolation::ReadCommitted);
-    return waits(client, [&] { client.remove(id); });
+    return blocks(client, [&] { client.remove(id); });
   }
   void add_and_commit(int64_t id) {
     Client client(bank, Isolation::ReadCommitted);
@@ -69,7 +58,7 @@ TEST_P(RowLocks, ConflictAsInPostgreSql) {
     actions[first](holder, id);
     std::string found;
     for (const auto& second : actions)
-      found += waits(other, [&] { second(other, id); }) ? 'X' : '.';
+      found += blocks(other, [&] { second(other, id); }) ? 'X' : '.';
     EXPECT_EQ(found, expected[first]) << first;
   }
 }
@@ -84,7 +73,7 @@ TEST_P(RowLocks, AnUpgradeWaitsForEveryOtherSharer) {
     last.commit();
     EXPECT_EQ(lock(holder, 1, Update, WaitPolicy::Skip), WriteResult::Skipped);
     first.commit();
-    EXPECT_FALSE(waits(holder, [&] { holder.remove(1); }));
+    EXPECT_FALSE(blocks(holder, [&] { holder.remove(1); }));
   }
 }
 
@@ -96,7 +85,7 @@ TEST_P(RowLocks, ARollbackToASavepointReturnsToTheWeakerLock) {
   refer_to(holder, 2);
   add_and_commit(2);
   holder.transaction.rollback_to(mark);
-  EXPECT_FALSE(waits(other, [&] { other.add(1, 1); }));
+  EXPECT_FALSE(blocks(other, [&] { other.add(1, 1); }));
   EXPECT_TRUE(is_shared(1));
   EXPECT_FALSE(is_shared(2));
 }
@@ -165,8 +154,8 @@ TEST_P(RowLocks, AStatementThatMustBeRetriedHoldsTheRowThatItLost) {
       state_of([&] { bank.accounts->lock(holder.transaction, row, WaitPolicy::Wait, Share); }),
       "40001");
   holder.transaction.rollback_to(mark, Transaction::RowLocks::Keep);
-  EXPECT_TRUE(waits(other, [&] { other.add(1, 1); }));
-  EXPECT_FALSE(waits(other, [&] { lock(other, 1, Share); }));
+  EXPECT_TRUE(blocks(other, [&] { other.add(1, 1); }));
+  EXPECT_FALSE(blocks(other, [&] { lock(other, 1, Share); }));
 }
 
 TEST_P(RowLocks, ASearchForChildrenWaitsOnlyForWritersOfTheirKey) {
@@ -181,7 +170,7 @@ TEST_P(RowLocks, ASearchForChildrenWaitsOnlyForWritersOfTheirKey) {
   other.transaction.set_lock_timeout(1);
   EXPECT_TRUE(exists(1));
   EXPECT_FALSE(exists(-1));
-  EXPECT_TRUE(waits(other, [&] { exists(2); }));
+  EXPECT_TRUE(blocks(other, [&] { exists(2); }));
 }
 
 TEST_P(RowLocks, CrossedKeySharesAreADeadlock) {

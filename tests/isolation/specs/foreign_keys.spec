@@ -78,6 +78,8 @@ vary write: UPDATE strict_child SET v = 1
   | UPDATE strict_child SET tag = 1
   | UPDATE strict_child SET parent = 2
   | DELETE FROM strict_child
+  | SELECT v FROM strict_child FOR SHARE
+  | SELECT v FROM strict_child FOR UPDATE
 differs parent = 2: A parent's deletion waits for a child whose foreign key is being changed.
 session a: BEGIN
 a.write: {write}
