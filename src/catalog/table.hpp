@@ -112,6 +112,9 @@ struct Table : ObjectOf<ObjectKind::Table> {
   std::vector<ForeignKey> foreign_keys;  ///< Catalog::references_to() gives the other direction.
   std::vector<TableOption> options;
   OnCommit on_commit = OnCommit::PreserveRows;
+  /// Counts the changes, since the start, that were made with writers locked out and that a running
+  /// statement therefore cannot overlook. A grant, a comment or a new index is not one of them.
+  uint64_t revision = 0;
   std::shared_ptr<mvcc::Relation> relation;
   /// The commit that moved the rows into `relation`, where older snapshots find none of them. It
   /// is 0 until that commit, and null if there was no such move since the start.

@@ -22,11 +22,12 @@ const catalog::Table& lock_for_loading(execution::StatementContext& context,
     context.catalog().require_privilege(context.session.role, table, catalog::Privilege::Insert);
     return &table;
   };
-  const catalog::Table& table = *context.find_and_lock(find_permitted, execution::LockMode::Shared);
+  const catalog::Table& table =
+      *context.find_and_lock(find_permitted, mvcc::TableLockMode::RowExclusive);
   if (!table.temporary) context.require_writable("COPY FROM");
   for (const catalog::ForeignKey& key : table.foreign_keys) {
     context.lock(*context.catalog().find<catalog::Table>(key.referenced_table),
-                 execution::LockMode::Shared);
+                 mvcc::TableLockMode::RowShare);
   }
   return table;
 }

@@ -93,10 +93,37 @@ void apply_table_command(Editor& editor, const Table& table, const pg::AlterTabl
   }
 }
 
+/// PostgreSQL's, but for the option that moves a table's values.
+TableLockMode lock_mode_of(const pg::AlterTableCmd& command) {
+  const auto is_layout = [](const pg::Node* option) {
+    return option->def_elem->defname == catalog::kLayoutOption;
+  };
+  switch (command.subtype) {
+    case PG_QUERY__ALTER_TABLE_TYPE__AT_AddConstraint:
+      return command.def->constraint->contype == PG_QUERY__CONSTR_TYPE__CONSTR_FOREIGN
+                 ? TableLockMode::ShareRowExclusive
+                 : TableLockMode::AccessExclusive;
+    case PG_QUERY__ALTER_TABLE_TYPE__AT_SetRelOptions:
+    case PG_QUERY__ALTER_TABLE_TYPE__AT_ResetRelOptions:
+      return std::ranges::any_of(pg::items(*command.def), is_layout)
+                 ? TableLockMode::AccessExclusive
+                 : TableLockMode::ShareUpdateExclusive;
+    case PG_QUERY__ALTER_TABLE_TYPE__AT_ValidateConstraint:
+    case PG_QUERY__ALTER_TABLE_TYPE__AT_SetStatistics:
+    case PG_QUERY__ALTER_TABLE_TYPE__AT_SetOptions:
+    case PG_QUERY__ALTER_TABLE_TYPE__AT_ResetOptions: return TableLockMode::ShareUpdateExclusive;
+    default: return TableLockMode::AccessExclusive;
+  }
+}
+
 }  // namespace
 
 void alter_table(Editor& editor, const pg::AlterTableStmt& statement) {
   const ObjectKind kind = kind_of(statement.objtype);
+  TableLockMode strongest = TableLockMode::ShareUpdateExclusive;
+  for (const pg::Node* node : PG_LIST(statement, cmds))
+    strongest = std::max(strongest, lock_mode_of(*node->alter_table_cmd));
+  editor.lock_mode = strongest;
   const Object* relation = editor.open(name_of(*statement.relation), statement.missing_ok);
   if (relation == nullptr) return;
   if (kind != ObjectKind::Table) require_kind(*relation, kind);

@@ -178,6 +178,12 @@ std::string constraint_name(Editor& editor, const Table& table, const pg::Constr
               name, table.name);
 }
 
+void require_default_placement(std::string_view tablespace, std::string_view method) {
+  if (!tablespace.empty() && tablespace != "pg_default") throw not_supported("a tablespace");
+  if (!method.empty() && method != "heap" && method != "btree" && method != "hash")
+    throw not_supported(fmt::format("access method \"{}\"", method));
+}
+
 void require_c_collation(pg::List name) {
   if (name.empty()) return;
   const std::string_view last = pg::string(*name.back());

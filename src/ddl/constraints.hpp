@@ -35,6 +35,8 @@ void check_key_types(const Table& table, const catalog::ForeignKey& key, const T
 
 /// Text always compares bytewise, so naming any other collation is an error.
 void require_c_collation(pg::List name);
+/// Throws 0A000 for a tablespace or an access method that Tine does not have.
+void require_default_placement(std::string_view tablespace, std::string_view method);
 
 // These check the latest rows of locked tables that are in the catalog.
 void validate_not_null(Editor& editor, const Table& table, uint32_t position);

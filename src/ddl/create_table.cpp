@@ -23,12 +23,6 @@ catalog::OnCommit on_commit_action(PgQuery__OnCommitAction action, bool temporar
   }
 }
 
-void require_default_placement(std::string_view tablespace, std::string_view method) {
-  if (!tablespace.empty() && tablespace != "pg_default") throw not_supported("a tablespace");
-  if (!method.empty() && method != "heap" && method != "btree" && method != "hash")
-    throw not_supported(fmt::format("access method \"{}\"", method));
-}
-
 void set_table_options(const Editor& editor, Table& table, pg::List options) {
   const std::string& layout = editor.context.session.preferences->default_layout;
   if (layout != "auto") table.options.push_back({std::string(catalog::kLayoutOption), layout});
@@ -84,18 +78,6 @@ void copy_definition(Editor& editor, Table& table, const pg::TableLikeClause& li
     check.condition = binder::transplanted(check, positions);
     table.checks.push_back(std::move(check));
   }
-}
-
-catalog::IndexKey index_key(const Table& table, const pg::IndexElem& element) {
-  if (pg::is_set(element.expr))
-    throw not_supported("an index on an expression").at(pg::location(*element.expr));
-  require_c_collation(PG_LIST(element, collation));
-  const bool descending = element.ordering == PG_QUERY__SORT_BY_DIR__SORTBY_DESC;
-  const bool nulls_first =
-      element.nulls_ordering == PG_QUERY__SORT_BY_NULLS__SORTBY_NULLS_DEFAULT
-          ? descending
-          : element.nulls_ordering == PG_QUERY__SORT_BY_NULLS__SORTBY_NULLS_FIRST;
-  return {column_position(table, element.name), descending, nulls_first};
 }
 
 }  // namespace
@@ -158,28 +140,6 @@ execution::Completion create_table_as(Editor& editor, const parser::ParsedStatem
   }
   editor.put(std::move(table));
   return completion;
-}
-
-void create_index(Editor& editor, const pg::IndexStmt& statement) {
-  if (pg::is_set(statement.where_clause)) throw not_supported("a partial index");
-  if (statement.nulls_not_distinct) throw not_supported("NULLS NOT DISTINCT");
-  if (statement.concurrent) editor.context.require_no_block("CREATE INDEX CONCURRENTLY");
-  require_default_placement(statement.table_space, statement.access_method);
-  std::vector<catalog::TableOption> hints;
-  apply_storage_options(hints, PG_LIST(statement, options));
-
-  Table table = editor.open_table(*statement.relation);
-  const auto& schema = *editor.catalog().find<catalog::Schema>(table.schema);
-  if (!editor.is_free(schema, statement.idxname, statement.if_not_exists)) return;
-  std::vector<catalog::IndexKey> keys;
-  for (const pg::Node* element : PG_LIST(statement, index_params))
-    keys.push_back(index_key(table, *element->index_elem));
-  catalog::Index& index = add_index(editor, table, statement.idxname, std::move(keys), "idx");
-  index.unique = statement.unique;
-  for (const pg::Node* element : PG_LIST(statement, index_including_params))
-    index.included.push_back(index_key(table, *element->index_elem).position);
-  build_indexes(editor, table);
-  editor.put(std::move(table));
 }
 
 }  // namespace tine::ddl

@@ -5,6 +5,7 @@
 #include "catalog/spelling.hpp"
 #include "ddl/objects.hpp"
 #include "ddl/statements.hpp"
+#include "mvcc/index.hpp"
 
 namespace tine::ddl {
 namespace {
@@ -16,6 +17,11 @@ void check_index_is_its_own(Editor& editor, const catalog::Index& index) {
               "cannot drop index {0} because constraint {0} on table {1} requires it", index.name,
               table)
       .with_hint(fmt::format("You can drop constraint {} on table {} instead.", index.name, table));
+}
+
+void leave_to_running_statements(Editor& editor, const std::shared_ptr<mvcc::Index>& tree) {
+  editor.context.transaction().on_rollback([tree] { tree->set_dropped_concurrently(false); });
+  tree->set_dropped_concurrently(true);
 }
 
 }  // namespace
@@ -129,12 +135,17 @@ void Dropper::release(Table table, ObjectId required, const std::string& cause) 
 
 void drop(Editor& editor, const pg::DropStmt& statement) {
   if (statement.concurrent) editor.context.require_no_block("DROP INDEX CONCURRENTLY");
+  // A cascade takes foreign keys away, which no statement may be relying on.
+  const bool concurrently =
+      statement.concurrent && statement.behavior != PG_QUERY__DROP_BEHAVIOR__DROP_CASCADE;
+  if (concurrently) editor.lock_mode = TableLockMode::ShareUpdateExclusive;
   const ObjectKind kind = kind_of(statement.remove_type);
   std::vector<ObjectId> ids;
   for (const pg::Node* name : PG_LIST(statement, objects)) {
     const Object* object = open_object(editor, kind, *name, statement.missing_ok);
     if (object == nullptr) continue;
     if (const auto* index = object->as<catalog::Index>()) check_index_is_its_own(editor, *index);
+    if (concurrently) leave_to_running_statements(editor, object->as<catalog::Index>()->tree);
     ids.push_back(object->id);
   }
   Dropper(editor, statement.behavior).drop(ids);

@@ -76,7 +76,7 @@ bool Editor::is_free(const catalog::Schema& schema, std::string_view name,
 
 const Object* Editor::open(const catalog::QualifiedName& name, bool missing_ok) {
   const Object* found = nullptr;
-  context.find_and_lock(
+  context.find_and_lock_definition(
       [&]() -> const Table* {
         found =
             missing_ok ? catalog().find_relation(name, path()) : &catalog().relation(name, path());
@@ -85,7 +85,7 @@ const Object* Editor::open(const catalog::QualifiedName& name, bool missing_ok) 
         const auto* index = found->as<catalog::Index>();
         return catalog().find<Table>(index ? index->table : found->id);
       },
-      LockMode::Exclusive);
+      lock_mode);
   if (found == nullptr) {
     notice("relation \"{}\" does not exist, skipping", to_string(name));
     return nullptr;
@@ -96,15 +96,9 @@ const Object* Editor::open(const catalog::QualifiedName& name, bool missing_ok) 
   return current;
 }
 
-const Table& Editor::open_table(const pg::RangeVar& name) {
-  const Object& object = *open(name_of(name));
-  require_kind(object, ObjectKind::Table);
-  return *object.as<Table>();
-}
-
 const Table& Editor::lock(ObjectId table) {
   const Table* found =
-      context.find_and_lock([&] { return catalog().find<Table>(table); }, LockMode::Exclusive);
+      context.find_and_lock_definition([&] { return catalog().find<Table>(table); }, lock_mode);
   if (found) return *found;
   throw Error(sqlstate::kSerializationFailure,
               "could not serialize access due to a concurrent DROP TABLE");
@@ -137,6 +131,8 @@ void Editor::require_schema_usage(const algebra::Statement& query) const {
 
 void Editor::prepare_table(const std::shared_ptr<Table>& table) {
   table->dependencies = table_dependencies(*table);
+  if (context.transaction().holds_table_lock(table->id, TableLockMode::ShareRowExclusive))
+    ++table->revision;
   for (catalog::Index& index : table->indexes) {
     index.schema = table->schema;
     index.owner = table->owner;
@@ -167,6 +163,7 @@ void Editor::edit(const Object& object, FunctionRef<void(Object&)> change) {
     }
     return put(std::move(table));
   }
+  if (object.kind != ObjectKind::Table) context.lock_definition(object.id);
   const Object* current =
       object.kind == ObjectKind::Table ? &lock(object.id) : catalog().find(object.id);
   if (current == nullptr) return;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <type_traits>
@@ -19,7 +20,7 @@ using catalog::Object;
 using catalog::ObjectId;
 using catalog::ObjectKind;
 using catalog::Table;
-using execution::LockMode;
+using mvcc::TableLockMode;
 
 /// One DDL statement's way to the catalog. The objects that it returns live until the statement
 /// ends, but a put(), a drop() or a lock may leave them out of date.
@@ -57,8 +58,8 @@ class Editor {
   /// Finds a relation that the role owns, and locks it if it is a table or an index of one. Null,
   /// after a notice, if there is none and `missing_ok`.
   const Object* open(const catalog::QualifiedName& name, bool missing_ok = false);
-  const Table& open_table(const pg::RangeVar& name);
-  /// Locks a table exclusively and returns its current version; 40001 if it has been dropped.
+  /// Locks a table and its definition, and returns its current version; 40001 if it has been
+  /// dropped.
   const Table& lock(ObjectId table);
   /// Throws 42501 unless the role owns the object, may use its schema, and the object is not one of
   /// the system's.
@@ -76,7 +77,7 @@ class Editor {
   void put(T object) {
     put(std::make_shared<T>(std::move(object)));
   }
-  /// Puts an edited copy of any object, an index included, locking its table first.
+  /// Puts an edited copy of any object, an index included, locking it first.
   void edit(const Object& object, FunctionRef<void(Object&)> change);
   void drop(ObjectId id) { context.catalog_changes().drop(id); }
 
@@ -94,6 +95,8 @@ class Editor {
 
   execution::StatementContext& context;
   const std::string_view text;
+  /// What open(), lock() and edit() take on a table, beside the lock on its definition.
+  std::optional<TableLockMode> lock_mode = TableLockMode::AccessExclusive;
 
  private:
   const catalog::Schema& temporary_schema();

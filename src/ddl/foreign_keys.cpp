@@ -32,7 +32,7 @@ const Table& referenced_table(Editor& editor, Table& table, const pg::RangeVar& 
         editor.catalog().require_privilege(editor.role(), found, catalog::Privilege::References);
         return &found;
       },
-      LockMode::Exclusive);
+      TableLockMode::ShareRowExclusive);
   if (referenced.temporary != table.temporary) {
     throw Error(sqlstate::kInvalidTableDefinition,
                 "constraints on {0} tables may reference only {0} tables",
@@ -113,7 +113,8 @@ void add_foreign_key(Editor& editor, Table& table, const ConstraintClause& const
 }
 
 void validate_foreign_key(Editor& editor, const Table& table, const catalog::ForeignKey& key) {
-  const Table& referenced = editor.lock(key.referenced_table);
+  const Table& referenced = *editor.context.find_and_lock(
+      [&] { return editor.catalog().find<Table>(key.referenced_table); }, TableLockMode::RowShare);
   const execution::CollectedResult orphan =
       editor.run_on_latest([&](const binder::BindOptions& options) {
         return binder::bind_search_for_orphan(table, key, options);

@@ -92,6 +92,7 @@ void grant(Editor& editor, const pg::GrantStmt& statement) {
   if (statement.grant_option) throw not_supported("GRANT OPTION");
   if (statement.objtype == PG_QUERY__OBJECT_TYPE__OBJECT_DATABASE)
     return grant_on_database(editor, statement);
+  editor.lock_mode = std::nullopt;
   std::vector<ObjectId> grantees;
   for (const pg::Node* node : PG_LIST(statement, grantees)) {
     const bool everyone = node->role_spec->roletype == PG_QUERY__ROLE_SPEC_TYPE__ROLESPEC_PUBLIC;
@@ -101,7 +102,7 @@ void grant(Editor& editor, const pg::GrantStmt& statement) {
     if (target->kind == ObjectKind::Index) require_kind(*target, ObjectKind::Table);
     const Privileges privileges = named_privileges(PG_LIST(statement, privileges), target->kind);
     editor.edit(*target, [&](Object& copy) {
-      editor.require_alterable(copy);  // Again, now that a table is locked.
+      editor.require_alterable(copy);  // Again, now that its definition is locked.
       for (const ObjectId grantee : grantees)
         change_grant(copy, grantee, privileges, statement.is_grant);
     });

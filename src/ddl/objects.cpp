@@ -153,6 +153,8 @@ void create_schema(Editor& editor, const pg::CreateSchemaStmt& statement) {
 }
 
 void comment(Editor& editor, const pg::CommentStmt& statement) {
+  editor.lock_mode = TableLockMode::ShareUpdateExclusive;
+  if (statement.objtype == PG_QUERY__OBJECT_TYPE__OBJECT_INDEX) editor.lock_mode = std::nullopt;
   if (statement.objtype == PG_QUERY__OBJECT_TYPE__OBJECT_COLUMN)
     return comment_on_column(editor, pg::items(*statement.object), statement.comment);
   const ObjectKind kind = kind_of(statement.objtype);

@@ -71,6 +71,7 @@ const Object* object_to_rename(Editor& editor, const pg::RenameStmt& statement) 
   }
   if (kind == ObjectKind::Schema) return open_object(editor, kind, {{}, statement.subname});
   if (kind == ObjectKind::Procedure) return open_object(editor, kind, *statement.object);
+  if (kind == ObjectKind::Index) editor.lock_mode = std::nullopt;
   const Object* relation = editor.open(name_of(*statement.relation), statement.missing_ok);
   if (relation && kind != ObjectKind::Table) require_kind(*relation, kind);
   return relation;

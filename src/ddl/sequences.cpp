@@ -81,8 +81,9 @@ void apply_sequence_options(Editor& editor, Sequence& sequence, pg::List options
 }
 
 void disown_sequence(Editor& editor, const Sequence& sequence) {
-  const Table* linked = editor.context.find_and_lock(
-      [&] { return editor.catalog().table_of_sequence(sequence.id); }, LockMode::Exclusive);
+  const Table* linked = editor.context.find_and_lock_definition(
+      [&] { return editor.catalog().table_of_sequence(sequence.id); },
+      TableLockMode::AccessExclusive);
   if (linked == nullptr) return;
   Table table = *linked;
   const auto column = std::ranges::find(table.columns, sequence.id, &catalog::Column::sequence);

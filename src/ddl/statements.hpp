@@ -15,6 +15,8 @@ void create_table(Editor& editor, const pg::CreateStmt& statement);
 execution::Completion create_table_as(Editor& editor, const parser::ParsedStatement& parsed,
                                       const pg::Node& query, const pg::IntoClause& into,
                                       bool if_not_exists);
+
+// create_index.cpp
 void create_index(Editor& editor, const pg::IndexStmt& statement);
 
 // alter_table.cpp

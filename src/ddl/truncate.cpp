@@ -49,7 +49,7 @@ void truncate(Editor& editor, const pg::TruncateStmt& statement) {
       editor.catalog().require_privilege(editor.role(), table, catalog::Privilege::Truncate);
       return &table;
     };
-    tables.push_back(editor.context.find_and_lock(find, LockMode::Exclusive)->id);
+    tables.push_back(editor.context.find_and_lock(find, TableLockMode::AccessExclusive)->id);
   }
   add_referrers(editor, tables, statement.behavior == PG_QUERY__DROP_BEHAVIOR__DROP_CASCADE);
   for (const ObjectId id : tables) {

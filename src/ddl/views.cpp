@@ -25,7 +25,7 @@ std::vector<NamedType> bind_view_query(Editor& editor, const parser::ParsedState
     for (const algebra::ObjectUse& use : bound.uses) {
       const auto* table = editor.catalog().find<Table>(use.object);
       if (table && use.through_view == catalog::kNoObject)
-        editor.context.lock(*table, LockMode::Shared);
+        editor.context.lock(*table, TableLockMode::AccessShare);
     }
     if (editor.catalog().version() == version) return std::move(bound.result);
   }

@@ -17,9 +17,7 @@ binder::BindOptions StatementContext::bind_options() const {
 const catalog::Table* StatementContext::lock(const catalog::Table& table, mvcc::TableLockMode mode,
                                              mvcc::WaitPolicy policy) {
   const catalog::ObjectId id = table.id;
-  transaction().lock_table(id, mode, policy);
-  keep_catalog();
-  catalog_changes().refresh();
+  take_lock(id, mode, policy);
   return catalog().find<catalog::Table>(id);
 }
 
@@ -31,6 +29,28 @@ const catalog::Table* StatementContext::find_and_lock(FunctionRef<const catalog:
     const catalog::Table* locked = lock(*found, mode);
     if (locked && locked == find()) return locked;
   }
+}
+
+const catalog::Table* StatementContext::find_and_lock_definition(
+    FunctionRef<const catalog::Table*()> find, std::optional<mvcc::TableLockMode> mode) {
+  while (true) {
+    // In this order, so that no GRANT has to wait for a statement that is waiting for readers.
+    const catalog::Table* found = mode ? find_and_lock(find, *mode) : find();
+    if (!found) return nullptr;
+    lock_definition(found->id);
+    const catalog::Table* current = find();
+    if (current && current->id == found->id) return current;
+  }
+}
+
+void StatementContext::lock_definition(catalog::ObjectId object) {
+  take_lock(~uint64_t{object}, mvcc::TableLockMode::AccessExclusive, mvcc::WaitPolicy::Wait);
+}
+
+void StatementContext::take_lock(uint64_t id, mvcc::TableLockMode mode, mvcc::WaitPolicy policy) {
+  transaction().lock_table(id, mode, policy);
+  keep_catalog();
+  catalog_changes().refresh();
 }
 
 void StatementContext::keep_catalog() {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <string_view>
 #include <vector>
@@ -19,12 +20,6 @@ struct BindOptions;
 }
 
 namespace tine::execution {
-
-enum class LockMode : uint8_t { Shared, Exclusive };
-constexpr mvcc::TableLockMode level_of(LockMode mode) {
-  return mode == LockMode::Shared ? mvcc::TableLockMode::RowExclusive
-                                  : mvcc::TableLockMode::AccessExclusive;
-}
 
 struct RunOptions {
   /// If given, the plan is kept under it, and takes no parameters; see PlanSource::for_name().
@@ -56,17 +51,16 @@ class StatementContext {
 
   /// Locks a table until the transaction ends. Returns null if `table` was dropped or replaced
   /// meanwhile by one of that name; else its current version, which may differ from `table`.
-  const catalog::Table* lock(const catalog::Table& table, LockMode mode) {
-    return lock(table, level_of(mode));
-  }
   const catalog::Table* lock(const catalog::Table& table, mvcc::TableLockMode mode,
                              mvcc::WaitPolicy policy = mvcc::WaitPolicy::Wait);
   /// Calls `find` and locks what it returns, again until that holds. `find` may give null.
   const catalog::Table* find_and_lock(FunctionRef<const catalog::Table*()> find,
                                       mvcc::TableLockMode mode);
-  const catalog::Table* find_and_lock(FunctionRef<const catalog::Table*()> find, LockMode mode) {
-    return find_and_lock(find, level_of(mode));
-  }
+  /// For changing the table: also takes lock_definition(). With no `mode` it takes only that.
+  const catalog::Table* find_and_lock_definition(FunctionRef<const catalog::Table*()> find,
+                                                 std::optional<mvcc::TableLockMode> mode);
+  /// Makes transactions that change one object take turns, and holds back none of its users.
+  void lock_definition(catalog::ObjectId object);
 
   /// Starts a statement for direct access to rows; take the locks first. It sees all earlier
   /// writes.
@@ -94,6 +88,7 @@ class StatementContext {
   const Row parameters;
 
  private:
+  void take_lock(uint64_t id, mvcc::TableLockMode mode, mvcc::WaitPolicy policy);
   void keep_catalog();
 
   std::vector<catalog::CatalogPtr> earlier_catalogs_;

@@ -1,5 +1,6 @@
 #include "execution/statement_host.hpp"
 
+#include <algorithm>
 #include <utility>
 
 #include "base/scope_exit.hpp"
@@ -44,18 +45,23 @@ void StatementHost::lock_table(uint32_t object) { lock({object, mvcc::TableLockM
 void StatementHost::lock(TableLock needed) {
   session_.transaction.rows.lock_table(needed.table, needed.mode);
   if (session_.transaction.catalog.is_behind()) [[unlikely]]
-    require_unchanged(needed.table);
+    require_unchanged(needed);
 }
 
 /// The statement is under way, so it cannot be planned again for a table that changed before it
 /// got the lock. It fails as in any other conflict, and is retried where that is allowed.
-void StatementHost::require_unchanged(catalog::ObjectId table) const {
+void StatementHost::require_unchanged(TableLock lock) const {
   const catalog::Catalog& base = session_.transaction.catalog.base();
   const catalog::CatalogPtr latest = session_.resources.catalogs.latest();
-  const auto* known = base.find<catalog::Table>(table);
+  const auto* known = base.find<catalog::Table>(lock.table);
   if (!known) return;
-  if (latest->find(table) != known ||
-      latest->references_to(*known).size() != base.references_to(*known).size()) {
+  const auto* current = latest->find<catalog::Table>(lock.table);
+  const auto is_new = [&](const catalog::Reference& reference) {
+    return base.table_of_constraint(reference.key->id) == nullptr;
+  };
+  const bool writes = lock.mode == mvcc::TableLockMode::RowExclusive;
+  if (!current || current->revision != known->revision ||
+      (writes && std::ranges::any_of(latest->references_to(*current), is_new))) {
     throw Error(sqlstate::kSerializationFailure,
                 "could not serialize access due to a concurrent change of table \"{}\"",
                 known->name);

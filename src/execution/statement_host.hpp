@@ -32,7 +32,7 @@ class StatementHost final : public runtime::Host {
 
   runtime::Program& prepare(Callee& callee, FunctionRef<PlanPtr()> find_plan);
   void lock(TableLock needed);
-  void require_unchanged(catalog::ObjectId table) const;
+  void require_unchanged(TableLock lock) const;
 
   SessionContext& session_;
   PlanSource& plans_;

@@ -100,7 +100,6 @@ class Transaction {
   /// one that conflicts with Share. A weak lock writes no shared memory. Returns whether it had to
   /// wait, and throws 40P01 on deadlock.
   bool lock_table(uint64_t id, TableLockMode mode, WaitPolicy policy = WaitPolicy::Wait);
-  bool lock_shared(uint64_t id) { return lock_table(id, TableLockMode::RowExclusive); }
   /// In that mode, or one that keeps out more.
   bool holds_table_lock(uint64_t id, TableLockMode mode) const;
   /// Waits for the transactions that such a lock would have to wait for now, and takes none.

@@ -4,6 +4,7 @@
 #include <chrono>
 #include <string>
 #include <thread>
+#include <vector>
 
 #include "tests/engine/support.hpp"
 
@@ -62,6 +63,73 @@ TEST(ConcurrentDdl, RewritesAndIndexBuildsLoseNoCommittedRow) {
   const std::string inserted = std::to_string(writer.finish());
   EXPECT_EQ(scalar(session, "SELECT count(*) FROM t WHERE n = 1"), inserted);
   EXPECT_EQ(scalar(session, "SELECT count(DISTINCT id) FROM t"), inserted);
+}
+
+TEST(ConcurrentDdl, IndexesComeAndGoWithoutDisturbingWriters) {
+  Database database;
+  Session session(database);
+  session.query(R"(
+    CREATE TABLE t (id int PRIMARY KEY, k int);
+    INSERT INTO t SELECT g, g FROM generate_series(1, 20000) g;
+    CREATE PROCEDURE flip(first integer) LANGUAGE hyperscript AS $$
+      update t set k = -k where id between first and first + 20;
+      select 1 / count(*) as found from t where k = first or k = -first; $$)");
+  session.query("VACUUM FREEZE t");
+  // A retry would hide a conflict with the DDL, and these have none with each other.
+  Background low(database, "BEGIN ISOLATION LEVEL REPEATABLE READ; CALL flip(100); COMMIT");
+  Background high(database, "BEGIN; CALL flip(19000); ROLLBACK");
+  for (int round = 0; round < 4; ++round) {
+    for (const char* statement :
+         {"CREATE UNIQUE INDEX CONCURRENTLY by_k ON t (k)", "GRANT SELECT ON t TO PUBLIC",
+          "COMMENT ON TABLE t IS 'busy'", "DROP INDEX CONCURRENTLY by_k"}) {
+      low.await_progress();
+      high.await_progress();
+      session.query(statement);
+    }
+  }
+  session.query("CREATE INDEX CONCURRENTLY ON t (k)");
+  low.finish();
+  high.finish();
+  for (const int id : {100, 120, 19000}) {
+    EXPECT_EQ(scalar(session, fmt::format("SELECT count(*) FROM t WHERE k IN ({0}, -{0})", id)),
+              "1");
+  }
+}
+
+TEST(ConcurrentDdl, AConcurrentBuildThatGivesUpLeavesNothing) {
+  Database database;
+  Session builder(database);
+  Session writer(database);
+  builder.query("CREATE TABLE t (k int); SET lock_timeout = 1");
+  writer.query("BEGIN; INSERT INTO t VALUES (1)");
+  EXPECT_EQ(outcome(builder, "CREATE UNIQUE INDEX CONCURRENTLY i ON t (k)"), "55P03");
+  EXPECT_EQ(outcome(writer, "INSERT INTO t VALUES (2), (2); COMMIT"), "ok");
+  EXPECT_EQ(outcome(builder, "CREATE INDEX CONCURRENTLY i ON t (k)"), "ok");
+}
+
+TEST(ConcurrentDdl, GrantsCommentsAndIndexesOnOneTableAllLast) {
+  Database database;
+  Session session(database);
+  session.query(
+      "CREATE TABLE t (a int, b int, c int); CREATE ROLE a; CREATE ROLE b; CREATE ROLE c");
+  {
+    std::vector<std::jthread> threads;
+    for (const char* name : {"a", "b", "c"}) {
+      threads.emplace_back([&database, name] {
+        Session own(database);
+        for (const char* statement :
+             {"CREATE INDEX ON t (a)", "GRANT SELECT ON t TO {}", "COMMENT ON COLUMN t.{} IS 'x'",
+              "GRANT CREATE ON SCHEMA public TO {}", "CREATE INDEX IF NOT EXISTS once ON t (b)"})
+          EXPECT_EQ(outcome(own, fmt::format(fmt::runtime(statement), name)), "ok") << statement;
+      });
+    }
+  }
+  EXPECT_EQ(scalar(session, "SELECT count(*) FROM pg_indexes WHERE tablename = 't'"), "4");
+  EXPECT_EQ(scalar(session, R"(
+    SELECT count(*) FROM (VALUES ('a', 1), ('b', 2), ('c', 3)) AS each (name, number)
+    WHERE has_table_privilege(name, 't', 'SELECT') AND has_schema_privilege(name, 'public', 'CREATE')
+      AND col_description('t'::regclass, number) = 'x')"),
+            "3");
 }
 
 TEST(ConcurrentDdl, AConstraintThatWasAddedHoldsForAllRows) {

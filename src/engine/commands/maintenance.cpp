@@ -78,8 +78,12 @@ execution::Completion vacuum(CommandContext& context, const pg::VacuumStmt& stat
     // Before the lock, which would keep it from merging chunks.
     if (table && options.freeze)
       services.freezer->freeze_now(*table->relation, &context.state.interrupt);
+    const size_t earlier_locks = context.transaction().table_lock_count();
     if (table) table = context.lock(*table, mvcc::TableLockMode::ShareUpdateExclusive);
     if (table && options.analyze) execution::analyze_table(context.state, *table);
+    // On its own it is done with the table, and need not hold it while it waits for the next.
+    if (!context.state.transaction.in_block())
+      context.transaction().release_table_locks(earlier_locks);
   }
   if (options.analyze) services.plans->evict_users_of(tables);
   return {statement.is_vacuumcmd ? "VACUUM" : "ANALYZE"};

@@ -1,11 +1,14 @@
 """Constraints and indexes."""
 
+from system.actions import changes
 from system.actions.columns import alter_table
-from system.actions.generators import new_foreign_key
+from system.actions.generators import new_foreign_key, some_values
 from system.actions.registry import action
 from system.errors import STILL_DEPENDED_ON, Refusal, require
+from system.model import formulas
 from system.model.objects import ID, INTEGER_TYPES, Check, ForeignKey, Index
 from system.model.statement import alter
+from system.model.transaction import Prediction
 from system.model.writing import put_validated
 
 MOST_RULES = 5
@@ -34,13 +37,42 @@ def _index_name(turn, table, index):
     return turn.name_of(table.but(name=index.name))
 
 
-@action(2)
-def create_index(turn):
-    table = turn.table()
+def _concurrently(turn):
+    return " concurrently" * (not turn.client.transaction and turn.chance(0.5))
+
+
+def _create_index(turn, table, how):
     index = _new_index(turn, table, turn.choose(["index", "index", "unique index"]))
     target = f"{turn.name_of(table)} ({table.names(index.columns)})"
-    sql, changed = f"create {index.kind} {index.name} on {target}", _with_rule(table, index)
-    return alter(sql, [table], lambda db: put_validated(db, changed))
+    sql = f"create {index.kind}{how} {index.name} on {target}"
+    return alter(
+        sql, [table], lambda db: put_validated(db, _with_rule(db.objects[table.oid], index))
+    )
+
+
+@action(2)
+def create_index(turn):
+    return _create_index(turn, turn.table(), _concurrently(turn))
+
+
+@action(1)
+def create_index_beside_writer(turn):
+    """The build starts while a change is uncommitted, and must end up with its outcome."""
+    world, table = turn.world, turn.table(lambda table: not table.session)
+    writer, builder = turn.two_idle_clients()
+    require(not world.ends_in_next_commit)
+    key, column = turn.choose(table.rows), turn.column(table)
+    values = some_values(turn, table, column)
+    change = changes.update(turn, table, column, values, formulas.between(key, key + 50))
+    build = _create_index(turn, table, " concurrently")
+    for client, statement in (builder, build), (writer, change):
+        world.admit(client, statement)  # To give up, if it must, before anything is sent.
+    world.begin(writer)
+    if not world.run(writer, change):
+        return
+    builder.connection.send(build.sql)
+    (world.commit if turn.chance(0.7) else world.roll_back)(writer)
+    world.conclude(builder, Prediction(build, world.view(builder)))
 
 
 @action(1)
@@ -87,7 +119,7 @@ def drop_rule(turn):
             db.put(child.without_rules([key]))
 
     if _is_plain_index(rule):
-        sql = f"drop index {_index_name(turn, table, rule)}"
+        sql = f"drop index{_concurrently(turn)} {_index_name(turn, table, rule)}"
     else:
         sql = f"alter table {turn.name_of(table)} drop constraint {rule.name}"
     return alter(sql + " cascade" * cascade, [table], effect, works_when_full=True)

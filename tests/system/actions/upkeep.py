@@ -9,7 +9,7 @@ from servers import TINE, run
 from system.actions.registry import action
 from system.errors import require
 from system.model.objects import Table
-from system.model.statement import read, write
+from system.model.statement import alter, write
 from system.verification import verify
 
 
@@ -31,8 +31,9 @@ def vacuum_freeze(turn):
 
 @action(0.5)
 def analyze(turn):
+    """It claims the table as DDL does, since its lock conflicts with another ANALYZE's."""
     table = turn.table()
-    return read(f"analyze {turn.name_of(table)}", [table])
+    return alter(f"analyze {turn.name_of(table)}", [table])
 
 
 @action(1.2)
