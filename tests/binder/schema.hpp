@@ -12,6 +12,7 @@
 #include "catalog/catalog.hpp"
 #include "parser/parser.hpp"
 #include "parser/split.hpp"
+#include "tests/base/error_of.hpp"
 
 namespace tine::binder::testing {
 
@@ -109,16 +110,5 @@ class Schema {
   catalog::SearchPath path_;
   catalog::ObjectId next_id_ = catalog::kFirstUserObject;
 };
-
-/// The error that `action` throws, or one with SQLSTATE 00000.
-template <class Action>
-Error error_of(Action action) {
-  try {
-    action();
-  } catch (const Error& error) {
-    return error;
-  }
-  return {sqlstate::kSuccessfulCompletion, "no error"};
-}
 
 }  // namespace tine::binder::testing

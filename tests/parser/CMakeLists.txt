@@ -1,1 +1,1 @@
-tine_test(parser tine_binder)
+tine_test(parser tine_parser)

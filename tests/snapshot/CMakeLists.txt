@@ -1,0 +1,1 @@
+tine_test(snapshot tine_engine)
