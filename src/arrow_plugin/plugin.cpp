@@ -12,11 +12,12 @@ class ArrowPlugin final : public Plugin {
  public:
   explicit ArrowPlugin(const Memory& memory) : memory_(memory) {}
 
-  std::unique_ptr<BatchWriter> open_writer(Container container, const std::vector<Field>& fields,
-                                           Sink sink) const override {
+  std::unique_ptr<ArrayBatchWriter> open_writer(Container container,
+                                                const std::vector<Field>& fields,
+                                                Sink sink) const override {
     return make_writer(container, fields, std::move(sink), memory_);
   }
-  std::unique_ptr<BatchReader> open_reader(Container container, Source source) const override {
+  std::unique_ptr<ArrayBatchReader> open_reader(Container container, Source source) const override {
     return make_reader(container, std::move(source), memory_);
   }
 

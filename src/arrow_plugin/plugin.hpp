@@ -32,7 +32,7 @@ struct Array {
 };
 
 /// An Array for each field; two for a list, the second holding the elements.
-struct Batch {
+struct ArrayBatch {
   int64_t rows = 0;
   std::vector<Array> arrays;
 };
@@ -52,21 +52,21 @@ struct Memory {
   void (*free)(void* memory, size_t size) noexcept;
 };
 
-class BatchWriter {
+class ArrayBatchWriter {
  public:
-  virtual ~BatchWriter() = default;
-  virtual void write(const Batch& batch) = 0;
+  virtual ~ArrayBatchWriter() = default;
+  virtual void write(const ArrayBatch& batch) = 0;
   virtual void finish() = 0;
 };
 
-class BatchReader {
+class ArrayBatchReader {
  public:
-  virtual ~BatchReader() = default;
+  virtual ~ArrayBatchReader() = default;
   virtual std::vector<std::string> names() const = 0;
   /// Chooses the columns to read, once, and tells what they are. Fails for a type with no Kind.
   virtual std::vector<Field> select(const std::vector<int>& positions) = 0;
   /// Valid until the next call; null at the end. It may have no rows.
-  virtual const Batch* next() = 0;
+  virtual const ArrayBatch* next() = 0;
 };
 
 class Plugin {
@@ -76,10 +76,11 @@ class Plugin {
   using Source = std::function<std::string_view(size_t)>;
 
   virtual ~Plugin() = default;
-  virtual std::unique_ptr<BatchWriter> open_writer(Container container,
-                                                   const std::vector<Field>& fields,
-                                                   Sink sink) const = 0;
-  virtual std::unique_ptr<BatchReader> open_reader(Container container, Source source) const = 0;
+  virtual std::unique_ptr<ArrayBatchWriter> open_writer(Container container,
+                                                        const std::vector<Field>& fields,
+                                                        Sink sink) const = 0;
+  virtual std::unique_ptr<ArrayBatchReader> open_reader(Container container,
+                                                        Source source) const = 0;
 };
 
 }  // namespace tine::arrow_plugin

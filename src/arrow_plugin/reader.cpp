@@ -29,7 +29,7 @@ void unwrap(const arrow::ArrayData& data, std::vector<Array>& arrays) {
   if (is_list) unwrap(*data.child_data[0], arrays);
 }
 
-class Reader final : public BatchReader {
+class Reader final : public ArrayBatchReader {
  public:
   Reader(Container container, Plugin::Source source, const Memory& memory)
       : pool_(memory), source_(make_record_source(container, std::move(source), errors_, pool_)) {}
@@ -51,7 +51,7 @@ class Reader final : public BatchReader {
     return fields;
   }
 
-  const Batch* next() override {
+  const ArrayBatch* next() override {
     const int64_t attempted = sizer_.rows();
     const arrow::Result<bool> found = catching_parquet([this] { return decode(); });
     if (!found.ok() && pool_.has_refused() && sizer_.shrink(attempted) && source_->take_back()) {
@@ -107,13 +107,13 @@ class Reader final : public BatchReader {
   std::vector<std::pair<int, TypePtr>> selected_;
   BatchSizer sizer_;
   arrow::ArrayVector columns_;
-  Batch batch_;
+  ArrayBatch batch_;
 };
 
 }  // namespace
 
-std::unique_ptr<BatchReader> make_reader(Container container, Plugin::Source source,
-                                         const Memory& memory) {
+std::unique_ptr<ArrayBatchReader> make_reader(Container container, Plugin::Source source,
+                                              const Memory& memory) {
   return std::make_unique<Reader>(container, std::move(source), memory);
 }
 

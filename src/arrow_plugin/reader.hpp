@@ -6,7 +6,7 @@
 
 namespace tine::arrow_plugin {
 
-std::unique_ptr<BatchReader> make_reader(Container container, Plugin::Source source,
-                                         const Memory& memory);
+std::unique_ptr<ArrayBatchReader> make_reader(Container container, Plugin::Source source,
+                                              const Memory& memory);
 
 }  // namespace tine::arrow_plugin

@@ -58,7 +58,7 @@ class SinkStream final : public arrow::io::OutputStream {
   int64_t position_ = 0;
 };
 
-class Writer final : public BatchWriter {
+class Writer final : public ArrayBatchWriter {
  public:
   Writer(Container container, const std::vector<Field>& fields, Plugin::Sink sink,
          const Memory& memory)
@@ -90,7 +90,7 @@ class Writer final : public BatchWriter {
   /// An abandoned Parquet writer would add its footer, and pass off half a table as a whole one.
   ~Writer() override { std::ignore = stream_->Close(); }
 
-  void write(const Batch& batch) override {
+  void write(const ArrayBatch& batch) override {
     arrow::ArrayDataVector columns;
     const Array* next = batch.arrays.data();
     for (const auto& field : schema_->fields()) columns.push_back(wrap(field->type(), next));
@@ -118,8 +118,8 @@ class Writer final : public BatchWriter {
 
 }  // namespace
 
-std::unique_ptr<BatchWriter> make_writer(Container container, const std::vector<Field>& fields,
-                                         Plugin::Sink sink, const Memory& memory) {
+std::unique_ptr<ArrayBatchWriter> make_writer(Container container, const std::vector<Field>& fields,
+                                              Plugin::Sink sink, const Memory& memory) {
   return std::make_unique<Writer>(container, fields, std::move(sink), memory);
 }
 

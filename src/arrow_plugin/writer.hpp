@@ -7,7 +7,7 @@
 
 namespace tine::arrow_plugin {
 
-std::unique_ptr<BatchWriter> make_writer(Container container, const std::vector<Field>& fields,
-                                         Plugin::Sink sink, const Memory& memory);
+std::unique_ptr<ArrayBatchWriter> make_writer(Container container, const std::vector<Field>& fields,
+                                              Plugin::Sink sink, const Memory& memory);
 
 }  // namespace tine::arrow_plugin

@@ -41,7 +41,7 @@ struct PinnedConstant {
 struct StoredSql {
   bool empty() const { return text.empty(); }
 
-  std::string text;  ///< As it was written. Only the binder reads it; see binder::Printer.
+  std::string text;  ///< As it was written. Only the binder reads it; see binder::StoredSqlPrinter.
   std::vector<Source> sources;
   std::vector<PinnedConstant> constants;
 };

@@ -33,7 +33,8 @@ std::string excerpt(std::string_view text, size_t position, size_t line_number) 
 
 }  // namespace
 
-void print_diagnostic(std::string_view severity, const Error& error, const Origin& origin) {
+void print_diagnostic(std::string_view severity, const Error& error,
+                      const StatementSource& origin) {
   const auto position = static_cast<size_t>(error.position);
   const bool located = !origin.text.empty() && position <= origin.text.size() &&
                        utf8::find_invalid(origin.text) == std::string_view::npos;

@@ -23,7 +23,7 @@ struct ExportRequest {
 };
 
 void scan_into_batches(ByteReader arguments, const Interrupt& interrupt,
-                       FunctionRef<void(const arrow_plugin::Batch&)> emit) {
+                       FunctionRef<void(const arrow_plugin::ArrayBatch&)> emit) {
   const auto request = arguments.get<ExportRequest>();
   std::vector<Type> types;
   std::vector<mvcc::ColumnId> positions;
@@ -51,11 +51,12 @@ void scan_into_batches(ByteReader arguments, const Interrupt& interrupt,
 
 void export_task(snapshot::TaskContext& context) {
   ChargedString packed;
-  scan_into_batches(context.arguments, context.interrupt, [&](const arrow_plugin::Batch& batch) {
-    packed.clear();
-    formats::pack_batch(batch, packed);
-    context.send(packed, snapshot::Delivery::IfItFits);
-  });
+  scan_into_batches(context.arguments, context.interrupt,
+                    [&](const arrow_plugin::ArrayBatch& batch) {
+                      packed.clear();
+                      formats::pack_batch(batch, packed);
+                      context.send(packed, snapshot::Delivery::IfItFits);
+                    });
 }
 
 }  // namespace
@@ -99,7 +100,7 @@ int64_t VectorExport::run(formats::Format format, formats::ColumnarWriter& write
     return arguments;
   };
   int64_t rows = 0;
-  const auto write = [&](const arrow_plugin::Batch& batch) {
+  const auto write = [&](const arrow_plugin::ArrayBatch& batch) {
     rows += batch.rows;
     writer.add_batch(batch);
   };

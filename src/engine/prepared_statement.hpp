@@ -17,7 +17,7 @@ class PreparedStatement {
   PreparedStatement(SessionState& session, std::string_view text, std::span<const Type> declared);
 
   const std::string& text() const { return text_; }
-  const execution::Signature& signature() const { return signature_; }
+  const execution::StatementSignature& signature() const { return signature_; }
   /// Null for a statement that is planned.
   const parser::ParsedStatement* utility() const { return utility_ ? &*utility_ : nullptr; }
 
@@ -31,7 +31,7 @@ class PreparedStatement {
   const execution::Plan& plan_again(SessionState& session);
 
   std::string text_;
-  execution::Signature signature_;
+  execution::StatementSignature signature_;
   execution::HeldPlan plan_;
   std::optional<parser::ParsedStatement> utility_;
 };

@@ -208,7 +208,7 @@ PreparedPtr Session::prepare(std::string_view sql, std::span<const Type> declare
   return prepared;
 }
 
-const execution::Signature& Session::signature(const PreparedStatement& statement) {
+const execution::StatementSignature& Session::signature(const PreparedStatement& statement) {
   return statement.signature();
 }
 

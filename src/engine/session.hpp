@@ -43,7 +43,7 @@ class Session {
 
   /// Prepares one statement. Parameters that are not declared, or Unknown, are inferred.
   PreparedPtr prepare(std::string_view sql, std::span<const Type> declared = {});
-  static const execution::Signature& signature(const PreparedStatement& statement);
+  static const execution::StatementSignature& signature(const PreparedStatement& statement);
   /// `parameters` have the signature's types.
   void execute(PreparedStatement& statement, Row parameters, execution::ResultHandler& handler,
                Autocommit autocommit = Autocommit::AtOnce);

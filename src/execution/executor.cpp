@@ -143,7 +143,7 @@ bool Executor::read_on_snapshot(const Invocation& invocation, RowSink& sink) {
 
 /// Rows are held back until the statement can no longer be retried.
 bool Executor::try_write(const Invocation& invocation, ResultHandler& handler, Ending ending) {
-  const Signature& signature = invocation.plan->signature;
+  const StatementSignature& signature = invocation.plan->signature;
   mvcc::Transaction& rows = session_.transaction.rows;
   const mvcc::Transaction::Mark start = rows.mark();
   bool rolled_back = false;

@@ -66,7 +66,7 @@ struct Plan {
   std::shared_ptr<const PlanVariant> remote;
 
   std::string_view command;
-  Signature signature;
+  StatementSignature signature;
   std::vector<Physical> parameter_types;  ///< Lifted literals included.
   std::vector<Physical> result_types;
   std::vector<TableLock> tables;

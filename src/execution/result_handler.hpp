@@ -24,7 +24,7 @@ struct Completion {
 };
 
 /// What a prepared statement takes and gives.
-struct Signature {
+struct StatementSignature {
   std::vector<Type> parameters;
   bool returns_rows = false;
   std::vector<NamedType> columns;

@@ -67,7 +67,7 @@ class BlockConverter {
 
  private:
   void add_row(const RecordScanner& scanner, RowBatch& rows) const {
-    const std::span<const Field> fields = scanner.fields();
+    const std::span<const RecordField> fields = scanner.fields();
     if (fields.size() > columns_.size() && !scanner.record().empty()) {
       throw Error(sqlstate::kBadCopyFileFormat, "extra data after last expected column");
     }
@@ -81,7 +81,7 @@ class BlockConverter {
     rows.lines.push_back(scanner.line());
   }
 
-  Datum convert_field(size_t column, const Field& field, Scratch& scratch) const {
+  Datum convert_field(size_t column, const RecordField& field, Scratch& scratch) const {
     if (field.is_null ? !is_set(options_.force_not_null, column)
                       : is_set(options_.force_null, column) && field.text == options_.null) {
       return Datum::null();
@@ -95,7 +95,7 @@ class BlockConverter {
     }
   }
 
-  void match_header(std::span<const Field> names) const {
+  void match_header(std::span<const RecordField> names) const {
     if (names.size() != columns_.size()) {
       throw Error(sqlstate::kBadCopyFileFormat,
                   "wrong number of fields in header line: got {}, expected {}", names.size(),

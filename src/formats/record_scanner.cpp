@@ -115,7 +115,7 @@ bool RecordScanner::at_end_marker() const {
 }
 
 /// Quotes may open and close anywhere in a field.
-Field RecordScanner::read_quoted(const char* start) {
+RecordField RecordScanner::read_quoted(const char* start) {
   const char quote = options_.quote;
   const char escape = options_.escape;
   const char line_break = last_byte_of(line_end_);
@@ -145,7 +145,7 @@ Field RecordScanner::read_quoted(const char* start) {
   return {keep_unescaped()};
 }
 
-Field RecordScanner::read_escaped(const char* start) {
+RecordField RecordScanner::read_escaped(const char* start) {
   unescaped_.assign(start, next_);
   while (next_ != end_ && *next_ == '\\') {
     saw_end_marker_ = at_end_marker();

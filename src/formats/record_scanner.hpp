@@ -20,7 +20,7 @@ LineEnd detect_line_end(const Options& options, std::string_view bytes, bool is_
 /// The size of the whole records at the front of `bytes`, which starts with a record.
 size_t whole_records_size(const Options& options, LineEnd line_end, std::string_view bytes);
 
-struct Field {
+struct RecordField {
   std::string_view text;  ///< Without quotes and escapes.
   bool is_null = false;   ///< It was written as the null string.
 };
@@ -34,7 +34,7 @@ class RecordScanner {
   /// False at the end of the bytes or at the end-of-data marker. Throws 22P04.
   bool next();
 
-  std::span<const Field> fields() const { return fields_; }
+  std::span<const RecordField> fields() const { return fields_; }
   /// As written, without its line end.
   std::string_view record() const { return {record_, record_end_}; }
   /// The line on which the record ends, from 1.
@@ -46,8 +46,8 @@ class RecordScanner {
     while (next_ != end_ && !is_special_[static_cast<uint8_t>(*next_)]) ++next_;
   }
   bool at_end_marker() const;
-  Field read_quoted(const char* start);
-  Field read_escaped(const char* start);
+  RecordField read_quoted(const char* start);
+  RecordField read_escaped(const char* start);
   void read_escape();
   std::string_view keep_unescaped();
   void read_line_end();
@@ -63,7 +63,7 @@ class RecordScanner {
   const char* record_end_;
   uint64_t line_ = 0;
   bool saw_end_marker_ = false;
-  ChargedVector<Field> fields_;
+  ChargedVector<RecordField> fields_;
   ChargedString unescaped_;
 };
 

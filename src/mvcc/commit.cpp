@@ -14,10 +14,10 @@ namespace {
 /// A transaction's steps as changes. It holds its rows, so their newest values are its own.
 class StepChanges final : public ChangeList {
  public:
-  explicit StepChanges(std::span<const Step> steps) : steps_(steps) {}
+  explicit StepChanges(std::span<const UndoStep> steps) : steps_(steps) {}
 
   void for_each(FunctionRef<void(const LoggedChange&)> visit) const override {
-    for (const Step& step : steps_) {
+    for (const UndoStep& step : steps_) {
       if (step.kind == StepKind::Record) {
         visit({.kind = LoggedChange::Kind::Record, .record = step.version->record()});
       } else if (step.kind != StepKind::Lock && step.kind != StepKind::Action) {
@@ -60,19 +60,19 @@ class StepChanges final : public ChangeList {
     return change;
   }
 
-  std::span<const Step> steps_;
+  std::span<const UndoStep> steps_;
 };
 
 }  // namespace
 
 Timestamp TransactionState::commit(const Transaction::CommitHooks* hooks) {
-  const bool changes = std::ranges::any_of(steps, [](const Step& step) {
+  const bool changes = std::ranges::any_of(steps, [](const UndoStep& step) {
     return step.kind != StepKind::Lock && step.kind != StepKind::Action;
   });
   if (!changes && !hooks) {
     // It is serialized at its snapshot, so it needs no validation. Rolling back frees its locks.
     const Timestamp seen = has_snapshot ? view.snapshot : 0;
-    std::erase_if(steps, [](const Step& step) { return step.kind == StepKind::Action; });
+    std::erase_if(steps, [](const UndoStep& step) { return step.kind == StepKind::Action; });
     rollback();
     return seen;
   }
@@ -88,7 +88,7 @@ Timestamp TransactionState::publish(const Transaction::CommitHooks* hooks) {
     // Deleting is how memory is won back, so a commit must not fail for a few bytes more.
     const MemoryOverdraft overdraft;
     prepare_write();
-    auto* const kept = reinterpret_cast<Step*>(undo.allocate(steps.size() * sizeof(Step)));
+    auto* const kept = reinterpret_cast<UndoStep*>(undo.allocate(steps.size() * sizeof(UndoStep)));
     writes->steps = {kept, std::ranges::copy(steps, kept).out};
   }
   LogSink::Hold hold;

@@ -1,8 +1,7 @@
 // Builds an index while others write.
 //
 // 1. The empty index is attached. Later statements add their rows to it, and change its columns
-// only
-//    by deleting and inserting.
+//    only by deleting and inserting.
 // 2. The writers that may have begun earlier are waited for. From then on no key changes in place,
 //    and every row that is not committed is one of those that enter themselves.
 // 3. The rows of a snapshot are added. It stays pinned meanwhile, or this could happen:

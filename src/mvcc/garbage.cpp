@@ -37,7 +37,7 @@ void collect_row(const Version& version, storage::Chunk& chunk, uint32_t slot) {
   ChainLatch(chunk, slot).unlink(version);
 }
 
-void collect_step(const Step& step) {
+void collect_step(const UndoStep& step) {
   if (step.kind == StepKind::Record || step.kind == StepKind::Action) return;
   const Version& version = *step.version;
   storage::Chunk* const chunk = find_chunk_of(version);
@@ -113,7 +113,7 @@ void collect_batch(const Version& batch) {
 
 }  // namespace
 
-void collect_steps(std::span<const Step> steps) {
+void collect_steps(std::span<const UndoStep> steps) {
   for (auto next = steps.begin(); next != steps.end();) {
     if (next->is_batch) {
       collect_batch(*next++->version);

@@ -18,7 +18,7 @@ struct SharedState;
 inline constexpr size_t kUndoBlockSize = size_t{32} << 10;
 
 /// Unlinks versions that every reader must see, and erases the index entries of deleted rows.
-void collect_steps(std::span<const Step> steps);
+void collect_steps(std::span<const UndoStep> steps);
 
 /// What one session's finished transactions left behind, oldest first. Their versions are unlinked
 /// once every snapshot sees them, and their memory is reused once no reader can be on them.

@@ -124,10 +124,11 @@ void ReadSet::add_whole(const Relation& relation, ColumnMask columns) {
 }
 
 bool ReadSet::conflicts_with(const WriteSet& commit) {
-  return std::ranges::any_of(commit.steps, [&](const Step& step) { return conflicts_with(step); });
+  return std::ranges::any_of(commit.steps,
+                             [&](const UndoStep& step) { return conflicts_with(step); });
 }
 
-bool ReadSet::conflicts_with(const Step& step) {
+bool ReadSet::conflicts_with(const UndoStep& step) {
   if (step.kind == StepKind::Lock || step.kind >= StepKind::Record) return false;
   const bool check_rows = (step.kind == StepKind::Update || step.kind == StepKind::Delete) &&
                           (step.is_batch || may_have_row(step.row_hash));

@@ -79,7 +79,7 @@ class ReadSet {
   };
 
   std::string_view keep(std::string_view bytes);
-  bool conflicts_with(const Step& step);
+  bool conflicts_with(const UndoStep& step);
   bool may_have_row(uint32_t hash) const;
   void add_to_filter(uint32_t hash) {
     row_filter_[hash / 64 % row_filter_.size()] |= uint64_t{1} << hash % 64;

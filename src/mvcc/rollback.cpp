@@ -115,7 +115,7 @@ void TransactionState::undo_steps(size_t mark, Transaction::RowLocks locks) noex
   // Steps that stay as locks gather at the end, in their order.
   auto kept = steps.end();
   for (size_t i = steps.size(); i-- > mark;) {
-    Step step = steps[i];
+    UndoStep step = steps[i];
     write_count += step.kind != StepKind::Lock && step.kind != StepKind::Action;
     if (step.kind == StepKind::Action) {
       rollback_actions.back()();

@@ -79,7 +79,7 @@ uint64_t Transaction::write_count() const { return state_->write_count; }
 
 bool Transaction::changes_only(FunctionRef<bool(const Relation&)> test) const {
   const Relation* passed = nullptr;
-  return std::ranges::all_of(state_->steps, [&](const Step& step) {
+  return std::ranges::all_of(state_->steps, [&](const UndoStep& step) {
     if (!step.version || step.kind == StepKind::Lock) return true;
     const Relation* relation = step.version->relation;
     return !relation || std::exchange(passed, relation) == relation || test(*relation);

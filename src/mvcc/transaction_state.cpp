@@ -113,7 +113,8 @@ bool TransactionState::expire(std::chrono::milliseconds patience) {
 void TransactionState::grow_steps() {
   const size_t capacity = 2 * steps.size() + 64;
   // A commit copies the steps. The charge includes the unused capacity, which leaves room for that.
-  if (capacity * sizeof(Step) > kMostRetainedBytes) steps_charge_.resize(capacity * sizeof(Step));
+  if (capacity * sizeof(UndoStep) > kMostRetainedBytes)
+    steps_charge_.resize(capacity * sizeof(UndoStep));
   steps.reserve(capacity);
 }
 

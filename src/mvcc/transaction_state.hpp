@@ -102,7 +102,7 @@ class alignas(64) TransactionState {
   bool view_is_expendable = false;
   WriteSet* writes = nullptr;
   uint64_t write_count = 0;
-  std::vector<Step> steps;
+  std::vector<UndoStep> steps;
   std::vector<std::function<void()>> rollback_actions;
   ReadSet reads;
   Garbage garbage;

@@ -30,7 +30,7 @@ enum class StepKind : uint8_t {
 
 /// One thing that a transaction did, with enough beside it that validation can pass over most
 /// steps without fetching their version from another core's cache.
-struct Step {
+struct UndoStep {
   Version* version;
   uint32_t row_hash;
   uint8_t relation_bit;
@@ -60,7 +60,7 @@ struct WriteSet {
   TransactionState* writer;
   uint64_t batched_index_entries = 0;  ///< Those of the rows that its batches deleted.
   // Set at commit:
-  std::span<const Step> steps;
+  std::span<const UndoStep> steps;
   const WriteSet* previous_commit = nullptr;  ///< Alive only for those whose snapshot lacks it.
 };
 

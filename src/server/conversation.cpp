@@ -140,7 +140,7 @@ void Conversation::handle(const frontend::Describe& describe) {
     if (cursor == cursors.end()) return find_portal(describe.name).describe();
     return backend::row_description(wire_.out, cursor->second->columns, {});
   }
-  const execution::Signature& signature =
+  const execution::StatementSignature& signature =
       engine::Session::signature(*find_statement(describe.name));
   backend::parameter_description(wire_.out, signature.parameters);
   if (signature.returns_rows) {

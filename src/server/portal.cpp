@@ -11,7 +11,7 @@ namespace tine::server {
 
 void Portal::bind(engine::PreparedPtr statement, const frontend::Bind& message) {
   close();
-  const execution::Signature& wanted = engine::Session::signature(*statement);
+  const execution::StatementSignature& wanted = engine::Session::signature(*statement);
   const size_t count = message.parameters.size();
   if (count != wanted.parameters.size() || !message.parameter_formats.fit(count)) {
     throw Error(sqlstate::kProtocolViolation,

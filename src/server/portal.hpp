@@ -36,7 +36,9 @@ class Portal final : private ResultWriter {
   void complete(const execution::Completion& completion) override { completion_ = completion; }
 
   Datum decode_parameter(Type type, frontend::Format format, std::string_view bytes);
-  const execution::Signature& signature() const { return engine::Session::signature(*statement_); }
+  const execution::StatementSignature& signature() const {
+    return engine::Session::signature(*statement_);
+  }
 
   MemoryCharge upkeep_;
   engine::PreparedPtr statement_;

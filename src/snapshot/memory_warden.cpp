@@ -8,7 +8,7 @@
 #include "memory/block.hpp"
 #include "memory/ledger.hpp"
 #include "memory/resident.hpp"
-#include "snapshot/footprint.hpp"
+#include "snapshot/private_pages.hpp"
 
 namespace tine::snapshot {
 namespace {

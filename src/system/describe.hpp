@@ -69,7 +69,7 @@ class Describer {
 
   const catalog::Catalog& catalog_;
   const catalog::SearchPath& path_;
-  binder::Printer printer_;
+  binder::StoredSqlPrinter printer_;
   bool pretty_;
 };
 

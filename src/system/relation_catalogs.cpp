@@ -24,7 +24,7 @@ char relation_kind(const Object& relation) {
 }
 
 /// Column numbers count from 1.
-Cell column_numbers(std::span<const uint32_t> positions) {
+SystemValue column_numbers(std::span<const uint32_t> positions) {
   std::vector<std::string> numbers;
   for (const uint32_t position : positions) numbers.push_back(std::to_string(position + 1));
   return array_cell(numbers);

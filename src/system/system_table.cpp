@@ -32,11 +32,11 @@ ObjectId id_from_name(std::string_view name) {
 
 }  // namespace
 
-Cell unless_empty(std::string text) {
-  return text.empty() ? Cell(std::nullopt) : Cell(std::move(text));
+SystemValue unless_empty(std::string text) {
+  return text.empty() ? SystemValue(std::nullopt) : SystemValue(std::move(text));
 }
 
-Cell array_cell(const std::vector<std::string>& elements) {
+SystemValue array_cell(const std::vector<std::string>& elements) {
   if (elements.empty()) return std::nullopt;
   std::string text;
   for (const std::string& element : elements) {
@@ -57,9 +57,9 @@ Rows::Rows(const std::vector<SystemColumn>& columns, const Call& call, RowSink& 
       sink_(sink),
       row_(columns.size()) {}
 
-void Rows::add(std::initializer_list<Cell> cells) {
+void Rows::add(std::initializer_list<SystemValue> cells) {
   scratch_.reset();
-  const Cell* next = cells.begin();
+  const SystemValue* next = cells.begin();
   for (size_t i = 0; i < columns_.size(); ++i) {
     const SystemColumn& column = columns_[i];
     if (!column.constant && next == cells.end()) throw internal_error("a system row is too short");
@@ -74,7 +74,7 @@ std::string_view Rows::name_of(ObjectId id) const {
   return object ? std::string_view(object->name) : std::string_view();
 }
 
-Datum Rows::convert(const Cell& cell, Type type) {
+Datum Rows::convert(const SystemValue& cell, Type type) {
   if (const auto* integer = std::get_if<int64_t>(&cell.value)) return Datum::of_int(*integer);
   if (const auto* number = std::get_if<double>(&cell.value)) {
     return type.id == TypeId::Real ? Datum::of_float(static_cast<float>(*number))
@@ -93,7 +93,8 @@ std::vector<SystemColumn> SystemTables::parse_columns(std::string_view columns) 
     SystemColumn& column = parsed.emplace_back();
     column.named.name = next_part(rest, " ");
     column.named.type = find_type(next_part(rest, "=")).value();
-    if (is_constant) column.constant.emplace(rest == "NULL" ? Cell(std::nullopt) : Cell(rest));
+    if (is_constant)
+      column.constant.emplace(rest == "NULL" ? SystemValue(std::nullopt) : SystemValue(rest));
   }
   return parsed;
 }

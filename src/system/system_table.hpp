@@ -21,28 +21,29 @@ using catalog::ObjectKind;
 using catalog::Table;
 
 /// One value of a system relation's row. Text is parsed as the column's type, arrays included.
-struct Cell {
-  Cell(std::nullopt_t /*null*/) {}
-  Cell(char letter) : value(std::string(letter == '\0' ? 0 : 1, letter)) {}
-  Cell(std::integral auto number) : value(static_cast<int64_t>(number)) {}
-  Cell(double number) : value(number) {}
-  Cell(const char* text) : value(std::string(text)) {}
-  Cell(std::string_view text) : value(std::string(text)) {}
-  Cell(std::string text) : value(std::move(text)) {}
+struct SystemValue {
+  SystemValue(std::nullopt_t /*null*/) {}
+  SystemValue(char letter) : value(std::string(letter == '\0' ? 0 : 1, letter)) {}
+  SystemValue(std::integral auto number) : value(static_cast<int64_t>(number)) {}
+  SystemValue(double number) : value(number) {}
+  SystemValue(const char* text) : value(std::string(text)) {}
+  SystemValue(std::string_view text) : value(std::string(text)) {}
+  SystemValue(std::string text) : value(std::move(text)) {}
   template <class T>
-  Cell(const std::optional<T>& maybe) : Cell(maybe ? Cell(*maybe) : Cell(std::nullopt)) {}
+  SystemValue(const std::optional<T>& maybe)
+      : SystemValue(maybe ? SystemValue(*maybe) : SystemValue(std::nullopt)) {}
 
   std::variant<std::monostate, int64_t, double, std::string> value;
 };
 
 /// NULL for empty text.
-Cell unless_empty(std::string text);
+SystemValue unless_empty(std::string text);
 /// An array's text form; NULL for no elements.
-Cell array_cell(const std::vector<std::string>& elements);
+SystemValue array_cell(const std::vector<std::string>& elements);
 
 struct SystemColumn {
   NamedType named;
-  std::optional<Cell> constant;
+  std::optional<SystemValue> constant;
 };
 
 /// What a system relation is computed from, and where its rows go.
@@ -51,7 +52,7 @@ class Rows {
   Rows(const std::vector<SystemColumn>& columns, const Call& call, RowSink& sink);
 
   /// A cell for each column that is not constant, in order.
-  void add(std::initializer_list<Cell> cells);
+  void add(std::initializer_list<SystemValue> cells);
 
   /// The name of a role, a schema or anything else.
   std::string_view name_of(ObjectId id) const;
@@ -60,7 +61,7 @@ class Rows {
   const catalog::Catalog& catalog;
 
  private:
-  Datum convert(const Cell& cell, Type type);
+  Datum convert(const SystemValue& cell, Type type);
 
   const std::vector<SystemColumn>& columns_;
   const Call& call_;

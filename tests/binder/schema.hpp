@@ -42,7 +42,7 @@ class Schema {
   }
 
   std::string print(const catalog::View& view) const {
-    return Printer(catalog_, path_, Environment()).view(view);
+    return StoredSqlPrinter(catalog_, path_, Environment()).view(view);
   }
 
   BindOptions options() const { return {catalog_, path_}; }

@@ -21,8 +21,8 @@ using algebra::AggregateFunction;
 class AggregateLowering {
  public:
   AggregateLowering(Context& context, std::string_view name, const Expressions& arguments,
-                    Accumulator& accumulator)
-      : context_(context), name_(name), arguments_(arguments), rows_(accumulator) {}
+                    AggregateSink& sink)
+      : context_(context), name_(name), arguments_(arguments), rows_(sink) {}
 
   ExpressionPtr count() {
     if (arguments_.empty()) return rows_.add(AggregateFunction::CountRows, TypeId::BigInt, nullptr);
@@ -193,7 +193,7 @@ class AggregateLowering {
   Context& context_;
   std::string_view name_;
   const Expressions& arguments_;
-  Accumulator& rows_;
+  AggregateSink& rows_;
 };
 
 struct AggregateEntry {
@@ -251,11 +251,11 @@ const AggregateEntry* find_aggregate(std::string_view name) {
 
 }  // namespace
 
-ExpressionPtr Accumulator::count(ExpressionPtr argument) {
+ExpressionPtr AggregateSink::count(ExpressionPtr argument) {
   return add(AggregateFunction::Count, TypeId::BigInt, std::move(argument));
 }
 
-ExpressionPtr Accumulator::sum(ExpressionPtr argument) {
+ExpressionPtr AggregateSink::sum(ExpressionPtr argument) {
   Type type = argument->type.unmodified();
   if (type.id == TypeId::SmallInt || type.id == TypeId::Integer) {
     type = TypeId::BigInt;
@@ -265,7 +265,7 @@ ExpressionPtr Accumulator::sum(ExpressionPtr argument) {
   return add(AggregateFunction::Sum, type, std::move(argument));
 }
 
-ExpressionPtr Accumulator::collect(ExpressionPtr argument) {
+ExpressionPtr AggregateSink::collect(ExpressionPtr argument) {
   const Type type = array_type(argument->type);
   return add(AggregateFunction::Collect, type, std::move(argument));
 }
@@ -277,11 +277,11 @@ bool is_ordered_set_aggregate(std::string_view name) {
 }
 
 ExpressionPtr lower_aggregate(Context& context, std::string_view name, const Expressions& arguments,
-                              Accumulator& accumulator) {
+                              AggregateSink& sink) {
   const AggregateEntry& entry = *find_aggregate(name);
   ExpressionPtr result;
   if (arguments.size() == entry.arguments || (arguments.empty() && name == "count")) {
-    AggregateLowering lowering(context, name, arguments, accumulator);
+    AggregateLowering lowering(context, name, arguments, sink);
     result = (lowering.*entry.lower)();
   }
   if (!result) throw no_such_function(name, arguments);

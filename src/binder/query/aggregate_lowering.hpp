@@ -9,9 +9,9 @@
 namespace tine::binder {
 
 /// Where the primitive aggregates of one call go: to a group or to a window frame.
-class Accumulator {
+class AggregateSink {
  public:
-  virtual ~Accumulator() = default;
+  virtual ~AggregateSink() = default;
 
   virtual bool is_distinct() const = 0;
   /// Returns the primitive's result.
@@ -31,6 +31,6 @@ bool is_ordered_set_aggregate(std::string_view name);
 
 /// The last argument of an ordered-set aggregate is its sort key.
 ExpressionPtr lower_aggregate(Context& context, std::string_view name, const Expressions& arguments,
-                              Accumulator& accumulator);
+                              AggregateSink& sink);
 
 }  // namespace tine::binder

@@ -19,10 +19,9 @@ using algebra::AggregateCall;
 using algebra::AggregateFunction;
 
 /// Turns each primitive into a call with the clauses of the aggregate as written.
-class GroupAccumulator : public Accumulator {
+class GroupSink : public AggregateSink {
  public:
-  GroupAccumulator(Scope& owner, AggregateCall clauses)
-      : owner_(owner), clauses_(std::move(clauses)) {}
+  GroupSink(Scope& owner, AggregateCall clauses) : owner_(owner), clauses_(std::move(clauses)) {}
 
   bool is_distinct() const override { return clauses_.distinct; }
 
@@ -164,8 +163,8 @@ ExpressionPtr bind_aggregate(Scope& scope, std::string_view name, const pg::Func
 
   Scope& owner = owner_of(scope, aggregated);
   check_aggregates_allowed(owner, "aggregate functions");
-  GroupAccumulator accumulator(owner, std::move(clauses));
-  return lower_aggregate(scope.context, name, arguments, accumulator);
+  GroupSink sink(owner, std::move(clauses));
+  return lower_aggregate(scope.context, name, arguments, sink);
 }
 
 ExpressionPtr bind_grouping(Scope& scope, const pg::GroupingFunc& call) {

@@ -83,9 +83,9 @@ ExpressionPtr add_window_call(Context& context, algebra::Window& window, WindowC
   return reference(window.calls.emplace_back(std::move(call)).result);
 }
 
-class FrameAccumulator : public Accumulator {
+class FrameSink : public AggregateSink {
  public:
-  FrameAccumulator(Scope& scope, algebra::Window& window, WindowCall clauses)
+  FrameSink(Scope& scope, algebra::Window& window, WindowCall clauses)
       : scope_(scope), window_(window), clauses_(std::move(clauses)) {}
 
   bool is_distinct() const override { return false; }
@@ -123,7 +123,7 @@ class FrameAccumulator : public Accumulator {
     }
     const ExpressionPtr is_finite =
         algebra::compare(Comparison::Equal, apply("-", value, value), zero());
-    FrameAccumulator whole(scope_, *means_, {.filter = is_finite});
+    FrameSink whole(scope_, *means_, {.filter = is_finite});
     return apply("-", value, coalesce(apply("/", whole.sum(value), whole.count(value)), zero()));
   }
 
@@ -206,8 +206,8 @@ ExpressionPtr bind_window_call(Scope& scope, std::string_view name, const pg::Fu
 
   const WindowFunctionEntry* entry = find_window_function(name);
   if (entry == nullptr) {
-    FrameAccumulator accumulator(scope, window, std::move(bound));
-    return lower_aggregate(context, name, arguments, accumulator);
+    FrameSink sink(scope, window, std::move(bound));
+    return lower_aggregate(context, name, arguments, sink);
   }
   std::optional<Type> result;
   if (arguments.size() >= entry->least_arguments && arguments.size() <= entry->most_arguments) {

@@ -34,7 +34,7 @@ std::string text_of(const StoredText& text, bool changed, std::string (*deparse)
 
 }  // namespace
 
-std::string Printer::default_value(const catalog::Column& column) const {
+std::string StoredSqlPrinter::default_value(const catalog::Column& column) const {
   const BindOptions reader{catalog_, path_};
   StoredText text(column.default_value, reader);
   text.bind_default(column);
@@ -47,7 +47,8 @@ std::string Printer::default_value(const catalog::Column& column) const {
   return printed + "::" + (type.id == TypeId::Char ? "bpchar" : to_string(type));
 }
 
-std::string Printer::check(const catalog::Table& table, const catalog::Check& check) const {
+std::string StoredSqlPrinter::check(const catalog::Table& table,
+                                    const catalog::Check& check) const {
   const BindOptions reader{catalog_, path_};
   StoredText text(check.condition, reader);
   text.bind_check(table);
@@ -56,7 +57,7 @@ std::string Printer::check(const catalog::Table& table, const catalog::Check& ch
 
 /// New names can be ambiguous, be hidden by others, or no longer match in USING. Rather than
 /// foresee each way, it tries the styles from the plainest on, and reads the result back.
-std::string Printer::view(const catalog::View& view) const {
+std::string StoredSqlPrinter::view(const catalog::View& view) const {
   const BindOptions reader{catalog_, path_};
   std::string printed;
   for (const Style style : {Style::Plain, Style::Qualified, Style::Aliased}) {

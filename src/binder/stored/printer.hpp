@@ -9,10 +9,10 @@ namespace tine::binder {
 
 /// Prints stored SQL with today's names, so that it means to one session what it has always meant.
 /// Text in which nothing has to change comes out as it was written.
-class Printer {
+class StoredSqlPrinter {
  public:
-  Printer(const catalog::Catalog& catalog, const catalog::SearchPath& path,
-          const Environment& session)
+  StoredSqlPrinter(const catalog::Catalog& catalog, const catalog::SearchPath& path,
+                   const Environment& session)
       : catalog_(catalog), path_(path), session_(session) {}
 
   std::string default_value(const catalog::Column& column) const;

@@ -117,7 +117,7 @@ void Shell::run_pending(Input& input, bool at_end) {
   input.pending.erase(0, consumed);
 }
 
-void Shell::run_statement(Input& input, const Origin& origin) {
+void Shell::run_statement(Input& input, const StatementSource& origin) {
   StatementClient client(printer_, input.copy_data, origin);
   const bench::Stopwatch stopwatch;
   try {
@@ -133,7 +133,7 @@ void Shell::run_statement(Input& input, const Origin& origin) {
   }
 }
 
-void Shell::report(const Error& error, const Origin& origin) {
+void Shell::report(const Error& error, const StatementSource& origin) {
   print_diagnostic("ERROR", error, origin);
   failed_ = true;
   stopped_ = !options_.keep_going || session_.interrupt().reason() == Interrupt::Reason::Canceled;

@@ -43,9 +43,9 @@ class Shell {
   void run(Input& input);
   void take_line(Input& input, const std::string& line);
   void run_pending(Input& input, bool at_end);
-  void run_statement(Input& input, const Origin& origin);
+  void run_statement(Input& input, const StatementSource& origin);
   void run_meta_command(std::string_view line);
-  void report(const Error& error, const Origin& origin);
+  void report(const Error& error, const StatementSource& origin);
   std::string prompt(const Input& input) const;
 
   engine::Session& session_;

@@ -13,7 +13,7 @@ namespace tine::cli {
 /// data comes from `copy_source` and goes to standard output.
 class StatementClient : public execution::ResultHandler {
  public:
-  StatementClient(Printer& printer, LineSource& copy_source, Origin origin)
+  StatementClient(Printer& printer, LineSource& copy_source, StatementSource origin)
       : printer_(printer), copy_source_(copy_source), origin_(origin) {}
 
   void begin_rows(std::span<const NamedType> columns) override;
@@ -32,7 +32,7 @@ class StatementClient : public execution::ResultHandler {
  private:
   Printer& printer_;
   LineSource& copy_source_;
-  Origin origin_;
+  StatementSource origin_;
   std::string line_;
   bool has_rows_ = false;
   bool copying_in_ = false;

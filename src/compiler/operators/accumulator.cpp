@@ -166,7 +166,7 @@ SqlValue Accumulator::result(Scope& scope, ir::Value group) const {
   if (call_->function == AggregateFunction::Collect) return finish_collect(scope, group);
   if (collects_) {
     ir::Builder& b = scope.builder();
-    const Field* value = b.pool().add(collected_fields_.front());
+    const TupleField* value = b.pool().add(collected_fields_.front());
     return {call_->result.type, b.call<&runtime::count_distinct>(value, group + state_.offset)};
   }
   SqlValue value = load_field(state_, group);

@@ -38,12 +38,12 @@ class Accumulator {
 
   const algebra::AggregateCall* call_;
   algebra::Expressions inputs_;
-  Field state_;
+  TupleField state_;
   std::optional<uint32_t> has_value_offset_;  ///< Absent if every group has one.
   bool may_be_empty_ = true;
   bool collects_ = false;  ///< The state is a runtime::CollectedRows.
   runtime::SumSpec sum_;
-  std::vector<Field> collected_fields_;
+  std::vector<TupleField> collected_fields_;
   uint32_t collected_size_ = 0;
 };
 

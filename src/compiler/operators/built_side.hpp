@@ -66,10 +66,10 @@ class BuiltSide {
   Producer& producer_;
   std::vector<HashKey> keys_;
   TupleLayout layout_;
-  std::vector<Field> key_fields_;
+  std::vector<TupleField> key_fields_;
   std::vector<size_t> digit_keys_;   ///< The keys that are digits themselves.
   std::vector<size_t> hashed_keys_;  ///< The others, whose hash is one more digit.
-  std::vector<Field> digit_fields_;
+  std::vector<TupleField> digit_fields_;
   std::optional<uint32_t> match_offset_;
   StoredTuples tuples_;
   Index index_;

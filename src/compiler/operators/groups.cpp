@@ -22,7 +22,7 @@ constexpr double kManyGroups = 4000;
 
 Groups::Groups(Producer& producer) : producer_(producer) { layout_.reserve(kGroupHashSize); }
 
-Field Groups::add_key(Type type, bool nullable) {
+TupleField Groups::add_key(Type type, bool nullable) {
   return keys_.emplace_back(layout_.add(type, nullable));
 }
 
@@ -52,7 +52,7 @@ const runtime::FunctionSlot* Groups::emit_merge_function(ir::Module& module,
 
 std::vector<SqlValue> Groups::load_keys(ir::Value group) const {
   std::vector<SqlValue> values;
-  for (const Field& key : keys_) values.push_back(load_field(key, group));
+  for (const TupleField& key : keys_) values.push_back(load_field(key, group));
   return values;
 }
 

@@ -17,9 +17,9 @@ class Groups {
   explicit Groups(Producer& producer);
 
   /// Add the keys first, and then what else a group holds.
-  Field add_key(Type type, bool nullable);
+  TupleField add_key(Type type, bool nullable);
   TupleLayout& layout() { return layout_; }
-  std::span<const Field> keys() const { return keys_; }
+  std::span<const TupleField> keys() const { return keys_; }
 
   /// A table that is `shared` takes rows from all workers, and merges their groups in the end.
   void open(Scope& scope, double estimated_groups, bool shared, Combine combine);
@@ -47,7 +47,7 @@ class Groups {
 
   Producer& producer_;
   TupleLayout layout_;
-  std::vector<Field> keys_;
+  std::vector<TupleField> keys_;
   ir::Value state_;
   ir::Value locals_;
   bool has_many_ = false;

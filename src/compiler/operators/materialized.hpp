@@ -55,7 +55,7 @@ class Materialized {
 
  private:
   Producer& producer_;
-  std::vector<Field> fields_;
+  std::vector<TupleField> fields_;
   std::vector<algebra::TableColumn> columns_;
   StoredTuples tuples_;
 };

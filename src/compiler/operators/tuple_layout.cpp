@@ -15,21 +15,21 @@ uint32_t align_offset(uint32_t offset, uint32_t alignment) {
 
 }  // namespace
 
-SqlValue load_field(const Field& field, ir::Value tuple) {
+SqlValue load_field(const TupleField& field, ir::Value tuple) {
   SqlValue value = load_packed(field.type, tuple, field.offset);
   if (field.nullable()) value.null = tuple.builder().load(ir::Kind::Bool, tuple, field.null_offset);
   return value;
 }
 
-void store_field(Scope& scope, const Field& field, const SqlValue& value, ir::Value tuple) {
+void store_field(Scope& scope, const TupleField& field, const SqlValue& value, ir::Value tuple) {
   SqlValue kept = value.transient ? persist(value, scope.retained()) : value;
   kept.type = field.type;
   store_packed(kept, tuple, field.offset);
   if (field.nullable()) scope.builder().store(value.is_null(), tuple, field.null_offset);
 }
 
-void store_fields(Scope& scope, std::span<const Field> fields, std::span<const SqlValue> values,
-                  ir::Value tuple) {
+void store_fields(Scope& scope, std::span<const TupleField> fields,
+                  std::span<const SqlValue> values, ir::Value tuple) {
   for (size_t i = 0; i < fields.size(); ++i) store_field(scope, fields[i], values[i], tuple);
 }
 
@@ -48,12 +48,12 @@ uint32_t TupleLayout::reserve(uint32_t size) {
   return offset;
 }
 
-Field TupleLayout::add(Type type, bool nullable) {
+TupleField TupleLayout::add(Type type, bool nullable) {
   const uint32_t offset = reserve(width_of(type.physical()));
-  return {type, offset, nullable ? reserve(1) : Field::kNeverNull};
+  return {type, offset, nullable ? reserve(1) : TupleField::kNeverNull};
 }
 
-Field TupleLayout::add_column(const algebra::Column& column, bool nullable) {
+TupleField TupleLayout::add_column(const algebra::Column& column, bool nullable) {
   for (const auto& [id, field] : columns_) {
     if (id == column.id) return field;
   }
@@ -67,8 +67,8 @@ void TupleLayout::add_columns(Nullability& nullability, const algebra::Operator&
   }
 }
 
-Field TupleLayout::add_value(Nullability& nullability, const algebra::Operator& input,
-                             const algebra::Expression& value) {
+TupleField TupleLayout::add_value(Nullability& nullability, const algebra::Operator& input,
+                                  const algebra::Expression& value) {
   if (value.kind == algebra::ExpressionKind::Column) {
     for (const auto& [id, field] : columns_) {
       if (id == value.index) return field;
@@ -83,7 +83,7 @@ void TupleLayout::store_columns(Scope& scope, ir::Value tuple) const {
   for (const auto& [id, field] : columns_) store_field(scope, field, scope.column(id), tuple);
 }
 
-void TupleLayout::store_value(Scope& scope, const Field& field, const SqlValue& value,
+void TupleLayout::store_value(Scope& scope, const TupleField& field, const SqlValue& value,
                               ir::Value tuple) const {
   const auto is_field = [&](const auto& column) { return column.second.offset == field.offset; };
   if (std::ranges::none_of(columns_, is_field)) store_field(scope, field, value, tuple);

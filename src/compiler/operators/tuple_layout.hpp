@@ -8,35 +8,35 @@
 #include "algebra/nulls.hpp"
 #include "algebra/operator.hpp"
 #include "compiler/expressions/scope.hpp"
-#include "runtime/field.hpp"
+#include "runtime/tuple_field.hpp"
 
 namespace tine::compiler {
 
 using algebra::Nullability;
 
-using runtime::Field;
+using runtime::TupleField;
 
-SqlValue load_field(const Field& field, ir::Value tuple);
+SqlValue load_field(const TupleField& field, ir::Value tuple);
 /// Also copies a transient string, so that the tuple may outlive the current row.
-void store_field(Scope& scope, const Field& field, const SqlValue& value, ir::Value tuple);
-void store_fields(Scope& scope, std::span<const Field> fields, std::span<const SqlValue> values,
-                  ir::Value tuple);
+void store_field(Scope& scope, const TupleField& field, const SqlValue& value, ir::Value tuple);
+void store_fields(Scope& scope, std::span<const TupleField> fields,
+                  std::span<const SqlValue> values, ir::Value tuple);
 
 /// Places values in a materialised tuple, and remembers which of them are columns.
 class TupleLayout {
  public:
   /// The offset of `size` new bytes, aligned to their size up to a word.
   uint32_t reserve(uint32_t size);
-  Field add(Type type, bool nullable);
+  TupleField add(Type type, bool nullable);
 
   /// Gives the same field for the same column.
-  Field add_column(const algebra::Column& column, bool nullable);
+  TupleField add_column(const algebra::Column& column, bool nullable);
   /// Those of `wanted` that `input` produces.
   void add_columns(Nullability& nullability, const algebra::Operator& input,
                    const algebra::ColumnSet& wanted);
   /// For the value of an expression over `input`: a column's own field if it is just that.
-  Field add_value(Nullability& nullability, const algebra::Operator& input,
-                  const algebra::Expression& value);
+  TupleField add_value(Nullability& nullability, const algebra::Operator& input,
+                       const algebra::Expression& value);
 
   /// A positive multiple of 4.
   uint32_t size() const;
@@ -44,7 +44,8 @@ class TupleLayout {
 
   void store_columns(Scope& scope, ir::Value tuple) const;
   /// Stores into a field from add_value(), unless store_columns() has.
-  void store_value(Scope& scope, const Field& field, const SqlValue& value, ir::Value tuple) const;
+  void store_value(Scope& scope, const TupleField& field, const SqlValue& value,
+                   ir::Value tuple) const;
   /// Starts loading the bytes of the columns' long strings.
   void prefetch_strings(ir::Value tuple) const;
   /// Each is loaded where it is first used, and is NULL if `is_padding` exists and holds.
@@ -59,7 +60,7 @@ class TupleLayout {
   uint32_t end_ = 0;
   uint32_t alignment_ = 4;
   std::vector<Gap> gaps_;
-  std::vector<std::pair<algebra::ColumnId, Field>> columns_;
+  std::vector<std::pair<algebra::ColumnId, TupleField>> columns_;
 };
 
 /// Those of `wanted` that `op` produces, with their types.

@@ -54,8 +54,9 @@ class WindowTranslator {
  private:
   struct Input {
     const algebra::Expression* value;
-    Field field;
-    std::optional<Field> filter;  ///< An earlier input: the value is computed only if that is true.
+    TupleField field;
+    std::optional<TupleField>
+        filter;  ///< An earlier input: the value is computed only if that is true.
   };
 
   void store_input(Scope& row, const Input& input, ir::Value tuple) const {
@@ -66,19 +67,19 @@ class WindowTranslator {
     row.builder().if_then(load_field(*input.filter, tuple).is_true(), store);
   }
 
-  Field add_input(const algebra::ExpressionPtr& value, std::optional<Field> filter = {}) {
-    const Field field = layout_.add_value(producer_.nullability, window_.input(), *value);
+  TupleField add_input(const algebra::ExpressionPtr& value, std::optional<TupleField> filter = {}) {
+    const TupleField field = layout_.add_value(producer_.nullability, window_.input(), *value);
     inputs_.push_back({value.get(), field, filter});
     return field;
   }
 
   runtime::FrameBoundSpec make_bound_spec(const algebra::Frame::Bound& bound) {
-    return {bound.edge, bound.offset ? add_input(bound.offset) : Field()};
+    return {bound.edge, bound.offset ? add_input(bound.offset) : TupleField()};
   }
 
   runtime::WindowCallSpec make_call_spec(const algebra::WindowCall& call) {
     const auto filter = call.filter ? std::optional(add_input(call.filter)) : std::nullopt;
-    std::vector<Field> arguments;
+    std::vector<TupleField> arguments;
     for (const algebra::ExpressionPtr& argument : call.arguments)
       arguments.push_back(add_input(argument, filter));
     results_.emplace_back(call.result.id, layout_.add(call.result.type, true));
@@ -115,7 +116,7 @@ class WindowTranslator {
   const Demand& demand_;
   TupleLayout layout_;
   std::vector<Input> inputs_;
-  std::vector<std::pair<algebra::ColumnId, Field>> results_;
+  std::vector<std::pair<algebra::ColumnId, TupleField>> results_;
 };
 
 }  // namespace

@@ -77,7 +77,8 @@ std::optional<std::vector<NamedType>> result_columns(SessionState& session, cons
     return show_columns(*show);
   if (PG_AS(node, EXPLAIN_STMT, explain_stmt)) return explain_columns();
   if (const auto* execute = PG_AS(node, EXECUTE_STMT, execute_stmt)) {
-    const execution::Signature& signature = find_prepared(session, execute->name).signature();
+    const execution::StatementSignature& signature =
+        find_prepared(session, execute->name).signature();
     if (signature.returns_rows) return signature.columns;
   }
   if (const auto* fetch = PG_AS(node, FETCH_STMT, fetch_stmt); fetch && !fetch->ismove)
@@ -97,9 +98,9 @@ execution::Completion execute(CommandContext& context, const parser::ParsedState
   return *completion;
 }
 
-execution::Signature describe(SessionState& session, const parser::ParsedStatement& parsed,
-                              std::span<const Type> declared) {
-  execution::Signature signature{{declared.begin(), declared.end()}};
+execution::StatementSignature describe(SessionState& session, const parser::ParsedStatement& parsed,
+                                       std::span<const Type> declared) {
+  execution::StatementSignature signature{{declared.begin(), declared.end()}};
   for (Type& type : signature.parameters) {
     if (type.id == TypeId::Unknown) type = TypeId::Text;
   }

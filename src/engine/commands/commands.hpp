@@ -13,8 +13,8 @@ namespace tine::engine::commands {
 execution::Completion execute(CommandContext& context, const parser::ParsedStatement& parsed);
 
 /// What a utility statement takes and gives, without running it.
-execution::Signature describe(SessionState& session, const parser::ParsedStatement& parsed,
-                              std::span<const Type> declared);
+execution::StatementSignature describe(SessionState& session, const parser::ParsedStatement& parsed,
+                                       std::span<const Type> declared);
 
 /// Throws 25P02 if the transaction has failed, unless `parsed` is a way out of it.
 void refuse_in_failed_transaction(const SessionState& session,

@@ -227,8 +227,8 @@ bool BatchBuilder::is_full() const {
   return rows_ >= kArrowBatchRows || bytes >= kArrowBatchBytes;
 }
 
-arrow_plugin::Batch BatchBuilder::batch() const {
-  arrow_plugin::Batch batch{rows_};
+arrow_plugin::ArrayBatch BatchBuilder::batch() const {
+  arrow_plugin::ArrayBatch batch{rows_};
   for (const auto& column : columns_) column->describe(batch.arrays);
   return batch;
 }
@@ -240,7 +240,7 @@ void BatchBuilder::clear() {
 
 // Every buffer is padded to whole words, so that all stay aligned.
 
-void pack_batch(const arrow_plugin::Batch& batch, ChargedString& out) {
+void pack_batch(const arrow_plugin::ArrayBatch& batch, ChargedString& out) {
   ChargedByteWriter writer(out);
   writer.put(batch.rows);
   for (const arrow_plugin::Array& array : batch.arrays) {
@@ -252,14 +252,14 @@ void pack_batch(const arrow_plugin::Batch& batch, ChargedString& out) {
   }
 }
 
-arrow_plugin::Batch unpack_batch(std::string_view bytes) {
+arrow_plugin::ArrayBatch unpack_batch(std::string_view bytes) {
   ByteReader reader(bytes);
   const auto get_buffer = [&reader] {
     const std::string_view buffer = reader.get_bytes(reader.get<size_t>());
     reader.get_bytes(-buffer.size() % sizeof(uint64_t));
     return buffer;
   };
-  arrow_plugin::Batch batch{reader.get<int64_t>()};
+  arrow_plugin::ArrayBatch batch{reader.get<int64_t>()};
   while (!reader.at_end())
     batch.arrays.push_back({reader.get<int64_t>(), get_buffer(), get_buffer(), get_buffer()});
   return batch;

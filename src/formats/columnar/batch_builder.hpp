@@ -32,7 +32,7 @@ class BatchBuilder {
   int64_t rows() const { return rows_; }
   bool is_full() const;
   /// Refers to the builder's buffers.
-  arrow_plugin::Batch batch() const;
+  arrow_plugin::ArrayBatch batch() const;
   void clear();
 
  private:
@@ -41,8 +41,8 @@ class BatchBuilder {
 };
 
 /// A batch as one byte string, for the way from a snapshot process to its parent.
-void pack_batch(const arrow_plugin::Batch& batch, ChargedString& out);
+void pack_batch(const arrow_plugin::ArrayBatch& batch, ChargedString& out);
 /// The result refers to `bytes`.
-arrow_plugin::Batch unpack_batch(std::string_view bytes);
+arrow_plugin::ArrayBatch unpack_batch(std::string_view bytes);
 
 }  // namespace tine::formats

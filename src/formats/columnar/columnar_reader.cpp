@@ -206,9 +206,9 @@ class ColumnarReader final : public Reader {
 
   Columns columns_;
   ByteStream input_;
-  std::unique_ptr<arrow_plugin::BatchReader> reader_;
+  std::unique_ptr<arrow_plugin::ArrayBatchReader> reader_;
   std::vector<ColumnDecoder> decoders_;
-  const arrow_plugin::Batch* batch_ = nullptr;
+  const arrow_plugin::ArrayBatch* batch_ = nullptr;
   int64_t position_ = 0;
   uint64_t row_number_ = 0;
   RowBatch rows_;

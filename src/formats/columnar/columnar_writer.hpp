@@ -16,14 +16,14 @@ class ColumnarWriter final : public Writer {
                  ByteSink sink);
 
   void add_row(Row row) override;
-  void add_batch(const arrow_plugin::Batch& batch) { writer_->write(batch); }
+  void add_batch(const arrow_plugin::ArrayBatch& batch) { writer_->write(batch); }
   void finish() override;
 
  private:
   void flush();
 
   BatchBuilder builder_;
-  std::unique_ptr<arrow_plugin::BatchWriter> writer_;
+  std::unique_ptr<arrow_plugin::ArrayBatchWriter> writer_;
 };
 
 }  // namespace tine::formats

@@ -108,7 +108,7 @@ void CollectedRows::splice(const CollectedRows& other) noexcept {
   last = other.last;
 }
 
-int64_t count_distinct(const Field& value, const CollectedRows& rows) {
+int64_t count_distinct(const TupleField& value, const CollectedRows& rows) {
   boost::container::small_vector<Datum, 32, ChargedAllocator<Datum>> values;
   for (const char* row = rows.first; row; row = load_unaligned<const char*>(row)) {
     values.push_back(value.load(row));

@@ -39,7 +39,7 @@ struct CollectedRows {
 };
 
 struct CollectSpec {
-  Field value;
+  TupleField value;
   std::span<const SortField> order;
 };
 
@@ -48,6 +48,6 @@ void finish_collect(const CollectSpec& spec, const CollectedRows& rows, Scratch&
                     Datum& result);
 
 /// How many different values the rows have, none of which is NULL.
-int64_t count_distinct(const Field& value, const CollectedRows& rows);
+int64_t count_distinct(const TupleField& value, const CollectedRows& rows);
 
 }  // namespace tine::runtime

@@ -4,9 +4,9 @@
 #include <cstdint>
 #include <vector>
 
-#include "runtime/field.hpp"
 #include "runtime/program.hpp"
 #include "runtime/tuple_buffer.hpp"
+#include "runtime/tuple_field.hpp"
 #include "runtime/worker.hpp"
 
 namespace tine::runtime {

@@ -107,7 +107,7 @@ void JoinTable::find_bounds() {
   team_.for_each(ranges_.size(), [&](uint32_t morsel) {
     const auto [begin, end] = ranges_[morsel];
     for (size_t digit = 0; digit < spec_.digits.size(); ++digit) {
-      const Field& field = spec_.digits[digit];
+      const TupleField& field = spec_.digits[digit];
       Bounds seen;
       with_integer_type(width_of(field.type.physical()), [&]<class T>(T) {
         for (const char* at = begin + field.offset; at < end; at += tuple_size_) {

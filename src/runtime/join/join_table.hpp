@@ -6,15 +6,15 @@
 #include <vector>
 
 #include "base/function_ref.hpp"
-#include "runtime/field.hpp"
 #include "runtime/join/join_index.hpp"
+#include "runtime/tuple_field.hpp"
 #include "runtime/tuple_store.hpp"
 
 namespace tine::runtime {
 
 struct JoinTableSpec {
   uint32_t tuple_size = 0;
-  std::span<const Field> digits;  ///< Integers, and 0 where they are NULL.
+  std::span<const TupleField> digits;  ///< Integers, and 0 where they are NULL.
 };
 
 /// The built side of a hash join. Workers append tuples, and build() then sizes the index exactly.

@@ -70,7 +70,7 @@ struct RankRange {
   bool has_null = false;
 };
 
-RankRange rank_range(const Team& team, const Field& field, std::span<SortEntry> entries) {
+RankRange rank_range(const Team& team, const TupleField& field, std::span<SortEntry> entries) {
   RankRange all;
   std::mutex mutex;
   for_each_step(team, entries, [&](std::span<SortEntry> step) {

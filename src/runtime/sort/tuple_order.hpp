@@ -4,14 +4,14 @@
 #include <span>
 #include <vector>
 
-#include "runtime/field.hpp"
 #include "runtime/pipeline.hpp"
 #include "runtime/tuple_buffer.hpp"
+#include "runtime/tuple_field.hpp"
 
 namespace tine::runtime {
 
 struct SortField {
-  Field field;
+  TupleField field;
   bool descending = false;
   bool nulls_first = false;
 };

@@ -13,16 +13,16 @@ namespace tine::runtime {
 
 struct FrameBoundSpec {
   algebra::Frame::Edge edge = algebra::Frame::Edge::CurrentRow;
-  Field offset;  ///< For Preceding and Following; see algebra::Frame::Bound.
+  TupleField offset;  ///< For Preceding and Following; see algebra::Frame::Bound.
 };
 
 /// One window function. Generated code has put all that it reads into the tuples.
 struct WindowCallSpec {
   algebra::WindowFunction function = algebra::WindowFunction::Aggregate;
   algebra::AggregateFunction aggregate = algebra::AggregateFunction::CountRows;
-  std::span<const Field> arguments;
-  std::optional<Field> filter;
-  Field result;
+  std::span<const TupleField> arguments;
+  std::optional<TupleField> filter;
+  TupleField result;
   algebra::Frame::Unit unit = algebra::Frame::Unit::Range;
   algebra::Frame::Exclusion exclusion = algebra::Frame::Exclusion::None;
   FrameBoundSpec start;

@@ -120,7 +120,7 @@ class SpanFolder {
 Datum collect_frame(Worker& worker, const WindowCallSpec& call, const WindowPartition& partition,
                     const FrameParts& frame) {
   check_interrupt(worker);
-  const Field& value = call.arguments.front();
+  const TupleField& value = call.arguments.front();
   ArrayBuilder array(value.type);
   for (const RowSpan rows : frame) {
     for (size_t row = rows.begin; row < rows.end; ++row) {

@@ -29,7 +29,7 @@ template <class Visit>
 constexpr bool is_word_integer(Physical physical) { return physical <= Physical::Int64; }
 
 /// Where one SQL value lies in a materialised tuple.
-struct Field {
+struct TupleField {
   static constexpr uint32_t kNeverNull = UINT32_MAX;
 
   bool nullable() const { return null_offset != kNeverNull; }

@@ -1,4 +1,4 @@
-#include "snapshot/footprint.hpp"
+#include "snapshot/private_pages.hpp"
 
 #include <fmt/core.h>
 #include <unistd.h>
