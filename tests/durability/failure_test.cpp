@@ -135,5 +135,27 @@ TEST(FailedLog, RefusesWritesAndAnswersQueriesFromTheDurableState) {
   }
 }
 
+TEST(FailedLog, LeavesATableItsDurableColumns) {
+  for (const char* change : {"ADD w text DEFAULT 'new'", "DROP v", "DROP v, ADD v integer"}) {
+    SCOPED_TRACE(change);
+    const auto disk = std::make_shared<SimulatedDisk>();
+    std::atomic<bool> full{false};
+    disk->fails = [&] { return full.load(); };
+    engine::Database database(options_for(disk));
+    engine::Session session(database);
+    session.query(
+        "CREATE TABLE t AS SELECT g AS id, g AS v FROM generate_series(1, 5000) g;"
+        "CREATE INDEX ON t (v); INSERT INTO t VALUES (0, 1)");
+    full = true;
+    EXPECT_THROW(session.query(fmt::format("ALTER TABLE t {}", change)), Error);
+    session.query("VACUUM FREEZE");
+    for (const char* site : {"process", "snapshot"}) {
+      session.set("tine.execution", site);
+      EXPECT_EQ(session.query("SELECT sum(v) FROM t").text(0, 0), "12502501");
+      EXPECT_EQ(session.query("SELECT t FROM t WHERE v = 7").text(0, 0), "(7,7)");
+    }
+  }
+}
+
 }  // namespace
 }  // namespace tine::durability

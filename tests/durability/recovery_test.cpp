@@ -158,7 +158,7 @@ TEST_F(Restart, StringsThatChunksShareComeBackSharedAndWhole) {
 TEST_F(Restart, ATableThatIsGoneIsNotMerged) {
   options_.observer = "undo";
   options_.freezer_cycle = {};
-  for (const char* ddl : {"ALTER TABLE t ADD note text", "TRUNCATE t", "DROP TABLE t"}) {
+  for (const char* ddl : {"ALTER TABLE t ALTER id TYPE bigint", "TRUNCATE t", "DROP TABLE t"}) {
     restart();
     run("DROP TABLE IF EXISTS t; CREATE TABLE t AS SELECT generate_series(1, 5000) AS id");
     engine::Services& services = database_->services();

@@ -34,11 +34,13 @@ constexpr std::string_view kSteps[] = {
 std::string dump_table(const catalog::Table& table, const mvcc::ReadView& view) {
   const storage::Table& stored = table.relation->table();
   std::vector<Datum> values(table.columns.size());
+  // The relation keeps a column whose ADD was lost with the log.
+  const storage::Columns columns = stored.all_columns().first(values.size());
   std::vector<std::string> lines;
   stored.for_each_chunk([&](const storage::Chunk& chunk) {
     for (uint32_t slot = 0; slot < chunk.size(); ++slot) {
       const mvcc::RowId row = storage::row_id(chunk.number(), slot);
-      if (!table.relation->read(view, row, stored.all_columns(), values.data())) continue;
+      if (!table.relation->read(view, row, columns, values.data())) continue;
       std::string& line = lines.emplace_back();
       for (size_t i = 0; i < values.size(); ++i)
         line += to_text(table.columns[i].type, values[i]) + '|';
