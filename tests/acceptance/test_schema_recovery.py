@@ -37,9 +37,9 @@ def describe(server):
 
 def statements_of(script):
     for record in script.read_text().split("\n\n"):
-        kind, *lines = [line for line in record.splitlines() if not line.startswith("#")]
-        if kind == "statement ok":
-            yield "\n".join(lines)
+        lines = [line for line in record.splitlines() if not line.startswith("#")]
+        if lines[:1] == ["statement ok"]:
+            yield "\n".join(lines[1:])
 
 
 @pytest.mark.parametrize("script", SCRIPTS, ids=lambda script: script.stem)
