@@ -10,9 +10,8 @@
 namespace tine::mvcc {
 namespace {
 
-/// Most inserts end within the first piece. The later ones still fit the second-level cache.
+/// Most inserts end within the first piece.
 constexpr uint32_t kRowsOfFirstPiece = 64;
-constexpr uint32_t kRowsOfPiece = 2 * storage::kBlockRows;
 /// A chunk ends with the slice that brings its strings to the limit, so this bounds the excess.
 constexpr size_t kPiecesPerChunkOfStrings = 8;
 
@@ -20,11 +19,10 @@ constexpr size_t kPiecesPerChunkOfStrings = 8;
 
 StagedRows::StagedRows(const Relation& relation, uint32_t capacity) {
   const std::span<const ColumnSpec> specs = relation.columns();
-  // The odd cache line keeps the same row of neighbouring columns out of the same cache set.
   const auto bytes_of = [&](const ColumnSpec& spec) {
-    return spec.dropped ? 0 : size_t{capacity} * (width_of(spec.type.physical()) + 1) + 64;
+    return spec.dropped ? 0 : size_t{capacity} * (width_of(spec.type.physical()) + 1) + kPadding;
   };
-  size_t bytes = 64;
+  size_t bytes = kPadding;
   for (const ColumnSpec& spec : specs) bytes += bytes_of(spec);
   memory_ = Block(Placement::Query, bytes);
 
@@ -37,6 +35,8 @@ StagedRows::StagedRows(const Relation& relation, uint32_t capacity) {
     column.cells = std::exchange(next, next + bytes_of(spec));
     column.nulls = reinterpret_cast<uint8_t*>(column.cells) + size_t{capacity} * column.width;
     column.refuses_null = relation.state().not_null[columns_.size() - 1] != 0;
+    if (column.physical == Physical::String)
+      string_cells_.push_back(reinterpret_cast<String*>(column.cells));
   }
 }
 
@@ -60,31 +60,43 @@ RowStager::RowStager(const Relation& relation)
       most_string_bytes_(storage::most_chunk_string_bytes() / kPiecesPerChunkOfStrings) {}
 
 bool RowStager::add(const Datum* row) {
-  if (end_ == capacity_ || string_bytes_ >= most_string_bytes_) [[unlikely]]
+  if (!rows_) [[unlikely]]
     renew();
-  const size_t slot = end_;
+  const size_t slot = staging_.end;
   const Datum* value = row;
   for (const StagedRows::Column& column : rows_->columns_) {
     const Datum& datum = *value++;
     if (column.cells == nullptr) continue;
     if (datum.is_null && column.refuses_null) [[unlikely]]
       relation_.state().check_not_null(relation_.table().all_columns(), row);
-    char* const cell = column.cells + slot * column.width;
-    if (storage::is_long_string(column.physical, datum)) {
-      storage::store_cell(column.width, cell, keep(datum));
-    } else {
-      storage::store_cell(column.width, cell, datum);
-    }
+    storage::store_cell(column.width, column.cells + slot * column.width, datum);
     column.nulls[slot] = datum.is_null;
   }
-  return ++end_ == capacity_ || string_bytes_ >= most_string_bytes_;
+  return complete_row();
+}
+
+bool RowStager::complete_row() {
+  for (String* const cells : rows_->string_cells_) {
+    String& string = cells[staging_.end];
+    if (string.is_inline()) continue;
+    char* const copy = rows_->strings_.allocate(string.size());
+    std::memcpy(copy, string.data(), string.size());
+    string.refer_to(copy);
+    string_bytes_ += string.size();
+  }
+  ++staging_.end;
+  return is_full();
 }
 
 StagedSlice RowStager::cut() {
   const size_t bytes = string_bytes_ - std::exchange(string_bytes_cut_, string_bytes_);
-  StagedSlice slice{rows_, std::exchange(begin_, end_), end_, bytes};
+  const auto end = static_cast<uint32_t>(staging_.end);
+  StagedSlice slice{rows_, std::exchange(begin_, end), end, bytes};
   // A piece with a huge string in it must go as soon as that has been stored.
-  if (end_ == capacity_ || string_bytes_ >= most_string_bytes_) rows_.reset();
+  if (is_full()) {
+    rows_.reset();
+    staging_.room = 0;
+  }
   return slice;
 }
 
@@ -92,16 +104,9 @@ void RowStager::renew() {
   const uint32_t capacity = capacity_ == 0 ? kRowsOfFirstPiece : kRowsOfPiece;
   rows_ = std::make_shared<StagedRows>(relation_, capacity);
   capacity_ = capacity;
-  begin_ = end_ = 0;
+  begin_ = 0;
+  staging_ = {.values = rows_->memory_.data(), .room = capacity == kRowsOfPiece ? capacity - 1 : 0};
   string_bytes_ = string_bytes_cut_ = 0;
-}
-
-Datum RowStager::keep(const Datum& long_string) {
-  const size_t size = long_string.string.size();
-  char* const copy = rows_->strings_.allocate(size);
-  std::memcpy(copy, long_string.string.data(), size);
-  string_bytes_ += size;
-  return Datum::of_string({copy, size});
 }
 
 }  // namespace tine::mvcc

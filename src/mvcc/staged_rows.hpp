@@ -18,6 +18,9 @@ class Relation;
 /// Room for a fixed number of rows. One thread appends, while others may read the earlier rows.
 class StagedRows {
  public:
+  /// Between columns. It keeps the same row of neighbouring ones out of the same cache set.
+  static constexpr uint32_t kPadding = 64;
+
   StagedRows(const Relation& relation, uint32_t capacity);
 
   /// The cells from `begin` to `end` of a column that has not been dropped.
@@ -37,6 +40,7 @@ class StagedRows {
   };
 
   std::vector<Column> columns_;
+  std::vector<String*> string_cells_;  ///< Of each column of strings.
   Block memory_;
   Scratch strings_;
 };
@@ -54,24 +58,39 @@ struct StagedSlice {
 /// One thread's way to stage rows.
 class RowStager {
  public:
+  /// Of each piece but the first. They still fit the second-level cache.
+  static constexpr uint32_t kRowsOfPiece = 2 * storage::kBlockRows;
+
+  /// Generated code stores the row at `end` itself, if that is below `room` and the row has no
+  /// forbidden NULL. It then adds 1 to `end` or, if there is a long string, calls complete_row().
+  struct Staging {
+    /// For each column that is not dropped: kRowsOfPiece cells, as many NULL flags, and padding.
+    char* values = nullptr;
+    uint64_t end = 0;
+    uint64_t room = 0;  ///< It leaves a piece's last row to add(), which reports it full.
+  };
+
   explicit RowStager(const Relation& relation);
 
   /// Copies a whole row, or throws 23502. If it returns true, cut() must come next.
   bool add(const Datum* row);
-  bool has_rows() const { return end_ > begin_; }
+  /// The rest of add(), for a row whose cells are stored and still refer to their long strings.
+  bool complete_row();
+  Staging* staging() { return &staging_; }
+  bool has_rows() const { return staging_.end > begin_; }
   /// The rows that were added since the last cut.
   StagedSlice cut();
 
  private:
   void renew();
-  Datum keep(const Datum& long_string);
+  bool is_full() const { return staging_.end == capacity_ || string_bytes_ >= most_string_bytes_; }
 
   const Relation& relation_;
   const size_t most_string_bytes_;
   std::shared_ptr<StagedRows> rows_;
   uint32_t capacity_ = 0;
   uint32_t begin_ = 0;
-  uint32_t end_ = 0;
+  Staging staging_;
   size_t string_bytes_ = 0;  ///< Of all rows in `rows_`.
   size_t string_bytes_cut_ = 0;
 };

@@ -28,16 +28,16 @@ uint64_t hash_of_cell(const Cell& cell) {
 template <class Cell>
 bool number_cells(const ColumnCells& column, uint32_t max_entries, Dictionary& dictionary) {
   // So many values that hardly repeat are unlikely to start repeating.
-  constexpr uint32_t kTrialRows = 4096;
-  constexpr uint32_t kHopelessEntries = kTrialRows - kTrialRows / 32;
+  constexpr uint32_t kTrialValues = 4096;
+  constexpr uint32_t kHopelessEntries = kTrialValues - kTrialValues / 32;
 
   const size_t slots = std::bit_ceil(size_t{max_entries} * 4);
   const int shift = 64 - std::countr_zero(slots);
   std::vector<uint16_t> table(slots);  // A code plus 1, or 0.
   std::vector<Cell> cells;
-  for (uint32_t row = 0; row < column.rows; ++row) {
-    if (row == kTrialRows && cells.size() > kHopelessEntries) return false;
+  for (uint32_t row = 0, values = 0; row < column.rows; ++row) {
     if (column.is_null(row)) continue;
+    if (values++ == kTrialValues && cells.size() > kHopelessEntries) return false;
     const auto cell = load_unaligned<Cell>(column.cells + row * sizeof(Cell));
     size_t slot = hash_of_cell(cell) >> shift;
     while (table[slot] != 0 && !(cells[table[slot] - 1] == cell)) slot = (slot + 1) & (slots - 1);

@@ -3,12 +3,15 @@
 #include <algorithm>
 #include <atomic>
 #include <bit>
+#include <cstring>
+#include <functional>
 #include <numeric>
 #include <random>
 #include <span>
 
 #include "memory/mapping.hpp"
 #include "storage/frozen_vector.hpp"
+#include "storage/kernels.hpp"
 #include "storage/schema.hpp"
 #include "types/numeric.hpp"
 
@@ -43,16 +46,9 @@ size_t total_string_bytes(const ColumnCells& column) {
   return bytes;
 }
 
-/// Fills `out` with the values, if they are all 64-bit integers whose order is that of the values.
-bool read_integers(const ColumnCells& column, std::span<uint64_t> out) {
-  if (is_narrow_integer(column.physical)) {
-    with_unsigned(width_of(column.physical), [&]<class Cell>(Cell) {
-      for (uint32_t row = 0; row < column.rows; ++row)
-        out[row] =
-            int64_t{load_unaligned<std::make_signed_t<Cell>>(column.cells + row * sizeof(Cell))};
-    });
-    return true;
-  }
+/// Fills `out` with values of 16 bytes, if they are all 64-bit integers whose order is that of the
+/// values.
+bool read_wide_integers(const ColumnCells& column, std::span<uint64_t> out) {
   if (column.physical != Physical::Int128 && column.physical != Physical::Numeric) return false;
   int scale = -1;
   for (uint32_t row = 0; row < column.rows; ++row) {
@@ -134,28 +130,28 @@ std::string_view Encoder::finish() {
 }
 
 bool Encoder::find_offsets(const ColumnCells& column) {
-  if (!read_integers(column, codes_)) return false;
+  std::optional<CodeRange> range;
+  if (is_narrow_integer(column.physical))
+    range = widen_integers(column.cells, width_of(column.physical), codes_);
+  else if (!read_wide_integers(column, codes_))
+    return false;
   fill_null_codes(column, codes_);
-  int64_t low = INT64_MAX;
-  int64_t high = INT64_MIN;
-  for (const uint64_t value : codes_) {
-    low = std::min(low, static_cast<int64_t>(value));
-    high = std::max(high, static_cast<int64_t>(value));
-  }
-  header_.base = low;
-  for (uint64_t& code : codes_) code -= header_.base;
-  header_.max_code = high - header_.base;
+  if (!range || column.nulls) range = range_of(codes_);
+  header_.base = bias_ = range->low;
+  header_.max_code = range->span;
 
   uint64_t step = header_.max_code;
   for (size_t row = 0; row < codes_.size() && step > 1; ++row)
-    if (codes_[row] % step != 0) step = std::gcd(step, codes_[row]);
+    if (const uint64_t offset = codes_[row] - bias_; offset % step != 0)
+      step = std::gcd(step, offset);
   // Between two numerics of one scale lie the bits of other scales, which no code may stand for.
   const bool divide =
       step > 1 && (column.physical == Physical::Numeric ||
                    code_width_for(header_.max_code / step) < code_width_for(header_.max_code));
   header_.step = divide ? step : 1;
   if (divide) {
-    for (uint64_t& code : codes_) code /= step;
+    const uint64_t base = std::exchange(bias_, 0);
+    for (uint64_t& code : codes_) code = (code - base) / step;
     header_.max_code /= step;
   }
   header_.coding = Coding::Offset;
@@ -181,9 +177,8 @@ T* Encoder::add_section(uint32_t& offset, size_t count) {
 }
 
 void Encoder::write_nulls(const ColumnCells& column) {
-  if (!column.nulls) return;
-  header_.null_count = std::count(column.nulls, column.nulls + column.rows, 1);
-  if (header_.null_count == 0) return;
+  if (!column.nulls || !std::memchr(column.nulls, 1, column.rows)) return;
+  header_.null_count = std::accumulate(column.nulls, column.nulls + column.rows, uint32_t{0});
   std::copy_n(column.nulls, column.rows,
               add_section<uint8_t>(header_.nulls, round_up(column.rows, 64)));
 }
@@ -192,37 +187,39 @@ void Encoder::write_codes(const ColumnCells& column, Access access) {
   if (header_.code_width == 0) return;
   const uint32_t blocks = (column.rows + kBlockRows - 1) / kBlockRows;
   auto* summaries = add_section<CodeSummary>(header_.summaries, blocks);
+  uint32_t runs = 0;
   for (uint32_t begin = 0; begin < column.rows; begin += kBlockRows) {
-    CodeSummary summary{UINT64_MAX, 0};
-    for (const uint64_t code :
-         std::span(codes_).subspan(begin, std::min(kBlockRows, column.rows - begin)))
-      summary = {std::min(summary.low, code), std::max(summary.high, code)};
-    summaries[begin / kBlockRows] = summary;
+    const auto block = std::span(codes_).subspan(begin, std::min(kBlockRows, column.rows - begin));
+    const CodeRange range = range_of(block);
+    summaries[begin / kBlockRows] = {range.low - bias_, range.low - bias_ + range.span};
+    runs += count_runs(block) - (begin > 0 && codes_[begin] == codes_[begin - 1] ? 1 : 0);
   }
 
-  uint32_t runs = 1;
-  for (uint32_t row = 1; row < column.rows; ++row) runs += codes_[row] != codes_[row - 1];
   with_unsigned(header_.code_width, [&]<class Code>(Code) {
     if (access == Access::Scans && runs * shortest_mean_run_ <= column.rows)
       return write_runs<Code>(runs);
-    std::ranges::copy(codes_, add_section<Code>(header_.codes, round_up(column.rows, 64)));
+    std::ranges::transform(codes_, add_section<Code>(header_.codes, round_up(column.rows, 64)),
+                           [bias = bias_](uint64_t code) { return code - bias; });
   });
 }
 
 template <class Code>
 void Encoder::write_runs(uint32_t run_count) {
   std::vector<uint16_t> ends;
-  for (size_t row = 0; row < codes_.size(); ++row)
-    if (row + 1 == codes_.size() || codes_[row] != codes_[row + 1]) ends.push_back(row);
+  for (auto last = codes_.begin(); ends.size() + 1 < run_count; ++last) {
+    last = std::adjacent_find(last, codes_.end(), std::not_equal_to());
+    ends.push_back(last - codes_.begin());
+  }
+  ends.push_back(codes_.size() - 1);
   header_.run_count = run_count;
   std::ranges::copy(ends, add_section<uint16_t>(header_.run_ends, run_count));
   Code* codes = add_section<Code>(header_.codes, run_count);
-  for (const uint16_t end : ends) *codes++ = codes_[end];
+  for (const uint16_t end : ends) *codes++ = codes_[end] - bias_;
 }
 
 void Encoder::write_dictionary(const ColumnCells& column, const Dictionary& dictionary) {
   header_.coding = Coding::Dictionary;
-  header_.base = header_.step = 0;
+  header_.base = header_.step = bias_ = 0;
   header_.max_code = dictionary.entries.size() - 1;
   header_.code_width = code_width_for(header_.max_code);
   std::ranges::copy(dictionary.codes, codes_.begin());

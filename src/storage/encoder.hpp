@@ -56,7 +56,8 @@ class Encoder {
 
   uint32_t shortest_mean_run_;
   FrozenHeader header_{};
-  std::vector<uint64_t> codes_;
+  std::vector<uint64_t> codes_;  ///< Each plus `bias_`, and in signed order.
+  uint64_t bias_ = 0;
   std::string blob_;
 };
 

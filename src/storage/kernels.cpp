@@ -170,6 +170,46 @@ void WidenCodes(const char* codes, uint32_t code_width, uint32_t count, uint64_t
   }
 }
 
+template <class Produce>
+HWY_INLINE CodeRange range_over(size_t count, Produce produce) {
+  int64_t low = INT64_MAX;
+  int64_t high = INT64_MIN;
+  for (size_t i = 0; i < count; ++i) {
+    const int64_t value = produce(i);
+    low = value < low ? value : low;
+    high = value > high ? value : high;
+  }
+  return {static_cast<uint64_t>(low), static_cast<uint64_t>(high) - low};
+}
+
+CodeRange RangeOf(const uint64_t* values, size_t count) {
+  return range_over(count, [&](size_t i) HWY_ATTR { return static_cast<int64_t>(values[i]); });
+}
+
+template <class Cell>
+CodeRange widen_signed(const char* cells, size_t count, uint64_t* HWY_RESTRICT out) {
+  return range_over(count, [&](size_t i) HWY_ATTR {
+    const auto value = int64_t{load_unaligned<Cell>(cells + i * sizeof(Cell))};
+    out[i] = value;
+    return value;
+  });
+}
+
+CodeRange WidenIntegers(const char* cells, uint32_t width, size_t count, uint64_t* out) {
+  switch (width) {
+    case 1: return widen_signed<int8_t>(cells, count, out);
+    case 2: return widen_signed<int16_t>(cells, count, out);
+    case 4: return widen_signed<int32_t>(cells, count, out);
+    default: return widen_signed<int64_t>(cells, count, out);
+  }
+}
+
+uint32_t CountRuns(const uint64_t* values, size_t count) {
+  uint64_t runs = count > 0;
+  for (size_t i = 1; i < count; ++i) runs += values[i] != values[i - 1];
+  return runs;
+}
+
 }  // namespace tine::storage::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -180,6 +220,9 @@ HWY_EXPORT(KeepInRanges);
 HWY_EXPORT(KeepInFloatRange);
 HWY_EXPORT(ListPositions);
 HWY_EXPORT(WidenCodes);
+HWY_EXPORT(RangeOf);
+HWY_EXPORT(WidenIntegers);
+HWY_EXPORT(CountRuns);
 
 void keep_in_ranges(const char* values, uint32_t width, uint32_t count,
                     std::span<const CodeRange> ranges, bool negated, BlockMask& mask) {
@@ -198,6 +241,18 @@ uint32_t list_positions(const BlockMask& mask, uint16_t* positions) {
 void widen_codes(const char* codes, uint32_t code_width, uint32_t count, uint64_t base,
                  uint64_t step, char* out, uint32_t out_width) {
   HWY_DYNAMIC_DISPATCH(WidenCodes)(codes, code_width, count, base, step, out, out_width);
+}
+
+CodeRange range_of(std::span<const uint64_t> values) {
+  return HWY_DYNAMIC_DISPATCH(RangeOf)(values.data(), values.size());
+}
+
+CodeRange widen_integers(const char* cells, uint32_t width, std::span<uint64_t> out) {
+  return HWY_DYNAMIC_DISPATCH(WidenIntegers)(cells, width, out.size(), out.data());
+}
+
+uint32_t count_runs(std::span<const uint64_t> values) {
+  return HWY_DYNAMIC_DISPATCH(CountRuns)(values.data(), values.size());
 }
 
 }  // namespace tine::storage

@@ -6,7 +6,7 @@
 
 #include "storage/schema.hpp"
 
-// The SIMD loops of scans, dispatched at run time. They work on up to one block, and may read and
+// SIMD loops, dispatched at run time. Those of scans work on up to one block, and may read and
 // write as far as the next multiple of 64 elements.
 
 namespace tine::storage {
@@ -34,5 +34,13 @@ uint32_t list_positions(const BlockMask& mask, uint16_t* positions);
 /// out[i] = base + codes[i] * step, for an `out_width` of up to 8 bytes.
 void widen_codes(const char* codes, uint32_t code_width, uint32_t count, uint64_t base,
                  uint64_t step, char* out, uint32_t out_width);
+
+// For encoding. They take any number of values, and touch no others.
+
+/// From the least value to the greatest, in signed order. There must be one.
+CodeRange range_of(std::span<const uint64_t> values);
+/// Sign-extends integers of `width` bytes, and returns their range_of().
+CodeRange widen_integers(const char* cells, uint32_t width, std::span<uint64_t> out);
+uint32_t count_runs(std::span<const uint64_t> values);
 
 }  // namespace tine::storage

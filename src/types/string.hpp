@@ -37,6 +37,8 @@ class String {
     std::memcpy(&pointer, bytes_ + kPrefixSize, sizeof pointer);
     return pointer;
   }
+  /// Makes long text refer to a copy of its bytes.
+  void refer_to(const char* copy) { std::memcpy(bytes_ + kPrefixSize, &copy, sizeof copy); }
   std::string_view view() const& { return {data(), size_}; }
   std::string_view view() const&& = delete;
 

@@ -105,17 +105,27 @@ const runtime::ChangeTarget* update_target(Producer& producer, Scope& scope,
 }
 
 void apply_checks(Scope& row, const runtime::ChangeTarget* target,
-                  std::span<const algebra::Check> checks, ir::Value datums) {
+                  std::span<const algebra::Check> checks, FunctionRef<ir::Value()> datums) {
+  if (checks.empty()) return;
   ir::Builder& b = row.builder();
+  const ir::Label failed = b.block();
+  ir::Phi name;
   for (const algebra::Check& check : checks) {
     const SqlValue result = evaluate(row, *check.condition);
-    b.if_then(
-        !(result.value.to(ir::Kind::Bool) | result.is_null()),
-        [&] {
-          b.call<&runtime::fail_check>(target, b.pool().add_string(check.name).data(), datums);
-        },
-        ir::Hint::Unlikely);
+    const ir::Value fails = !(result.value.to(ir::Kind::Bool) | result.is_null());
+    const auto leave = [&] {
+      name.add(b.pointer(b.pool().add_string(check.name).data()));
+      b.jump(failed);
+    };
+    b.if_then(fails, leave, ir::Hint::Unlikely);
   }
+  if (!b.is_targeted(failed)) return;
+  const ir::Label passed = b.block();
+  b.jump(passed);
+  b.enter(failed);
+  const ir::Value failed_name = name.merge();
+  b.call<&runtime::fail_check>(target, failed_name, datums());
+  b.enter(passed);
 }
 
 void produce_changed_rows(Producer& producer, Scope& scope, const algebra::Operator& op,
@@ -150,7 +160,7 @@ void translate(Producer& producer, Scope& scope, const algebra::Update& update,
     std::vector<SqlValue> values;
     for (const algebra::TableColumn& each : update.values)
       values.push_back(row.column(each.column.id));
-    if (!update.checks.empty()) apply_checks(row, target, update.checks, spill_datums(b, values));
+    apply_checks(row, target, update.checks, [&] { return spill_datums(b, values); });
     const ir::Value done = writer.update(row, row.column(update.row_id.id).value, values);
     b.if_then(done, [&] { consume(row); }, ir::Hint::Likely);
   });

@@ -16,9 +16,9 @@ const runtime::ChangeTarget* update_target(Producer& producer, Scope& scope,
                                            const catalog::Table& table,
                                            std::span<const mvcc::ColumnId> columns);
 
-/// `datums` are the values that are about to be written to the target's columns.
+/// `datums` gives the values that are about to be written to the target's columns.
 void apply_checks(Scope& row, const runtime::ChangeTarget* target,
-                  std::span<const algebra::Check> checks, ir::Value datums);
+                  std::span<const algebra::Check> checks, FunctionRef<ir::Value()> datums);
 
 /// Produces the input of `op`, in order and on the transaction's thread.
 void produce_changed_rows(Producer& producer, Scope& scope, const algebra::Operator& op,

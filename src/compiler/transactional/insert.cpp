@@ -5,6 +5,7 @@
 #include "compiler/operators/pipeline.hpp"
 #include "compiler/operators/translators.hpp"
 #include "compiler/transactional/changes.hpp"
+#include "compiler/transactional/staging.hpp"
 #include "runtime/change/bulk_insert.hpp"
 
 namespace tine::compiler {
@@ -21,14 +22,13 @@ class InsertWriter {
 
   const runtime::ChangeTarget* target() const { return target_; }
 
-  /// Defines the stored row as the proposed one, checks it, and gives its Datums.
-  ir::Value propose(Scope& row) {
+  /// Defines the stored row as the proposed one, checks it, and gives its values.
+  std::vector<SqlValue> propose(Scope& row) {
     std::vector<SqlValue> values;
     for (size_t i = 0; i < insert_.values.size(); ++i)
       row.define(insert_.stored[i].id, values.emplace_back(row.column(insert_.values[i].id)));
-    const ir::Value datums = spill_datums(row.builder(), values);
-    apply_checks(row, target_, insert_.checks, datums);
-    return datums;
+    apply_checks(row, target_, insert_.checks, [&] { return spill_datums(row.builder(), values); });
+    return values;
   }
 
   /// Jumps to `skip` if it leaves the table as it was.
@@ -70,7 +70,7 @@ class InsertWriter {
       values.push_back(evaluate(row, *assignment.value));
     for (size_t i = 0; i < values.size(); ++i) store_datum(values[i], existing, update->columns[i]);
     define_row(row, insert_.stored, existing);
-    apply_checks(row, target_, insert_.checks, existing);
+    apply_checks(row, target_, insert_.checks, [&] { return existing; });
     b_.call<&runtime::update_row>(row.execution(), update, row_id, spill_datums(b_, values));
   }
 
@@ -91,15 +91,22 @@ class InsertWriter {
 };
 
 /// Within a parallel pipeline, the row takes its place by the number of its morsel.
-void add_in_bulk(Producer& producer, Scope& row, ir::Value bulk, ir::Value datums) {
+void add_in_bulk(Producer& producer, Scope& row, const runtime::ChangeTarget& target,
+                 ir::Value bulk, std::span<const SqlValue> values) {
   using runtime::BulkInsert;
+  ir::Builder& b = row.builder();
   Pipeline* const pipeline = producer.pipeline();
   if (pipeline == nullptr) {
-    row.builder().call<&BulkInsert::add>(bulk, datums);
+    b.call<&BulkInsert::add>(bulk, spill_datums(b, values));
     return;
   }
-  row.builder().call<&BulkInsert::add_to_morsel>(pipeline->import(bulk), row.worker(),
-                                                 pipeline->morsel(), datums);
+  const ir::Value own = pipeline->import(bulk);
+  const ir::Value worker = row.worker();
+  const ir::Value morsel = pipeline->morsel();
+  stage_new_row(
+      pipeline->hoist(bulk.handle(), [&] { return b.call<&BulkInsert::staging>(own, worker); }),
+      target, values, [&] { b.call<&BulkInsert::complete_row>(own, worker, morsel); },
+      [&] { b.call<&BulkInsert::add_to_morsel>(own, worker, morsel, spill_datums(b, values)); });
   pipeline->at_exit(bulk.handle(), [pipeline, bulk](Scope& end) {
     end.builder().call<&BulkInsert::finish_morsel>(pipeline->import(bulk), end.worker(),
                                                    pipeline->morsel(), pipeline->source());
@@ -118,20 +125,20 @@ void translate(Producer& producer, Scope& scope, const algebra::Insert& insert,
 
   const bool concurrent =
       bulk.exists() && demand.concurrent && !algebra::completes_rows_in_session(insert);
-  producer.produce(scope, insert.input(), {demand.through(insert).columns, concurrent},
-                   [&](Scope& input) {
-                     Scope row(&input);
-                     const ir::Value datums = writer.propose(row);
-                     const ir::Label done = row.builder().block();
-                     if (insert.on_conflict)
-                       writer.insert_on_conflict(row, datums, done);
-                     else if (bulk.exists())
-                       add_in_bulk(producer, row, bulk, datums);
-                     else
-                       b.call<&runtime::insert_row>(row.execution(), writer.target(), datums);
-                     consume(row);
-                     row.builder().enter(done);
-                   });
+  producer.produce(
+      scope, insert.input(), {demand.through(insert).columns, concurrent}, [&](Scope& input) {
+        Scope row(&input);
+        const std::vector<SqlValue> values = writer.propose(row);
+        const ir::Label done = row.builder().block();
+        if (insert.on_conflict)
+          writer.insert_on_conflict(row, spill_datums(b, values), done);
+        else if (bulk.exists())
+          add_in_bulk(producer, row, *writer.target(), bulk, values);
+        else
+          b.call<&runtime::insert_row>(row.execution(), writer.target(), spill_datums(b, values));
+        consume(row);
+        row.builder().enter(done);
+      });
 
   if (!bulk.exists()) return;
   b.call<&runtime::BulkInsert::finish>(bulk);

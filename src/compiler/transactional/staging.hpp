@@ -13,4 +13,10 @@ namespace tine::compiler {
 ir::Value stage_row(ir::Value staging, const runtime::ChangeTarget& target, ir::Value row_id,
                     std::span<const SqlValue> values, FunctionRef<ir::Value()> call);
 
+/// Adds a whole row to the mvcc::RowStager::Staging at `staging`, and then runs `complete` if it
+/// has a long string. If it cannot, it runs `call` instead.
+void stage_new_row(ir::Value staging, const runtime::ChangeTarget& target,
+                   std::span<const SqlValue> values, FunctionRef<void()> complete,
+                   FunctionRef<void()> call);
+
 }  // namespace tine::compiler

@@ -24,7 +24,9 @@ BulkInsert::BulkInsert(Execution& execution, const ChangeTarget& target)
     : execution_(execution),
       target_(target),
       inserter_(*target.relation, *execution.context.transaction, execution.context.most_threads),
-      lanes_(execution.worker_count()) {}
+      lanes_(execution.worker_count()) {
+  for (std::unique_ptr<Lane>& lane : lanes_) lane = std::make_unique<Lane>(*target.relation);
+}
 
 BulkInsert::~BulkInsert() = default;
 
@@ -35,21 +37,23 @@ void BulkInsert::add(const Datum* row) {
 }
 
 void BulkInsert::add_to_morsel(Worker& worker, uint32_t morsel, const Datum* row) {
-  Lane& lane = lane_of(worker);
+  Lane& lane = *lanes_[worker.index];
   const bool is_full = lane.stager.add(row);
   if (target_.concerns_foreign_keys) lane.keys->inserted(*target_.table, row);
   if (is_full) hand_in(lane, morsel, 0);
 }
 
-void BulkInsert::finish_morsel(Worker& worker, uint32_t morsel, const MorselSource& source) {
-  hand_in(lane_of(worker), morsel, source.morsel_count());
+mvcc::RowStager::Staging* BulkInsert::staging(Worker& worker) noexcept {
+  return lanes_[worker.index]->stager.staging();
 }
 
-inline BulkInsert::Lane& BulkInsert::lane_of(const Worker& worker) {
-  std::unique_ptr<Lane>& lane = lanes_[worker.index];
-  if (!lane) [[unlikely]]
-    lane = std::make_unique<Lane>(*target_.relation);
-  return *lane;
+void BulkInsert::complete_row(Worker& worker, uint32_t morsel) {
+  Lane& lane = *lanes_[worker.index];
+  if (lane.stager.complete_row()) hand_in(lane, morsel, 0);
+}
+
+void BulkInsert::finish_morsel(Worker& worker, uint32_t morsel, const MorselSource& source) {
+  hand_in(*lanes_[worker.index], morsel, source.morsel_count());
 }
 
 void BulkInsert::hand_in(Lane& lane, uint32_t morsel, uint32_t morsel_count) {
@@ -93,9 +97,8 @@ void BulkInsert::pass_on_what_is_due(uint32_t morsel_count) {
 
 void BulkInsert::finish() {
   with_duplicate_blamed([&] { inserter_.finish(); });
-  for (const std::unique_ptr<Lane>& lane : lanes_) {
-    if (lane) execution_.foreign_keys().adopt(std::move(lane->keys));
-  }
+  for (const std::unique_ptr<Lane>& lane : lanes_)
+    execution_.foreign_keys().adopt(std::move(lane->keys));
 }
 
 void BulkInsert::with_duplicate_blamed(FunctionRef<void()> store) {

@@ -26,6 +26,9 @@ class BulkInsert final : public OperatorState {
   void add(const Datum* row);
   /// Within one, whose dispatcher hands the morsels out in order.
   void add_to_morsel(Worker& worker, uint32_t morsel, const Datum* row);
+  /// For generated code that stages a worker's rows itself; see mvcc::RowStager::Staging.
+  mvcc::RowStager::Staging* staging(Worker& worker) noexcept;
+  void complete_row(Worker& worker, uint32_t morsel);
   void finish_morsel(Worker& worker, uint32_t morsel, const MorselSource& source);
 
   void finish();
@@ -37,7 +40,6 @@ class BulkInsert final : public OperatorState {
     bool is_finished = false;
   };
 
-  Lane& lane_of(const Worker& worker);
   /// `morsel_count` is 0 unless these are the morsel's last rows.
   void hand_in(Lane& lane, uint32_t morsel, uint32_t morsel_count);
   void pass_on_what_is_due(uint32_t morsel_count);
