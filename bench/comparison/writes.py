@@ -40,6 +40,9 @@ class Statement:
 
 STATEMENTS = {
     "create-as": Statement("create table t as select * from source", creates=True),
+    "create-as-numbers": Statement(
+        "create table t as select id, day, customer, quantity, price from source", creates=True
+    ),
     "insert-select": Statement("insert into t select * from source", starts_empty=True),
     "update": Statement("update t set price = price + 1"),
     "update-several": Statement("update t set quantity = quantity + 1, weight = null, paid = true"),

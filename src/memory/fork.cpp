@@ -94,7 +94,7 @@ void keep_image(std::unique_ptr<ForkImage> image) {
 
 void lock_staged_arenas() {
   for (const auto& pools : node_pools()) {
-    pools->frozen.mutex().lock();
+    pools->frozen.lock();
     pools->copied.mutex().lock();
   }
 }
@@ -102,7 +102,7 @@ void lock_staged_arenas() {
 void unlock_staged_arenas() {
   for (const auto& pools : node_pools()) {
     pools->copied.mutex().unlock();
-    pools->frozen.mutex().unlock();
+    pools->frozen.unlock();
   }
 }
 

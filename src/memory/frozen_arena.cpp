@@ -6,6 +6,7 @@
 #include "base/error.hpp"
 #include "memory/block.hpp"
 #include "memory/numa.hpp"
+#include "memory/spin_lock.hpp"
 
 namespace tine {
 namespace {
@@ -26,16 +27,27 @@ void for_each_page_share(size_t begin, size_t size, Visit visit) {
 
 char* FrozenArena::store(std::string_view bytes) {
   const size_t size = rounded(bytes.size());
-  const std::lock_guard lock(mutex_);
+  std::unique_lock lock(mutex_);
   if (regions_.empty() || regions_.back().top + size > regions_.back().mapping.size())
     add_region(size);
   Region& region = regions_.back();
   const size_t begin = region.top;
-  bytes.copy(region.mapping.data() + begin, bytes.size());
   for_each_page_share(begin, size,
                       [&](size_t page, uint32_t share) { region.live[page] += share; });
   advance(region, begin + size);
-  return region.mapping.data() + begin;
+  char* const blob = region.mapping.data() + begin;
+  // Faulting the pages in is a good part of a load's time, so its threads must not take turns at
+  // it.
+  ++copying_;
+  lock.unlock();
+  bytes.copy(blob, bytes.size());
+  --copying_;
+  return blob;
+}
+
+void FrozenArena::lock() {
+  mutex_.lock();
+  for (Backoff backoff; copying_ != 0;) backoff.pause();
 }
 
 void FrozenArena::free(char* blob, size_t size) noexcept {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <cstddef>
 #include <cstdint>
 #include <list>
@@ -29,7 +30,9 @@ class FrozenArena {
   /// Releases the holes too, though that splits their huge pages.
   void shed();
 
-  std::mutex& mutex() { return mutex_; }
+  /// For a fork: waits for the blobs that are being stored, and holds back others.
+  void lock();
+  void unlock() { mutex_.unlock(); }
   /// The filled part of the page that children do not inherit. Needs the lock.
   std::span<char> open_page() const;
 
@@ -48,7 +51,8 @@ class FrozenArena {
 
   const int node_;
   std::mutex mutex_;
-  std::list<Region> regions_;  ///< The last is being filled.
+  std::atomic<unsigned> copying_{0};  ///< Threads that have their place, and are filling it.
+  std::list<Region> regions_;         ///< The last is being filled.
 };
 
 }  // namespace tine

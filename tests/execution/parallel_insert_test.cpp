@@ -54,6 +54,23 @@ TEST_F(ParallelInsert, KeepsRowsAndTheirOrder) {
   EXPECT_EQ(misplaced("sorted", "bucket, id desc"), "0");
 }
 
+TEST_F(ParallelInsert, StagesEveryWidthBesideDroppedColumns) {
+  const std::string query = R"(
+    select nullif(id % 3, 0) = 1, nullif(bucket, 1)::int2, nullif(bucket, 2)::real, id * 3e9::int8,
+           nullif(bucket, 3) * 0.25, nullif(bucket, 4) * interval '25 hours', md5(note)::uuid,
+           upper(note), repeat(note, case when bucket = 999 then 5000 end), null::text
+    from source)";
+  session_.query(R"(
+    create table t (gone text, a bool, b int2, c real, d int8, lost int2, e numeric, f interval,
+                    g uuid, h text, i text);
+    alter table t drop gone, drop lost, add j text default 'for older rows only')");
+  for (const char* tier : {"fast", "optimized"}) {
+    session_.set("tine.compile", tier);
+    session_.query("delete from t; insert into t " + query);
+    EXPECT_EQ(difference("table t", query), "0") << tier;
+  }
+}
+
 TEST_F(ParallelInsert, OrdersPipelinesAndSerialRowsAmongEachOther) {
   session_.query(R"(
     create table pieces as select 0 as id union all select id from source
@@ -79,6 +96,7 @@ TEST_F(ParallelInsert, EnforcesEveryRuleAndLeavesNothingBehind) {
   };
   EXPECT_EQ(with_last_row("1", "0"), "23505");
   EXPECT_EQ(with_last_row("null", "0"), "23502");
+  EXPECT_EQ(outcome(session_, "insert into t (id) select nullif(id, 70000) from source"), "23502");
   EXPECT_EQ(with_last_row("-1", "0"), "23514");
   EXPECT_EQ(with_last_row("id", "1000"), "23503");
   EXPECT_EQ(with_last_row("1 / bucket", "0"), "22012");
