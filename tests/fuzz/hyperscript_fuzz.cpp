@@ -7,7 +7,7 @@
 #include "tests/fuzz/sql_fuzzing.hpp"
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
-  namespace sql = tine::binder;
+  namespace binder = tine::binder;
   std::string source(reinterpret_cast<const char*>(data), size);
   if (!source.starts_with("create")) {
     source = "create procedure q(x int not null, table r(y int, z text)) {" + source + "\n}";

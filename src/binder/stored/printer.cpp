@@ -38,7 +38,7 @@ std::string StoredSqlPrinter::default_value(const catalog::Column& column) const
   const BindOptions reader{catalog_, path_};
   StoredText text(column.default_value, reader);
   text.bind_default(column);
-  const std::string printed =
+  std::string printed =
       text_of(text, respell_rule(text, reader, session_), parser::deparse_expression);
   // Clients expect a bare string to have the column's type after it.
   const pg::AConst* literal = PG_AS(*text.parsed.node, A_CONST, a_const);
