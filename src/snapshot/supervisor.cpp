@@ -68,8 +68,12 @@ std::shared_ptr<Snapshot> Supervisor::find_locked(const Need& need) {
 std::shared_ptr<Snapshot> Supervisor::acquire(const Need& need, const Interrupt& interrupt) {
   std::unique_lock lock(mutex_);
   const uint64_t awaited = next_number();
+  ++waiters_;
   essential_waiters_ += need.essential;
-  const ScopeExit served([&] { essential_waiters_ -= need.essential; });
+  const ScopeExit served([&] {
+    --waiters_;
+    essential_waiters_ -= need.essential;
+  });
   while (true) {
     if (std::shared_ptr<Snapshot> found = find_locked(need)) return found;
     if (forks_ended_ >= awaited) {
@@ -203,7 +207,8 @@ void Supervisor::retire_unused() {
   // A newer snapshot serves whatever an older one does, so only the newest is worth keeping.
   const auto worth_keeping = [&](const Entry& entry) {
     if (!entry.snapshot->usable() || &entry != &alive_.back()) return false;
-    if (options_.interval > milliseconds::zero() || now < entry.wanted_until) return true;
+    if (waiters_ > 0 || options_.interval > milliseconds::zero() || now < entry.wanted_until)
+      return true;
     return is_current(entry) && now < entry.wanted_until + paced(kKeepCurrent);
   };
   for (Entry& entry : alive_) {

@@ -104,6 +104,7 @@ class Supervisor {
   std::vector<Entry> alive_;  ///< Oldest first.
   std::vector<std::shared_ptr<Snapshot>> dying_;
   uint64_t wanted_ = 0;  ///< The highest number that a request waits for.
+  uint32_t waiters_ = 0;
   uint32_t essential_waiters_ = 0;
   uint64_t forks_ended_ = 0;
   std::optional<Error> last_failure_;

@@ -8,6 +8,8 @@
 #include <mutex>
 #include <set>
 
+#include "base/pace.hpp"
+#include "base/scope_exit.hpp"
 #include "engine/services.hpp"
 #include "runtime/dispatcher.hpp"
 #include "snapshot/supervisor.hpp"
@@ -43,6 +45,16 @@ TEST(Snapshots, AreSharedUntilDataChangesAndThenReaped) {
   EXPECT_EQ(scalar(session, "SELECT sum(n) FROM numbers"), "45");
   EXPECT_EQ(database.fork_pauses().size(), 2);
   EXPECT_TRUE(eventually([&] { return kill(child, 0) != 0; }));
+}
+
+TEST(Snapshots, OutlastTheWaitOfWhoeverAskedForThem) {
+  set_background_speed(1'000'000);  // So that an unused one is retired at once.
+  const ScopeExit restore([] { set_background_speed(1); });
+  Database database;
+  snapshot::Supervisor& snapshots = *database.services().snapshots;
+  const Interrupt never;
+  for (uint64_t number = 1; number <= 10; ++number)
+    EXPECT_NO_THROW(snapshots.acquire({.min_number = number}, never));
 }
 
 TEST(Snapshots, AreStaleOnlyIfTheSessionAllows) {
