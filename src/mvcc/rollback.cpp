@@ -106,7 +106,7 @@ void undo_chunk(const Version& version) {
 }  // namespace
 
 void TransactionState::rollback_to(Transaction::Mark mark, Transaction::RowLocks locks) noexcept {
-  if (steps.size() > mark.steps) undo_steps(mark.steps, locks);
+  if (steps.size() > mark.steps) with_epoch_pinned([&] { undo_steps(mark.steps, locks); });
   key_shares.release_since(mark.key_shares);
 }
 
@@ -135,7 +135,7 @@ void TransactionState::undo_steps(size_t mark, Transaction::RowLocks locks) noex
 
 void TransactionState::rollback() noexcept {
   if (!active) return;
-  if (!steps.empty()) undo_steps(0, Transaction::RowLocks::Release);
+  if (!steps.empty()) with_epoch_pinned([&] { undo_steps(0, Transaction::RowLocks::Release); });
   finish(nullptr);
 }
 

@@ -101,6 +101,19 @@ void TransactionState::wait_parked(FunctionRef<void()> wait) {
   take_snapshot();
 }
 
+void TransactionState::with_epoch_pinned(FunctionRef<void()> work) {
+  // While it is parked, expire() could take the pin away.
+  const bool was_parked = parked_;
+  resume();
+  const bool was_unpinned = pinned_epoch == kUnpinned;
+  if (was_unpinned) pin_epoch();
+  const ScopeExit restore([&] {
+    if (was_unpinned) pinned_epoch.store(kUnpinned, std::memory_order_release);
+    if (was_parked) park();
+  });
+  work();
+}
+
 bool TransactionState::expire(std::chrono::milliseconds patience) {
   const std::lock_guard lock(parking_lock_);
   if (parking_ != Parking::Parked || std::chrono::steady_clock::now() - parked_at_ < patience)

@@ -42,6 +42,8 @@ class alignas(64) TransactionState {
   /// Ends that. Returns false if the snapshot is gone.
   bool resume() { return !parked_ || resume_parked(); }
   void wait_parked(FunctionRef<void()> wait);
+  /// For work that needs no snapshot and may come between statements, when no epoch is pinned.
+  void with_epoch_pinned(FunctionRef<void()> work);
   /// From another thread: unpins the snapshot if it has been parked that long. Returns whether it
   /// did.
   bool expire(std::chrono::milliseconds patience);

@@ -231,6 +231,28 @@ TEST(Relation, AForgottenTransactionLosesItsSnapshotBeforeMemoryRunsOut) {
   EXPECT_EQ(forgotten.balance(0), 20'000);
 }
 
+TEST(Relation, WhatARollbackMayBeReadingIsNotFreed) {
+  for (const Isolation isolation : {Isolation::ReadCommitted, Isolation::RepeatableRead}) {
+    Bank bank;
+    open_accounts(bank, 1, 0);
+    Client client(bank, isolation);
+    const Transaction::Mark savepoint = client.transaction.mark();
+    client.add(0, 1);
+    auto replaced = std::make_shared<int>();
+    const std::weak_ptr<int> watched = replaced;
+    client.transaction.on_rollback([&] {
+      bank.accounts->table().host().retire(std::move(replaced), 0);
+      bank.manager.collect_garbage();
+    });
+    client.transaction.end_statement();
+    client.transaction.rollback_to(savepoint);
+    EXPECT_FALSE(watched.expired());
+    bank.manager.collect_garbage();
+    EXPECT_TRUE(watched.expired()) << "the idle transaction still holds memory back";
+    EXPECT_EQ(client.balance(0), 0);
+  }
+}
+
 TEST(Relation, RunningOutOfMemoryLeavesItIntact) {
   Bank bank;
   open_accounts(bank, 10, 1);
