@@ -15,6 +15,10 @@
 namespace tine::execution {
 namespace {
 
+/// For a query that must run on a snapshot. One may be evicted for garbage that it inherited, and
+/// the next is forked without that. Each such eviction at least doubles the free memory.
+constexpr unsigned kSnapshotAttempts = 3;
+
 /// Tells whether a failed attempt has already sent something.
 class WatchedSink final : public RowSink {
  public:
@@ -104,13 +108,25 @@ void Executor::await_commits_seen() {
 
 void Executor::read(const Invocation& invocation, RowSink& sink) {
   const bool may_leave = invocation.plan->remote && !invocation.reads_latest;
-  if (!may_leave || !read_on_snapshot(invocation, sink)) run_here(invocation, sink);
+  if (!may_leave || !try_snapshots(invocation, sink)) run_here(invocation, sink);
+}
+
+bool Executor::try_snapshots(const Invocation& invocation, RowSink& sink) {
+  WatchedSink watched(sink);
+  for (unsigned attempt = 1;; ++attempt) {
+    try {
+      return read_on_snapshot(invocation, watched);
+    } catch (const snapshot::Unavailable& cause) {
+      if (watched.used) throw;
+      if (session_.preferences->execution != ExecutionSite::Snapshot) return false;
+      if (cause.state != sqlstate::kOutOfMemory || attempt == kSnapshotAttempts) throw;
+    }
+  }
 }
 
 bool Executor::read_on_snapshot(const Invocation& invocation, RowSink& sink) {
   const Plan& plan = *invocation.plan;
   mvcc::Transaction& rows = session_.transaction.rows;
-  WatchedSink watched(sink);
   bool released_view = false;
   try {
     const Router::Destination destination = router.choose(plan);
@@ -127,17 +143,16 @@ bool Executor::read_on_snapshot(const Invocation& invocation, RowSink& sink) {
         .parameters = invocation.parameters,
         .result_types = plan.result_types};
     snapshot::QueryOutcome outcome =
-        snapshot::run_query(*destination.snapshot, query, session_.interrupt, watched);
+        snapshot::run_query(*destination.snapshot, query, session_.interrupt, sink);
     report_ = {plan.command, outcome.rows, plan.remote.get(), destination.snapshot->number(),
                std::move(outcome.counters)};
     return true;
   } catch (const snapshot::Unavailable&) {
-    if (watched.used || session_.preferences->execution == ExecutionSite::Snapshot) throw;
     if (released_view) {
       rows.next_statement();
       await_commits_seen();
     }
-    return false;
+    throw;
   }
 }
 

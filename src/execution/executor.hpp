@@ -67,6 +67,8 @@ class Executor {
   /// Moves the session on to the latest catalog, and says whether that calls for another plan.
   bool is_outdated(const Plan& plan);
   void read(const Invocation& invocation, RowSink& sink);
+  /// False if the query is to run in this process after all.
+  bool try_snapshots(const Invocation& invocation, RowSink& sink);
   bool read_on_snapshot(const Invocation& invocation, RowSink& sink);
   bool try_write(const Invocation& invocation, ResultHandler& handler, Ending ending);
   bool prepare_retry(const Error& error, mvcc::Transaction::Mark start, Ending ending);

@@ -22,12 +22,13 @@ constexpr size_t kBlamedShare = 8;
 
 }  // namespace
 
-void MemoryWarden::inspect(std::span<Snapshot* const> snapshots) {
+void MemoryWarden::inspect(std::span<Snapshot* const> snapshots, bool awaited) {
   const uint64_t refusals = memory_refusals();
   const bool starving = std::exchange(refusals_seen_, refusals) != refusals;
   if (snapshots.empty()) return set_rewritten_bytes(0);
   shed_memory_if_needed();
   if (is_time_to_measure(snapshots)) measure(snapshots);
+  if (awaited) snapshots = snapshots.first(snapshots.size() - 1);
   if (Snapshot* const victim = choose_victim(snapshots, starving)) victim->evict();
 }
 

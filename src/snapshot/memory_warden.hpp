@@ -18,8 +18,8 @@ class MemoryWarden {
   ~MemoryWarden() { set_rewritten_bytes(0); }
 
   /// Call it every few milliseconds while there are snapshots, and once when the last has gone.
-  /// `snapshots` are the usable ones, oldest first.
-  void inspect(std::span<Snapshot* const> snapshots);
+  /// `snapshots` are the usable ones, oldest first. The newest is spared while it is `awaited`.
+  void inspect(std::span<Snapshot* const> snapshots, bool awaited);
 
  private:
   bool is_time_to_measure(std::span<Snapshot* const> snapshots) const;

@@ -197,8 +197,9 @@ std::vector<Snapshot*> Supervisor::usable_snapshots() const {
 void Supervisor::inspect_memory(std::unique_lock<std::mutex>& lock) {
   // Only this thread changes the list, so it stays as it is while the lock is released.
   const std::vector<Snapshot*> snapshots = usable_snapshots();
+  const bool awaited = waiters_ > 0;
   lock.unlock();
-  warden_.inspect(snapshots);
+  warden_.inspect(snapshots, awaited);
   lock.lock();
 }
 

@@ -11,6 +11,8 @@
 #include "base/pace.hpp"
 #include "base/scope_exit.hpp"
 #include "engine/services.hpp"
+#include "memory/accounting.hpp"
+#include "memory/block.hpp"
 #include "runtime/dispatcher.hpp"
 #include "snapshot/supervisor.hpp"
 #include "tests/engine/support.hpp"
@@ -55,6 +57,27 @@ TEST(Snapshots, OutlastTheWaitOfWhoeverAskedForThem) {
   const Interrupt never;
   for (uint64_t number = 1; number <= 10; ++number)
     EXPECT_NO_THROW(snapshots.acquire({.min_number = number}, never));
+}
+
+Block freed_after_fork;
+
+TEST(Snapshots, AreNotEvictedBeforeWhoeverAskedForThemHasWoken) {
+  constexpr size_t kGarbageBytes = size_t{32} << 20;
+  Database database({.fork = [] {
+    const pid_t child = fork();
+    if (child != 0) freed_after_fork = {};
+    return child;
+  }});
+  snapshot::Supervisor& snapshots = *database.services().snapshots;
+  const size_t idle = memory_in_use();
+  const ScopeExit restore([limit = memory_limit()] { set_memory_limit(limit); });
+  set_memory_limit(idle + kGarbageBytes * 3 / 2);
+  const Interrupt never;
+  for (uint64_t number = 1; number <= 10; ++number) {
+    freed_after_fork = Block(Placement::Paged, kGarbageBytes);
+    const auto snapshot = snapshots.acquire({.min_number = number}, never);
+    ASSERT_TRUE(eventually([&] { return !snapshot->usable() && snapshot->reap(); }));
+  }
 }
 
 TEST(Snapshots, AreStaleOnlyIfTheSessionAllows) {
@@ -132,6 +155,23 @@ TEST(Snapshots, AKilledChildCostsOnlyItsQuery) {
   runner.join();
   EXPECT_EQ(ending, "58000");
   EXPECT_EQ(scalar(session, "SELECT sum(n) FROM numbers"), "55");
+}
+
+TEST(Snapshots, AQueryWhoseSnapshotIsEvictedRunsOnANewerOne) {
+  Database database;
+  Session session(database);
+  create_numbers(session, 10);
+  session.set("tine.execution", "snapshot");
+  const Interrupt never;
+  const auto first = database.services().snapshots->acquire({}, never);
+  kill(first->pid(), SIGSTOP);
+  std::thread evictor([&] {
+    EXPECT_TRUE(eventually([&] { return first->tasks_started() == 1; }));
+    first->evict();
+  });
+  EXPECT_EQ(outcome(session, "SELECT sum(n) FROM numbers"), "ok");
+  evictor.join();
+  EXPECT_EQ(database.fork_pauses().size(), 2);
 }
 
 std::atomic<int> refused_forks{0};
