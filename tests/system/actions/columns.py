@@ -134,8 +134,7 @@ def toggle_not_null(turn):
 @action(1)
 def change_columns_under_a_snapshot(turn):
     """The older snapshot reads its own rows, in the new columns."""
-    reader = turn.choose([one for one in turn.world.clients if not one.transaction])
-    require(reader is not turn.client and not turn.client.transaction)
+    _, reader = turn.two_idle_clients()
     statement = turn.choose([add_column, drop_column, change_type, toggle_not_null])(turn)
     table = statement.subjects[0]
     require(statement.reshape and not table.session)
