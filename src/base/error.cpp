@@ -68,6 +68,16 @@ Error Error::with_context(std::string text) && {
   return std::move(*this);
 }
 
+Error Error::about(ErrorSubject objects) && {
+  subject = std::make_shared<const ErrorSubject>(std::move(objects));
+  return std::move(*this);
+}
+
+Error Error::from_routine(const char* name) && {
+  routine = name;
+  return std::move(*this);
+}
+
 Error not_supported(std::string_view feature) {
   return {sqlstate::kFeatureNotSupported, "{} is not supported", feature};
 }

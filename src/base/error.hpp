@@ -4,6 +4,7 @@
 
 #include <cstdint>
 #include <exception>
+#include <memory>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -11,6 +12,15 @@
 #include "base/sqlstate.hpp"
 
 namespace tine {
+
+/// The objects that an error is about. Drivers read them to learn which constraint was violated.
+struct ErrorSubject {
+  uint64_t table_id = 0;  ///< The id in the catalog, by which the session fills in the next two.
+  std::string schema;
+  std::string table;
+  std::string column;
+  std::string constraint;
+};
 
 /// The one exception type that reaches users. Notices and warnings use it as a plain value.
 ///
@@ -28,6 +38,8 @@ class Error : public std::exception {
   Error with_row_detail(uint64_t table, std::string text) &&;
   Error with_hint(std::string text) &&;
   Error with_context(std::string text) &&;
+  Error about(ErrorSubject objects) &&;
+  Error from_routine(const char* name) &&;
 
   const char* what() const noexcept override { return message.c_str(); }
 
@@ -45,6 +57,12 @@ class Error : public std::exception {
     std::string text;
   };
   RowDetail row_detail;
+
+  /// Null for most errors. A pointer keeps the frames of recursive functions that throw small.
+  std::shared_ptr<const ErrorSubject> subject;
+
+  /// The function of PostgreSQL that raises this error, where drivers tell errors apart by it.
+  const char* routine = "";
 
  private:
   /// Cut short at 32 kB, as details are: a message may quote a value of any size, and is copied
