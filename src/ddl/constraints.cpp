@@ -198,7 +198,8 @@ void validate_not_null(Editor& editor, const Table& table, uint32_t position) {
   };
   if (editor.run_on_latest(search).rows.empty()) return;
   throw Error(sqlstate::kNotNullViolation, "column \"{}\" of relation \"{}\" contains null values",
-              name, table.name);
+              name, table.name)
+      .about({.table_id = table.id, .column = name});
 }
 
 void validate_check(Editor& editor, const Table& table, const catalog::Check& check) {
@@ -208,7 +209,8 @@ void validate_check(Editor& editor, const Table& table, const catalog::Check& ch
   if (editor.run_on_latest(search).rows.empty()) return;
   throw Error(sqlstate::kCheckViolation,
               "check constraint \"{}\" of relation \"{}\" is violated by some row", check.name,
-              table.name);
+              table.name)
+      .about({.table_id = table.id, .constraint = check.name});
 }
 
 }  // namespace tine::ddl

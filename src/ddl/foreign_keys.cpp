@@ -125,6 +125,7 @@ void validate_foreign_key(Editor& editor, const Table& table, const catalog::For
   throw Error(sqlstate::kForeignKeyViolation,
               "insert or update on table \"{}\" violates foreign key constraint \"{}\"", table.name,
               key.name)
+      .about({.table_id = table.id, .constraint = key.name})
       .with_detail(fmt::format("Key is not present in table \"{}\".", referenced.name))
       .with_row_detail(table.id,
                        fmt::format("Key ({})=({}) is not present in table \"{}\".",

@@ -21,8 +21,18 @@ const execution::Plan& PreparedStatement::plan_again(SessionState& session) {
   execution::PlanPtr plan = session.executor->plans.for_prepared(text_, signature_.parameters);
   if (plan->signature.returns_rows != signature_.returns_rows ||
       plan->signature.columns != signature_.columns)
-    throw Error(sqlstate::kFeatureNotSupported, "cached plan must not change result type");
+    throw changed_result_type();
   return plan_.hold(std::move(plan), session);
+}
+
+Error missing_statement(std::string_view name) {
+  return Error(sqlstate::kInvalidStatementName, "prepared statement \"{}\" does not exist", name)
+      .from_routine("FetchPreparedStatement");
+}
+
+Error changed_result_type() {
+  return Error(sqlstate::kFeatureNotSupported, "cached plan must not change result type")
+      .from_routine("RevalidateCachedQuery");
 }
 
 }  // namespace tine::engine

@@ -36,4 +36,8 @@ class PreparedStatement {
   std::optional<parser::ParsedStatement> utility_;
 };
 
+// Drivers that cache statements know these two by their routines, and prepare the text again.
+Error missing_statement(std::string_view name);
+Error changed_result_type();
+
 }  // namespace tine::engine

@@ -39,13 +39,24 @@ void accept_request(SessionState& session) {
   session.environment.statement_time = current_timestamp();
 }
 
+ErrorSubject with_table_named(ErrorSubject subject, const catalog::Catalog& catalog) {
+  if (const catalog::Object* table =
+          catalog.find(static_cast<catalog::ObjectId>(subject.table_id))) {
+    subject.schema = catalog.find(table->schema)->name;
+    subject.table = table->name;
+  }
+  return subject;
+}
+
 /// The exception being handled, with the values of rows in its detail if `role` may read them.
 Error current_error_for(catalog::ObjectId role, const catalog::Catalog& catalog) {
   Error error = current_error();
   const Error::RowDetail rows = std::exchange(error.row_detail, {});
   const catalog::Object* table = catalog.find(static_cast<catalog::ObjectId>(rows.table));
   if (table && catalog.may_read(role, *table)) error.detail = rows.text;
-  return error;
+  if (!error.subject) return error;
+  ErrorSubject named = with_table_named(*error.subject, catalog);
+  return std::move(error).about(std::move(named));
 }
 
 /// Runs `body` as one statement: in a transaction, under the time-out, and failing that

@@ -78,6 +78,7 @@ Error duplicate_in_build(const Index& index, RowId row) {
   for (const ColumnId column : index.columns())
     chunk.vector(column).load(storage::slot_of(row), values[column]);
   return Error(sqlstate::kUniqueViolation, R"(could not create unique index "{}")", index.name())
+      .about({.table_id = index.relation().lock_id, .constraint = index.name()})
       .with_detail("Duplicate keys exist.")
       .with_row_detail(index.relation().lock_id,
                        fmt::format("Key {} is duplicated.",

@@ -95,6 +95,7 @@ void throw_duplicate(TransactionState& transaction, const Index& index, const Da
   transaction.validate(transaction.view.snapshot);
   throw Error(sqlstate::kUniqueViolation, R"(duplicate key value violates unique constraint "{}")",
               index.name())
+      .about({.table_id = index.relation().lock_id, .constraint = index.name()})
       .with_row_detail(index.relation().lock_id,
                        fmt::format("Key {} already exists.",
                                    index.relation().state().describe_key(index, values)));

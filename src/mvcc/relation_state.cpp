@@ -84,9 +84,11 @@ void RelationState::erase_index_entries(const storage::Chunk& chunk, uint32_t sl
 
 Error RelationState::not_null_error(ColumnId column, Columns columns, const Datum* values) const {
   const std::lock_guard lock(names_mutex);
-  Error error(sqlstate::kNotNullViolation,
-              R"(null value in column "{}" of relation "{}" violates not-null constraint)",
-              relation.columns()[column].name, name);
+  const std::string& column_name = relation.columns()[column].name;
+  Error error = Error(sqlstate::kNotNullViolation,
+                      R"(null value in column "{}" of relation "{}" violates not-null constraint)",
+                      column_name, name)
+                    .about({.table_id = relation.lock_id, .column = column_name});
   if (columns.data() != relation.table().all_columns().data()) return error;
   std::vector<ColumnId> shown(columns.begin(), columns.end());
   std::erase_if(shown, [&](ColumnId each) { return relation.columns()[each].dropped; });

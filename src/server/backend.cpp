@@ -137,6 +137,13 @@ void report(ChargedString& out, std::string_view severity, const Error& error,
   if (error.position >= 0 && !statement.empty())
     field('P', std::to_string(utf8::length(statement.substr(0, error.position)) + 1));
   field('W', error.context);
+  if (error.subject) {
+    field('s', error.subject->schema);
+    field('t', error.subject->table);
+    field('c', error.subject->column);
+    field('n', error.subject->constraint);
+  }
+  field('R', error.routine);
   message.byte('\0');
 }
 

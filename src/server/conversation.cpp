@@ -1,6 +1,7 @@
 #include "server/conversation.hpp"
 
 #include "engine/commands/cursor.hpp"
+#include "engine/prepared_statement.hpp"
 #include "engine/session_state.hpp"
 #include "server/backend.hpp"
 #include "types/type_info.hpp"
@@ -188,8 +189,7 @@ const engine::PreparedPtr& Conversation::find_statement(std::string_view name) c
   if (name.empty() && unnamed_statement_) return unnamed_statement_;
   const auto& named = session_.state().prepared;
   const auto found = named.find(name);
-  if (found == named.end())
-    throw Error(sqlstate::kInvalidStatementName, "prepared statement \"{}\" does not exist", name);
+  if (found == named.end()) throw engine::missing_statement(name);
   return found->second;
 }
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "engine/prepared_statement.hpp"
 #include "server/backend.hpp"
 #include "types/binary_form.hpp"
 #include "types/text_form.hpp"
@@ -89,7 +90,7 @@ void Portal::execute(uint32_t row_limit, engine::Autocommit autocommit) {
 void Portal::begin_rows(std::span<const NamedType> columns) {
   // FETCH and EXECUTE name things that may have been replaced since they were described.
   if (!std::ranges::equal(columns, signature().columns, {}, &NamedType::type, &NamedType::type))
-    throw Error(sqlstate::kFeatureNotSupported, "cached plan must not change result type");
+    throw engine::changed_result_type();
   waiting_.reset(columns);
 }
 

@@ -54,7 +54,8 @@ ExpressionPtr coerce_to_target(Context& context, ExpressionPtr value, Type to,
   if (!can_coerce(value->type, to, CastContext::Assignment)) {
     throw Error(sqlstate::kDatatypeMismatch, "{} \"{}\" is of type {} but expression is of type {}",
                 kind, name, type_name(to), type_name(value->type))
-        .with_hint("You will need to rewrite or cast the expression.");
+        .with_hint("You will need to rewrite or cast the expression.")
+        .from_routine("transformAssignedExpr");
   }
   return coerce(context, std::move(value), to, CastContext::Assignment);
 }

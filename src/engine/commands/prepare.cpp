@@ -42,8 +42,7 @@ execution::Completion prepare(CommandContext& context, const parser::ParsedState
 
 PreparedStatement& find_prepared(SessionState& session, std::string_view name) {
   const auto found = session.prepared.find(name);
-  if (found == session.prepared.end())
-    throw Error(sqlstate::kInvalidStatementName, "prepared statement \"{}\" does not exist", name);
+  if (found == session.prepared.end()) throw missing_statement(name);
   return *found->second;
 }
 

@@ -43,6 +43,7 @@ void ForeignKeyChecks::require(const catalog::Table& table, const catalog::Forei
     throw Error(sqlstate::kForeignKeyViolation,
                 R"(insert or update on table "{}" violates foreign key constraint "{}")",
                 table.name, key.name)
+        .about({.table_id = table.id, .constraint = key.name})
         .with_detail("MATCH FULL does not allow mixing of null and nonnull key values.");
   }
   if (nulls > 0) return;

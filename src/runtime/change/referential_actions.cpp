@@ -31,6 +31,10 @@ struct KeySide {
 };
 
 struct KeySides {
+  ErrorSubject subject() const {
+    return {.table_id = child.table.id, .constraint = reference.key->name};
+  }
+
   catalog::Reference reference;
   KeySide child;
   KeySide parent;
@@ -155,7 +159,8 @@ class ForeignKeyChecks::Enforcer {
                            R"(insert or update on table "{}" violates foreign key constraint "{}")",
                            sides.child.table.name, sides.reference.key->name},
                           sides.child, key,
-                          fmt::format(R"(is not present in table "{}".)", sides.parent.table.name));
+                          fmt::format(R"(is not present in table "{}".)", sides.parent.table.name))
+        .about(sides.subject());
   }
 
   void handle_removal(const KeySides& sides, const Event& event) {
@@ -174,7 +179,8 @@ class ForeignKeyChecks::Enforcer {
          R"(update or delete on table "{}" violates foreign key constraint "{}" on table "{}")",
          sides.parent.table.name, key.name, sides.child.table.name},
         sides.parent, event.key,
-        fmt::format(R"(is still referenced from table "{}".)", sides.child.table.name));
+        fmt::format(R"(is still referenced from table "{}".)", sides.child.table.name))
+        .about(sides.subject());
   }
 
   void change_children(const KeySides& sides, const Event& event, const Datum* child_key) {

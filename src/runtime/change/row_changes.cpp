@@ -90,7 +90,8 @@ void fail_check(const ChangeTarget& target, const char* check, const Datum* valu
   target.relation->state().check_not_null(target.columns, values);
   throw Error(sqlstate::kCheckViolation,
               R"(new row for relation "{}" violates check constraint "{}")", target.table->name,
-              check);
+              check)
+      .about({.table_id = target.table->id, .constraint = check});
 }
 
 void finish_changes(Execution& execution) {
