@@ -17,7 +17,13 @@ Error tls_failure(std::string_view action) {
 
 }  // namespace
 
-void FreeTls::operator()(ssl_st* session) const { SSL_free(session); }
+void FreeTls::operator()(ssl_st* session) const {
+  // Without close_notify a client cannot tell the end from an attack, and reports an error. The
+  // socket does not block, so a client that has stopped reading goes without.
+  if (SSL_is_init_finished(session)) SSL_shutdown(session);
+  ERR_clear_error();
+  SSL_free(session);
+}
 
 void FreeTls::operator()(ssl_ctx_st* context) const { SSL_CTX_free(context); }
 
@@ -26,7 +32,10 @@ TlsContext::TlsContext(const std::string& certificate, const std::string& key)
   SSL_CTX* context = context_.get();
   if (!context) throw tls_failure("set up TLS");
   SSL_CTX_set_min_proto_version(context, TLS1_2_VERSION);
-  SSL_CTX_set_options(context, SSL_OP_NO_RENEGOTIATION | SSL_OP_NO_TICKET);
+  // Messages carry their lengths, so an early end deceives nobody. The server also ends its own
+  // reads that way when it shuts down, and must then still be able to say why.
+  SSL_CTX_set_options(context,
+                      SSL_OP_NO_RENEGOTIATION | SSL_OP_NO_TICKET | SSL_OP_IGNORE_UNEXPECTED_EOF);
   SSL_CTX_set_num_tickets(context, 0);
   SSL_CTX_set_session_cache_mode(context, SSL_SESS_CACHE_OFF);
   SSL_CTX_set_mode(context, SSL_MODE_ENABLE_PARTIAL_WRITE | SSL_MODE_ACCEPT_MOVING_WRITE_BUFFER);

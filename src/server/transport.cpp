@@ -35,6 +35,9 @@ size_t Transport::transfer(Attempt attempt, short readiness, Clock::time_point d
     if (moved > 0) return moved;
     if (tls_) {
       const int reason = SSL_get_error(tls_.get(), static_cast<int>(moved));
+      // OpenSSL forbids a close_notify after these.
+      if (reason == SSL_ERROR_SSL || reason == SSL_ERROR_SYSCALL)
+        SSL_set_quiet_shutdown(tls_.get(), 1);
       if (reason != SSL_ERROR_WANT_READ && reason != SSL_ERROR_WANT_WRITE) throw client_gone();
       readiness = reason == SSL_ERROR_WANT_READ ? POLLIN : POLLOUT;
     } else if (moved == 0 || (errno != EAGAIN && errno != EINTR)) {

@@ -34,7 +34,7 @@ class Transport {
   size_t transfer(Attempt attempt, short readiness, Clock::time_point deadline);
 
   FileDescriptor socket_;
-  TlsSession tls_;
+  TlsSession tls_;  ///< Says goodbye as it is destroyed, and so comes after the socket.
 };
 
 }  // namespace tine::server
