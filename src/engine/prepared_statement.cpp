@@ -1,8 +1,8 @@
 #include "engine/prepared_statement.hpp"
 
 #include "engine/commands/commands.hpp"
+#include "engine/commands/cursor.hpp"
 #include "engine/session_state.hpp"
-#include "execution/executor.hpp"
 
 namespace tine::engine {
 
@@ -10,11 +10,30 @@ PreparedStatement::PreparedStatement(SessionState& session, std::string_view tex
                                      std::span<const Type> declared)
     : text_(text) {
   if (execution::PlanPtr plan = session.executor->plans.for_prepared(text_, declared)) {
+    may_write_ = plan->local->summary.writes;
     signature_ = plan_.hold(std::move(plan), session).signature;
   } else {
     utility_ = session.executor->plans.parse_utility(text_);
     signature_ = commands::describe(session, *utility_, declared);
   }
+}
+
+execution::Completion PreparedStatement::run(SessionState& session, Row parameters,
+                                             execution::ResultHandler& handler,
+                                             execution::Ending ending) {
+  const std::vector<Type>& types = signature_.parameters;
+  if (parameters.size() != types.size()) {
+    throw Error(sqlstate::kProtocolViolation, "the statement takes {} parameters, but got {}",
+                types.size(), parameters.size());
+  }
+  if (utility_) {
+    commands::CommandContext context(session, handler, types, parameters);
+    return commands::execute(context, *utility_);
+  }
+  commands::refuse_in_failed_transaction(session);
+  if (!session.cursors.empty() && may_write_) commands::run_bound_queries(session);
+  const auto resolve = [&] { return execution::Invocation{&plan(session), parameters}; };
+  return session.executor->execute(resolve, handler, ending).completion();
 }
 
 const execution::Plan& PreparedStatement::plan_again(SessionState& session) {

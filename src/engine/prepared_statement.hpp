@@ -6,6 +6,7 @@
 #include <string_view>
 
 #include "engine/session.hpp"
+#include "execution/executor.hpp"
 #include "execution/plan_source.hpp"
 #include "parser/parser.hpp"
 
@@ -20,6 +21,12 @@ class PreparedStatement {
   const execution::StatementSignature& signature() const { return signature_; }
   /// Null for a statement that is planned.
   const parser::ParsedStatement* utility() const { return utility_ ? &*utility_ : nullptr; }
+  /// False only for a query that changes and locks nothing.
+  bool may_write() const { return may_write_; }
+
+  /// As part of a statement that the session has begun.
+  execution::Completion run(SessionState& session, Row parameters,
+                            execution::ResultHandler& handler, execution::Ending ending);
 
   /// For the session's current catalog and settings.
   const execution::Plan& plan(SessionState& session) {
@@ -32,6 +39,7 @@ class PreparedStatement {
 
   std::string text_;
   execution::StatementSignature signature_;
+  bool may_write_ = true;
   execution::HeldPlan plan_;
   std::optional<parser::ParsedStatement> utility_;
 };

@@ -1,5 +1,6 @@
 #include "engine/session.hpp"
 
+#include <algorithm>
 #include <chrono>
 
 #include "base/report.hpp"
@@ -94,12 +95,14 @@ void commit_if_implicit(SessionState& session) {
   if (session.transaction.state() == State::Implicit) session.commit();
 }
 
-execution::Completion run_planned(SessionState& session,
-                                  FunctionRef<execution::Invocation()> resolve,
-                                  execution::ResultHandler& handler, bool alone) {
-  return session.executor
-      ->execute(resolve, handler, alone ? execution::Ending::Commit : execution::Ending::LeaveOpen)
-      .completion();
+execution::Ending ending_for(bool alone) {
+  return alone ? execution::Ending::Commit : execution::Ending::LeaveOpen;
+}
+
+/// Outside a block, a named portal keeps its transaction open until the Sync.
+bool has_named_portal(const SessionState& session) {
+  return std::ranges::any_of(session.cursors,
+                             [](const auto& entry) { return !entry.second->held; });
 }
 
 execution::Completion run_text(SessionState& session, std::string_view text,
@@ -112,28 +115,15 @@ execution::Completion run_text(SessionState& session, std::string_view text,
     return commands::execute(context, plans.parse_utility(text));
   }
   bool first_use = true;
+  if (!session.cursors.empty() && plan->local->summary.writes) {
+    commands::run_bound_queries(session);
+    first_use = false;  // Planning for those may have replaced the literals.
+  }
   const auto resolve = [&] {
     if (!std::exchange(first_use, false)) plan = plans.for_text(text);
     return execution::Invocation{plan.get(), plans.literals()};
   };
-  return run_planned(session, resolve, handler, alone);
-}
-
-execution::Completion run_prepared(SessionState& session, PreparedStatement& statement,
-                                   Row parameters, execution::ResultHandler& handler, bool alone) {
-  const std::vector<Type>& types = statement.signature().parameters;
-  if (parameters.size() != types.size()) {
-    throw Error(sqlstate::kProtocolViolation, "the statement takes {} parameters, but got {}",
-                types.size(), parameters.size());
-  }
-  if (const parser::ParsedStatement* utility = statement.utility()) {
-    commands::CommandContext context(session, handler, types, parameters);
-    return commands::execute(context, *utility);
-  }
-  commands::refuse_in_failed_transaction(session);
-  return run_planned(
-      session, [&] { return execution::Invocation{&statement.plan(session), parameters}; }, handler,
-      alone);
+  return session.executor->execute(resolve, handler, ending_for(alone)).completion();
 }
 
 parser::Script split_checked(SessionState& session, std::string_view sql) {
@@ -210,7 +200,7 @@ PreparedPtr Session::prepare(std::string_view sql, std::span<const Type> declare
       if (state_->transaction.state() == State::Failed)
         commands::refuse_in_failed_transaction(*state_, parser::parse(statement.text));
       prepared = std::make_shared<PreparedStatement>(*state_, statement.text, declared);
-      if (is_first) state_->transaction.rollback();
+      if (is_first && !has_named_portal(*state_)) state_->transaction.rollback();
     });
   } catch (Error& error) {
     if (error.position != Error::kNoPosition) error.position += static_cast<int>(statement.offset);
@@ -229,15 +219,37 @@ void Session::execute(PreparedStatement& statement, Row parameters,
   const bool at_once = autocommit == Autocommit::AtOnce;
   as_statement(*state_, [&](bool is_first) {
     const execution::Completion completion =
-        run_prepared(*state_, statement, parameters, handler, is_first && at_once);
+        statement.run(*state_, parameters, handler, ending_for(is_first && at_once));
     if (at_once) commit_if_implicit(*state_);
     handler.complete(completion);
   });
 }
 
+int64_t Session::fetch(Cursor& cursor, int64_t count, FunctionRef<void(Row)> yield) {
+  accept_request(*state_);
+  int64_t fetched = 0;
+  as_statement(*state_, [&](bool /*is_first*/) {
+    commands::refuse_in_failed_transaction(*state_);
+    cursor.require_rows();
+    count = std::min(count, cursor.past_end());
+    cursor.look_ahead(*state_, cursor.position() + count);
+    fetched = cursor.move(cursor.position(), count, yield);
+  });
+  return fetched;
+}
+
+void Session::refuse_in_failed_transaction(const PreparedStatement* statement) const {
+  if (state_->transaction.state() != State::Failed) return;
+  if (!statement || !statement->utility()) return commands::refuse_in_failed_transaction(*state_);
+  commands::refuse_in_failed_transaction(*state_, *statement->utility());
+}
+
 void Session::sync() {
-  if (state_->transaction.state() != State::Implicit) return;
-  as_statement(*state_, [&](bool /*is_first*/) { state_->commit(); });
+  if (state_->transaction.state() == State::Implicit) {
+    as_statement(*state_, [&](bool /*is_first*/) { state_->commit(); });
+  } else if (!state_->cursors.empty() && state_->transaction.state() == State::Idle) {
+    commands::close_ended_cursors(*state_);
+  }
 }
 
 void Session::append(std::string_view table, FunctionRef<void(RowSink&)> produce) {
@@ -264,6 +276,7 @@ TransactionStatus Session::transaction_status() const {
 void Session::fail_transaction() {
   state_->transaction.fail();
   state_->apply_preferences();
+  commands::close_ended_cursors(*state_);
 }
 
 void Session::wait_for_client(FunctionRef<void()> wait) {

@@ -15,6 +15,7 @@
 
 namespace tine::engine {
 
+class Cursor;
 class Database;
 class PreparedStatement;
 class SessionState;
@@ -47,6 +48,8 @@ class Session {
   /// `parameters` have the signature's types.
   void execute(PreparedStatement& statement, Row parameters, execution::ResultHandler& handler,
                Autocommit autocommit = Autocommit::AtOnce);
+  /// Yields up to `count` further rows of a cursor whose statement has run, and says how many.
+  int64_t fetch(Cursor& cursor, int64_t count, FunctionRef<void(Row)> yield);
   /// Commits what ran with Autocommit::AtSync.
   void sync();
 
@@ -57,6 +60,8 @@ class Session {
   uint64_t pending_commit() const;
 
   TransactionStatus transaction_status() const;
+  /// Throws 25P02 if the transaction has failed, unless `statement` is a way out of it.
+  void refuse_in_failed_transaction(const PreparedStatement* statement) const;
   /// Has the effect of a failed statement, for errors that arise outside the session.
   void fail_transaction();
   /// For a ResultHandler that is about to block. If the statement holds back too many versions

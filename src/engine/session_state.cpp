@@ -3,7 +3,6 @@
 #include "base/error.hpp"
 #include "catalog/role.hpp"
 #include "ddl/ddl.hpp"
-#include "engine/commands/cursor.hpp"
 #include "engine/services.hpp"
 #include "engine/setting_values.hpp"
 #include "execution/executor.hpp"

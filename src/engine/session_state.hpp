@@ -12,8 +12,8 @@
 
 namespace tine::engine {
 
-struct Cursor;
 struct Services;
+class Cursor;
 class PreparedStatement;
 
 /// A base of its own, since the settings must be there before the transaction that undoes them.
@@ -35,7 +35,7 @@ class SessionState final : public SettingsOwner, public system::SessionAccess {
 
   Services& services;
   std::map<std::string, std::shared_ptr<PreparedStatement>, std::less<>> prepared;
-  std::map<std::string, std::unique_ptr<Cursor>, std::less<>> cursors;
+  std::map<std::string, std::shared_ptr<Cursor>, std::less<>> cursors;
   SessionSettings::Version reported;  ///< What the client has been told of.
 
  private:

@@ -4,6 +4,7 @@
 #include "engine/prepared_statement.hpp"
 #include "engine/session_state.hpp"
 #include "server/backend.hpp"
+#include "server/portal_writer.hpp"
 #include "types/type_info.hpp"
 
 namespace tine::server {
@@ -37,9 +38,6 @@ bool is_answered_with_ready(const frontend::Message& message) {
 }
 
 }  // namespace
-
-Conversation::Conversation(Wire& wire, engine::Session& session)
-    : wire_(wire), session_(session), unnamed_portal_(wire, session) {}
 
 void Conversation::run() {
   ready_for_query();
@@ -85,7 +83,7 @@ void Conversation::ready_for_query() {
     backend::MessageWriter(wire_.out, 'S').string(name).string(value);
   });
   const TransactionStatus status = session_.transaction_status();
-  if (status == TransactionStatus::Idle) close_portals();
+  if (status == TransactionStatus::Idle) unnamed_portal_->close();
   constexpr char kLetters[] = {'I', 'T', 'E'};
   backend::MessageWriter(wire_.out, 'Z').byte(kLetters[static_cast<size_t>(status)]);
   wire_.flush();
@@ -95,7 +93,7 @@ void Conversation::handle(const frontend::Query& query) {
   // COPY reads further messages, which overwrite this one.
   text_ = query.text;
   unnamed_statement_.reset();
-  unnamed_portal_.close();
+  unnamed_portal_->close();
   ResultWriter writer(wire_, session_);
   session_.execute(text_, writer);
   session_.sync();
@@ -120,32 +118,36 @@ void Conversation::handle(const frontend::Parse& parse) {
 
 void Conversation::handle(const frontend::Bind& bind) {
   const engine::PreparedPtr& statement = find_statement(bind.statement);
-  Portal* portal = &unnamed_portal_;
-  if (!bind.portal.empty()) {
-    portal = &portals_
-                  .try_emplace(std::string(bind.portal), wire_, session_,
-                               charge_for_portal(bind, portals_.size()))
-                  .first->second;
-    if (portal->is_open())
-      throw Error(sqlstate::kDuplicateCursor, "portal \"{}\" already exists", bind.portal);
+  session_.refuse_in_failed_transaction(statement.get());
+  if (bind.portal.empty()) {
+    unnamed_portal_->bind(statement, bind, session_.environment());
+  } else {
+    engine::SessionState& state = session_.state();
+    engine::commands::require_free_cursor_name(state, bind.portal);
+    const auto portal = std::make_shared<Portal>(charge_for_portal(bind, state.cursors.size()));
+    portal->name = bind.portal;
+    portal->bind(statement, bind, session_.environment());
+    engine::commands::add_cursor(state, portal);
   }
-  portal->bind(statement, bind);
   backend::signal(wire_.out, Signal::BindComplete);
 }
 
 void Conversation::handle(const frontend::Describe& describe) {
   if (describe.target == frontend::Target::Portal) {
-    // Cursors that SQL has declared are portals too.
-    const auto& cursors = session_.state().cursors;
-    const auto cursor = cursors.find(describe.name);
-    if (cursor == cursors.end()) return find_portal(describe.name).describe();
-    return backend::row_description(wire_.out, cursor->second->columns, {});
+    const std::shared_ptr<engine::Cursor> portal = find_portal(describe.name);
+    if (portal->signature().returns_rows) session_.refuse_in_failed_transaction(nullptr);
+    return describe_rows(portal->signature(), Portal::formats_of(*portal));
   }
-  const execution::StatementSignature& signature =
-      engine::Session::signature(*find_statement(describe.name));
+  const execution::StatementSignature& signature = find_statement(describe.name)->signature();
+  if (signature.returns_rows) session_.refuse_in_failed_transaction(nullptr);
   backend::parameter_description(wire_.out, signature.parameters);
+  describe_rows(signature, {});
+}
+
+void Conversation::describe_rows(const execution::StatementSignature& signature,
+                                 const frontend::Formats& formats) {
   if (signature.returns_rows) {
-    backend::row_description(wire_.out, signature.columns, {});
+    backend::row_description(wire_.out, signature.columns, formats);
   } else {
     backend::signal(wire_.out, Signal::NoData);
   }
@@ -156,16 +158,18 @@ void Conversation::handle(const frontend::Execute& execute) {
   const auto autocommit =
       wire_.peek_type() == 'S' ? engine::Autocommit::AtOnce : engine::Autocommit::AtSync;
   const bool was_in_block = session_.transaction_status() != TransactionStatus::Idle;
-  find_portal(execute.portal).execute(execute.row_limit, autocommit);
-  if (was_in_block && session_.transaction_status() == TransactionStatus::Idle) close_portals();
+  const std::shared_ptr<engine::Cursor> portal = find_portal(execute.portal);
+  PortalWriter(wire_, session_, *portal, execute.row_limit).execute(autocommit);
+  if (was_in_block && session_.transaction_status() == TransactionStatus::Idle)
+    unnamed_portal_->close();
 }
 
 void Conversation::handle(const frontend::Close& close) {
   const bool is_portal = close.target == frontend::Target::Portal;
   if (close.name.empty()) {
-    is_portal ? unnamed_portal_.close() : unnamed_statement_.reset();
+    is_portal ? unnamed_portal_->close() : unnamed_statement_.reset();
   } else if (is_portal) {
-    portals_.erase(std::string(close.name));
+    session_.state().cursors.erase(std::string(close.name));
   } else {
     session_.state().prepared.erase(std::string(close.name));
   }
@@ -193,17 +197,13 @@ const engine::PreparedPtr& Conversation::find_statement(std::string_view name) c
   return found->second;
 }
 
-Portal& Conversation::find_portal(std::string_view name) {
-  if (name.empty() && unnamed_portal_.is_open()) return unnamed_portal_;
-  const auto found = portals_.find(name);
-  if (found == portals_.end() || !found->second.is_open())
+std::shared_ptr<engine::Cursor> Conversation::find_portal(std::string_view name) const {
+  if (name.empty() && unnamed_portal_->is_open()) return unnamed_portal_;
+  const auto& named = session_.state().cursors;
+  const auto found = named.find(name);
+  if (found == named.end())
     throw Error(sqlstate::kInvalidCursorName, "portal \"{}\" does not exist", name);
   return found->second;
-}
-
-void Conversation::close_portals() {
-  unnamed_portal_.close();
-  portals_.clear();
 }
 
 }  // namespace tine::server

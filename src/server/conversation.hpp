@@ -1,7 +1,6 @@
 #pragma once
 
-#include <map>
-#include <string>
+#include <memory>
 #include <string_view>
 
 #include "engine/session.hpp"
@@ -13,7 +12,7 @@ namespace tine::server {
 /// Answers an authenticated client's messages.
 class Conversation {
  public:
-  Conversation(Wire& wire, engine::Session& session);
+  Conversation(Wire& wire, engine::Session& session) : wire_(wire), session_(session) {}
 
   /// Returns when the client says goodbye; throws whatever else ends the connection.
   void run();
@@ -37,15 +36,16 @@ class Conversation {
   void handle(const auto& /*ignored*/) {}
 
   const engine::PreparedPtr& find_statement(std::string_view name) const;
-  Portal& find_portal(std::string_view name);
-  void close_portals();
+  /// Shared, because running a portal may close it.
+  std::shared_ptr<engine::Cursor> find_portal(std::string_view name) const;
+  void describe_rows(const execution::StatementSignature& signature,
+                     const frontend::Formats& formats);
 
   Wire& wire_;
   engine::Session& session_;
   ChargedString text_;  ///< What an error's position refers to.
   engine::PreparedPtr unnamed_statement_;
-  Portal unnamed_portal_;
-  std::map<std::string, Portal, std::less<>> portals_;
+  const std::shared_ptr<Portal> unnamed_portal_ = std::make_shared<Portal>();
   bool skipping_to_sync_ = false;
 };
 

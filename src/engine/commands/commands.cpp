@@ -19,6 +19,12 @@ bool ends_failure(const parser::ParsedStatement& parsed) {
                      control->kind == PG_QUERY__TRANSACTION_STMT_KIND__TRANS_STMT_ROLLBACK_TO);
 }
 
+bool is_about_cursors_or_blocks(const parser::ParsedStatement& parsed) {
+  const auto kind = parsed.node ? parsed.node->node_case : PG_QUERY__NODE__NODE__NOT_SET;
+  return kind == PG_QUERY__NODE__NODE_TRANSACTION_STMT || kind == PG_QUERY__NODE__NODE_FETCH_STMT ||
+         kind == PG_QUERY__NODE__NODE_CLOSE_PORTAL_STMT;
+}
+
 /// The words that a statement starts with, such as "CREATE TRIGGER".
 std::string statement_name(std::string_view text) {
   parser::Lexer lexer(text);
@@ -82,7 +88,7 @@ std::optional<std::vector<NamedType>> result_columns(SessionState& session, cons
     if (signature.returns_rows) return signature.columns;
   }
   if (const auto* fetch = PG_AS(node, FETCH_STMT, fetch_stmt); fetch && !fetch->ismove)
-    return find_cursor(session, fetch->portalname).columns;
+    return find_cursor(session, fetch->portalname)->signature().columns;
   return std::nullopt;
 }
 
@@ -91,6 +97,7 @@ std::optional<std::vector<NamedType>> result_columns(SessionState& session, cons
 execution::Completion execute(CommandContext& context, const parser::ParsedStatement& parsed) {
   if (parsed.empty()) return {};
   refuse_in_failed_transaction(context.state, parsed);
+  if (!is_about_cursors_or_blocks(parsed)) run_bound_queries(context.state);
   std::optional<execution::Completion> completion;
   if (parsed.node) completion = execute_own(context, parsed);
   if (!completion) completion = ddl::execute(context, parsed);

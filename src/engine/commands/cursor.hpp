@@ -1,37 +1,24 @@
 #pragma once
 
-#include <cstdint>
+#include <memory>
 #include <string_view>
-#include <vector>
 
-#include "execution/result_handler.hpp"
-#include "execution/row_buffer.hpp"
+#include "engine/cursor.hpp"
 
-namespace tine::engine {
+// A session's cursors and named portals, which share one set of names.
 
-class SessionState;
+namespace tine::engine::commands {
 
-/// A declared cursor. Its query has run to the end, so it scrolls both ways and pins no versions.
-struct Cursor final : execution::ResultHandler {
-  void begin_rows(std::span<const NamedType> described) override {
-    columns.assign(described.begin(), described.end());
-    rows.reset(columns);
-  }
-  void add_row(Row row) override { rows.add_row(row); }
-
-  std::vector<NamedType> columns;
-  execution::RowBuffer rows;
-  int64_t position =
-      0;  ///< Rows count from 1; 0 is before the first, and one more is past the last.
-  bool scrolls = true;
-  bool held = false;  ///< Outlives the commit of its transaction.
-  uint64_t transaction = 0;
-};
-
-namespace commands {
-
-Cursor& find_cursor(SessionState& session, std::string_view name);
+/// Throws 42P03.
+void require_free_cursor_name(const SessionState& session, std::string_view name);
+/// It belongs to the running transaction, or else to the next.
+void add_cursor(SessionState& session, const std::shared_ptr<Cursor>& cursor);
+/// Throws 34000.
+std::shared_ptr<Cursor> find_cursor(SessionState& session, std::string_view name);
 void close_ended_cursors(SessionState& session);
 
-}  // namespace commands
-}  // namespace tine::engine
+/// A portal shows no change that its session makes after the Bind. So before a statement that may
+/// write, this runs the queries that are still waiting for their first Execute.
+void run_bound_queries(SessionState& session);
+
+}  // namespace tine::engine::commands
