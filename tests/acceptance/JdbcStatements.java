@@ -7,6 +7,7 @@ public class JdbcStatements {
   public static void main(String[] args) throws SQLException {
     try (Connection connection = DriverManager.getConnection(args[0])) {
       Statement statement = connection.createStatement();
+      outliveSchemaChange(connection);
       statement.execute("CREATE TABLE t (id serial PRIMARY KEY, name varchar(20) UNIQUE,"
           + " price numeric(8,2), seen timestamp)");
       connection.setAutoCommit(false);
@@ -41,6 +42,15 @@ public class JdbcStatements {
         System.out.println("timed out with " + error.getSQLState());
       }
     }
+  }
+
+  /** The driver prepares a named statement again if the error says that it is stale. */
+  static void outliveSchemaChange(Connection connection) throws SQLException {
+    connection.createStatement().execute("CREATE TABLE growing (a integer)");
+    PreparedStatement select = connection.prepareStatement("SELECT * FROM growing");
+    for (int run = 0; run < 7; run++) select.executeQuery();
+    connection.createStatement().execute("ALTER TABLE growing ADD b integer");
+    System.out.println("columns " + select.executeQuery().getMetaData().getColumnCount());
   }
 
   static void insertBatch(Connection connection) throws SQLException {

@@ -31,6 +31,14 @@ def execute(portal="", limit=0):
     return message(b"E", portal.encode() + b"\0" + struct.pack("!I", limit))
 
 
+def describe(portal):
+    return message(b"D", b"P" + portal.encode() + b"\0")
+
+
+def close(portal):
+    return message(b"C", b"P" + portal.encode() + b"\0")
+
+
 SYNC = message(b"S")
 
 

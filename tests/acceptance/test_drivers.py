@@ -191,6 +191,7 @@ def test_sqlalchemy_orm(server):
 
 def test_jdbc(server):
     assert server.java("JdbcStatements.java").splitlines() == [
+        "columns 2",
         "inserted 20",
         "7 name 7 7.25 2024-01-02 03:04:05.5",
         "fetched 20",

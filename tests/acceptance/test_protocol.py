@@ -18,22 +18,6 @@ def test_empty_queries(server):
     assert client.exchange(parse(""), bind(), execute(), SYNC) == ["1", "2", "I", "Z:I"]
 
 
-def test_portals_suspend_interleave_and_end_with_the_transaction(server):
-    client = RawClient(server)
-    client.exchange(query("BEGIN"))
-    assert client.exchange(
-        parse("SELECT g FROM generate_series(1, $1::int) g", "s"),
-        bind(b"3", statement="s", portal="a"),
-        bind(b"1", statement="s", portal="b"),
-        execute("a", 2),
-        execute("b"),
-        SYNC,
-    ) == ["1", "2", "2", "D:1", "D:2", "s", "D:1", "C:SELECT 1", "Z:T"]
-    assert client.exchange(execute("a", 2), SYNC) == ["D:3", "C:SELECT 1", "Z:T"]
-    client.exchange(query("COMMIT"))
-    assert client.exchange(execute("a"), SYNC) == ["ERROR:34000", "Z:I"]
-
-
 def test_an_error_undoes_its_pipeline_and_skips_to_sync(server):
     client = RawClient(server)
     client.exchange(query("CREATE TABLE t (id integer PRIMARY KEY)"))

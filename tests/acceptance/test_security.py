@@ -1,6 +1,7 @@
 """The server is closed by default."""
 
 import subprocess
+from contextlib import closing
 
 import psycopg
 import pytest
@@ -37,7 +38,9 @@ def test_trust_is_refused_off_loopback():
     assert "loopback" in refused.stderr
 
 
-def test_tls(start_server, tmp_path):
+@pytest.fixture
+def tls(start_server, tmp_path):
+    """A server that offers TLS, and the options that connect to it."""
     certificate, key = tmp_path / "server.crt", tmp_path / "server.key"
     run(
         *("openssl", "req", "-x509", "-nodes", "-newkey", "rsa:2048", "-subj", "/CN=127.0.0.1"),
@@ -47,10 +50,39 @@ def test_tls(start_server, tmp_path):
     with psycopg.connect(server.socket_dsn, autocommit=True) as owner:
         owner.execute("ALTER ROLE tine PASSWORD 'sesame'")
     options = {"password": "sesame", "sslmode": "verify-full", "sslrootcert": str(certificate)}
+    return server, options
+
+
+def test_tls(tls):
+    server, options = tls
     with psycopg.connect(server.dsn, **options) as connection:
         assert connection.pgconn.ssl_in_use
         large = "x" * 3_000_000
         assert connection.execute("SELECT %s::text", [large]).fetchone()[0] == large
+
+
+def test_a_cancel_request_ends_its_tls_in_order(tls):
+    server, options = tls
+    with closing(psycopg.connect(server.dsn, **options)) as connection:
+        connection.pgconn.send_query(b"SELECT pg_sleep(100)")
+        while connection.pgconn.is_busy():
+            connection.cancel_safe()
+            connection.pgconn.consume_input()
+        assert b"canceling statement" in connection.pgconn.get_result().error_message
+
+
+def test_a_shutdown_gives_its_reason_over_tls(tls):
+    server, options = tls
+    with closing(psycopg.connect(server.dsn, **options)) as connection:
+        reasons = []
+        connection.add_notice_handler(lambda notice: reasons.append(notice.sqlstate))
+        server.stop()
+        # OpenSSL's words for an end without close_notify are "unexpected eof".
+        with pytest.raises(psycopg.OperationalError, match="SSL connection has been closed"):
+            while True:
+                connection.pgconn.consume_input()
+                connection.pgconn.is_busy()
+        assert reasons == ["57P01"]
 
 
 def test_without_a_certificate_there_is_no_tls(server):

@@ -24,6 +24,14 @@ def select_rows(turn, table=None):
     return read(sql, [table], lambda db: list(matching(db, table, condition).values()))
 
 
+@action(1)
+def fetch_from_cursor(turn):
+    table, cursor = turn.table(), turn.new_name("cursor_")
+    declare = f"declare {cursor} cursor with hold for select * from {turn.name_of(table)}"
+    sql = _somewhere(turn, f"{declare}; fetch all from {cursor}; close {cursor}")
+    return read(sql, [table], lambda db: db.rows_of(table))
+
+
 @action(3)
 def summarise(turn, table=None):
     table = table or turn.table()
