@@ -63,6 +63,8 @@ int64_t copy_to(execution::StatementContext& context, const parser::ParsedStatem
     const pg::SelectStmt* select = PG_AS(*statement.query, SELECT_STMT, select_stmt);
     if (select && select->into_clause) throw not_supported("COPY (SELECT INTO)");
     algebra::Statement query = binder::bind(parsed, *statement.query, options);
+    // A procedure without a result gives no columns: a client need not know which kind it calls.
+    query.returns_rows |= query.procedure.has_value();
     if (!query.returns_rows) {
       throw Error(sqlstate::kFeatureNotSupported, "COPY query must have a RETURNING clause");
     }
@@ -73,7 +75,7 @@ int64_t copy_to(execution::StatementContext& context, const parser::ParsedStatem
   int64_t rows = 0;
   if (const auto vectors = is_columnar(format) ? VectorExport::plan(context, bind) : std::nullopt) {
     output.begin_rows(vectors->columns());
-    rows = vectors->run(format, static_cast<formats::ColumnarWriter&>(output.writer()));
+    rows = vectors->run(static_cast<formats::ColumnarWriter&>(output.writer()));
   } else {
     rows = context.run(bind, output);
   }

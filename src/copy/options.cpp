@@ -7,6 +7,7 @@
 #include "base/error.hpp"
 #include "formats/encoding.hpp"
 #include "types/ascii.hpp"
+#include "types/type_info.hpp"
 
 namespace tine::copy {
 namespace {
@@ -15,7 +16,7 @@ using formats::Format;
 
 /// Where an option may be used.
 struct OptionRule {
-  enum class Scope : uint8_t { Any, Delimited, Csv, CsvFrom, CsvTo };
+  enum class Scope : uint8_t { Any, Delimited, ColumnarTo, Csv, CsvFrom, CsvTo };
 
   std::string_view name;
   Scope scope;
@@ -28,6 +29,7 @@ constexpr OptionRule kOptionRules[] = {
     {"header", OptionRule::Scope::Any},
     {"delimiter", OptionRule::Scope::Delimited},
     {"null", OptionRule::Scope::Delimited},
+    {"numeric_as", OptionRule::Scope::ColumnarTo},
     {"quote", OptionRule::Scope::Csv},
     {"escape", OptionRule::Scope::Csv},
     {"force_not_null", OptionRule::Scope::CsvFrom},
@@ -57,6 +59,9 @@ void check_scope(const pg::DefElem& option, Format format, bool is_from) {
     throw Error(sqlstate::kSyntaxError, "cannot specify {} in {} mode", ascii::uppered(name),
                 ascii::uppered(kFormatNames[static_cast<int>(format)]));
   }
+  if (rule->scope == Scope::ColumnarTo && (is_from || !is_columnar(format))) {
+    throw refused_option(fmt::format("COPY {} available only for writing Arrow or Parquet", name));
+  }
   if (rule->scope >= Scope::Csv && format != Format::Csv) {
     throw refused_option(fmt::format("COPY {} available only in CSV mode", name));
   }
@@ -78,6 +83,15 @@ formats::Header read_header(const pg::DefElem& option, bool is_from) {
     return formats::Header::Match;
   }
   return pg::option_boolean(option) ? formats::Header::Present : formats::Header::Absent;
+}
+
+Type read_numeric_as(const pg::DefElem& option) {
+  const std::optional<Type> type = parse_type_name(pg::option_text(option));
+  if (type &&
+      (type->id == TypeId::Text || type->id == TypeId::Double || type->id == TypeId::Decimal))
+    return *type;
+  throw invalid_option("COPY numeric_as must be 'text', 'double precision' or 'numeric(p,s)'")
+      .at(option.location);
 }
 
 formats::Options::ColumnFlags read_column_flags(const pg::DefElem& option,
@@ -170,6 +184,7 @@ formats::Options read_options(const pg::CopyStmt& statement, std::span<const Nam
   if (const auto* option = given["escape_formulas"]) {
     options.escape_formulas = pg::option_boolean(*option);
   }
+  if (const auto* option = given["numeric_as"]) options.numeric_as = read_numeric_as(*option);
   if (const auto* option = given["encoding"]) {
     const std::string encoding = formats::find_encoding(pg::option_text(*option));
     if (encoding != formats::kUtf8) options.encoding = encoding;

@@ -18,7 +18,7 @@ namespace {
 struct ExportRequest {
   const mvcc::Relation* relation;
   mvcc::ReadView view;
-  formats::Format format;
+  formats::ExportMapping mapping;
   Environment environment;
 };
 
@@ -36,7 +36,7 @@ void scan_into_batches(ByteReader arguments, const Interrupt& interrupt,
   mvcc::Scanner scanner;
   scanner.open(*request.relation, request.view, nullptr, spec);
 
-  formats::BatchBuilder builder(types, request.format, request.environment);
+  formats::BatchBuilder builder(types, request.mapping, request.environment);
   while (const storage::Batch* vectors = scanner.next()) {
     for (uint32_t done = 0; done < vectors->count;) {
       done = builder.add_vectors(*vectors, done);
@@ -86,9 +86,9 @@ bool VectorExport::find_vectors() {
   return true;
 }
 
-int64_t VectorExport::run(formats::Format format, formats::ColumnarWriter& writer) const {
+int64_t VectorExport::run(formats::ColumnarWriter& writer) const {
   const auto arguments_for = [&](const mvcc::ReadView& view) {
-    ExportRequest request{table_->relation.get(), view, format, session_.environment};
+    ExportRequest request{table_->relation.get(), view, writer.mapping(), session_.environment};
     request.environment.session = nullptr;
     std::string arguments;
     ByteWriter out(arguments);

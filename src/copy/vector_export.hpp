@@ -8,7 +8,6 @@
 #include "execution/plan.hpp"
 #include "execution/statement_context.hpp"
 #include "formats/columnar/columnar_writer.hpp"
-#include "formats/options.hpp"
 #include "mvcc/read_view.hpp"
 
 namespace tine::copy {
@@ -23,7 +22,7 @@ class VectorExport {
 
   const std::vector<NamedType>& columns() const { return plan_->signature.columns; }
   /// Returns the number of rows.
-  int64_t run(formats::Format format, formats::ColumnarWriter& writer) const;
+  int64_t run(formats::ColumnarWriter& writer) const;
 
  private:
   VectorExport(execution::SessionContext& session, execution::PlanPtr plan)

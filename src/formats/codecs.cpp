@@ -40,7 +40,8 @@ std::unique_ptr<Writer> make_writer(const Options& options, Columns columns,
                                     const Environment& environment, ByteSink sink) {
   if (options.format == Format::Binary) return make_binary_writer(columns, std::move(sink));
   if (!is_delimited(options.format))
-    return std::make_unique<ColumnarWriter>(options.format, columns, environment, std::move(sink));
+    return std::make_unique<ColumnarWriter>(ExportMapping::of(options), columns, environment,
+                                            std::move(sink));
   if (!options.encoding.empty()) sink = encoding_sink(options.encoding, std::move(sink));
   return make_delimited_writer(options, columns, environment, std::move(sink));
 }

@@ -4,6 +4,8 @@
 #include <string>
 #include <vector>
 
+#include "types/type.hpp"
+
 namespace tine::formats {
 
 enum class Format : uint8_t { Text, Csv, Binary, Arrow, Parquet };
@@ -37,6 +39,9 @@ struct Options {
   ColumnFlags force_not_null;
   ColumnFlags force_null;
   bool escape_formulas = false;  ///< Keeps a spreadsheet from running text as a formula.
+
+  /// For Arrow and Parquet, which have no type for a bare numeric: Text, Double or a Decimal.
+  Type numeric_as = TypeId::Text;
 };
 
 inline bool is_set(const Options::ColumnFlags& flags, size_t column) {

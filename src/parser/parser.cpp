@@ -23,7 +23,9 @@ std::vector<Token> tokenize(std::string_view text) {
 }
 
 bool may_hold_call(std::string_view text) {
-  const Token first = Lexer(text).next();
+  Lexer lexer(text);
+  const Token first = lexer.next();
+  if (first.is_word("copy")) return lexer.next().is("(") && lexer.next().is_word("call");
   return first.is_word("call") || first.is_word("explain") || first.is_word("prepare");
 }
 

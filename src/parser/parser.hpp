@@ -25,7 +25,7 @@ struct ParsedStatement {
 
   std::string text;
   /// Null for CREATE PROCEDURE and for no statement at all. A CALL is a CallStmt, also under
-  /// EXPLAIN and PREPARE, in which a bare VALUES argument has become a subquery.
+  /// EXPLAIN, PREPARE and COPY, in which a bare VALUES argument has become a subquery.
   const pg::Node* node = nullptr;
   std::optional<CreateProcedure> procedure;
   std::shared_ptr<TreeArena> arena;

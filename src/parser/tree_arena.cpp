@@ -188,8 +188,8 @@ const pg::TypeName& TreeArena::parse_type(std::span<const Token> tokens) {
   return *cast->type_name;
 }
 
-/// PostgreSQL's grammar takes a CALL neither under EXPLAIN or PREPARE nor with a bare VALUES, so it
-/// is parsed as the SELECT of a function, with parentheses around each VALUES.
+/// PostgreSQL's grammar takes a CALL neither under EXPLAIN, PREPARE or COPY nor with a bare VALUES,
+/// so it is parsed as the SELECT of a function, with parentheses around each VALUES.
 const pg::Node& TreeArena::parse_statement(std::span<const Token> tokens) {
   const size_t keyword = find_call_keyword(tokens);
   Excerpt excerpt;
@@ -216,6 +216,7 @@ const pg::Node& TreeArena::parse_statement(std::span<const Token> tokens) {
   pg::Node* select = &root;
   if (const auto* explain = PG_AS(root, EXPLAIN_STMT, explain_stmt)) select = explain->query;
   if (const auto* prepare = PG_AS(root, PREPARE_STMT, prepare_stmt)) select = prepare->query;
+  if (const auto* copy = PG_AS(root, COPY_STMT, copy_stmt)) select = copy->query;
   restore_call(*select, tokens[keyword]);
   return root;
 }
@@ -251,6 +252,8 @@ size_t find_call_keyword(std::span<const Token> tokens) {
     ++i;
     skip_list();
     accept("as");
+  } else if (accept("copy")) {
+    if (i == tokens.size() || !tokens[i++].is("(")) return tokens.size();
   }
   return accept("call") ? i - 1 : tokens.size();
 }

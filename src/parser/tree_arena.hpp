@@ -49,8 +49,8 @@ class TreeArena {
   size_t tokens_parsed_ = 0;
 };
 
-/// Where the CALL keyword is, in `CALL ...`, `EXPLAIN ... CALL ...` or `PREPARE ... CALL ...`;
-/// `tokens.size()` in any other statement.
+/// Where the CALL keyword is, in `CALL ...`, `EXPLAIN ... CALL ...`, `PREPARE ... CALL ...` or
+/// `COPY (CALL ...) ...`; `tokens.size()` in any other statement.
 size_t find_call_keyword(std::span<const Token> tokens);
 
 /// 42601, worded as PostgreSQL words it.

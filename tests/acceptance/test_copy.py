@@ -99,6 +99,43 @@ def test_pyarrow_reads_hot_and_frozen_data(connection: Connection, site: str) ->
         connection.execute("vacuum freeze t")
 
 
+@pytest.mark.parametrize("site", ["process", "snapshot"])
+def test_bare_numerics_are_written_as_the_option_says(connection: Connection, site: str) -> None:
+    connection.execute("create table t (v numeric, many numeric[])")
+    connection.execute("insert into t values (-1.255, '{0.5, NULL}'), (NULL, NULL), (300, '{}')")
+    connection.execute(f"set tine.execution = {site}")
+    for target, values, half in [
+        ("text", ["-1.255", None, "300"], "0.5"),
+        ("double precision", [-1.255, None, 300.0], 0.5),
+        ("numeric(5,2)", [Decimal("-1.26"), None, 300], Decimal("0.5")),
+        ("numeric(38,20)", [Decimal("-1.255"), None, 300], Decimal("0.5")),
+    ]:
+        wanted = {"v": values, "many": [[half, None], None, []]}
+        for source in ("t", "(select v + 0 as v, many from t)"):
+            stream = copy_out(connection, source, f"format arrow, numeric_as '{target}'")
+            assert pa.ipc.open_stream(stream).read_all().to_pydict() == wanted
+            file = copy_out(connection, source, f"format parquet, numeric_as '{target}'")
+            assert pq.read_table(io.BytesIO(file)).to_pydict() == wanted
+    for options, state in [
+        ("format arrow, numeric_as 'numeric(3,1)'", "22003"),
+        ("format arrow, numeric_as date", "22023"),
+        ("format arrow, numeric_as 'numeric'", "22023"),
+        ("format csv, numeric_as text", "0A000"),
+    ]:
+        with pytest.raises(psycopg.Error) as caught:
+            copy_out(connection, "t", options)
+        assert caught.value.sqlstate == state
+
+
+def test_the_rows_of_a_call_are_copied(connection: Connection) -> None:
+    connection.execute("""create procedure doubled(table numbers(n integer)) {
+                            return query select n, 2 * n as twice from numbers order by n; }""")
+    copied = copy_out(connection, "(call doubled(values (1), (2)))", "format csv, header")
+    assert copied == b"n,twice\n1,2\n2,4\n"
+    with pytest.raises(psycopg.errors.SyntaxError):
+        copy_out(connection, "(call doubled(values (1)) union select 1, 2)", "format csv")
+
+
 def test_parquet_goes_to_duckdb_and_back(connection: Connection, tmp_path: Path) -> None:
     create_every_type(connection, 100)
     ours, theirs = tmp_path / "ours.parquet", tmp_path / "theirs.parquet"

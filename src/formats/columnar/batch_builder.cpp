@@ -6,9 +6,9 @@
 
 #include "base/bytes.hpp"
 #include "base/error.hpp"
-#include "formats/columnar/mapping.hpp"
 #include "types/array.hpp"
 #include "types/calendar.hpp"
+#include "types/numeric.hpp"
 #include "types/text_form.hpp"
 
 namespace tine::formats {
@@ -47,10 +47,13 @@ class ArrayBuffers {
  public:
   using Positions = std::span<const uint16_t>;
 
-  ArrayBuffers(Type type, Format format, const Environment& environment)
-      : type_(type), kind_(arrow_kind_of(type, format)), environment_(environment) {
+  ArrayBuffers(Type type, const ExportMapping& mapping, const Environment& environment)
+      : type_(mapping.written_type(type)),
+        casts_numeric_(type_.id != type.id),
+        kind_(mapping.kind_of(type_)),
+        environment_(environment) {
     if (type.is_array())
-      elements_ = std::make_unique<ArrayBuffers>(type.element(), format, environment);
+      elements_ = std::make_unique<ArrayBuffers>(type.element(), mapping, environment);
     clear();
   }
 
@@ -63,7 +66,7 @@ class ArrayBuffers {
 
   void add(const storage::ColumnData& data, Positions positions) {
     add_validity(data.nulls, positions);
-    add_values(data, positions);
+    casts_numeric_ ? add_numerics(data, positions) : add_values(data, positions);
     length_ += std::ssize(positions);
   }
 
@@ -138,6 +141,19 @@ class ArrayBuffers {
     }
   }
 
+  void add_numerics(const storage::ColumnData& data, Positions positions) {
+    ChargedByteWriter out(values_);
+    for (const uint16_t position : positions) {
+      const Numeric value =
+          data.nulls[position] != 0 ? Numeric() : Numeric::unpack(load<__int128>(data, position));
+      if (kind_ == ArrowKind::Double) {
+        out.put(value.to_double());
+      } else {
+        out.put(Numeric::of(type_, value.to(type_)).digits);
+      }
+    }
+  }
+
   template <class T>
   void copy(const storage::ColumnData& data, Positions positions) {
     const bool is_dense = positions.back() - positions.front() + 1U == positions.size();
@@ -186,6 +202,7 @@ class ArrayBuffers {
   }
 
   Type type_;
+  bool casts_numeric_;
   ArrowKind kind_;
   const Environment& environment_;
   std::unique_ptr<ArrayBuffers> elements_;
@@ -195,10 +212,10 @@ class ArrayBuffers {
   ChargedString values_;
 };
 
-BatchBuilder::BatchBuilder(std::span<const Type> types, Format format,
+BatchBuilder::BatchBuilder(std::span<const Type> types, const ExportMapping& mapping,
                            const Environment& environment) {
   for (const Type type : types)
-    columns_.push_back(std::make_unique<ArrayBuffers>(type, format, environment));
+    columns_.push_back(std::make_unique<ArrayBuffers>(type, mapping, environment));
 }
 
 BatchBuilder::~BatchBuilder() = default;

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "arrow_plugin/plugin.hpp"
-#include "formats/options.hpp"
+#include "formats/columnar/mapping.hpp"
 #include "memory/charged.hpp"
 #include "storage/scan_spec.hpp"
 #include "types/datum.hpp"
@@ -21,7 +21,8 @@ class ArrayBuffers;
 /// Lays values out as Arrow does. It calls no Arrow code, so a snapshot process may use it.
 class BatchBuilder {
  public:
-  BatchBuilder(std::span<const Type> types, Format format, const Environment& environment);
+  BatchBuilder(std::span<const Type> types, const ExportMapping& mapping,
+               const Environment& environment);
   ~BatchBuilder();
 
   void add_row(Row row);

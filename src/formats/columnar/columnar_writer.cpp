@@ -3,8 +3,6 @@
 #include <utility>
 #include <vector>
 
-#include "formats/columnar/mapping.hpp"
-
 namespace tine::formats {
 namespace {
 
@@ -16,12 +14,12 @@ std::vector<Type> types_of(std::span<const NamedType> columns) {
 
 }  // namespace
 
-ColumnarWriter::ColumnarWriter(Format format, std::span<const NamedType> columns,
+ColumnarWriter::ColumnarWriter(const ExportMapping& mapping, std::span<const NamedType> columns,
                                const Environment& environment, ByteSink sink)
-    : builder_(types_of(columns), format, environment) {
+    : mapping_(mapping), builder_(types_of(columns), mapping, environment) {
   std::vector<arrow_plugin::Field> fields;
-  for (const NamedType& column : columns) fields.push_back(arrow_field_of(column, format));
-  writer_ = load_arrow().open_writer(container_of(format), fields, std::move(sink));
+  for (const NamedType& column : columns) fields.push_back(mapping.field_of(column));
+  writer_ = load_arrow().open_writer(container_of(mapping.format), fields, std::move(sink));
 }
 
 void ColumnarWriter::add_row(Row row) {

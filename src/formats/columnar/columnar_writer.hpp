@@ -12,8 +12,10 @@ namespace tine::formats {
 /// Writes Arrow's IPC stream or Parquet, from rows or from batches built elsewhere.
 class ColumnarWriter final : public Writer {
  public:
-  ColumnarWriter(Format format, std::span<const NamedType> columns, const Environment& environment,
-                 ByteSink sink);
+  ColumnarWriter(const ExportMapping& mapping, std::span<const NamedType> columns,
+                 const Environment& environment, ByteSink sink);
+
+  const ExportMapping& mapping() const { return mapping_; }
 
   void add_row(Row row) override;
   void add_batch(const arrow_plugin::ArrayBatch& batch) { writer_->write(batch); }
@@ -22,6 +24,7 @@ class ColumnarWriter final : public Writer {
  private:
   void flush();
 
+  const ExportMapping mapping_;
   BatchBuilder builder_;
   std::unique_ptr<arrow_plugin::ArrayBatchWriter> writer_;
 };

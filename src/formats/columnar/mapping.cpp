@@ -62,15 +62,19 @@ const arrow_plugin::Plugin& load_arrow() {
   return *plugin;
 }
 
-ArrowKind arrow_kind_of(Type type, Format format) {
+Type ExportMapping::written_type(Type type) const {
+  return type.id == TypeId::Numeric && numeric_as.id != TypeId::Text ? numeric_as : type;
+}
+
+ArrowKind ExportMapping::kind_of(Type type) const {
   const ArrowKind kind = descriptor_of(type.id).arrow;
   return kind == ArrowKind::MonthDayNano && format == Format::Parquet ? ArrowKind::Utf8 : kind;
 }
 
-arrow_plugin::Field arrow_field_of(const NamedType& column, Format format) {
+arrow_plugin::Field ExportMapping::field_of(const NamedType& column) const {
   const bool is_list = column.type.is_array();
-  const Type type = is_list ? column.type.element() : column.type;
-  const ArrowKind kind = arrow_kind_of(type, format);
+  const Type type = written_type(is_list ? column.type.element() : column.type);
+  const ArrowKind kind = kind_of(type);
   const bool is_disguised = kind == ArrowKind::Utf8 && !type.is_text();
   return {column.name, kind,    type.precision,
           type.scale,  is_list, is_disguised ? to_string(column.type) : ""};

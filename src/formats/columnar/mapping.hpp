@@ -16,10 +16,20 @@ constexpr arrow_plugin::Container container_of(Format format) {
                                    : arrow_plugin::Container::IpcStream;
 }
 
-/// What a type that is not an array is written as. Those that the format has no exact type for,
-/// such as a bare numeric, go as their text.
-ArrowKind arrow_kind_of(Type type, Format format);
-arrow_plugin::Field arrow_field_of(const NamedType& column, Format format);
+/// Decides what each SQL type is written as. It is plain data, so a snapshot process can be sent
+/// one.
+struct ExportMapping {
+  static ExportMapping of(const Options& options) { return {options.format, options.numeric_as}; }
+
+  /// What the values of a type that is not an array are cast to first; mostly that type itself.
+  Type written_type(Type type) const;
+  /// For a written type. Those that the format has no exact type for go as their text.
+  ArrowKind kind_of(Type type) const;
+  arrow_plugin::Field field_of(const NamedType& column) const;
+
+  Format format;
+  Type numeric_as;
+};
 
 /// The type that the values of a field, or its elements, are read as.
 Type sql_type_of(const arrow_plugin::Field& field);
