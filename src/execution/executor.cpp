@@ -19,6 +19,8 @@ namespace {
 /// the next is forked without that. Each such eviction at least doubles the free memory.
 constexpr unsigned kSnapshotAttempts = 3;
 
+constexpr SqlState kTransactionRollback{"40000"};
+
 /// Tells whether a failed attempt has already sent something.
 class WatchedSink final : public RowSink {
  public:
@@ -176,9 +178,10 @@ bool Executor::try_write(const Invocation& invocation, ResultHandler& handler, E
     return false;
   }
 
-  if (rolled_back && session_.preferences->send_notices) {
+  // Whatever client_min_messages says, since nothing else tells this call from one that worked.
+  if (rolled_back) {
     handler.notice(Severity::Notice,
-                   Error(sqlstate::kSuccessfulCompletion, "the procedure rolled back its work"));
+                   Error(kTransactionRollback, "the procedure rolled back its work"));
   }
   if (signature.returns_rows) {
     rows.set_view_expendable(true);
