@@ -17,6 +17,13 @@ else()
   file(GLOB libraries ${wheel}/libarrow.so.* ${wheel}/libparquet.so.*)
   set(headers ${wheel}/include)
   install(FILES ${libraries} DESTINATION lib/tine)
+  # Whoever passes on Arrow's libraries must pass on these two.
+  file(GLOB_RECURSE notices
+       ${wheel}/../pyarrow-*.dist-info/LICENSE.txt ${wheel}/../pyarrow-*.dist-info/NOTICE.txt)
+  if(NOT notices)
+    message(WARNING "Arrow's licence is not beside ${wheel}: do not distribute this build")
+  endif()
+  install(FILES ${notices} DESTINATION ${CMAKE_INSTALL_DOCDIR}/arrow)
 endif()
 
 add_library(tine_arrow MODULE data_types.cpp plugin.cpp reader.cpp record_source.cpp writer.cpp)
