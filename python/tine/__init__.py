@@ -2,6 +2,6 @@
 
 from psycopg import Error
 
-from tine._connection import Connection, connect
+from tine._connection import CallResult, Connection, RolledBack, connect
 
-__all__ = ["Connection", "Error", "connect"]
+__all__ = ["CallResult", "Connection", "Error", "RolledBack", "connect"]

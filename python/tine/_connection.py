@@ -3,6 +3,7 @@
 import io
 import os
 import re
+import threading
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
@@ -11,14 +12,29 @@ import psycopg
 import pyarrow as pa
 from psycopg import sql
 from psycopg.conninfo import conninfo_to_dict
-from psycopg.rows import TupleRow
+from psycopg.rows import TupleRow, tuple_row
 
+from tine._results import to_pandas, with_durations, with_numbers
 from tine._server import PrivateServer
-from tine._tables import is_table, sql_type, to_arrow
+from tine._tables import is_table, require_room, sql_type, to_arrow
 
 Parameters = Sequence[Any] | Mapping[str, Any] | None
 
 _ROWS_PER_BATCH = 65536
+_ROLLED_BACK = "40000"
+_COLUMN_TYPES = """
+    SELECT attname::text, format_type(atttypid, atttypmod) FROM pg_catalog.pg_attribute
+    WHERE attrelid = to_regclass(%s) AND attnum > 0 AND NOT attisdropped"""
+
+
+class RolledBack(psycopg.OperationalError):
+    """A CALL whose result was asked for as a table ended in `rollback;`."""
+
+
+class CallResult(list[TupleRow]):
+    """A procedure's rows. There are none if it ended in `rollback;`."""
+
+    rolled_back = False
 
 
 class _CopyReader(io.RawIOBase):
@@ -78,22 +94,34 @@ class Connection(psycopg.Connection[TupleRow]):
             self._server.stop()
 
     @contextmanager
-    def batches(self, query: str, params: Parameters = None) -> Iterator[pa.RecordBatchReader]:
-        """Streams a result that need not fit in memory. The connection is busy meanwhile."""
-        statement = f"COPY ({query.strip().rstrip(';')}\n) TO STDOUT (FORMAT arrow)"
-        with self.cursor().copy(statement.encode(), params) as copy:
+    def batches(
+        self, query: str, params: Parameters = None, *, numeric_as: str = "double precision"
+    ) -> Iterator[pa.RecordBatchReader]:
+        """Streams a result that need not fit in memory. The connection is busy meanwhile.
+
+        A bare numeric comes as `numeric_as`, which may also be "numeric(p,s)" or "text".
+        """
+        options = f"FORMAT arrow, NUMERIC_AS {sql.quote(numeric_as)}"
+        statement = f"COPY ({query.strip().rstrip(';')}\n) TO STDOUT ({options})"
+        with self._rollbacks() as rollbacks, self.cursor().copy(statement.encode(), params) as copy:
             stream = _CopyReader(copy)
             yield pa.ipc.open_stream(stream)
             while stream.read(1 << 20):
                 pass
+        if rollbacks:
+            raise RolledBack(rollbacks[0])
 
-    def arrow(self, query: str, params: Parameters = None) -> pa.Table:
-        with self.batches(query, params) as reader:
-            return reader.read_all()
+    def arrow(
+        self, query: str, params: Parameters = None, *, numeric_as: str | None = None
+    ) -> pa.Table:
+        """The result as an Arrow table. By default a bare numeric keeps all its digits."""
+        with self.batches(query, params, numeric_as=numeric_as or "text") as reader:
+            table = reader.read_all()
+        return with_durations(table if numeric_as else with_numbers(table))
 
-    def df(self, query: str, params: Parameters = None) -> Any:
+    def df(self, query: str, params: Parameters = None, *, numeric_as: str | None = None) -> Any:
         """The result as a pandas DataFrame."""
-        return self.arrow(query, params).to_pandas()
+        return to_pandas(self.arrow(query, params, numeric_as=numeric_as))
 
     def load(self, table: str, data: Any) -> int:
         """Appends a data frame, an Arrow table or a dict of lists, by column name; all or nothing.
@@ -101,17 +129,9 @@ class Connection(psycopg.Connection[TupleRow]):
         The table is created if it does not exist. Returns the number of rows.
         """
         rows = to_arrow(data)
-        name, columns = identifier(table), [sql.Identifier(column) for column in rows.column_names]
+        name, columns = identifier(table), map(sql.Identifier, rows.column_names)
         with self.transaction(), self.cursor() as cursor:
-            if cursor.execute("SELECT to_regclass(%s)", [name.as_string(self)]).fetchone() == (
-                None,
-            ):
-                definitions = (
-                    sql.SQL("{} {}").format(column, sql.SQL(sql_type(arrow_type)))
-                    for column, arrow_type in zip(columns, rows.schema.types, strict=True)
-                )
-                create = sql.SQL("CREATE TABLE {} ({})")
-                cursor.execute(create.format(name, sql.SQL(", ").join(definitions)))
+            self._prepare_table(name, rows)
             statement = sql.SQL("COPY {} ({}) FROM STDIN (FORMAT arrow)")
             with (
                 cursor.copy(statement.format(name, sql.SQL(", ").join(columns))) as copy,
@@ -120,8 +140,24 @@ class Connection(psycopg.Connection[TupleRow]):
                 writer.write_table(rows, _ROWS_PER_BATCH)
         return int(rows.num_rows)
 
-    def call(self, procedure: str, *arguments: Any) -> list[TupleRow]:
-        """Calls a procedure and returns its rows; none if it rolled back.
+    def _prepare_table(self, table: sql.Identifier, rows: pa.Table) -> None:
+        """Creates it, or checks that its columns can hold the rows."""
+        columns = list(zip(rows.column_names, rows.columns, strict=True))
+        with self.cursor(row_factory=tuple_row) as cursor:
+            cursor.execute(_COLUMN_TYPES, [table.as_string(self)])
+            types: dict[str, str] = dict(cursor.fetchall())
+        for name, column in columns:
+            if name in types:
+                require_room(name, column, types[name])
+        if not types:
+            definitions = sql.SQL(", ").join(
+                sql.SQL("{} {}").format(sql.Identifier(name), sql.SQL(sql_type(column)))
+                for name, column in columns
+            )
+            self.execute(sql.SQL("CREATE TABLE {} ({})").format(table, definitions))
+
+    def call(self, procedure: str, *arguments: Any) -> CallResult:
+        """Calls a procedure and returns its rows, as a list that tells whether it rolled back.
 
         A table argument is a list of tuples, a data frame, an Arrow table or a dict of lists, with
         its columns in the parameter's order. A list of anything else is an array.
@@ -132,8 +168,27 @@ class Connection(psycopg.Connection[TupleRow]):
             places.append(f"unnest({', '.join(['%s'] * len(columns))})" if columns else "%s")
             values.extend(columns or [argument])
         name = identifier(procedure).as_string(self).replace("%", "%%")
-        cursor = self.execute(f"CALL {name}({', '.join(places)})".encode(), values)
-        return cursor.fetchall() if cursor.description else []
+        with self._rollbacks() as rollbacks:
+            cursor = self.execute(f"CALL {name}({', '.join(places)})".encode(), values)
+            result = CallResult(cursor.fetchall() if cursor.description else [])
+        result.rolled_back = bool(rollbacks)
+        return result
+
+    @contextmanager
+    def _rollbacks(self) -> Iterator[list[str]]:
+        """Collects the notices of procedures that roll back, from this thread's statements."""
+        messages: list[str] = []
+        thread = threading.get_ident()
+
+        def collect(notice: psycopg.errors.Diagnostic) -> None:
+            if notice.sqlstate == _ROLLED_BACK and threading.get_ident() == thread:
+                messages.append(notice.message_primary or "")
+
+        self.add_notice_handler(collect)
+        try:
+            yield messages
+        finally:
+            self.remove_notice_handler(collect)
 
 
 def _columns_of(argument: Any) -> list[list[Any]]:

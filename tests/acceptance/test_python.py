@@ -91,3 +91,45 @@ def test_table_arguments_of_every_kind(server):
         for parts in ([("a", 1), ("b", 2)], columns, pd.DataFrame(columns), pa.table(columns)):
             assert db.call("total", 10, parts) == [(30, "b")]
         assert db.call("total", 10, {"name": [], "n": []}) == [(None, None)]
+
+
+TAKE = """
+CREATE TABLE stock AS SELECT 5 AS n;
+CREATE PROCEDURE take(amount integer) {
+    update stock set n = n - amount returning n as rest;
+    if (rest < 0) rollback;
+    return query select rest as rest, rest / 4.0 as share, interval '1 month' as due;
+};
+CREATE PROCEDURE take_quietly(amount integer) { call take(amount); }"""
+
+
+def test_a_call_tells_that_it_rolled_back(server):
+    with tine.connect(server.dsn) as db:
+        db.execute(TAKE)
+        db.execute("SET client_min_messages = error")
+        for amount, rolled_back in [(9, True), (1, False)]:
+            result = db.call("take_quietly", amount)
+            assert (result, result.rolled_back) == ([], rolled_back)
+        assert db.execute("TABLE stock").fetchall() == [(4,)]
+
+
+def test_the_result_of_a_call_as_a_table(server):
+    with tine.connect(server.dsn) as db:
+        db.execute(TAKE)
+        assert db.arrow("CALL take(%s);", [2]).to_pylist() == [
+            {"rest": 3, "share": Decimal("0.75"), "due": pa.MonthDayNano([1, 0, 0])}
+        ]
+        assert db.df("/* once more */ call take(1)").rest.tolist() == [2]
+        assert db.df("CALL take_quietly(1)").shape == (0, 0)
+        for procedure in ("take", "take_quietly"):
+            with pytest.raises(tine.RolledBack):
+                db.df(f"CALL {procedure}(9)")
+        assert db.execute("TABLE stock").fetchall() == [(1,)]
+
+
+def test_an_export_prints_nothing(server, tmp_path):
+    before = server.log
+    with tine.connect(server.dsn) as db:
+        assert db.arrow("SELECT 1").num_rows == 1
+        db.execute(f"COPY (SELECT 1) TO '{tmp_path}/one' (FORMAT parquet)")
+    assert server.log == before
