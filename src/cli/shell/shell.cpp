@@ -151,7 +151,14 @@ void Shell::run_meta_command(std::string_view line) {
   if (line.ends_with(';')) line.remove_suffix(1);
   const std::string_view name = line.substr(0, line.find_first_of(kBlanks));
   const std::string_view argument = trimmed(line.substr(name.size()));
-  if (name == "\\q") {
+  if (name == "\\unrestrict") {
+    unrestrict(argument);
+  } else if (!restriction_key_.empty()) {
+    throw Error(sqlstate::kInsufficientPrivilege,
+                "backslash commands are restricted; only \\unrestrict is allowed");
+  } else if (name == "\\restrict" && !argument.empty()) {
+    restriction_key_ = argument;
+  } else if (name == "\\q") {
     quit_ = true;
   } else if (name == "\\timing" && (argument.empty() || argument == "on" || argument == "off")) {
     options_.timing = argument.empty() ? !options_.timing : argument == "on";
@@ -164,11 +171,21 @@ void Shell::run_meta_command(std::string_view line) {
     write_output(
         "\\d [NAME]          list relations, or describe one\n"
         "\\i FILE            run a script\n"
+        "\\restrict KEY      refuse these commands until \\unrestrict KEY\n"
         "\\timing [on|off]   print how long each statement takes\n"
         "\\q                 quit\n");
   } else {
     throw Error(sqlstate::kSyntaxError, "invalid command {}", line).with_hint("Try \\? for help.");
   }
+}
+
+void Shell::unrestrict(std::string_view key) {
+  if (restriction_key_.empty())
+    throw Error(sqlstate::kObjectNotInPrerequisiteState,
+                "\\unrestrict: not currently in restricted mode");
+  if (key != restriction_key_)
+    throw Error(sqlstate::kInsufficientPrivilege, "\\unrestrict: wrong key");
+  restriction_key_.clear();
 }
 
 }  // namespace tine::cli

@@ -45,12 +45,15 @@ class Shell {
   void run_pending(Input& input, bool at_end);
   void run_statement(Input& input, const StatementSource& origin);
   void run_meta_command(std::string_view line);
+  void unrestrict(std::string_view key);
   void report(const Error& error, const StatementSource& origin);
   std::string prompt(const Input& input) const;
 
   engine::Session& session_;
   Printer& printer_;
   Options options_;
+  /// pg_dump sets one, so that no name in a dump can pass for a backslash command.
+  std::string restriction_key_;
   int script_depth_ = 0;
   bool failed_ = false;
   bool stopped_ = false;
