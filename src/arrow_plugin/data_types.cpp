@@ -3,6 +3,7 @@
 #include <arrow/extension/uuid.h>
 #include <arrow/type.h>
 #include <arrow/type_traits.h>
+#include <arrow/util/key_value_metadata.h>
 
 namespace tine::arrow_plugin {
 namespace {
@@ -32,13 +33,7 @@ TypePtr element_type(const Field& field) {
   return arrow::utf8();
 }
 
-}  // namespace
-
-TypePtr column_type(const Field& field) {
-  return field.is_list ? arrow::list(element_type(field)) : element_type(field);
-}
-
-void describe(const arrow::DataType& type, Field& field) {
+void describe_values(const arrow::DataType& type, Field& field) {
   using arrow::Type;
   const auto set = [&field](Kind kind, int precision = 0, int scale = 0) {
     field.kind = kind;
@@ -47,12 +42,18 @@ void describe(const arrow::DataType& type, Field& field) {
   };
   if (arrow::is_list(type.id()) && !field.is_list) {
     field.is_list = true;
-    return describe(*type.field(0)->type(), field);
+    return describe_values(*type.field(0)->type(), field);
+  }
+  if (arrow::is_list(type.id()) || type.id() == Type::STRUCT || type.id() == Type::MAP) {
+    field.is_list = false;
+    field.sql_type = "json";
+    return set(Kind::Utf8);
   }
   if (arrow::is_decimal(type.id())) {
     const auto& decimal = static_cast<const arrow::DecimalType&>(type);
     const bool fits = decimal.precision() <= kMaxDecimalDigits && decimal.scale() >= 0 &&
                       decimal.scale() <= decimal.precision();
+    if (!fits) field.sql_type = "numeric";
     return fits ? set(Kind::Decimal128, decimal.precision(), decimal.scale()) : set(Kind::Utf8);
   }
   switch (type.id()) {
@@ -77,6 +78,8 @@ void describe(const arrow::DataType& type, Field& field) {
                      ? Kind::Timestamp
                      : Kind::TimestampUtc);
     case Type::DURATION: return set(Kind::Duration);
+    case Type::INTERVAL_MONTHS:
+    case Type::INTERVAL_DAY_TIME:
     case Type::INTERVAL_MONTH_DAY_NANO: return set(Kind::MonthDayNano);
     case Type::NA:
     case Type::STRING:
@@ -87,17 +90,32 @@ void describe(const arrow::DataType& type, Field& field) {
     case Type::BINARY_VIEW:
     case Type::FIXED_SIZE_BINARY: return set(Kind::Binary);
     case Type::DICTIONARY:
-      return describe(*static_cast<const arrow::DictionaryType&>(type).value_type(), field);
+      return describe_values(*static_cast<const arrow::DictionaryType&>(type).value_type(), field);
     case Type::EXTENSION: {
       const auto& extension = static_cast<const arrow::ExtensionType&>(type);
+      if (extension.extension_name() == "arrow.json" && !field.is_list) field.sql_type = "json";
+      if (extension.extension_name() == "arrow.bool8") return set(Kind::Bool);
       return extension.extension_name() == "arrow.uuid"
                  ? set(Kind::Uuid)
-                 : describe(*extension.storage_type(), field);
+                 : describe_values(*extension.storage_type(), field);
     }
     default:
       throw Failure("column \"" + field.name + "\" holds " + type.ToString() +
                     ", which has no SQL type");
   }
+}
+
+}  // namespace
+
+TypePtr column_type(const Field& field) {
+  return field.is_list ? arrow::list(element_type(field)) : element_type(field);
+}
+
+Field describe(const arrow::Field& column) {
+  Field field{column.name()};
+  if (column.metadata()) field.sql_type = column.metadata()->Get("tine.type").ValueOr("");
+  describe_values(*column.type(), field);
+  return field;
 }
 
 }  // namespace tine::arrow_plugin

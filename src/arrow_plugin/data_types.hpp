@@ -12,7 +12,8 @@ using TypePtr = std::shared_ptr<arrow::DataType>;
 
 TypePtr column_type(const Field& field);
 
-/// Fills in the Kind that holds every value of `type`.
-void describe(const arrow::DataType& type, Field& field);
+/// The Field whose Kind holds every value of the column. What is nested more deeply than a list of
+/// plain values becomes JSON text.
+Field describe(const arrow::Field& column);
 
 }  // namespace tine::arrow_plugin

@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <functional>
 #include <memory>
+#include <span>
 #include <stdexcept>
 #include <string>
 #include <string_view>
@@ -19,8 +20,9 @@ struct Field {
   Kind kind = Kind::Utf8;
   int precision = 0;
   int scale = 0;
-  bool is_list = false;  ///< Of elements of `kind`.
-  std::string sql_type;  ///< Written as metadata, for types that travel as text.
+  bool is_list = false;   ///< Of elements of `kind`.
+  std::string sql_type;   ///< Written as metadata, for types that travel as text.
+  bool is_int96 = false;  ///< Parquet's old timestamps, which are in UTC but do not say so.
 };
 
 /// The buffers of an Arrow array with no offset. One that the type does not use is empty.
@@ -72,8 +74,13 @@ class ArrayBatchReader {
 class Plugin {
  public:
   using Sink = std::function<void(std::string_view)>;
-  /// Gives up to as many bytes as asked for, valid until the next call; none only at the end.
-  using Source = std::function<std::string_view(size_t)>;
+  struct Source {
+    /// Gives up to as many bytes as asked for, valid until the next call; none only at the end.
+    std::function<std::string_view(size_t)> read;
+    /// For a file only: fills a buffer from an offset, within `size`.
+    std::function<void(uint64_t, std::span<char>)> read_at;
+    uint64_t size = 0;
+  };
 
   virtual ~Plugin() = default;
   virtual std::unique_ptr<ArrayBatchWriter> open_writer(Container container,

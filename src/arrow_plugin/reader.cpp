@@ -1,14 +1,12 @@
 #include "arrow_plugin/reader.hpp"
 
 #include <arrow/array.h>
-#include <arrow/array/concatenate.h>
-#include <arrow/compute/cast.h>
-#include <arrow/compute/exec.h>
 
 #include <algorithm>
 #include <utility>
 
 #include "arrow_plugin/charged_pool.hpp"
+#include "arrow_plugin/conversion.hpp"
 #include "arrow_plugin/data_types.hpp"
 #include "arrow_plugin/error_relay.hpp"
 #include "arrow_plugin/record_source.hpp"
@@ -31,8 +29,11 @@ void unwrap(const arrow::ArrayData& data, std::vector<Array>& arrays) {
 
 class Reader final : public ArrayBatchReader {
  public:
-  Reader(Container container, Plugin::Source source, const Memory& memory)
-      : pool_(memory), source_(make_record_source(container, std::move(source), errors_, pool_)) {}
+  Reader(Container container, Plugin::Source source, const Memory& memory) : pool_(memory) {
+    const auto stream = std::make_shared<SourceStream>(std::move(source), errors_, pool_);
+    source_ = container == Container::Parquet ? make_parquet_source(*stream, errors_, pool_)
+                                              : make_ipc_source(stream, errors_, pool_);
+  }
 
   std::vector<std::string> names() const override { return source_->schema().field_names(); }
 
@@ -42,8 +43,7 @@ class Reader final : public ArrayBatchReader {
     ascending.erase(std::unique(ascending.begin(), ascending.end()), ascending.end());
     std::vector<Field> fields;
     for (const int position : positions) {
-      const auto column = source_->schema().field(position);
-      describe(*column->type(), fields.emplace_back(column->name()));
+      source_->refine(position, fields.emplace_back(describe(*source_->schema().field(position))));
       selected_.emplace_back(std::ranges::lower_bound(ascending, position) - ascending.begin(),
                              column_type(fields.back()));
     }
@@ -75,30 +75,14 @@ class Reader final : public ArrayBatchReader {
     if (!records || records->num_rows() == 0) return records != nullptr;
     batch_.rows = records->num_rows();
     for (const auto& [position, type] : selected_) {
-      ARROW_ASSIGN_OR_RAISE(const auto column, convert(records->column(position), type));
+      ARROW_ASSIGN_OR_RAISE(const auto column,
+                            convert(records->column(position), type, source_->gave_slice(), pool_));
       unwrap(*columns_.emplace_back(column)->data(), batch_.arrays);
     }
     size_t bytes = 0;
     for (const Array& array : batch_.arrays) bytes += array.offsets.size() + array.values.size();
     sizer_.decoded(batch_.rows, static_cast<int64_t>(bytes));
     return true;
-  }
-
-  /// Copying is what takes the offsets out of a slice and its children, and cuts them to size.
-  arrow::Result<std::shared_ptr<arrow::Array>> convert(std::shared_ptr<arrow::Array> column,
-                                                       const TypePtr& type) {
-    const bool is_list = type->id() == arrow::Type::LIST;
-    // A cast would convert the elements of all rows, and not only those of the slice.
-    if (is_list && source_->gave_slice()) {
-      ARROW_ASSIGN_OR_RAISE(column, arrow::Concatenate({column}, &pool_));
-    }
-    arrow::compute::CastOptions options;
-    options.allow_time_truncate = true;  // Nanoseconds.
-    arrow::compute::ExecContext context(&pool_);
-    ARROW_ASSIGN_OR_RAISE(column, arrow::compute::Cast(*column, type, options, &context));
-    if (is_list || source_->gave_slice() || column->offset() != 0)
-      return arrow::Concatenate({column}, &pool_);
-    return column;
   }
 
   ChargedPool pool_;

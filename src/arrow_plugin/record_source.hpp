@@ -8,6 +8,7 @@
 
 #include "arrow_plugin/error_relay.hpp"
 #include "arrow_plugin/plugin.hpp"
+#include "arrow_plugin/source_stream.hpp"
 
 namespace tine::arrow_plugin {
 
@@ -48,6 +49,8 @@ class RecordSource {
   virtual const arrow::Schema& schema() const = 0;
   /// No other column is decoded. `positions` are ascending.
   virtual void select(const std::vector<int>& positions) = 0;
+  /// Adds what the container knows of a column and its Arrow type does not tell.
+  virtual void refine(int /*position*/, Field& /*field*/) const {}
   /// At most `sizer.rows()` rows, perhaps none; null at the end.
   virtual arrow::Result<Records> next(BatchSizer& sizer) = 0;
   /// Whether the latest rows were a part of a larger batch, and share its buffers.
@@ -56,7 +59,9 @@ class RecordSource {
   virtual bool take_back() = 0;
 };
 
-std::unique_ptr<RecordSource> make_record_source(Container container, Plugin::Source source,
-                                                 ErrorRelay& errors, arrow::MemoryPool& pool);
+std::unique_ptr<RecordSource> make_ipc_source(std::shared_ptr<SourceStream> stream,
+                                              const ErrorRelay& errors, arrow::MemoryPool& pool);
+std::unique_ptr<RecordSource> make_parquet_source(SourceStream& stream, const ErrorRelay& errors,
+                                                  arrow::MemoryPool& pool);
 
 }  // namespace tine::arrow_plugin

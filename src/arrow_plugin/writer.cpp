@@ -80,6 +80,7 @@ class Writer final : public ArrayBatchWriter {
     }
     parquet::WriterProperties::Builder properties;
     properties.compression(arrow::Compression::SNAPPY)
+        ->enable_page_checksum()
         ->memory_pool(&pool_)
         ->max_row_group_length(kRowsPerGroup)
         ->enable_store_decimal_as_integer();

@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <functional>
 #include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -20,9 +21,14 @@ class Flags {
   virtual void toggle(const char* name, bool& value, const char* help) = 0;
   virtual void text(const char* name, std::string& value, const char* placeholder,
                     const char* help) = 0;
+  /// One or more.
+  virtual void texts(const char* name, std::vector<std::string>& values, const char* placeholder,
+                     const char* help) = 0;
   virtual void choice(const char* name, std::string& value, std::vector<std::string> choices,
                       const char* help) = 0;
   virtual void number(const char* name, unsigned& value, unsigned min, unsigned max,
+                      const char* help) = 0;
+  virtual void number(const char* name, std::optional<unsigned>& value, unsigned min, unsigned max,
                       const char* help) = 0;
   virtual void number(const char* name, double& value, double min, double max,
                       const char* help) = 0;

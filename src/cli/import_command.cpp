@@ -1,7 +1,5 @@
-#include <unistd.h>
-
-#include <charconv>
-#include <cstdio>
+#include <algorithm>
+#include <map>
 #include <string>
 #include <vector>
 
@@ -10,86 +8,64 @@
 #include "cli/command.hpp"
 #include "cli/database_flags.hpp"
 #include "cli/shell/shell.hpp"
+#include "cli/table_import.hpp"
 #include "engine/database.hpp"
 #include "engine/session.hpp"
-#include "formats/file.hpp"
-#include "formats/import/csv_import.hpp"
+#include "formats/import/column_names.hpp"
+#include "formats/import/file_format.hpp"
 #include "types/quoting.hpp"
 
 namespace tine::cli {
 namespace {
 
-/// Feeds COPY, and shows how far it is on a terminal.
-class ImportFeeder final : public execution::ResultHandler {
+using formats::Escape;
+using formats::FileFormat;
+using formats::Reading;
+
+/// A flag that is "auto" or one of some words, each of which stands for a value.
+template <class Value>
+class AutoChoice {
  public:
-  explicit ImportFeeder(formats::CsvImport& import) : import_(import) {}
-  ~ImportFeeder() override {
-    if (shown_percent_ >= 0) std::fputs("\r\033[K", stderr);
-  }
+  AutoChoice(std::initializer_list<std::pair<std::string, Value>> meanings) : meanings_(meanings) {}
 
-  void begin_copy_in(bool, size_t) override {}
-  std::string_view read_copy_data() override {
-    const auto percent = static_cast<int>(100 * import_.progress());
-    if (is_terminal_ && percent != shown_percent_)
-      write_to_stderr(fmt::format("\rloading: {}%", shown_percent_ = percent));
-    return import_.read();
+  void declare(Flags& flags, const char* name, const char* help) {
+    std::vector<std::string> words = {word_};
+    for (const auto& [word, value] : meanings_) words.push_back(word);
+    flags.choice(name, word_, words, help);
   }
-  void complete(const execution::Completion& completion) override { rows = completion.rows; }
-
-  int64_t rows = 0;
+  const std::string& word() const { return word_; }
+  std::optional<Value> value() const {
+    const auto found = std::ranges::find(meanings_, word_, &std::pair<std::string, Value>::first);
+    return found == meanings_.end() ? std::nullopt : std::optional(found->second);
+  }
 
  private:
-  formats::CsvImport& import_;
-  const bool is_terminal_ = isatty(STDERR_FILENO) != 0;
-  int shown_percent_ = -1;
+  std::vector<std::pair<std::string, Value>> meanings_;
+  std::string word_ = "auto";
 };
-
-/// Makes COPY's `COPY t, line 3, column ...` speak of the lines of the file.
-void point_at_source(Error& error, const formats::CsvImport& import) {
-  constexpr std::string_view kLine = ", line ";
-  const size_t at = error.context.find(kLine);
-  if (!error.context.starts_with("COPY ")) return;
-  if (at == std::string::npos) return error.context.clear();
-  const std::string_view rest = std::string_view(error.context).substr(at + kLine.size());
-  uint64_t line = 0;
-  const char* end = std::from_chars(rest.begin(), rest.end(), line).ptr;
-  error.context =
-      fmt::format("line {}{}", import.source_line(line), std::string_view(end, rest.end()));
-}
 
 class ImportCommand : public Command {
  public:
   void declare(Flags& flags) override {
-    flags.text("file", path_, "FILE", "A CSV file; - is standard input");
+    flags.texts("file", paths_, "FILE",
+                "CSV, JSON, Parquet or Arrow, perhaps with gzip or zstd; - is standard input");
     flags.text("--table", table_, "NAME",
-               "The table to create or append to; by default, the file's name");
+               "The table to create or append to; by default, each file's name");
+    file_format_.declare(flags, "--file-format", "What the files hold");
     flags.text("--encoding", options_.encoding, "NAME", "Such as utf-8, windows-1250 or shift_jis");
-    flags.text("--delimiter", delimiter_, "CHAR", "One character, or tab");
-    flags.choice("--header", header_, {"auto", "yes", "no"}, "Whether a row names the columns");
-    flags.number("--skip-lines", skip_lines_, 0, 1'000'000, "Lines above the table");
-    flags.choice("--decimal-mark", decimal_mark_, {"auto", "point", "comma"}, "As in 1.5 or 1,5");
-    flags.choice("--date-order", date_order_, {"auto", "dmy", "mdy"}, "How to read 03/04/2025");
-    flags.each(
-        "--null", [this](const std::string& text) { options_.null = text; }, "TEXT",
-        "A further spelling of NULL");
-    flags.toggle("--all-text", options_.all_text, "Make every column of a new table text");
-    flags.toggle("--verbatim", options_.verbatim, "Keep blanks around text, and every row");
+    declare_layout(flags);
+    declare_values(flags);
+    flags.toggle("--verbatim", options_.verbatim, "Drop no row and change no cell");
     flags.text("-c,--command", command_, "SQL", "Statements to run after the import");
     flags.choice("--format", format_, {"table", "csv", "json"}, "How to print their results");
     database_flags_.declare(flags);
   }
 
   int run() override {
-    const std::string bytes = formats::InputFile(path_ == "-" ? "/dev/stdin" : path_).read_all();
+    const formats::ImportOptions options = import_options();
     engine::Database database(database_flags_.options());
     engine::Session session(database);
-    try {
-      import(session, bytes);
-    } catch (Error& error) {
-      error.context = path_ + (error.context.empty() ? "" : ", ") + error.context;
-      error.position = Error::kNoPosition;
-      throw;
-    }
+    import(session, options);
 
     const auto printer = make_printer(format_, session.environment());
     Shell shell(session, *printer, {});
@@ -98,8 +74,31 @@ class ImportCommand : public Command {
   }
 
  private:
+  void declare_layout(Flags& flags) {
+    flags.text("--delimiter", delimiter_, "CHAR", "One character, or tab");
+    escape_.declare(flags, "--escape",
+                    R"(A quote is "" or \"; \n and \t are escapes too; or quotes mean nothing)");
+    flags.text("--comment", options_.comment, "TEXT", "Skip the lines that begin with this");
+    flags.number("--skip-lines", options_.skip_lines, 0, 1'000'000, "Lines above the table");
+    header_.declare(flags, "--header", "Whether a row names the columns");
+    flags.number("--header-rows", options_.header_rows, 1, 20, "How many rows do");
+    flags.number("--skip-last-rows", options_.skip_last_rows, 0, 1'000'000, "Rows below the table");
+    flags.toggle("--keep-rows", options_.keep_rows,
+                 "Keep empty and short rows, totals and repeated headers");
+  }
+
+  void declare_values(Flags& flags) {
+    decimal_mark_.declare(flags, "--decimal-mark", "As in 1.5 or 1,5");
+    date_order_.declare(flags, "--date-order", "How to read 03/04/05");
+    flags.number("--earliest-year", earliest_year_, 1000, 9900,
+                 "Two-digit years lie in the hundred years from this one");
+    flags.each(
+        "--null", [this](const std::string& text) { options_.null = text; }, "TEXT",
+        "A further spelling of NULL");
+    flags.toggle("--all-text", options_.all_text, "Make every column of a new table text");
+  }
+
   formats::ImportOptions import_options() const {
-    using formats::Reading;
     formats::ImportOptions options = options_;
     if (delimiter_ == "tab" || delimiter_ == "\\t") {
       options.delimiter = '\t';
@@ -109,84 +108,73 @@ class ImportCommand : public Command {
       throw Error(sqlstate::kInvalidParameterValue,
                   "--delimiter takes one ASCII character, or tab");
     }
-    if (header_ != "auto") options.has_header = header_ == "yes";
-    if (skip_lines_ > 0) options.skip_lines = skip_lines_;
-    if (decimal_mark_ != "auto")
-      options.decimal_mark =
-          decimal_mark_ == "point" ? Reading::DecimalPoint : Reading::DecimalComma;
-    if (date_order_ != "auto")
-      options.date_order = date_order_ == "dmy" ? Reading::DayFirst : Reading::MonthFirst;
+    options.format = file_format_.value();
+    options.escape = escape_.value();
+    options.has_header = header_.value();
+    if (options.has_header == false && options.header_rows)
+      throw Error(sqlstate::kInvalidParameterValue, "--header-rows contradicts --header no");
+    options.decimal_mark = decimal_mark_.value();
+    options.date_order = date_order_.value();
+    options.dates = {static_cast<int>(earliest_year_), date_order_.word() == "ymd",
+                     options.date_order.has_value()};
     return options;
   }
 
   /// As SQL.
-  std::string table_name() const {
+  std::string table_for(const std::string& path) const {
     if (!table_.empty()) {
       const catalog::QualifiedName name = catalog::parse_qualified_name(table_);
       return (name.schema.empty() ? "" : quote_identifier(name.schema) + ".") +
              quote_identifier(name.name);
     }
-    const std::string file = path_.substr(path_.rfind('/') + 1);
-    const std::string name = formats::column_name_of(file.substr(0, file.rfind('.')));
-    if (name.empty()) throw Error(sqlstate::kInvalidName, "name the table with --table");
+    const std::string name = formats::column_name_of(formats::FileName(path).stem);
+    if (name.empty())
+      throw Error(sqlstate::kInvalidName, "name the table with --table").with_context(path);
     return quote_identifier(name);
   }
 
-  static std::vector<NamedType> existing_columns(engine::Session& session,
-                                                 const std::string& table) {
-    try {
-      return engine::Session::signature(*session.prepare("SELECT * FROM " + table)).columns;
-    } catch (const Error& error) {
-      if (error.state != sqlstate::kUndefinedTable) throw;
-      return {};
+  /// Tables are loaded in the order of their first files, so that parents can precede children.
+  void import(engine::Session& session, const formats::ImportOptions& options) const {
+    std::map<std::string, TableImport> by_name;
+    std::vector<TableImport*> tables;
+    for (const std::string& path : paths_) {
+      const std::string name = table_for(path);
+      const auto [entry, is_new] = by_name.try_emplace(name, session, name, options);
+      if (is_new) tables.push_back(&entry->second);
+      entry->second.survey(path, paths_.size() > 1 ? path + ": " : "");
     }
-  }
-
-  void import(engine::Session& session, std::string_view bytes) const {
-    const std::string table = table_name();
-    const std::vector<NamedType> existing = existing_columns(session, table);
-    formats::CsvImport import(bytes, import_options(), existing);
-    for (const std::string& finding : import.findings())
-      write_to_stderr(fmt::format("detected: {}\n", finding));
-
-    std::string names;
-    std::string definitions;
-    for (const NamedType& column : import.columns()) {
-      const std::string item = (names.empty() ? "" : ", ") + quote_identifier(column.name);
-      names += item;
-      definitions += fmt::format("{} {}", item, to_string(column.type));
-    }
+    std::string summary;
     session.query("BEGIN");
-    if (existing.empty()) session.query(fmt::format("CREATE TABLE {} ({})", table, definitions));
-    int64_t rows = 0;
-    try {
-      ImportFeeder feeder(import);
-      session.execute(fmt::format("COPY {} ({}) FROM STDIN", table, names), feeder);
-      rows = feeder.rows;
-    } catch (Error& error) {
-      point_at_source(error, import);
-      throw;
-    }
+    for (TableImport* table : tables) summary += table->load();
     session.query("COMMIT");
-
-    if (existing.empty()) write_to_stderr(fmt::format("created {} ({})\n", table, definitions));
-    write_to_stderr(fmt::format("imported {} row{} into {}\n", rows, rows == 1 ? "" : "s", table));
+    write_to_stderr(summary);
   }
 
-  std::string path_;
+  std::vector<std::string> paths_;
   std::string table_;
   std::string delimiter_;
-  std::string header_ = "auto";
-  unsigned skip_lines_ = 0;
-  std::string decimal_mark_ = "auto";
-  std::string date_order_ = "auto";
+  AutoChoice<FileFormat> file_format_{{"csv", FileFormat::Csv},
+                                      {"json", FileFormat::Json},
+                                      {"parquet", FileFormat::Parquet},
+                                      {"arrow", FileFormat::Arrow}};
+  AutoChoice<Escape> escape_{{"doubled", Escape::Doubled},
+                             {"backslash", Escape::Backslash},
+                             {"everywhere", Escape::Everywhere},
+                             {"none", Escape::None}};
+  AutoChoice<bool> header_{{"yes", true}, {"no", false}};
+  AutoChoice<Reading> decimal_mark_{{"point", Reading::DecimalPoint},
+                                    {"comma", Reading::DecimalComma}};
+  AutoChoice<Reading> date_order_{
+      {"dmy", Reading::DayFirst}, {"mdy", Reading::MonthFirst}, {"ymd", Reading::DayFirst}};
+  unsigned earliest_year_ = formats::DateRules().earliest_year;
   formats::ImportOptions options_;
   std::string command_;
   std::string format_ = "table";
   DatabaseFlags database_flags_;
 };
 
-const Registration kImport("import", "Load a CSV file into a new or an existing table",
+const Registration kImport("import",
+                           "Load CSV, JSON, Parquet or Arrow files into new or existing tables",
                            make_command<ImportCommand>);
 
 }  // namespace

@@ -25,6 +25,10 @@ class SubcommandFlags : public Flags {
             const char* help) override {
     add(name, value, help)->type_name(placeholder);
   }
+  void texts(const char* name, std::vector<std::string>& values, const char* placeholder,
+             const char* help) override {
+    add(name, values, help)->type_name(placeholder)->default_str("");
+  }
   void choice(const char* name, std::string& value, std::vector<std::string> choices,
               const char* help) override {
     add(name, value, help)->type_name("")->check(CLI::IsMember(std::move(choices)));
@@ -32,6 +36,10 @@ class SubcommandFlags : public Flags {
   void number(const char* name, unsigned& value, unsigned min, unsigned max,
               const char* help) override {
     add(name, value, help)->type_name("N")->check(CLI::Range(min, max).description(""));
+  }
+  void number(const char* name, std::optional<unsigned>& value, unsigned min, unsigned max,
+              const char* help) override {
+    app_.add_option(name, value, help)->type_name("N")->check(CLI::Range(min, max).description(""));
   }
   void number(const char* name, double& value, double min, double max, const char* help) override {
     const auto within = [min, max](const std::string& text) {

@@ -42,8 +42,9 @@ void Input::start() {
     context_.handler.begin_copy_in(!is_delimited(options_.format), columns_.size());
   }
   has_started_ = true;
-  reader_ = formats::make_reader(options_, columns_, context_.session.environment,
-                                 [this] { return read_bytes(); });
+  reader_ = formats::make_reader(
+      options_, columns_, context_.session.environment, [this] { return read_bytes(); },
+      file_ ? file_->stored_bytes() : std::nullopt);
 }
 
 bool Input::read_batch() {

@@ -3,22 +3,13 @@
 #include <utility>
 
 #include "base/error.hpp"
+#include "formats/columnar/columnar_reader.hpp"
 #include "formats/columnar/columnar_writer.hpp"
 #include "formats/encoding.hpp"
 #include "types/utf8.hpp"
 
 namespace tine::formats {
 namespace {
-
-ByteSource decoding_source(std::string_view encoding, ByteSource source) {
-  return [transcoder = std::make_shared<Transcoder>(encoding, kUtf8), source = std::move(source)] {
-    while (true) {
-      const std::string_view piece = source();
-      const std::string_view text = transcoder->convert(piece, piece.empty());
-      if (!text.empty() || piece.empty()) return text;
-    }
-  };
-}
 
 ByteSink encoding_sink(std::string_view encoding, ByteSink sink) {
   return [transcoder = std::make_shared<Transcoder>(kUtf8, encoding),
@@ -28,10 +19,16 @@ ByteSink encoding_sink(std::string_view encoding, ByteSink sink) {
 }  // namespace
 
 std::unique_ptr<Reader> make_reader(const Options& options, Columns columns,
-                                    const Environment& environment, ByteSource source) {
+                                    const Environment& environment, ByteSource source,
+                                    std::optional<StoredBytes> stored) {
   if (options.format == Format::Binary) return make_binary_reader(columns, std::move(source));
-  if (!is_delimited(options.format))
-    return make_columnar_reader(options.format, columns, environment, std::move(source));
+  if (!is_delimited(options.format)) {
+    auto reader =
+        std::make_unique<ColumnarReader>(options.format, std::move(source), std::move(stored));
+    reader->select(match_columns(reader->names(), columns));
+    reader->decode_as(columns, environment);
+    return reader;
+  }
   if (!options.encoding.empty()) source = decoding_source(options.encoding, std::move(source));
   return make_delimited_reader(options, columns, environment, std::move(source));
 }

@@ -17,7 +17,4 @@ std::unique_ptr<Writer> make_delimited_writer(const Options& options, Columns co
 std::unique_ptr<Reader> make_binary_reader(Columns columns, ByteSource source);
 std::unique_ptr<Writer> make_binary_writer(Columns columns, ByteSink sink);
 
-std::unique_ptr<Reader> make_columnar_reader(Format format, Columns columns,
-                                             const Environment& environment, ByteSource source);
-
 }  // namespace tine::formats

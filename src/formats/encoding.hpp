@@ -5,6 +5,7 @@
 #include <string>
 #include <string_view>
 
+#include "formats/reader.hpp"
 #include "memory/charged.hpp"
 
 namespace tine::formats {
@@ -34,25 +35,7 @@ class Transcoder {
   ChargedString output_;
 };
 
-/// The text of a file that a person saved, as UTF-8 with no byte-order or end-of-file mark.
-class DecodedText {
- public:
-  /// Without an `encoding` it recognises UTF-8, UTF-16 and UTF-32 and otherwise reads Windows-1252,
-  /// unless the bytes look like another script. `bytes` must outlive the object.
-  explicit DecodedText(std::string_view bytes, std::string_view encoding = {});
-  DecodedText(const DecodedText&) = delete;
-  DecodedText& operator=(const DecodedText&) = delete;
-
-  std::string_view text() const { return text_; }
-  const std::string& encoding() const { return encoding_; }
-
- private:
-  std::string encoding_;
-  std::string converted_;
-  std::string_view text_;
-};
-
-/// DecodedText, with every line ending in "\n": for SQL scripts.
-std::string decode_script(std::string_view bytes, std::string_view encoding = {});
+/// The bytes of `source`, converted to UTF-8.
+ByteSource decoding_source(std::string_view encoding, ByteSource source);
 
 }  // namespace tine::formats

@@ -5,6 +5,8 @@
 #include <unistd.h>
 
 #include <cerrno>
+#include <cstdlib>
+#include <memory>
 #include <utility>
 
 #include "base/error.hpp"
@@ -24,6 +26,29 @@ FileDescriptor open_file(const std::string& path, int flags, std::string_view pu
   return file;
 }
 
+void write_fully(const FileDescriptor& file, std::string_view bytes, const std::string& path) {
+  while (!bytes.empty()) {
+    const ssize_t size = TEMP_FAILURE_RETRY(::write(file.get(), bytes.data(), bytes.size()));
+    if (size < 0) throw system_error(fmt::format("write file \"{}\"", path));
+    bytes.remove_prefix(size);
+  }
+}
+
+StoredBytes bytes_of_file(FileDescriptor descriptor, uint64_t size, const std::string& path) {
+  const auto file = std::make_shared<FileDescriptor>(std::move(descriptor));
+  return {size, [file, path](uint64_t offset, std::span<char> out) {
+            while (!out.empty()) {
+              const ssize_t got = TEMP_FAILURE_RETRY(
+                  ::pread(file->get(), out.data(), out.size(), static_cast<off_t>(offset)));
+              if (got < 0) throw system_error(fmt::format("read file \"{}\"", path));
+              if (got == 0)
+                throw Error(sqlstate::kIoError, "file \"{}\" shrank while it was read", path);
+              out = out.subspan(got);
+              offset += got;
+            }
+          }};
+}
+
 }  // namespace
 
 InputFile::InputFile(std::string path)
@@ -37,11 +62,31 @@ std::string_view InputFile::read() {
   return {buffer_.data(), static_cast<size_t>(size)};
 }
 
-std::string InputFile::read_all() {
-  std::string bytes;
-  if (struct stat status{}; ::fstat(file_.get(), &status) == 0) bytes.reserve(status.st_size);
-  for (std::string_view piece = read(); !piece.empty(); piece = read()) bytes += piece;
-  return bytes;
+std::optional<StoredBytes> InputFile::stored_bytes() const {
+  // The files of /proc claim to be empty.
+  struct stat status{};
+  if (::fstat(file_.get(), &status) != 0 || !S_ISREG(status.st_mode) || status.st_size == 0)
+    return {};
+  FileDescriptor copy(::fcntl(file_.get(), F_DUPFD_CLOEXEC, 0));
+  if (!copy) throw system_error(fmt::format("open file \"{}\" for reading", path_));
+  return bytes_of_file(std::move(copy), status.st_size, path_);
+}
+
+StoredBytes open_stored(const std::string& path) {
+  InputFile input(path);
+  if (std::optional<StoredBytes> bytes = input.stored_bytes()) return std::move(*bytes);
+
+  const char* folder = std::getenv("TMPDIR");
+  std::string name = fmt::format("{}/tine-XXXXXX", folder && *folder ? folder : "/tmp");
+  FileDescriptor copy(::mkostemp(name.data(), O_CLOEXEC));
+  if (!copy) throw system_error(fmt::format("create temporary file \"{}\"", name));
+  ::unlink(name.c_str());
+  uint64_t size = 0;
+  for (std::string_view piece = input.read(); !piece.empty(); piece = input.read()) {
+    write_fully(copy, piece, name);
+    size += piece.size();
+  }
+  return bytes_of_file(std::move(copy), size, name);
 }
 
 OutputFile::OutputFile(std::string path)
@@ -49,24 +94,16 @@ OutputFile::OutputFile(std::string path)
 
 void OutputFile::write(std::string_view bytes) {
   if (buffer_.size() + bytes.size() > kFileBufferSize) {
-    write_through(buffer_);
+    write_fully(file_, buffer_, path_);
     buffer_.clear();
   }
-  if (bytes.size() > kFileBufferSize) return write_through(bytes);
+  if (bytes.size() > kFileBufferSize) return write_fully(file_, bytes, path_);
   buffer_ += bytes;
 }
 
 void OutputFile::close() {
-  write_through(buffer_);
+  write_fully(file_, buffer_, path_);
   if (::close(file_.release()) != 0) throw system_error(fmt::format("close file \"{}\"", path_));
-}
-
-void OutputFile::write_through(std::string_view bytes) {
-  while (!bytes.empty()) {
-    const ssize_t size = TEMP_FAILURE_RETRY(::write(file_.get(), bytes.data(), bytes.size()));
-    if (size < 0) throw system_error(fmt::format("write file \"{}\"", path_));
-    bytes.remove_prefix(size);
-  }
 }
 
 }  // namespace tine::formats

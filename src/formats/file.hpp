@@ -1,9 +1,11 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <string_view>
 
 #include "base/file_descriptor.hpp"
+#include "formats/reader.hpp"
 
 namespace tine::formats {
 
@@ -13,14 +15,18 @@ class InputFile {
 
   /// The next piece, as from a ByteSource.
   std::string_view read();
-  /// All that is left.
-  std::string read_all();
+  /// Nothing unless it is a regular file. The result keeps the file open.
+  std::optional<StoredBytes> stored_bytes() const;
 
  private:
   std::string path_;
   FileDescriptor file_;
   std::string buffer_;
 };
+
+/// Opens a file to be read more than once. What comes from a pipe is first copied to a nameless
+/// file in the temporary folder.
+StoredBytes open_stored(const std::string& path);
 
 class OutputFile {
  public:
@@ -32,8 +38,6 @@ class OutputFile {
   void close();
 
  private:
-  void write_through(std::string_view bytes);
-
   std::string path_;
   FileDescriptor file_;
   std::string buffer_;

@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <functional>
 #include <memory>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -19,6 +20,13 @@ namespace tine::formats {
 /// Gives pieces of the input, cut anywhere and valid until the next call, then an empty one. It is
 /// not called again after that.
 using ByteSource = std::function<std::string_view()>;
+
+/// Input that can be read in any order.
+struct StoredBytes {
+  uint64_t size = 0;
+  /// Fills `out`, which must not reach past the end.
+  std::function<void(uint64_t offset, std::span<char> out)> read;
+};
 
 struct RowBatch {
   size_t size() const { return lines.size(); }
@@ -45,9 +53,11 @@ class Reader {
   virtual const RowBatch* next() = 0;
 };
 
-/// `columns` and `environment` must outlive the reader.
+/// `columns` and `environment` must outlive the reader. `stored` are the bytes of `source`, if they
+/// are in a file: formats that keep their index at the end then need not hold them in memory.
 std::unique_ptr<Reader> make_reader(const Options& options, std::span<const NamedType> columns,
-                                    const Environment& environment, ByteSource source);
+                                    const Environment& environment, ByteSource source,
+                                    std::optional<StoredBytes> stored = {});
 
 /// A value as an error shows it: in quotes, and cut short.
 std::string quote_for_error(std::string_view value);

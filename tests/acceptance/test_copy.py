@@ -1,4 +1,4 @@
-"""COPY in every format through a server, and `tine import`."""
+"""COPY in every format through a server."""
 
 import datetime
 import io
@@ -12,7 +12,6 @@ import psycopg
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
-from command import tine
 
 Connection = psycopg.Connection[Any]
 
@@ -199,17 +198,3 @@ def test_defaults_and_constraints_hold(connection: Connection) -> None:
     )
     assert copy_out(connection, "parent", "format csv") == b"1,a\n"
     assert copy_out(connection, "child", "format csv, header") == b"id,parent,n\n1,1,5\n"
-
-
-def test_import_creates_appends_or_loads_nothing(tmp_path: Path) -> None:
-    file, data = tmp_path / "Price List.csv", tmp_path / "data"
-    file.write_bytes("Prices\r\n\r\nCode;Price\r\n007;1,50\r\n".encode("utf-16"))
-    assert "created price_list (code text, price numeric(18,2))" in (
-        tine("import", file, "--data", data).stderr
-    )
-    file.write_text('PRICE,CODE\n2,""\n\nmuch,9\n')
-    assert 'line 4, column price: "much"' in tine("import", file, "--data", data, status=1).stderr
-    file.write_text('PRICE,CODE\n2,""\n3,\n')
-    tine("import", file, "--data", data)
-    export = "copy (select * from price_list order by price) to stdout (format csv)"
-    assert tine("sql", "--data", data, "-c", export).stdout == '007,1.50\n"",2.00\n,3.00\n'

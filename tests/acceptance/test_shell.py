@@ -1,5 +1,6 @@
 """`tine sql`, from scripts and at a terminal."""
 
+import gzip
 import os
 import pty
 import select
@@ -81,6 +82,25 @@ def test_meta_commands(tmp_path: Path) -> None:
     for expected in ("public,t,table", "a,integer,not null,", "b,text,,'x'", "t_pkey", "one\n1\n"):
         assert expected in done.stdout
     assert done.stderr.count("Time: ") == 1
+
+
+def test_a_dump_restricts_commands_and_keeps_its_line_ends(tmp_path: Path) -> None:
+    script = tmp_path / "dump.sql.gz"
+    dump = (
+        b"\\restrict k1\ncreate table t (s text);\ninsert into t values ('a\r\nb');\n"
+        b'copy t from stdin (format csv);\nc\r\n"d\r\ne"\n\\.\n'
+        b"\\unrestrict k1\n\\timing off\ntable t;\n"
+    )
+    script.write_bytes(gzip.compress(dump))
+    assert json_results(tine("sql", "--format", "json", "-f", script).stdout) == [
+        [{"s": "a\r\nb"}, {"s": "c"}, {"s": "d\r\ne"}]
+    ]
+    for commands, message in [
+        ("\\restrict k1\n\\q", "backslash commands are restricted"),
+        ("\\restrict k1\n\\unrestrict k2", "wrong key"),
+        ("\\unrestrict k1", "not currently in restricted mode"),
+    ]:
+        assert message in tine("sql", stdin=commands, status=1).stderr
 
 
 def test_a_script_that_includes_itself_is_refused(tmp_path: Path) -> None:

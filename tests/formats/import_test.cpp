@@ -1,25 +1,9 @@
-#include <gtest/gtest.h>
-
-#include "base/error.hpp"
 #include "formats/encoding.hpp"
-#include "formats/import/csv_import.hpp"
+#include "formats/saved/script_lines.hpp"
+#include "tests/formats/importing.hpp"
 
 namespace tine::formats {
 namespace {
-
-/// The columns, then the COPY data; or the error's context and hint.
-std::string imported(std::string_view bytes, const ImportOptions& options = {},
-                     const std::vector<NamedType>& existing = {}) {
-  try {
-    CsvImport import(bytes, options, existing);
-    std::string result;
-    for (const NamedType& column : import.columns())
-      result += column.name + " " + to_string(column.type) + ";";
-    return result + "\n" + std::string(import.read());
-  } catch (const Error& error) {
-    return fmt::format("{} [{}] {}", error.message, error.context, error.hint);
-  }
-}
 
 std::string in_encoding(std::string_view text, std::string_view encoding) {
   return std::string(Transcoder(kUtf8, encoding).convert(text, true));
@@ -60,11 +44,11 @@ TEST(Import, InfersTheNarrowestTypeThatHoldsEveryCell) {
             "1\t1\t1.5\ttrue\t09:30:00\t2025-01-01\t2025-01-01 10:00Z\t1\n"
             "\\N\t12345678901\t2e-3\tfalse\t13:00:00\t2025-01-01 10:00\t2025-01-02\tx\n");
   EXPECT_EQ(imported("net\n(1.50)\n2.25-\n"), "net numeric(18,2);\n-1.50\n-2.25\n");
-  EXPECT_EQ(CsvImport("id,net\n,EUR\n1,2\n", {}, {}).findings().back(),
-            "net is text because of \"EUR\" on line 2");
+  EXPECT_TRUE(
+      holds(findings_of("id,net\n1,soon\n2,2\n"), "net is text because of \"soon\" on line 2"));
   EXPECT_EQ(imported("1,a\n2,b\n"), "column1 integer;column2 text;\n1\ta\n2\tb\n");
   EXPECT_EQ(imported("price\n1,5\n2,25\n"), "price numeric(18,2);\n1.5\n2.25\n");
-  EXPECT_EQ(imported("a,a\n5\" disk,\"\"\n"), "a text;a_2 text;\n5\" disk\t\n");
+  EXPECT_EQ(imported("a,a\n5\" disk,\"\"\n"), "a text;a_2 unknown;\n5\" disk\t\n");
 }
 
 TEST(Import, AnAmbiguityNamesTheFlagThatSettlesIt) {
@@ -104,9 +88,102 @@ TEST(Import, MalformedFilesAreRefused) {
       imported("a,b\n1,2\n3,\"x\n").starts_with("a quote that opens on line 3 is never closed"));
 }
 
+TEST(Import, GroupedDigitsAreNumbersOnlyIfTheyLookLikeAmounts) {
+  EXPECT_EQ(imported("host;address;load\nweb;192.168.100.200;0,5\ndb;10.200.100.101;1,5\n"),
+            "host text;address text;load "
+            "numeric(18,1);\nweb\t192.168.100.200\t0.5\ndb\t10.200.100.101\t1.5\n");
+  for (const std::string codes : {"555.123.456\n555.987.654\n", "612 345 678\n698765432\n",
+                                  "12.345.678\n9.876.543\n", "1 234,567.890\n"})
+    EXPECT_EQ(imported("code\n" + codes, {.delimiter = ';'}), "code text;\n" + codes);
+  EXPECT_EQ(imported("ids\n\"101,102,103\"\n\"201,202,203\"\n"),
+            "ids text;\n101,102,103\n201,202,203\n");
+  EXPECT_EQ(imported("ids,price\n\"1,2\",1.5\n"), "ids text;price numeric(18,1);\n1,2\t1.5\n");
+  EXPECT_TRUE(holds(findings_of("n\n12.345.678\n"), "--decimal-mark makes it a number"));
+  EXPECT_EQ(imported("n\n12.345.678\n", {.decimal_mark = Reading::DecimalComma}),
+            "n integer;\n12345678\n");
+  EXPECT_EQ(imported("n;m\n12.345.678;1 234\n950;12 345\n"),
+            "n integer;m integer;\n12345678\t1234\n950\t12345\n");
+  EXPECT_EQ(imported("n\n\"1,234,567\"\n"), "n integer;\n1234567\n");
+  EXPECT_EQ(imported("n\n12345678901234567\n1.5e3\n"), "n text;\n12345678901234567\n1.5e3\n");
+}
+
+TEST(Import, TwoDigitYearsFollowAnAnnouncedRule) {
+  const std::string file = "born,hired\n3/25/58,25-Mar-58\n7/14/88,14 Jul 88\n";
+  EXPECT_EQ(imported(file),
+            "born date;hired date;\n2058-03-25\t2058-03-25\n1988-07-14\t1988-07-14\n");
+  EXPECT_TRUE(holds(findings_of(file),
+                    "hired has two-digit years, read as 1970 to 2069, so \"25-Mar-58\" is "
+                    "2058-03-25; --earliest-year"));
+  EXPECT_EQ(imported(file, {.dates = {.earliest_year = 1930}}),
+            "born date;hired date;\n1958-03-25\t1958-03-25\n1988-07-14\t1988-07-14\n");
+  EXPECT_FALSE(holds(findings_of("born\n3/25/1958\n"), "two-digit"));
+
+  EXPECT_TRUE(holds(imported("day\n24-03-15\n"), "--date-order ymd"));
+  EXPECT_EQ(
+      imported("day\n24-03-15\n", {.date_order = Reading::DayFirst, .dates = {1970, true, true}}),
+      "day date;\n2024-03-15\n");
+  EXPECT_EQ(imported("release\n10.11.12\n1.2.24\n"), "release text;\n10.11.12\n1.2.24\n");
+  EXPECT_EQ(imported("day\n10.11.12\n01.02.24\n"), "day date;\n2012-11-10\n2024-02-01\n");
+  EXPECT_EQ(imported("day\n2.3.24\n", {}, {{"day", TypeId::Date}}), "day date;\n2024-03-02\n");
+}
+
+TEST(Import, VerbatimChangesNothing) {
+  const std::string file =
+      "n,amount,day,paid,code,note\n1.5,\"1,250\",31.01.2025,TRUE,=\"007\", a \n,,,,,\n"
+      "2.25,NA,01.02.2025,FALSE,\\N,\"\"\n,2,,,Total,\n";
+  EXPECT_EQ(imported(file, {.verbatim = true}),
+            "n numeric;amount text;day text;paid text;code text;note text;\n"
+            "1.5\t1,250\t31.01.2025\tTRUE\t=\"007\"\t a \n\\N\t\\N\t\\N\t\\N\t\\N\t\\N\n"
+            "2.25\tNA\t01.02.2025\tFALSE\t\\\\N\t\n\\N\t2\t\\N\t\\N\tTotal\t\\N\n");
+  EXPECT_EQ(imported("n,day\n1,2025-01-31\n", {.verbatim = true}),
+            "n integer;day date;\n1\t2025-01-31\n");
+  EXPECT_EQ(imported("n;m\n1,5;x\n", {.decimal_mark = Reading::DecimalComma, .verbatim = true}),
+            "n numeric(18,1);m text;\n1.5\tx\n");
+  for (const std::string top : {"Report\n\n", "# made today\n"})
+    EXPECT_TRUE(
+        holds(imported(top + "a,b\n1,2\n", {.verbatim = true}), "--verbatim drops nothing"));
+}
+
+TEST(Import, AppendingDropsNoPartOfAValue) {
+  const auto appended = [](Type type, const std::string& value) {
+    return imported("v\n" + value + "\n", {}, {{"v", type}});
+  };
+  EXPECT_EQ(appended(TypeId::Integer, "1.25e+2"), "v integer;\n125\n");
+  EXPECT_TRUE(holds(appended(Type::decimal(6, 2), "1.2345e+1"), "more decimals than numeric(6,2)"));
+  EXPECT_EQ(appended(TypeId::Date, "2025-01-31 00:00"), "v date;\n2025-01-31 00:00\n");
+  EXPECT_TRUE(holds(appended(TypeId::Date, "2025-01-31 10:00"), "has a time of day"));
+  EXPECT_TRUE(holds(appended(TypeId::Timestamp, "2025-01-31 10:00+02"), "has a time zone"));
+  EXPECT_TRUE(holds(appended(Type::with_length(TypeId::Timestamp, 0), "2025-01-31 10:00:00.5"),
+                    "more decimals"));
+}
+
+TEST(Import, FilesOfOneTableWidenItsColumns) {
+  std::vector<NamedType> table = {
+      {"a", TypeId::Integer}, {"b", TypeId::Unknown}, {"c", TypeId::Date}, {"d", TypeId::BigInt}};
+  merge_columns(table, std::vector<NamedType>{{"e", TypeId::Uuid},
+                                              {"d", TypeId::Double},
+                                              {"c", TypeId::Integer},
+                                              {"b", TypeId::Date},
+                                              {"a", Type::decimal(18, 2)}});
+  EXPECT_EQ(table, (std::vector<NamedType>{{"a", Type::decimal(18, 2)},
+                                           {"b", TypeId::Date},
+                                           {"c", TypeId::Text},
+                                           {"d", TypeId::Numeric},
+                                           {"e", TypeId::Uuid}}));
+}
+
 TEST(Import, ScriptsAreDecodedLikewise) {
-  EXPECT_EQ(decode_script(in_encoding("select 'é';\r\nselect 2;\r", "UTF-16")),
-            "select 'é';\nselect 2;\n");
+  const auto lines_of = [](std::string_view bytes) {
+    std::vector<std::string> lines;
+    ScriptLines script{SavedText(file_of(bytes))};
+    for (std::string line; script.read(line);) lines.push_back(line);
+    return lines;
+  };
+  using Lines = std::vector<std::string>;
+  EXPECT_EQ(lines_of(in_encoding("select 'é';\r\nselect 2;\r", "UTF-16")),
+            (Lines{"select 'é';\n", "select 2;\n"}));
+  EXPECT_EQ(lines_of("-- dump\nselect 'a\r\nb\rc'"),
+            (Lines{"-- dump\n", "select 'a\r\n", "b\rc'"}));
 }
 
 }  // namespace

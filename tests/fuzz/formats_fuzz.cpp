@@ -1,36 +1,28 @@
-// Reads the input as COPY data or as a file to import, as its first byte says.
+// Reads the input as COPY data.
 
 #include <cstdint>
 #include <utility>
 #include <vector>
 
 #include "base/error.hpp"
-#include "formats/import/csv_import.hpp"
 #include "formats/reader.hpp"
 
 namespace tine::formats {
 namespace {
 
-void read_all_rows(const Options& options, std::span<const NamedType> columns, ByteSource source) {
-  const Environment environment;
-  const auto reader = make_reader(options, columns, environment, std::move(source));
-  while (reader->next()) {
-  }
-}
-
+/// `mode` chooses the format and its options.
 void read_input(uint8_t mode, std::string_view input) {
   const std::vector<NamedType> columns = {
       {"a", TypeId::Text}, {"b", Type::decimal(6, 2)}, {"c", TypeId::Date}};
-  if (mode % 2 == 0) {
-    CsvImport import(input, {.verbatim = (mode & 2) != 0},
-                     std::span(columns).first((mode & 4) != 0 ? 3 : 0));
-    return read_all_rows({}, import.columns(), [&] { return import.read(); });
-  }
   Options options =
       (mode & 2) != 0 ? Options::csv() : Options{(mode & 4) != 0 ? Format::Binary : Format::Text};
   if ((mode & 8) != 0) options.escape = '\\';
   if ((mode & 16) != 0) options.header = Header::Match;
-  read_all_rows(options, columns, [&] { return std::exchange(input, {}); });
+  const Environment environment;
+  const auto reader =
+      make_reader(options, columns, environment, [&] { return std::exchange(input, {}); });
+  while (reader->next()) {
+  }
 }
 
 }  // namespace

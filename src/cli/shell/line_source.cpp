@@ -7,8 +7,8 @@
 #include <utility>
 
 #include "base/error.hpp"
-#include "formats/encoding.hpp"
 #include "formats/file.hpp"
+#include "formats/saved/script_lines.hpp"
 
 namespace tine::cli {
 namespace {
@@ -53,11 +53,26 @@ class TextSource : public LineSource {
   size_t next_ = 0;
 };
 
+class ScriptSource : public LineSource {
+ public:
+  explicit ScriptSource(const std::string& path)
+      : lines_(formats::SavedText(formats::SavedFile(formats::open_stored(path)))) {}
+
+  bool mixes_line_ends() const override { return true; }
+
+ private:
+  Result read_line(std::string& line, std::string_view /*prompt*/) override {
+    return lines_.read(line) ? Result::Line : Result::End;
+  }
+
+  formats::ScriptLines lines_;
+};
+
 }  // namespace
 
 std::unique_ptr<LineSource> open_script(const std::string& path) {
   if (path == "-") return std::make_unique<StandardInputSource>();
-  return open_text(formats::decode_script(formats::InputFile(path).read_all()));
+  return std::make_unique<ScriptSource>(path);
 }
 
 std::unique_ptr<LineSource> open_text(std::string text) {

@@ -22,6 +22,9 @@ class LineSource {
   }
   size_t lines_read() const { return lines_read_; }
 
+  /// Whether some lines may end in "\r\n" and others in "\n", which COPY would refuse.
+  virtual bool mixes_line_ends() const { return false; }
+
   /// Offers a whole entry to the history.
   virtual void remember(const std::string& /*entry*/) {}
 

@@ -1,5 +1,6 @@
 #include "cli/shell/statement_client.hpp"
 
+#include <algorithm>
 #include <utility>
 
 namespace tine::cli {
@@ -36,6 +37,10 @@ std::string_view StatementClient::read_copy_data() {
   const bool is_end_marker = line_ == "\\.\n" || line_ == "\\.\r\n" || line_ == "\\.";
   if (result == LineSource::Result::End || (is_end_marker && !binary_)) return {};
   copying_in_ = true;
+  // Within the quotes of CSV, a carriage return is data.
+  within_quotes_ ^= std::ranges::count(line_, '"') % 2 != 0;
+  if (copy_source_.mixes_line_ends() && !within_quotes_ && line_.ends_with("\r\n"))
+    line_.erase(line_.size() - 2, 1);
   return line_;
 }
 

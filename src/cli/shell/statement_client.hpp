@@ -37,6 +37,7 @@ class StatementClient : public execution::ResultHandler {
   bool has_rows_ = false;
   bool copying_in_ = false;
   bool binary_ = false;
+  bool within_quotes_ = false;
   bool copied_out_ = false;
 };
 

@@ -6,27 +6,26 @@
 #include <string>
 #include <string_view>
 
+#include "formats/import/findings.hpp"
+#include "formats/import/import_options.hpp"
+#include "formats/import/lookalikes.hpp"
 #include "formats/import/spellings.hpp"
 #include "types/type.hpp"
 
 namespace tine::formats {
 
-/// A cell that a message can point to.
-struct Example {
-  uint64_t line = 0;
-  std::string text;
-};
-
 /// What the cells of one column have in common.
 class ColumnProfile {
  public:
   /// With a `target` type, only the readings that suit it are tried, and none is ever ruled out.
-  explicit ColumnProfile(std::optional<Type> target = {});
+  /// `options` must outlive the object.
+  explicit ColumnProfile(const ImportOptions& options, std::optional<Type> target = {});
 
-  /// For a cell that is not empty.
+  void rule_out(Reading reading) { facts_[static_cast<size_t>(reading)].possible = false; }
+  /// For a cell that is not NULL.
   void add(std::string_view text, uint64_t line);
 
-  bool has_cells() const { return cells_ > 0; }
+  const std::optional<Example>& first() const { return first_; }
   /// The first reading that fits every cell: of two rivals, either.
   Reading reading() const;
   /// A cell that `reading` fits and its rival does not.
@@ -35,6 +34,10 @@ class ColumnProfile {
   const std::optional<Example>& ambiguous() const { return ambiguous_; }
   /// The cell that made the column text, if its neighbours have a type.
   std::optional<Example> misfit() const { return values_ > 1 ? misfit_ : std::nullopt; }
+  const GroupedDigits& grouped_digits() const { return grouped_digits_; }
+  const ShortYears& short_years() const { return short_years_; }
+  /// Whether `text` is the sum of the cells, as far as it has digits.
+  bool adds_up_to(std::string_view text) const;
   /// The narrowest type for the cells under a reading that fits them.
   Type type_for(Reading reading) const;
 
@@ -43,24 +46,32 @@ class ColumnProfile {
     bool possible = true;
     std::optional<Example> witness;
     size_t whole_digits = 1;
-    size_t scale = 0;
+    CountRange scales;
     bool is_float = false;
+    bool is_too_long_for_float = false;
+    double sum = 0;
     bool has_time = false;
     bool has_zone = false;
   };
 
   const Facts& facts(Reading reading) const { return facts_[static_cast<size_t>(reading)]; }
-  void measure(size_t reading);
+  bool fits(Reading reading, std::string_view text);
+  void measure_number(Facts& facts, std::string_view spelling);
+  Type number_type(const Facts& facts) const;
 
+  const ImportOptions* options_;
   bool has_target_;
-  uint64_t cells_ = 0;
   uint64_t values_ = 0;
   std::array<Facts, kTypedReadings> facts_;
   std::array<ChargedString, kTypedReadings> spellings_;  ///< Of the latest cell.
+  std::optional<Example> first_;
   std::optional<Example> ambiguous_;
   std::optional<Example> misfit_;
+  GroupedDigits grouped_digits_;
+  ShortYears short_years_;
 };
 
+constexpr bool is_numeric(Reading reading) { return reading <= Reading::DecimalComma; }
 constexpr bool has_rival(Reading reading) { return reading <= Reading::MonthFirst; }
 constexpr Reading rival_of(Reading reading) {
   return static_cast<Reading>(static_cast<int>(reading) ^ 1);

@@ -15,11 +15,13 @@ std::string_view take_digits(std::string_view& text) {
   return ascii::take_while(text, ascii::is_digit);
 }
 
-bool take_group_separator(std::string_view& text, char point) {
-  for (const std::string_view blank : {" ", "'", "\u00A0", "\u202F", "\u2019"}) {
-    if (ascii::take_ignoring_case(text, blank)) return true;
+/// Empty if `text` starts with none.
+std::string_view group_separator_at(std::string_view text, char point) {
+  for (const std::string_view mark :
+       {point == '.' ? "," : ".", " ", "'", "\u00A0", "\u202F", "\u2019"}) {
+    if (text.starts_with(mark)) return mark;
   }
-  return ascii::take(text, point == '.' ? ',' : '.');
+  return {};
 }
 
 bool respell_number(std::string_view text, char point, ChargedString& out) {
@@ -42,8 +44,9 @@ bool respell_number(std::string_view text, char point, ChargedString& out) {
   if (first.size() > 1 && first[0] == '0') return false;
   out += first.empty() ? "0" : first;
   const bool may_have_groups = !first.empty() && first.size() <= 3 && first != "0";
-  while (may_have_groups && !text.empty() && text[0] != point &&
-         take_group_separator(text, point)) {
+  const std::string_view separator =
+      may_have_groups && !text.empty() && text[0] != point ? group_separator_at(text, point) : "";
+  while (!separator.empty() && ascii::take_ignoring_case(text, separator)) {
     const std::string_view group = take_digits(text);
     if (group.size() != 3) return false;
     out += group;
@@ -74,7 +77,16 @@ bool reads_as(TypeId type, std::string_view text, int64_t& out) {
   }
 }
 
-bool respell_named_date(std::string_view text, ChargedString& out) {
+int64_t full_year(int64_t two_digits, const DateRules& rules) {
+  return rules.earliest_year + floor_modulo(two_digits - rules.earliest_year, 100);
+}
+
+bool exists(CivilDate date) {
+  return date.year >= 1 && date.month >= 1 && date.month <= 12 && date.day >= 1 &&
+         date.day <= days_in_month(date.year, date.month);
+}
+
+bool respell_named_date(std::string_view text, const DateRules& rules, ChargedString& out) {
   const std::string lower = ascii::lowered(text);
   const auto names_month = [&](std::string_view month) {
     return lower.find(ascii::lowered(month.substr(0, 3))) != lower.npos;
@@ -83,45 +95,44 @@ bool respell_named_date(std::string_view text, ChargedString& out) {
   int64_t value = 0;
   if (std::ranges::none_of(kMonthNames, names_month) || !reads_as(TypeId::Timestamp, text, value))
     return false;
-  if (int64_t instant = 0; reads_as(TypeId::TimestampTz, text, instant) && instant != value) {
-    append_timestamptz(out, instant, TimeZone::fixed(0));
-  } else if (has_time) {
-    append_timestamp(out, value);
-  } else {
-    append_date(out, date_of_timestamp(value));
-  }
+  CivilDate date = to_civil(date_of_timestamp(value));
+  if (text.find(std::to_string(date.year)) == text.npos)
+    date.year = full_year(date.year % 100, rules);
+  if (!exists(date)) return false;
+  append_date(out, to_days(date));
+  int64_t instant = 0;
+  const bool has_zone = reads_as(TypeId::TimestampTz, text, instant) && instant != value;
+  if (has_time || has_zone) append_time(out += ' ', floor_modulo(value, kMicrosPerDay));
+  if (has_zone) append_zone_offset(out, static_cast<int32_t>((value - instant) / kMicrosPerSecond));
   return true;
 }
 
-bool respell_date(std::string_view text, bool day_first, ChargedString& out) {
+bool respell_date(std::string_view text, bool day_first, const DateRules& rules,
+                  ChargedString& out) {
   std::string_view rest = text;
   const std::string_view first = take_digits(rest);
   const char separator = rest.empty() ? '\0' : rest[0];
   const bool is_separator = separator == '-' || separator == '/' || separator == '.';
   const std::string_view second =
       is_separator && ascii::take(rest, separator) ? take_digits(rest) : "";
-  if (second.empty()) return respell_named_date(text, out);
+  if (second.empty()) return respell_named_date(text, rules, out);
   const std::string_view third = ascii::take(rest, separator) ? take_digits(rest) : "";
 
   // Nobody who writes dates with full stops puts the month first.
-  const bool year_first = first.size() == 4;
-  day_first |= separator == '.';
+  const bool year_first = first.size() == 4 || (rules.year_comes_first && third.size() <= 2);
+  day_first |= separator == '.' && !rules.order_is_given;
   const std::string_view year = year_first ? first : third;
   const std::string_view month = year_first || day_first ? second : first;
   const std::string_view day = year_first ? third : day_first ? first : second;
   if (month.empty() || month.size() > 2 || day.empty() || day.size() > 2) return false;
-  const bool could_be_a_version = separator != '/' && month.size() + day.size() < 4;
-  if (year.size() != 4 && (year.size() != 2 || could_be_a_version)) return false;
+  if (year.size() != 4 && year.size() != 2) return false;
 
   const auto number = [](std::string_view digits) {
     return static_cast<int>(parse_integer(TypeId::Integer, digits));
   };
   CivilDate date{number(year), number(month), number(day)};
-  if (year.size() == 2) date.year += date.year < 70 ? 2000 : 1900;
-  if (date.year < 1 || date.month < 1 || date.month > 12 || date.day < 1 ||
-      date.day > days_in_month(date.year, date.month)) {
-    return false;
-  }
+  if (year.size() == 2) date.year = full_year(date.year, rules);
+  if (!exists(date)) return false;
   append_date(out, to_days(date));
   if (rest.empty()) return true;
   ascii::take(rest, ',');
@@ -149,13 +160,13 @@ bool is_uuid(std::string_view text) {
 
 }  // namespace
 
-bool respell(Reading reading, std::string_view text, ChargedString& out) {
+bool respell(Reading reading, std::string_view text, ChargedString& out, const DateRules& dates) {
   out.clear();
   switch (reading) {
     case Reading::DecimalPoint: return respell_number(text, '.', out);
     case Reading::DecimalComma: return respell_number(text, ',', out);
-    case Reading::DayFirst: return respell_date(text, true, out);
-    case Reading::MonthFirst: return respell_date(text, false, out);
+    case Reading::DayFirst: return respell_date(text, true, dates, out);
+    case Reading::MonthFirst: return respell_date(text, false, dates, out);
     case Reading::Time: return respell_time(text, out);
     case Reading::Boolean:
       // A capital F alone is more often a sex or a grade.
