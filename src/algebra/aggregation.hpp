@@ -6,8 +6,8 @@
 
 namespace tine::algebra {
 
-/// The binder builds the others from these: avg is a sum over a count, and the statistical ones
-/// are sums of powers.
+/// The binder builds the others from these: avg is a sum over a count, and the statistics of
+/// exact numbers are sums of powers.
 enum class AggregateFunction : uint8_t {
   CountRows,
   Count,
@@ -18,6 +18,9 @@ enum class AggregateFunction : uint8_t {
   /// An array of all values, NULLs included, in `order`. string_agg, percentiles and the like are
   /// scalar functions of it.
   Collect,
+  /// The sum of (x - mean of x) * (y - mean of y). The argument is a lowering::Point, or a double
+  /// that stands for both.
+  Comoment,
 };
 
 struct AggregateCall {

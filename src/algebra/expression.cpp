@@ -68,6 +68,7 @@ bool equal(const Expression& left, const Expression& right) {
          left.comparison == right.comparison && left.function == right.function &&
          left.value == right.value && left.subquery.plan == right.subquery.plan &&
          left.subquery.kind == right.subquery.kind &&
+         left.subquery.result == right.subquery.result &&
          std::ranges::equal(left.arguments, right.arguments,
                             [](const auto& a, const auto& b) { return equal(*a, *b); });
 }

@@ -1,4 +1,5 @@
 #include "binder/plan_building.hpp"
+#include "algebra/analysis.hpp"
 
 #include <utility>
 
@@ -49,6 +50,10 @@ ExpressionPtr if_then(ExpressionPtr condition, ExpressionPtr value, ExpressionPt
 ExpressionPtr coalesce(ExpressionPtr value, ExpressionPtr fallback) {
   const Type type = value->type;
   return compose(ExpressionKind::Coalesce, type, {std::move(value), std::move(fallback)});
+}
+
+bool is_volatile(const ExpressionPtr& value) {
+  return value && algebra::volatility(*value) == Volatility::Volatile;
 }
 
 std::vector<Type> types_of(const Expressions& values) {

@@ -41,6 +41,8 @@ inline bool is_constant(const ExpressionPtr& value) {
 inline bool is_null_constant(const ExpressionPtr& value) {
   return is_constant(value) && value->value.is_null();
 }
+/// False for null.
+bool is_volatile(const ExpressionPtr& value);
 /// The column that a reference refers to.
 inline Column column_of(const ExpressionPtr& reference) {
   return {reference->index, reference->type};

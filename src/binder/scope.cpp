@@ -137,6 +137,11 @@ algebra::ColumnSet Scope::columns() const {
   return result;
 }
 
+bool Scope::has_group_result_among(const algebra::ColumnSet& columns) const {
+  const auto is_among = [&](const auto& call) { return columns.contains(call.result.id); };
+  return std::ranges::any_of(aggregates, is_among) || std::ranges::any_of(groupings, is_among);
+}
+
 bool Scope::may_lift_literals() const {
   switch (clause) {
     case Clause::SelectList: return has_plain_select_list;

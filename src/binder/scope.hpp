@@ -46,6 +46,8 @@ struct Range {
   bool is_nullable = false;  ///< On the nullable side of an outer join.
   bool is_lockable = true;   ///< Each of its rows stands for one row of each scan.
   std::vector<LockableScan> scans;
+  /// Such as "a function", if it is something that FOR UPDATE OF must not name.
+  std::string_view unlockable_kind;
 };
 
 using Ranges = std::vector<Range>;
@@ -114,6 +116,8 @@ struct Scope {
   const ExpressionPtr& mention(const Field& field, int location);
   /// The columns of the ranges.
   algebra::ColumnSet columns() const;
+  /// Whether one of `columns` is the result of an aggregate or a GROUPING of this level.
+  bool has_group_result_among(const algebra::ColumnSet& columns) const;
   bool may_lift_literals() const;
 
   Context& context;
@@ -123,6 +127,8 @@ struct Scope {
   Clause clause = Clause::SelectList;
   /// Its select list is never compared with other expressions, so its literals may be lifted.
   bool has_plain_select_list = false;
+  bool is_sole_inserted_row = false;  ///< VALUES may then call set-returning functions.
+  bool reads_recursion = false;       ///< Its FROM names the WITH query that it is part of.
   pg::List named_windows;
 
   std::vector<Mention> mentions;  ///< Outside aggregates, for errors about grouping.
@@ -132,6 +138,9 @@ struct Scope {
   std::vector<SetFunction> set_functions;
   /// Volatile values that the clause being bound uses more than once.
   std::vector<Definition> precomputed;
+  /// The same for what aggregates and window functions read.
+  std::vector<Definition> aggregate_inputs;
+  std::vector<Definition> window_inputs;
 };
 
 /// Null if there is no such field; throws 42702 if there are several.

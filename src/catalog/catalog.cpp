@@ -53,6 +53,7 @@ Catalog::Catalog() : version_(++last_version) {
   first->id = kFirstRole;
   first->name = "tine";
   first->superuser = first->can_login = first->can_create_roles = true;
+  first->can_create_databases = first->can_replicate = first->bypasses_row_security = true;
   link(first);
   link(built_in_schema(kSystemSchema, kSystemSchemaName));
   link(built_in_schema(kPublicSchema, "public"));

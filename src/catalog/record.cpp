@@ -195,6 +195,9 @@ void fields(auto& field, Stored<Role>& stored) {
   field(20, stored.object.verifier);
   field(21, stored.object.member_of);
   field(22, stored.object.can_create_schemas);
+  field(23, stored.object.can_create_databases);
+  field(24, stored.object.can_replicate);
+  field(25, stored.object.bypasses_row_security);
 }
 
 void fields(auto& field, Stored<Schema>& stored) { object_fields(field, stored.object); }

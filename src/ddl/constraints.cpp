@@ -6,6 +6,7 @@
 #include "catalog/identifier.hpp"
 #include "ddl/names.hpp"
 #include "ddl/storage.hpp"
+#include "ddl/storage_options.hpp"
 #include "execution/collected_result.hpp"
 #include "parser/clause_text.hpp"
 
@@ -55,11 +56,11 @@ catalog::Index& add_key_index(Editor& editor, Table& table, const pg::Constraint
     }
     keys.push_back({.position = position});
   }
-  const std::string name = constraint_name(
-      editor, table, clause, primary ? columns.first(0) : columns, primary ? "pkey" : "key");
-  catalog::Index& index = add_index(editor, table, name, std::move(keys), "key");
-  index.included = clause_columns(table, PG_LIST(clause, including));
-  return index;
+  std::vector<uint32_t> included = clause_columns(table, PG_LIST(clause, including));
+  const std::string name = primary || clause.conname[0] != '\0'
+                               ? constraint_name(editor, table, clause, {}, "pkey")
+                               : "";
+  return add_index(editor, table, name, std::move(keys), std::move(included), "key");
 }
 
 /// `first_new` is the first index of this statement: a key that repeats one of those is left out.
@@ -142,7 +143,8 @@ void add_validated_constraints(Editor& editor, const Table& before,
 }
 
 catalog::Index& add_index(Editor& editor, Table& table, std::string_view name,
-                          std::vector<catalog::IndexKey> keys, std::string_view suffix) {
+                          std::vector<catalog::IndexKey> keys, std::vector<uint32_t> included,
+                          std::string_view suffix) {
   if (keys.size() > kMaxIndexKeys) {
     throw Error(sqlstate::kTooManyColumns, "cannot use more than {} columns in an index",
                 kMaxIndexKeys);
@@ -153,12 +155,14 @@ catalog::Index& add_index(Editor& editor, Table& table, std::string_view name,
       throw Error(sqlstate::kUndefinedObject, "data type json has no ordering to index it by");
     columns.push_back(key.position);
   }
+  columns.insert(columns.end(), included.begin(), included.end());
   const auto& schema = *editor.catalog().find<catalog::Schema>(table.schema);
   auto index = editor.make<catalog::Index>(
       schema, name.empty() ? generate_name(editor.catalog(), table, columns, suffix) : name);
   editor.is_free(schema, index.name, false);
   index.table = table.id;
   index.keys = std::move(keys);
+  index.included = std::move(included);
   return table.indexes.emplace_back(std::move(index));
 }
 

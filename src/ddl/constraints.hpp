@@ -18,7 +18,8 @@ struct ConstraintClause {
 /// These add to a draft. They neither build trees nor look at rows.
 void add_constraints(Editor& editor, Table& table, std::vector<ConstraintClause> clauses);
 catalog::Index& add_index(Editor& editor, Table& table, std::string_view name,
-                          std::vector<catalog::IndexKey> keys, std::string_view suffix);
+                          std::vector<catalog::IndexKey> keys, std::vector<uint32_t> included,
+                          std::string_view suffix);
 void add_foreign_key(Editor& editor, Table& table, const ConstraintClause& constraint);
 
 /// Adds constraints to a locked table of the catalog, and makes sure that its rows meet them.

@@ -1,17 +1,37 @@
+#include <algorithm>
+
 #include "base/scope_exit.hpp"
 #include "catalog/physical.hpp"
 #include "ddl/constraints.hpp"
 #include "ddl/statements.hpp"
 #include "ddl/storage.hpp"
+#include "ddl/storage_options.hpp"
 #include "mvcc/relation.hpp"
 
 namespace tine::ddl {
 namespace {
 
+/// A type has one order, whichever of PostgreSQL's classes for plain comparisons is named.
+void check_operator_class(const pg::IndexElem& element) {
+  constexpr std::string_view kFamilies[] = {
+      "array",   "bool",    "bpchar",         "bpchar_pattern", "bytea", "char",      "date",
+      "float4",  "float8",  "int2",           "int4",           "int8",  "interval",  "name",
+      "numeric", "oid",     "text",           "text_pattern",   "time",  "timestamp", "timestamptz",
+      "uuid",    "varchar", "varchar_pattern"};
+  if (element.n_opclass == 0) return;
+  const std::string_view name = pg::string(*PG_LIST(element, opclass).back());
+  if (!name.ends_with("_ops") ||
+      std::ranges::count(kFamilies, name.substr(0, name.size() - 4)) == 0)
+    throw Error(sqlstate::kUndefinedObject, "operator class \"{}\" does not exist", name);
+  if (element.n_opclassopts != 0)
+    throw Error(sqlstate::kInvalidParameterValue, "operator class {} has no options", name);
+}
+
 catalog::IndexKey index_key(const Table& table, const pg::IndexElem& element) {
   if (pg::is_set(element.expr))
     throw not_supported("an index on an expression").at(pg::location(*element.expr));
   require_c_collation(PG_LIST(element, collation));
+  check_operator_class(element);
   const bool descending = element.ordering == PG_QUERY__SORT_BY_DIR__SORTBY_DESC;
   const bool nulls_first =
       element.nulls_ordering == PG_QUERY__SORT_BY_NULLS__SORTBY_NULLS_DEFAULT
@@ -27,10 +47,12 @@ catalog::Index* draft_index(Editor& editor, Table& table, const pg::IndexStmt& s
   std::vector<catalog::IndexKey> keys;
   for (const pg::Node* element : PG_LIST(statement, index_params))
     keys.push_back(index_key(table, *element->index_elem));
-  catalog::Index& index = add_index(editor, table, statement.idxname, std::move(keys), "idx");
-  index.unique = statement.unique;
+  std::vector<uint32_t> included;
   for (const pg::Node* element : PG_LIST(statement, index_including_params))
-    index.included.push_back(index_key(table, *element->index_elem).position);
+    included.push_back(index_key(table, *element->index_elem).position);
+  catalog::Index& index =
+      add_index(editor, table, statement.idxname, std::move(keys), std::move(included), "idx");
+  index.unique = statement.unique;
   return &index;
 }
 

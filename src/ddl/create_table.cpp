@@ -5,8 +5,10 @@
 #include "ddl/columns.hpp"
 #include "ddl/constraints.hpp"
 #include "ddl/names.hpp"
+#include "ddl/sequences.hpp"
 #include "ddl/statements.hpp"
 #include "ddl/storage.hpp"
+#include "ddl/storage_options.hpp"
 
 namespace tine::ddl {
 namespace {
@@ -39,19 +41,35 @@ enum LikeOption : uint32_t {
 };
 
 void copy_indexes(Editor& editor, Table& table, const Table& source,
-                  std::span<const uint32_t> positions) {
+                  std::span<const uint32_t> positions, bool with_comments) {
   for (const catalog::Index& original : source.indexes) {
     std::vector<catalog::IndexKey> keys = original.keys;
     for (catalog::IndexKey& key : keys) key.position = positions[key.position];
+    std::vector<uint32_t> included = original.included;
+    for (uint32_t& position : included) position = positions[position];
     const bool is_constraint = original.constraint != catalog::kNoObject;
     const bool primary = original.primary && !table.primary_key();
     const std::string name = primary ? generate_name(editor.catalog(), table, {}, "pkey") : "";
-    catalog::Index& index =
-        add_index(editor, table, name, std::move(keys), is_constraint ? "key" : "idx");
+    catalog::Index& index = add_index(editor, table, name, std::move(keys), std::move(included),
+                                      is_constraint ? "key" : "idx");
     index.unique = original.unique;
     index.primary = primary;
+    if (with_comments) index.comment = original.comment;
     if (is_constraint) index.constraint = editor.new_id();
   }
+}
+
+void copy_sequence_options(Editor& editor, ObjectId from, ObjectId to) {
+  const auto& original = *editor.catalog().find<catalog::Sequence>(from);
+  catalog::Sequence copy = *editor.catalog().find<catalog::Sequence>(to);
+  copy.start = original.start;
+  copy.increment = original.increment;
+  copy.minimum = original.minimum;
+  copy.maximum = original.maximum;
+  copy.cache = original.cache;
+  copy.cycles = original.cycles;
+  restart_sequence(editor, copy, copy.start);
+  editor.put(std::move(copy));
 }
 
 void copy_definition(Editor& editor, Table& table, const pg::TableLikeClause& like) {
@@ -69,9 +87,11 @@ void copy_definition(Editor& editor, Table& table, const pg::TableLikeClause& li
     } else if (like.options & LikeIdentity) {
       column.identity = original.identity;
       attach_sequence(editor, table, table.columns.size() - 1, {});
+      copy_sequence_options(editor, original.sequence, column.sequence);
     }
   }
-  if (like.options & LikeIndexes) copy_indexes(editor, table, source, positions);
+  if (like.options & LikeIndexes)
+    copy_indexes(editor, table, source, positions, like.options & LikeComments);
   if (!(like.options & LikeConstraints)) return;
   for (catalog::Check check : source.checks) {
     check.id = editor.new_id();

@@ -110,6 +110,17 @@ std::optional<execution::Completion> dispatch(Editor& editor,
   }
 }
 
+void delete_rows_on_commit(Editor& editor, const Table& table) {
+  for (const catalog::Reference& reference : editor.catalog().references_to(table)) {
+    if (reference.table->on_commit != catalog::OnCommit::PreserveRows) continue;
+    throw not_supported("this combination of ON COMMIT and a foreign key")
+        .with_detail(
+            fmt::format(R"(Table "{}" keeps its rows, but references "{}", which does not.)",
+                        reference.table->name, table.name));
+  }
+  if (table.relation->change_count() != 0) empty_table(editor, editor.lock(table.id));
+}
+
 }  // namespace
 
 std::optional<execution::Completion> execute(execution::StatementContext& context,
@@ -130,8 +141,7 @@ void before_commit(execution::StatementContext& context) {
     if (table == nullptr) continue;
     if (table->on_commit == catalog::OnCommit::Drop)
       Dropper(editor, Dropper::Mode::CascadeQuietly).drop(table->id);
-    if (table->on_commit == catalog::OnCommit::DeleteRows && table->relation->change_count() != 0)
-      empty_table(editor, editor.lock(table->id));
+    if (table->on_commit == catalog::OnCommit::DeleteRows) delete_rows_on_commit(editor, *table);
   }
 }
 

@@ -90,6 +90,8 @@ void grant_on_database(Editor& editor, const pg::GrantStmt& statement) {
 
 void grant(Editor& editor, const pg::GrantStmt& statement) {
   if (statement.grant_option) throw not_supported("GRANT OPTION");
+  if (statement.grantor && resolve_role(editor, *statement.grantor).id != editor.role())
+    throw Error(sqlstate::kFeatureNotSupported, "grantor must be current user");
   if (statement.objtype == PG_QUERY__OBJECT_TYPE__OBJECT_DATABASE)
     return grant_on_database(editor, statement);
   editor.lock_mode = std::nullopt;

@@ -47,11 +47,25 @@ void apply_role_option(Role& role, const pg::DefElem& option) {
     role.can_create_roles = pg::option_boolean(option);
   } else if (name == "inherit") {
     role.inherits = pg::option_boolean(option);
-  } else if (name == "createdb" || name == "isreplication" || name == "bypassrls") {
-    // There is nothing that these could permit.
+  } else if (name == "createdb") {
+    role.can_create_databases = pg::option_boolean(option);
+  } else if (name == "isreplication") {
+    role.can_replicate = pg::option_boolean(option);
+  } else if (name == "bypassrls") {
+    role.bypasses_row_security = pg::option_boolean(option);
   } else if (name != "connectionlimit" || pg::option_integer(option) != -1) {
     throw not_supported(fmt::format("role option \"{}\"", name)).at(option.location);
   }
+}
+
+void require_superuser_for_powers(Editor& editor, const Role& before, const Role& after) {
+  if (editor.catalog().is_superuser(editor.role()) ||
+      (before.can_replicate == after.can_replicate &&
+       before.bypasses_row_security == after.bypasses_row_security)) {
+    return;
+  }
+  throw Error(sqlstate::kInsufficientPrivilege,
+              "must be superuser to change REPLICATION or BYPASSRLS");
 }
 
 /// Puts a new or altered role, with the options applied.
@@ -59,11 +73,14 @@ void define_role(Editor& editor, Role role, pg::List options, bool adds_members)
   const bool only_own_password = role.id == editor.role() && options.size() == 1 &&
                                  options[0]->def_elem->defname == std::string_view("password");
   if (!only_own_password) require_role_administration(editor, role);
+  pg::refuse_repeated_options(options);
+  const Role before = role;
   for (const pg::Node* option : options) {
     if (!is_membership_option(option->def_elem->defname))
       apply_role_option(role, *option->def_elem);
   }
   if (!only_own_password) require_role_administration(editor, role);
+  require_superuser_for_powers(editor, before, role);
   if (role.id == catalog::kFirstRole && !role.superuser)
     throw Error(sqlstate::kInsufficientPrivilege, "role \"{}\" must stay a superuser", role.name);
   editor.put(role);

@@ -17,13 +17,11 @@ int64_t largest_of(Type type) {
 int64_t smallest_of(Type type) { return -largest_of(type) - 1; }
 
 const pg::DefElem* find_sequence_option(pg::List options, std::string_view name) {
-  const pg::DefElem* found = nullptr;
+  pg::refuse_repeated_options(options);
   for (const pg::Node* option : options) {
-    if (option->def_elem->defname != name) continue;
-    if (found) throw Error(sqlstate::kSyntaxError, "conflicting or redundant options");
-    found = option->def_elem;
+    if (option->def_elem->defname == name) return option->def_elem;
   }
-  return found;
+  return nullptr;
 }
 
 void start_counter(Sequence& sequence, int64_t value) {

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <vector>
-
 #include "binder/change/table_plans.hpp"
 #include "ddl/editor.hpp"
 
@@ -18,9 +16,5 @@ void empty_table(Editor& editor, Table table);
 /// Moves a locked table's rows to a new relation for the draft `table`, and puts that. The draft
 /// has the same column ids; see binder::bind_rewrite(). Its checks and keys are not validated.
 void rewrite_table(Editor& editor, Table table, binder::Conversion conversion = {});
-
-/// Sets or, for `reset`, removes storage parameters. They are hints, and are only checked and kept.
-void apply_storage_options(std::vector<catalog::TableOption>& options, pg::List list,
-                           bool reset = false);
 
 }  // namespace tine::ddl

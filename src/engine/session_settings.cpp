@@ -1,4 +1,5 @@
 #include "engine/session_settings.hpp"
+#include "types/ascii.hpp"
 
 namespace tine::engine {
 namespace {
@@ -22,6 +23,7 @@ void SessionSettings::set(std::string_view name, std::optional<std::string_view>
     value = initial ? std::string_view(*initial) : std::string_view();
   }
   Version changed = with_value(current_, name, *value);
+  if (name.find('.') != std::string_view::npos) custom_names_.insert(ascii::lowered(name));
   if (scope == execution::SettingScope::Session)
     lasting_ = lasting_ == current_ ? changed : with_value(lasting_, name, *value);
   current_ = std::move(changed);

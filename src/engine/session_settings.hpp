@@ -2,6 +2,8 @@
 
 #include <memory>
 #include <optional>
+#include <set>
+#include <string>
 #include <string_view>
 
 #include "engine/settings.hpp"
@@ -23,6 +25,10 @@ class SessionSettings : public execution::PreferenceHistory {
   void set(std::string_view name, std::optional<std::string_view> value,
            execution::SettingScope scope);
   void reset_all();
+  /// An application's own setting stays known, as empty, when a rollback or a reset removes it.
+  bool has_been_set(std::string_view lower_name) const {
+    return custom_names_.contains(lower_name);
+  }
   /// Outside a transaction: sets a value that RESET also returns to.
   void set_initial(std::string_view name, std::string_view value);
   /// Before any other change: gives a fixed setting its value in this database.
@@ -30,6 +36,7 @@ class SessionSettings : public execution::PreferenceHistory {
 
  private:
   Version initial_;
+  std::set<std::string, std::less<>> custom_names_;
 };
 
 }  // namespace tine::engine

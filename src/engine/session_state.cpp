@@ -23,11 +23,23 @@ void set_transaction_isolation(execution::TransactionBlock& transaction, mvcc::I
 }
 
 void set_transaction_read_only(execution::TransactionBlock& transaction, bool read_only) {
+  if (!read_only && transaction.read_only && transaction.has_savepoints()) {
+    throw Error(sqlstate::kActiveTransaction,
+                "cannot set transaction read-write mode inside a read-only transaction");
+  }
   if (!read_only && transaction.read_only && transaction.rows.has_snapshot()) {
     throw Error(sqlstate::kActiveTransaction,
                 "transaction read-write mode must be set before any query");
   }
   transaction.read_only = read_only;
+}
+
+void set_transaction_deferrable(execution::TransactionBlock& transaction, bool deferrable) {
+  if (transaction.rows.has_snapshot() || transaction.has_savepoints()) {
+    throw Error(sqlstate::kActiveTransaction,
+                "SET TRANSACTION [NOT] DEFERRABLE must be called before any query");
+  }
+  transaction.deferrable = deferrable;
 }
 
 }  // namespace
@@ -55,10 +67,12 @@ std::optional<std::string> SessionState::find_setting(std::string_view name) con
         to_string(open ? transaction.rows.isolation() : settings->default_isolation));
   if (key == "transaction_read_only")
     return std::string(switch_text(open ? transaction.read_only : settings->default_read_only));
-  if (key == "transaction_deferrable") return "off";
+  if (key == "transaction_deferrable")
+    return std::string(switch_text(open ? transaction.deferrable : settings->default_deferrable));
   if (key == "session_authorization") return user;
   if (key == "is_superuser") return std::string(switch_text(catalog().is_superuser(role)));
   if (const std::string* value = settings->find(key)) return *value;
+  if (settings.has_been_set(key)) return "";
   return std::nullopt;
 }
 
@@ -77,8 +91,8 @@ void SessionState::set(std::string_view name, std::optional<std::string_view> va
     set_transaction_read_only(transaction,
                               value ? parse_switch(*value) : settings->default_read_only);
   } else if (key == "transaction_deferrable") {
-    // It spares read-only transactions serialization failures, which they never have here.
-    if (value) parse_switch(*value);
+    set_transaction_deferrable(transaction,
+                               value ? parse_switch(*value) : settings->default_deferrable);
   } else if (key == "role" || key == "session_authorization") {
     if (value && *value != "none" && *value != user) throw not_supported("changing the role");
   } else {

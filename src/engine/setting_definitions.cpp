@@ -28,6 +28,15 @@ std::string accept_switch(Settings& /*settings*/, std::string_view value) {
   return std::string(switch_text(parse_switch(value)));
 }
 
+std::string accept_size(Settings& /*settings*/, std::string_view value) {
+  constexpr std::string_view kUnits[] = {"", "b", "kb", "mb", "gb", "tb"};
+  std::string_view unit = ascii::trim(value);
+  if (ascii::take_while(unit, [](char c) { return ascii::is_digit(c) || c == '.'; }).empty())
+    throw Error(sqlstate::kInvalidParameterValue, "not a size");
+  parse_choice(ascii::trim(unit), kUnits);
+  return std::string(value);
+}
+
 template <auto Member>
 std::string set_duration(Settings& settings, std::string_view value) {
   return duration_text(settings.*Member = parse_duration(value));
@@ -123,7 +132,8 @@ constexpr SettingDefinition kDefinitions[] = {
      true},
     {"default_table_access_method", "heap", "Accepted without effect.", set_text},
     {"default_tablespace", "", "Accepted without effect.", set_text},
-    {"default_transaction_deferrable", "off", "Accepted; readers never fail.", accept_switch},
+    {"default_transaction_deferrable", "off", "Accepted; readers never fail.",
+     set_switch<&Settings::default_deferrable>},
     {"default_transaction_isolation", "read committed", "The level of new transactions.",
      set_isolation},
     {"default_transaction_read_only", "off", "Whether new transactions are read-only.",
@@ -166,7 +176,7 @@ constexpr SettingDefinition kDefinitions[] = {
     {"tine.max_staleness", "0", "How old a snapshot may be that lacks recent commits.",
      set_duration<&Settings::max_staleness>},
     {"tine.observer", "", "What tells hot data from cold."},
-    {"work_mem", "4MB", "Accepted; queries share the server's memory limit.", set_text},
+    {"work_mem", "4MB", "Accepted; queries share the server's memory limit.", accept_size},
     {"xmloption", "content", "Accepted without effect.", set_text},
 };
 

@@ -16,6 +16,20 @@ bool is_custom_setting(std::string_view lower_name) {
   return lower_name.find('.') != std::string_view::npos && !lower_name.starts_with("tine.");
 }
 
+/// Each part between the dots must be a name that needs no quotes.
+void check_custom_name(std::string_view name) {
+  const auto continues_name = [](char c) {
+    return ascii::is_alnum(c) || c == '_' || c == '$' || (c & 0x80) != 0;
+  };
+  std::string_view rest = name;
+  while (!ascii::take(rest, '$') && ascii::take_while(rest, ascii::is_digit).empty() &&
+         !ascii::take_while(rest, continues_name).empty()) {
+    if (rest.empty()) return;
+    if (!ascii::take(rest, '.')) break;
+  }
+  throw Error(SqlState("42602"), "invalid configuration parameter name \"{}\"", name);
+}
+
 }  // namespace
 
 void Settings::set(std::string_view name, std::string_view value) {
@@ -23,6 +37,7 @@ void Settings::set(std::string_view name, std::string_view value) {
   const SettingDefinition* definition = find_setting_definition(name);
   if (!definition) {
     if (!is_custom_setting(key)) throw unknown_setting(name);
+    check_custom_name(name);
     texts[key] = value;
     return;
   }

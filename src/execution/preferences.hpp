@@ -20,6 +20,7 @@ struct Preferences {
   int extra_float_digits = 1;
   mvcc::Isolation default_isolation = mvcc::Isolation::ReadCommitted;
   bool default_read_only = false;
+  bool default_deferrable = false;
   bool synchronous_commit = true;
   bool send_notices = true;
   bool send_warnings = true;

@@ -62,6 +62,7 @@ TransactionBlock::~TransactionBlock() { rollback(); }
 void TransactionBlock::begin() {
   rows.begin(preferences_->default_isolation);
   read_only = preferences_->default_read_only;
+  deferrable = preferences_->default_deferrable;
   state_ = State::Implicit;
   start_ = rows.mark();
   ++number_;
@@ -182,7 +183,9 @@ void TransactionBlock::define_savepoint(std::string_view name) {
 }
 
 void TransactionBlock::release_savepoint(std::string_view name) {
-  savepoints_.erase(find_savepoint(name), savepoints_.end());
+  const auto savepoint = find_savepoint(name);
+  read_only = savepoint->mark.read_only;  // Unlike a setting, it ends with the savepoint.
+  savepoints_.erase(savepoint, savepoints_.end());
 }
 
 void TransactionBlock::rollback_to_savepoint(std::string_view name) {

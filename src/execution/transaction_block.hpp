@@ -86,6 +86,8 @@ class TransactionBlock {
   mvcc::Transaction rows;
   catalog::CatalogTransaction catalog;
   bool read_only = false;
+  /// Only shown: it spares read-only transactions failures that they never have here.
+  bool deferrable = false;
   bool has_temporary_tables = false;  ///< Or has had some.
 
  private:

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <functional>
 #include <string>
@@ -83,46 +84,9 @@ Datum join_collected_pieces(const Call& call) {
   });
 }
 
-struct SamplePoint {
-  double x;
-  double y;
-};
-
-Datum pack_sample_point(const Call& call) {
-  std::string packed;
-  ByteWriter(packed).put(SamplePoint{call[0].double_precision, call[1].double_precision});
-  return copy_string(packed, call.scratch);
-}
-
-SamplePoint read_sample_point(const Datum& packed) {
-  return ByteReader(packed.string.view()).get<SamplePoint>();
-}
-
-SamplePoint diagonal_point(const Datum& value) {
-  return {value.double_precision, value.double_precision};
-}
-
-/// Welford's update, in extended precision: it subtracts the running means before it multiplies.
-template <SamplePoint (*read_point)(const Datum&)>
-Datum sum_deviation_products(const Call& call) {
-  long double count = 0;
-  long double mean_x = 0;
-  long double mean_y = 0;
-  long double sum = 0;
-  for (ArrayReader reader(call.types[0].element(), call[0]); !reader.at_end();) {
-    const Datum value = reader.next();
-    if (value.is_null) continue;
-    const SamplePoint point = read_point(value);
-    const long double dx = point.x - mean_x;
-    ++count;
-    mean_x += dx / count;
-    mean_y += (point.y - mean_y) / count;
-    sum += dx * (point.y - mean_y);
-  }
-  const auto result = static_cast<double>(sum);
-  if (std::isinf(result))
-    throw Error(sqlstate::kNumericValueOutOfRange, "value out of range: overflow");
-  return count == 0 ? Datum::null() : Datum::of_double(result);
+Datum pack_point(const Call& call) {
+  return Datum::of_wide(
+      std::bit_cast<__int128>(Point{call[0].double_precision, call[1].double_precision}));
 }
 
 Datum interpolate_between(Type type, const Datum& low, const Datum& high, double weight) {
@@ -195,8 +159,12 @@ Datum exact_spread(const Call& call) {
   const int64_t count = call[0].integer;
   const int64_t degrees = count - call[3].integer;
   if (degrees <= 0) return Datum::null();
-  const Numeric sum = Numeric::of(call.types[1], call[1]);
-  const Numeric squares = Numeric::of(call.types[2], call[2]);
+  // Both sums are first taken about a whole number near the mean, which keeps the products small.
+  const Numeric raw_sum = Numeric::of(call.types[1], call[1]);
+  const Numeric center = divide_whole(raw_sum, {count});
+  const Numeric sum = subtract(raw_sum, multiply({count}, center));
+  const Numeric squares =
+      subtract(Numeric::of(call.types[2], call[2]), multiply(center, add(raw_sum, sum)));
   const Numeric scaled = subtract(multiply({count}, squares), multiply(sum, sum));
   if (scaled.digits <= 0) return Numeric().datum();
   const Numeric variance = divide(scaled, {__int128{count} * degrees});
@@ -216,9 +184,7 @@ const Function kJoinStrings{
 const Function kPackPiece{
     .name = "pack_piece", .implementation = pack_string_piece, .strict = false};
 const Function kJoinPieces{"string_agg", join_collected_pieces};
-const Function kSquaredDeviations{"squared_deviations", sum_deviation_products<diagonal_point>};
-const Function kPackPoint{"pack_point", pack_sample_point};
-const Function kCrossDeviations{"cross_deviations", sum_deviation_products<read_sample_point>};
+const Function kPackPoint{"point", pack_point};
 const Function kContinuousPercentile{"percentile_cont",
                                      collected_percentiles<continuous_percentile_of>};
 const Function kDiscretePercentile{"percentile_disc",

@@ -17,16 +17,20 @@ extern const Function kJoinStrings;
 /// For separators that differ from row to row: packs (string, separator) for kJoinPieces.
 extern const Function kPackPiece;
 extern const Function kJoinPieces;
-/// The sum of the squared distances of doubles from their mean.
-extern const Function kSquaredDeviations;
-/// Packs (x, y) for kCrossDeviations, which sums the products of their distances from their means.
-extern const Function kPackPoint;
-extern const Function kCrossDeviations;
 /// (sorted values, a fraction or an array of them)
 extern const Function kContinuousPercentile;
 extern const Function kDiscretePercentile;
 /// (sorted values)
 extern const Function kMode;
+
+/// Two doubles as one argument of an aggregate. They travel in the bits of a `kPointType`.
+struct Point {
+  double x;
+  double y;
+};
+inline constexpr Type kPointType = Type::decimal(Type::kMaxPrecision, 0);
+/// (x, y)
+extern const Function kPackPoint;
 
 /// (count, sum, sum of squares, whether of a sample), of exact numbers.
 extern const Function kExactVariance;
@@ -34,6 +38,9 @@ extern const Function kExactDeviation;
 
 /// (value, array, if less, if equal, if greater): the OR of a comparison with each element.
 extern const Function kAnyElement;
+/// (array, array): negative, zero or positive, by their elements. The second also orders NULLs.
+extern const Function kCompareArrays;
+extern const Function kCompareArraysOrNulls;
 /// A window frame's offset, once it has proved to be neither NULL nor negative.
 extern const Function kFrameOffset;
 /// The text form of a record with these members.

@@ -47,7 +47,11 @@ std::optional<Type> match_parameters(const ParameterList& list, std::span<const 
     } else if (kind != PatternKind::Any && argument.is_array() != (kind == PatternKind::AnyArray)) {
       return {};
     } else if (kind == PatternKind::AnyArray || kind == PatternKind::AnyElement) {
-      element = common_type(*element, argument.is_array() ? argument.element() : argument);
+      const Type own = argument.is_array() ? argument.element() : argument;
+      const bool mixes_scales = element->id != TypeId::Unknown && element->scale != own.scale;
+      element = common_type(*element, own);
+      // Each value keeps the scale that it has.
+      if (element && mixes_scales) element = element->unmodified();
     }
   }
   return element;

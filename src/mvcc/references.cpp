@@ -140,9 +140,15 @@ const WriteSet* unseen_writer(const Relation& relation, RowId row, ColumnMask co
 /// Visits the matching rows of the latest state. If one is being deleted or changed, it waits for
 /// the outcome and starts over, and `restart` comes before each attempt.
 void search_latest(TransactionState& transaction, const Relation& relation, Columns columns,
-                   const Datum* values, FunctionRef<void()> restart,
+                   const Datum* values, const Relation::RowTest* test, FunctionRef<void()> restart,
                    FunctionRef<bool(RowId)> visit) {
   const ValueSearch search(transaction, relation, columns, values);
+  const ColumnMask watched = column_mask(columns) | (test ? column_mask(test->columns) : 0);
+  std::vector<Datum> tested(test ? test->columns.size() : 0);
+  const auto passes = [&](const ReadView& view, RowId row) {
+    return !test ||
+           (relation.read(view, row, test->columns, tested.data()) && test->passes(tested.data()));
+  };
   const auto attempt = [&](Waiter::Holders& holders) {
     const WriteSet* writer = nullptr;
     do {
@@ -150,7 +156,8 @@ void search_latest(TransactionState& transaction, const Relation& relation, Colu
       writer = nullptr;
       const ReadView view = transaction.latest_view();
       search.for_each(view, [&](RowId row) {
-        writer = unseen_writer(relation, row, column_mask(columns), view);
+        if (!passes(view, row)) return true;
+        writer = unseen_writer(relation, row, watched, view);
         return !writer && visit(row);
       });
     } while (writer && writer->committed());
@@ -179,10 +186,10 @@ bool Relation::share_key(Transaction& transaction, Columns columns, const Datum*
 }
 
 void Relation::find_latest(Transaction& transaction, Columns columns, const Datum* values,
-                           FunctionRef<bool(RowId)> visit) const {
+                           FunctionRef<bool(RowId)> visit, const RowTest* test) const {
   std::vector<RowId> rows;
   search_latest(
-      transaction.state(), *this, columns, values, [&] { rows.clear(); },
+      transaction.state(), *this, columns, values, test, [&] { rows.clear(); },
       [&](RowId row) {
         rows.push_back(row);
         return true;
@@ -191,10 +198,11 @@ void Relation::find_latest(Transaction& transaction, Columns columns, const Datu
     if (!visit(row)) return;
 }
 
-bool Relation::exists_latest(Transaction& transaction, Columns columns, const Datum* values) const {
+bool Relation::exists_latest(Transaction& transaction, Columns columns, const Datum* values,
+                             const RowTest* test) const {
   bool found = false;
   search_latest(
-      transaction.state(), *this, columns, values, [] {},
+      transaction.state(), *this, columns, values, test, [] {},
       [&](RowId) {
         found = true;
         return false;

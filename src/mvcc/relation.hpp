@@ -80,11 +80,17 @@ class Relation : public std::enable_shared_from_this<Relation> {
   /// Takes FOR KEY SHARE on the parent row, or returns false if there is none. Above READ COMMITTED
   /// it throws 40001 if only the snapshot still has one.
   bool share_key(Transaction& transaction, Columns columns, const Datum* values) const;
+  /// A further condition, on columns whose values cannot be looked up.
+  struct RowTest {
+    Columns columns;
+    FunctionRef<bool(const Datum* values)> passes;
+  };
   /// Visits the rows until `visit` returns false. Waits for transactions that are deleting one, or
-  /// changing its `columns`.
+  /// changing its `columns` or those of `test`.
   void find_latest(Transaction& transaction, Columns columns, const Datum* values,
-                   FunctionRef<bool(RowId)> visit) const;
-  bool exists_latest(Transaction& transaction, Columns columns, const Datum* values) const;
+                   FunctionRef<bool(RowId)> visit, const RowTest* test = nullptr) const;
+  bool exists_latest(Transaction& transaction, Columns columns, const Datum* values,
+                     const RowTest* test = nullptr) const;
 
   // Schema changes need the exclusive table lock, unless they say otherwise. Only the creation of
   // an index is undone by a rollback.

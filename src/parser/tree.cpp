@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <charconv>
+#include <set>
 
 #include "base/error.hpp"
 #include "parser/reflection.hpp"
@@ -78,6 +79,15 @@ std::string option_text(const DefElem& option) {
     throw Error(sqlstate::kSyntaxError, "{} requires a parameter", option.defname);
   }
   return constant_text(*option.arg);
+}
+
+void refuse_repeated_options(List options) {
+  std::set<std::pair<std::string_view, std::string_view>> seen;
+  for (const Node* node : options) {
+    const DefElem& option = *node->def_elem;
+    if (!seen.emplace(option.defnamespace, option.defname).second)
+      throw Error(sqlstate::kSyntaxError, "conflicting or redundant options").at(option.location);
+  }
 }
 
 bool option_boolean(const DefElem& option) {

@@ -145,5 +145,7 @@ std::string constant_text(const Node& node);
 std::string option_text(const DefElem& option);
 bool option_boolean(const DefElem& option);
 int64_t option_integer(const DefElem& option);
+/// Throws 42601 if two have one name.
+void refuse_repeated_options(List options);
 
 }  // namespace tine::pg

@@ -48,7 +48,9 @@ void pg_sequences(Rows& rows) {
 
 void pg_user(Rows& rows) {
   for (const catalog::Role* role : rows.catalog.all<catalog::Role>()) {
-    if (role->can_login) rows.add({role->name, role->id, role->superuser});
+    if (!role->can_login) continue;
+    rows.add({role->name, role->id, role->can_create_databases, role->superuser,
+              role->can_replicate, role->bypasses_row_security});
   }
 }
 
@@ -83,8 +85,8 @@ void add_catalog_views(SystemTables& tables) {
       "start_value int8, min_value int8, max_value int8, increment_by int8, cycle bool, "
       "cache_size int8, last_value int8");
   tables.add<pg_user>("pg_user",
-                      "usename name, usesysid oid, usecreatedb bool=f, usesuper bool, "
-                      "userepl bool=f, usebypassrls bool=f, passwd text=********, "
+                      "usename name, usesysid oid, usecreatedb bool, usesuper bool, "
+                      "userepl bool, usebypassrls bool, passwd text=********, "
                       "valuntil timestamptz=NULL, useconfig _text=NULL");
   tables.add<pg_settings>("pg_settings",
                           "name text, setting text, unit text=NULL, short_desc text, context text, "

@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <set>
 
 #include "system/describe.hpp"
 #include "system/functions.hpp"
@@ -108,14 +109,21 @@ void views_rows(Rows& rows) {
   });
 }
 
+/// That of an identity column is part of the column.
 void sequences_rows(Rows& rows) {
+  std::set<ObjectId> identities;
+  for (const Table* table : rows.catalog.all<Table>()) {
+    for (const catalog::Column& column : table->columns) {
+      if (column.identity != catalog::Identity::None) identities.insert(column.sequence);
+    }
+  }
   for_each_accessible(rows, [&](const Object& object) {
     const auto* each = object.as<catalog::Sequence>();
-    if (each == nullptr) return;
+    if (each == nullptr || identities.contains(each->id)) return;
     rows.add({rows.name_of(each->schema), each->name, tine::to_string(each->type),
-              std::to_string(each->start), std::to_string(each->minimum),
-              std::to_string(each->maximum), std::to_string(each->increment),
-              yes_or_no(each->cycles)});
+              TypeFacts(each->type).precision, std::to_string(each->start),
+              std::to_string(each->minimum), std::to_string(each->maximum),
+              std::to_string(each->increment), yes_or_no(each->cycles)});
   });
 }
 
@@ -230,11 +238,15 @@ void add_information_schema(SystemTables& tables) {
   tables.add<views_rows>("information_schema.views",
                          table +
                              "view_definition varchar, check_option varchar=NONE, "
-                             "is_updatable varchar=NO, is_insertable_into varchar=NO");
-  tables.add<sequences_rows>("information_schema.sequences",
-                             naming("sequence") +
-                                 "data_type varchar, start_value varchar, minimum_value varchar, "
-                                 "maximum_value varchar, increment varchar, cycle_option varchar");
+                             "is_updatable varchar=NO, is_insertable_into varchar=NO, "
+                             "is_trigger_updatable varchar=NO, is_trigger_deletable varchar=NO, "
+                             "is_trigger_insertable_into varchar=NO");
+  tables.add<sequences_rows>(
+      "information_schema.sequences",
+      naming("sequence") +
+          "data_type varchar, numeric_precision int4, numeric_precision_radix int4=2, "
+          "numeric_scale int4=0, start_value varchar, minimum_value varchar, "
+          "maximum_value varchar, increment varchar, cycle_option varchar");
   tables.add<routines_rows>(
       "information_schema.routines",
       naming("specific") + naming("routine") +

@@ -63,7 +63,9 @@ template <bool ShowsVerifiers>
 void role_rows(Rows& rows) {
   for (const catalog::Role* role : rows.catalog.all<catalog::Role>()) {
     rows.add({role->id, role->name, role->superuser, role->inherits, role->can_create_roles,
-              role->can_login, unless_empty(ShowsVerifiers ? role->verifier : "********")});
+              role->can_create_databases, role->can_login, role->can_replicate,
+              role->bypasses_row_security,
+              unless_empty(ShowsVerifiers ? role->verifier : "********")});
   }
 }
 
@@ -111,7 +113,7 @@ void add_object_catalogs(SystemTables& tables) {
                            kPgNamespace);
   constexpr std::string_view kRoleColumns =
       "oid oid, rolname name, rolsuper bool, rolinherit bool, rolcreaterole bool, "
-      "rolcreatedb bool=f, rolcanlogin bool, rolreplication bool=f, rolbypassrls bool=f, "
+      "rolcreatedb bool, rolcanlogin bool, rolreplication bool, rolbypassrls bool, "
       "rolconnlimit int4=-1, rolpassword text, rolvaliduntil timestamptz=NULL, "
       "rolconfig _text=NULL";
   tables.add<role_rows<true>>("pg_authid", kRoleColumns, 1260).grants.clear();

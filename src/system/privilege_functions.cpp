@@ -48,6 +48,8 @@ template <ObjectKind Kind>
 Datum has_object_privilege(const Call& call) {
   const catalog::Object* object = subject_of(call, Kind);
   if (object == nullptr) return Datum::null();
+  if (Kind == ObjectKind::Sequence && object->kind != Kind)
+    throw Error(sqlstate::kWrongObjectType, "\"{}\" is not a sequence", object->name);
   return any_listed(call, [&](const std::string& name) {
     const auto privilege = catalog::find_privilege(name);
     if (!privilege || (applicable_privileges(Kind) & bit_of(*privilege)) == 0)

@@ -94,6 +94,7 @@ class InsertBinder {
   /// Each value goes straight to its column's type, with no regard to the other rows.
   BoundQuery bind_rows(const std::vector<pg::List>& syntax) {
     const Override in_values(scope_.clause, Clause::Values);
+    scope_.is_sole_inserted_row = syntax.size() == 1;
     const size_t width = syntax.front().size();
     check_width(width);
     Expressions defaults(width);

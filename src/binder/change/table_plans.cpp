@@ -11,6 +11,7 @@
 #include "binder/query/relations.hpp"
 #include "binder/statement.hpp"
 #include "binder/stored/rules.hpp"
+#include "catalog/key_conversion.hpp"
 
 namespace tine::binder {
 namespace {
@@ -250,10 +251,12 @@ algebra::Statement bind_search_for_orphan(const catalog::Table& table,
     Expressions present;
     Expressions matched;
     for (size_t i = 0; i < key.columns.size(); ++i) {
-      const ExpressionPtr own = reference(children.row[key.columns[i]]);
+      ExpressionPtr own = reference(children.row[key.columns[i]]);
+      const ExpressionPtr referenced = reference(parents.row[key.referenced_columns[i]]);
       present.push_back(is_not_null(own));
-      matched.push_back(compare_values(context, Comparison::Equal, own,
-                                       reference(parents.row[key.referenced_columns[i]])));
+      if (catalog::merges_key_values(own->type, referenced->type))
+        own = coerce(context, std::move(own), referenced->type.unmodified());
+      matched.push_back(compare_values(context, Comparison::Equal, own, referenced));
     }
     add_filter(parents.plan, all_of(matched));
     const auto has_parent = std::make_shared<const Expression>(

@@ -29,11 +29,13 @@ struct Quantified {
   bool is_all = false;
 };
 
-ExpressionPtr test_listed(Context& context, const Quantified& quantified, Expressions elements) {
+ExpressionPtr test_listed(Scope& scope, Quantified quantified, Expressions elements) {
+  Context& context = scope.context;
   if (quantified.symbol == (quantified.is_all ? "<>" : "=")) {
     ExpressionPtr found = is_among(context, quantified.value, std::move(elements));
     return quantified.is_all ? negation(std::move(found)) : found;
   }
+  if (elements.size() > 1) quantified.value = computed_once(scope, std::move(quantified.value));
   context.charge_copies(quantified.value, elements.size());
   for (ExpressionPtr& element : elements) element = quantified.test(context, std::move(element));
   return quantified.is_all ? all_of(elements) : any_of(elements);
@@ -136,7 +138,7 @@ ExpressionPtr bind_quantified(Scope& scope, const pg::AExpr& node, bool filter) 
   if (listed != nullptr && listed->n_elements > 0) {
     Expressions elements = bind_elements(scope, *listed);
     unify(context, elements, "ARRAY", Scales::Align);
-    return test_listed(context, quantified, std::move(elements));
+    return test_listed(scope, quantified, std::move(elements));
   }
 
   ExpressionPtr array = bind_with_literals_kept(scope, *node.rexpr);
@@ -149,7 +151,7 @@ ExpressionPtr bind_quantified(Scope& scope, const pg::AExpr& node, bool filter) 
   }
   array = fold(array);
   if (is_null_constant(array)) return null_of(TypeId::Boolean);
-  if (is_constant(array)) return test_listed(context, quantified, constant_elements(array->value));
+  if (is_constant(array)) return test_listed(scope, quantified, constant_elements(array->value));
 
   const std::optional<Comparison> comparison = find_comparison(quantified.symbol);
   if (filter && (!comparison || (comparison == Comparison::Equal && scope.clause == Clause::Where &&

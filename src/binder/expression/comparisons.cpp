@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "binder/expression/typing.hpp"
+#include "functions/lowering.hpp"
 #include "types/compare.hpp"
 #include "types/descriptor.hpp"
 
@@ -77,6 +78,47 @@ void align(Context& context, Type type, ExpressionPtr& value, Expressions& other
   value = represent_as(context, std::move(value), type);
 }
 
+bool is_exact(Type type) { return type.is_number() && !type.is_float(); }
+
+/// Whether a comparison in either type may just as well be made in their common one.
+bool compare_alike(Type a, Type b) {
+  const auto is_unpadded_text = [](Type type) { return type.is_text() && type.id != TypeId::Char; };
+  return (a.id == b.id && a.element_id == b.element_id) || (is_exact(a) && is_exact(b)) ||
+         (is_unpadded_text(a) && is_unpadded_text(b));
+}
+
+/// The type in which `value` compares with all candidates as it would with each alone, if any.
+std::optional<Type> list_type(Type value, const Expressions& candidates) {
+  std::optional<Type> result;
+  std::optional<Type> previous;
+  for (const ExpressionPtr& candidate : candidates) {
+    if (candidate->type == previous ||
+        (candidate->type.id == TypeId::Unknown && is_null_constant(candidate))) {
+      continue;
+    }
+    previous = candidate->type;
+    const std::optional<Type> own = find_comparison_type(value, candidate->type);
+    if (!own || (result && !compare_alike(*result, *own))) return std::nullopt;
+    result = result ? common_type(*result, *own) : own;
+  }
+  return result;
+}
+
+/// False for arrays whose bytes do not sort as their elements do.
+bool compares_bytewise(Type type) {
+  return type.id != TypeId::Array ||
+         (type.element_id != TypeId::Numeric && type.element_id != TypeId::Interval &&
+          type.element_id != TypeId::Bytea);
+}
+
+ExpressionPtr compare_elements(Comparison comparison, ExpressionPtr left, ExpressionPtr right) {
+  const Function* order = comparison == Comparison::NotDistinct ? &lowering::kCompareArraysOrNulls
+                                                                : &lowering::kCompareArrays;
+  return algebra::compare(
+      comparison, algebra::call(order, TypeId::Integer, {std::move(left), std::move(right)}),
+      integer_constant(0));
+}
+
 ExpressionPtr order_rows(Context& context, Comparison comparison, const Expressions& left,
                          const Expressions& right) {
   const bool is_less = comparison == Comparison::Less || comparison == Comparison::LessEqual;
@@ -130,6 +172,7 @@ ExpressionPtr compare_values(Context& context, Comparison comparison, Expression
   Expressions others{std::move(yielding)};
   align(context, type, kept, others);
   yielding = std::move(others.front());
+  if (!compares_bytewise(type)) return compare_elements(comparison, left, right);
   return algebra::compare(comparison, std::move(left), std::move(right));
 }
 
@@ -140,7 +183,7 @@ ExpressionPtr compare_rows(Context& context, Comparison comparison, const Expres
     throw Error(sqlstate::kSyntaxError, "unequal number of entries in row expressions");
   }
   if (left.empty()) throw not_supported("comparing rows of zero length");
-  if (comparison >= Comparison::Less && comparison <= Comparison::GreaterEqual) {
+  if (is_ordering(comparison)) {
     if (left.size() > kMaxOrderedColumns) {
       throw Error(sqlstate::kStatementTooComplex, "cannot order rows of more than {} columns",
                   kMaxOrderedColumns);
@@ -156,15 +199,8 @@ ExpressionPtr compare_rows(Context& context, Comparison comparison, const Expres
 
 ExpressionPtr is_among(Context& context, ExpressionPtr value, Expressions candidates) {
   if (candidates.empty()) return boolean_constant(false);
-  // One list serves if the candidates have a common type, and that has one with the value.
-  std::optional<Type> type = Type();
-  bool has_untyped = false;
-  for (const ExpressionPtr& candidate : candidates) {
-    has_untyped |= candidate->type.id == TypeId::Unknown && !is_null_constant(candidate);
-    if (type && candidate->type != *type) type = common_type(*type, candidate->type);
-  }
-  if (type) type = find_comparison_type(value->type, has_untyped ? type->unmodified() : *type);
-  if (!type || candidates.size() == 1) {
+  const std::optional<Type> type = list_type(value->type, candidates);
+  if (!type || candidates.size() == 1 || !compares_bytewise(*type)) {
     context.charge_copies(value, candidates.size() - 1);
     for (ExpressionPtr& candidate : candidates) {
       candidate = compare_values(context, Comparison::Equal, value, std::move(candidate));
@@ -174,6 +210,26 @@ ExpressionPtr is_among(Context& context, ExpressionPtr value, Expressions candid
   align(context, *type, value, candidates);
   candidates.insert(candidates.begin(), std::move(value));
   return compose(ExpressionKind::In, TypeId::Boolean, std::move(candidates));
+}
+
+void unify_in_list(Context& context, ExpressionPtr& value, std::span<ExpressionPtr* const> items) {
+  const auto is_typed = [](const ExpressionPtr* item) {
+    return (*item)->type.id != TypeId::Unknown;
+  };
+  if (items.size() < 2 || std::ranges::none_of(items, is_typed)) return;
+  std::optional<Type> common = value->type;
+  for (const ExpressionPtr* item : items) {
+    common = common_type(*common, (*item)->type);
+    if (!common) return;
+  }
+  const Type type = common->unmodified();
+  const auto convert = [&](ExpressionPtr& operand) {
+    // Exact numbers compare the same in any exact type, and faster in their own.
+    const bool stays = is_null_constant(operand) || (is_exact(type) && is_typed(&operand));
+    if (!stays) operand = coerce(context, std::move(operand), type);
+  };
+  if (!is_typed(&value)) convert(value);
+  for (ExpressionPtr* item : items) convert(*item);
 }
 
 ExpressionPtr sortable(Context& context, ExpressionPtr key) {

@@ -27,4 +27,12 @@ Type operand_type(Comparison comparison, Type left, Type right);
 /// Gives a key of sorting, grouping or partitioning a type, and refuses one that has no order.
 ExpressionPtr sortable(Context& context, ExpressionPtr key);
 
+/// Converts several items of an IN list to the type that they have in common with `value`. So a
+/// real is among (0.1, 0.2), as in PostgreSQL, though it does not equal 0.1.
+void unify_in_list(Context& context, ExpressionPtr& value, std::span<ExpressionPtr* const> items);
+
+inline bool is_ordering(Comparison comparison) {
+  return comparison >= Comparison::Less && comparison <= Comparison::GreaterEqual;
+}
+
 }  // namespace tine::binder

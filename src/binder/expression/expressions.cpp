@@ -1,5 +1,6 @@
 #include "binder/expression/expressions.hpp"
 
+#include <algorithm>
 #include <utility>
 
 #include "algebra/analysis.hpp"
@@ -12,6 +13,7 @@
 #include "binder/expression/subqueries.hpp"
 #include "binder/expression/typing.hpp"
 #include "binder/query/aggregates.hpp"
+#include "binder/query/table_functions.hpp"
 
 namespace tine::binder {
 namespace {
@@ -81,7 +83,6 @@ ExpressionPtr bind_case(Scope& scope, const pg::CaseExpr& node) {
     subject =
         reusable(scope, with_type(context, bind_expression(scope, *node.arg)), node.n_args - 1);
   }
-  const size_t set_functions = scope.set_functions.size();
   Expressions conditions;
   Expressions results;
   for (const pg::Node* branch : PG_LIST(node, args)) {
@@ -97,9 +98,8 @@ ExpressionPtr bind_case(Scope& scope, const pg::CaseExpr& node) {
   results.insert(results.begin(), pg::is_set(node.defresult)
                                       ? bind_expression(scope, *node.defresult)
                                       : null_of(TypeId::Unknown));
-  if (scope.set_functions.size() != set_functions) {
-    throw not_supported("a set-returning function in CASE");
-  }
+  refuse_set_functions(scope, conditions, "CASE");
+  refuse_set_functions(scope, results, "CASE");
   const Type type = unify(context, results, "CASE", scales_in(scope));
 
   Expressions arguments;
@@ -113,6 +113,7 @@ ExpressionPtr bind_case(Scope& scope, const pg::CaseExpr& node) {
 ExpressionPtr bind_choice(Scope& scope, ExpressionKind kind, pg::List nodes,
                           std::string_view construct) {
   Expressions values = bind_expressions(scope, nodes);
+  if (kind == ExpressionKind::Coalesce) refuse_set_functions(scope, values, construct);
   const Type type = unify(scope.context, values, construct, scales_in(scope));
   return values.size() == 1 ? values.front() : compose(kind, type, std::move(values));
 }
@@ -251,20 +252,23 @@ Expressions bind_row(Scope& scope, const pg::Node& node) {
   return values;
 }
 
+ExpressionPtr computed_once(Scope& scope, ExpressionPtr value) {
+  constexpr Clause kWithPrecomputing[] = {
+      Clause::SelectList, Clause::Where,     Clause::Set,           Clause::Values,
+      Clause::Argument,   Clause::Transform, Clause::CopyCondition, Clause::ConflictCondition};
+  if (!is_volatile(value) || std::ranges::count(kWithPrecomputing, scope.clause) == 0) return value;
+  return scope.context.define(scope.precomputed, std::move(value));
+}
+
 ExpressionPtr reusable(Scope& scope, ExpressionPtr value, size_t times) {
   if (times == 0) return value;
-  if (algebra::volatility(*value) != Volatility::Volatile) {
-    scope.context.charge_copies(value, times);
-    return value;
-  }
-  if (scope.clause != Clause::SelectList && scope.clause != Clause::Where &&
-      scope.clause != Clause::Set && scope.clause != Clause::Values &&
-      scope.clause != Clause::Argument && scope.clause != Clause::ConflictCondition &&
-      scope.clause != Clause::Transform && scope.clause != Clause::CopyCondition) {
+  value = computed_once(scope, std::move(value));
+  if (is_volatile(value)) {
     throw not_supported(
         fmt::format("a volatile operand of CASE or NULLIF in {}", describe(scope.clause)));
   }
-  return scope.context.define(scope.precomputed, std::move(value));
+  scope.context.charge_copies(value, times);
+  return value;
 }
 
 }  // namespace tine::binder

@@ -29,4 +29,7 @@ inline constexpr std::string_view kNoColumnName = "?column?";
 /// What PostgreSQL calls the result column of an expression without an alias.
 std::string column_name(const pg::Node& node);
 
+/// Gives a volatile value a column, if the clause has a place to compute one.
+ExpressionPtr computed_once(Scope& scope, ExpressionPtr value);
+
 }  // namespace tine::binder

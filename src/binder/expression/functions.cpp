@@ -15,19 +15,6 @@
 namespace tine::binder {
 namespace {
 
-void refuse_aggregate_syntax(const pg::FuncCall& call, std::string_view name) {
-  const char* used = nullptr;
-  if (call.agg_star) used = "*";
-  if (call.agg_distinct) used = "DISTINCT";
-  if (call.n_agg_order > 0) used = call.agg_within_group ? "WITHIN GROUP" : "ORDER BY";
-  if (pg::is_set(call.agg_filter)) used = "FILTER";
-  if (call.over != nullptr) used = "OVER";
-  if (used == nullptr) return;
-  if (!is_function(name)) throw no_such_function(name, {});
-  throw Error(sqlstate::kWrongObjectType, "{} specified, but {} is not an aggregate function", used,
-              name);
-}
-
 /// Null unless the field is a literal.
 ExpressionPtr bind_extract(Scope& scope, const pg::FuncCall& call) {
   const pg::AConst* field = PG_AS(*call.args[0], A_CONST, a_const);
@@ -45,6 +32,19 @@ ExpressionPtr call_with_precision(Context& context, std::string_view name, int32
 }
 
 }  // namespace
+
+void refuse_aggregate_syntax(const pg::FuncCall& call, std::string_view name) {
+  const char* used = nullptr;
+  if (call.agg_star) used = "*";
+  if (call.agg_distinct) used = "DISTINCT";
+  if (call.n_agg_order > 0) used = call.agg_within_group ? "WITHIN GROUP" : "ORDER BY";
+  if (pg::is_set(call.agg_filter)) used = "FILTER";
+  if (call.over != nullptr) used = "OVER";
+  if (used == nullptr) return;
+  if (!is_function(name) && !is_table_function(name)) throw no_such_function(name, {});
+  throw Error(sqlstate::kWrongObjectType, "{} specified, but {} is not an aggregate function", used,
+              name);
+}
 
 ExpressionPtr bind_function(Scope& scope, const pg::FuncCall& call) {
   Context& context = scope.context;

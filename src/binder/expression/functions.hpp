@@ -20,4 +20,7 @@ std::string built_in_name(pg::List name, std::string_view kind = "function");
 Error no_such_function(std::string_view name, const Expressions& arguments,
                        std::string_view kind = "function");
 
+/// Throws if the call of a plain function has DISTINCT, FILTER, OVER or the like.
+void refuse_aggregate_syntax(const pg::FuncCall& call, std::string_view name);
+
 }  // namespace tine::binder

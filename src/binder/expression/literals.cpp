@@ -130,7 +130,8 @@ ExpressionPtr read_text(Context& context, std::string_view text, Type type,
       return algebra::constant({type, Datum::of_int(relation->id)});
   }
   const Type scalar = type.id == TypeId::Array ? type.element() : type;
-  if (scalar.is_object_id() && scalar.id != TypeId::Oid) return read_when_run(text, type);
+  if (scalar.is_object_id() && scalar.id != TypeId::Oid && scalar.id != TypeId::RegType)
+    return read_when_run(text, type);
 
   Scratch scratch;
   Value value(type, parse_text(type, text, scratch, Environment()));

@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "algebra/analysis.hpp"
 #include "binder/expression/arrays.hpp"
 #include "binder/expression/comparisons.hpp"
 #include "binder/expression/expressions.hpp"
@@ -56,14 +57,21 @@ Expressions bind_compared(Scope& scope, const pg::Node& node, const pg::Node& ot
 }
 
 ExpressionPtr bind_comparison(Scope& scope, Comparison comparison, const pg::AExpr& node) {
-  const Expressions left = bind_compared(scope, *node.lexpr, *node.rexpr);
+  const auto bind_side = [&](const pg::Node& side, const pg::Node& other) {
+    Expressions values = bind_compared(scope, side, other);
+    // Ordering rows tests each member but the last twice.
+    for (size_t i = 0; i + 1 < values.size() && is_ordering(comparison); ++i)
+      values[i] = computed_once(scope, std::move(values[i]));
+    return values;
+  };
+  const Expressions left = bind_side(*node.lexpr, *node.rexpr);
   const pg::SubLink* link = PG_AS(*node.rexpr, SUB_LINK, sub_link);
   if (left.size() > 1 && link != nullptr &&
       link->sub_link_type == PG_QUERY__SUB_LINK_TYPE__EXPR_SUBLINK) {
     return compare_rows(scope.context, comparison, left,
                         bind_row_subquery(scope, *link, left.size()));
   }
-  Expressions right = bind_compared(scope, *node.rexpr, *node.lexpr);
+  Expressions right = bind_side(*node.rexpr, *node.lexpr);
   if (left.size() == 1 && right.size() == 1) {
     return compare_values(scope.context, comparison, left.front(), std::move(right.front()));
   }
@@ -106,13 +114,25 @@ ExpressionPtr bind_nullif(Scope& scope, const pg::AExpr& node) {
                  null_of(value->type), value);
 }
 
+ExpressionPtr bind_listed_values(Scope& scope, ExpressionPtr value, pg::List nodes) {
+  Expressions items = bind_expressions(scope, nodes);
+  // An item that names a column of this level is compared on its own.
+  const algebra::ColumnSet columns = scope.columns();
+  std::vector<ExpressionPtr*> fixed;
+  for (ExpressionPtr& item : items) {
+    if (!used_columns(*item).intersects(columns)) fixed.push_back(&item);
+  }
+  unify_in_list(scope.context, value, fixed);
+  return is_among(scope.context, std::move(value), std::move(items));
+}
+
 ExpressionPtr bind_in_list(Scope& scope, const pg::AExpr& node) {
   Context& context = scope.context;
   const pg::List items = pg::items(*node.rexpr);
   const Expressions left = bind_row(scope, *node.lexpr);
   ExpressionPtr found;
   if (node.lexpr->node_case != PG_QUERY__NODE__NODE_ROW_EXPR && left.size() == 1) {
-    found = is_among(context, left.front(), bind_expressions(scope, items));
+    found = bind_listed_values(scope, left.front(), items);
   } else {
     for (const ExpressionPtr& value : left) context.charge_copies(value, items.size() - 1);
     Expressions matches;

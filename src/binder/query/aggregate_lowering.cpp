@@ -86,13 +86,11 @@ class AggregateLowering {
     if (!type.is_number()) return nullptr;
     const bool of_sample = !name_.ends_with("_pop");
     const bool takes_root = name_.starts_with("stddev");
-    // DISTINCT would take the squares of x and -x for one.
-    if (!type.is_float() && !rows_.is_distinct()) return exact_spread(of_sample, takes_root);
+    if (!type.is_float()) return exact_spread(of_sample, takes_root);
 
     const ExpressionPtr x = argument_as(0, TypeId::Double);
-    ExpressionPtr result = apply("/", rows_.comoment(x, x), degrees(rows_.count(x), of_sample));
-    if (takes_root) result = invoke(context_, "sqrt", {result});
-    return type.is_float() ? result : cast(result, TypeId::Numeric);
+    ExpressionPtr variance = apply("/", rows_.comoment(x, x), degrees(rows_.count(x), of_sample));
+    return takes_root ? invoke(context_, "sqrt", {std::move(variance)}) : variance;
   }
 
   /// Covariance, correlation and regression, of (y, x).
@@ -184,10 +182,21 @@ class AggregateLowering {
     const Type decimal = as_decimal(x->type);
     const bool is_narrow = decimal.id == TypeId::Decimal && decimal.precision <= kWidestSquared;
     const ExpressionPtr wide = cast(x, is_narrow ? decimal : Type(TypeId::Numeric));
-    return algebra::call(takes_root ? &lowering::kExactDeviation : &lowering::kExactVariance,
-                         TypeId::Numeric,
-                         {rows_.count(x), rows_.sum(x), rows_.sum(apply("*", wide, wide)),
-                          boolean_constant(of_sample)});
+    return algebra::call(
+        takes_root ? &lowering::kExactDeviation : &lowering::kExactVariance, TypeId::Numeric,
+        {rows_.count(x), rows_.sum(x), sum_of_squares(wide), boolean_constant(of_sample)});
+  }
+
+  ExpressionPtr sum_of_squares(const ExpressionPtr& x) {
+    const ExpressionPtr square = apply("*", x, x);
+    if (!rows_.is_distinct()) return rows_.sum(square);
+    // DISTINCT would take the squares of x and -x for one.
+    const auto sum_where = [&](Comparison comparison) {
+      const ExpressionPtr has_sign = compare_values(context_, comparison, x, integer_constant(0));
+      const ExpressionPtr sum = rows_.sum(if_then(has_sign, square));
+      return coalesce(sum, cast(integer_constant(0), sum->type));
+    };
+    return apply("+", sum_where(Comparison::Less), sum_where(Comparison::Greater));
   }
 
   Context& context_;
@@ -268,6 +277,11 @@ ExpressionPtr AggregateSink::sum(ExpressionPtr argument) {
 ExpressionPtr AggregateSink::collect(ExpressionPtr argument) {
   const Type type = array_type(argument->type);
   return add(AggregateFunction::Collect, type, std::move(argument));
+}
+
+ExpressionPtr AggregateSink::comoment(ExpressionPtr x, ExpressionPtr y) {
+  if (x != y) x = algebra::call(&lowering::kPackPoint, lowering::kPointType, {x, std::move(y)});
+  return add(AggregateFunction::Comoment, TypeId::Double, std::move(x));
 }
 
 bool is_aggregate(std::string_view name) { return find_aggregate(name) != nullptr; }

@@ -17,13 +17,13 @@ class AggregateSink {
   /// Returns the primitive's result.
   virtual ExpressionPtr add(algebra::AggregateFunction function, Type result,
                             ExpressionPtr argument) = 0;
-  /// The sum of (x - mean of x) * (y - mean of y), for doubles that are NULL in the same rows.
-  virtual ExpressionPtr comoment(ExpressionPtr x, ExpressionPtr y) = 0;
 
   ExpressionPtr count(ExpressionPtr argument);
   /// In a type that cannot wrap.
   ExpressionPtr sum(ExpressionPtr argument);
   ExpressionPtr collect(ExpressionPtr argument);
+  /// Of doubles that are NULL in the same rows.
+  ExpressionPtr comoment(ExpressionPtr x, ExpressionPtr y);
 };
 
 bool is_aggregate(std::string_view name);

@@ -10,7 +10,6 @@
 #include "binder/expression/typing.hpp"
 #include "binder/query/aggregate_lowering.hpp"
 #include "binder/query/ordering.hpp"
-#include "functions/lowering.hpp"
 
 namespace tine::binder {
 namespace {
@@ -36,27 +35,41 @@ class GroupSink : public AggregateSink {
     return add_aggregate_call(owner_, std::move(call), result);
   }
 
-  /// In two passes over the collected values, since sums of powers cancel.
-  ExpressionPtr comoment(ExpressionPtr x, ExpressionPtr y) override {
-    if (x == y) return algebra::call(&lowering::kSquaredDeviations, TypeId::Double, {collect(x)});
-    ExpressionPtr pair = algebra::call(&lowering::kPackPoint, TypeId::Bytea, {x, y});
-    return algebra::call(&lowering::kCrossDeviations, TypeId::Double, {collect(std::move(pair))});
-  }
-
  private:
   Scope& owner_;
   AggregateCall clauses_;
 };
 
-/// An aggregate belongs to the innermost level whose columns it uses.
-Scope& owner_of(Scope& scope, const Expressions& parts) {
-  if (scope.parent == nullptr) return scope;
+algebra::ColumnSet used_by(const Expressions& parts) {
   algebra::ColumnSet used;
   for (const ExpressionPtr& part : parts) {
     if (part) add_used_columns(*part, used);
   }
+  return used;
+}
+
+Error nested_aggregates() {
+  return {sqlstate::kGroupingError, "aggregate function calls cannot be nested"};
+}
+
+/// An aggregate belongs to the innermost level whose columns or aggregates it uses. `direct` are
+/// the arguments before WITHIN GROUP, which must make sense there.
+Scope& owner_of(Scope& scope, const Expressions& parts, const Expressions& direct = {}) {
+  if (scope.parent == nullptr) return scope;
+  const algebra::ColumnSet used = used_by(parts);
+  algebra::ColumnSet further_in;
   for (Scope* level = &scope; level != nullptr; level = level->parent) {
-    if (level->columns().intersects(used)) return *level;
+    if (level->has_group_result_among(used)) throw nested_aggregates();
+    const algebra::ColumnSet own = level->columns();
+    if (!own.intersects(used)) {
+      further_in |= own;
+    } else if (used_by(direct).intersects(further_in)) {
+      throw Error(sqlstate::kGroupingError,
+                  "outer-level aggregate cannot contain a lower-level variable in its direct "
+                  "arguments");
+    } else {
+      return *level;
+    }
   }
   return scope;
 }
@@ -67,8 +80,7 @@ void check_aggregates_allowed(const Scope& owner, std::string_view what) {
     case Clause::Having:
     case Clause::WindowArgument:
     case Clause::WindowDefinition: return;
-    case Clause::AggregateArgument:
-      throw Error(sqlstate::kGroupingError, "aggregate function calls cannot be nested");
+    case Clause::AggregateArgument: throw nested_aggregates();
     default:
       throw Error(sqlstate::kGroupingError, "{} are not allowed in {}", what,
                   describe(owner.clause));
@@ -110,13 +122,28 @@ ExpressionPtr add_aggregate_call(Scope& scope, AggregateCall call, Type result) 
   for (const AggregateCall& known : scope.aggregates) {
     if (known.function == call.function && known.distinct == call.distinct &&
         known.result.type == result && is_same(known.argument, call.argument) &&
-        is_same(known.filter, call.filter) && is_same(known.order, call.order) &&
-        (!call.argument || algebra::volatility(*call.argument) != Volatility::Volatile)) {
+        is_same(known.filter, call.filter) && is_same(known.order, call.order)) {
       return reference(known.result);
     }
   }
   call.result = scope.context.new_column(result);
   return reference(scope.aggregates.emplace_back(std::move(call)).result);
+}
+
+void compute_volatile_inputs(Context& context, std::vector<Definition>& definitions,
+                             ExpressionPtr& filter, Expressions& arguments,
+                             std::span<SortKey> order) {
+  if (is_volatile(filter)) filter = context.define(definitions, filter);
+  const auto compute = [&](ExpressionPtr value) {
+    if (!is_volatile(value)) return value;
+    ExpressionPtr column = context.define(definitions, filter ? if_then(filter, value) : value);
+    for (SortKey& key : order) {
+      if (is_same(key.value, value)) key.value = column;
+    }
+    return column;
+  };
+  for (ExpressionPtr& argument : arguments) argument = compute(argument);
+  for (const SortKey& key : order) compute(key.value);
 }
 
 Expressions bind_aggregate_arguments(Scope& scope, std::string_view name,
@@ -154,15 +181,18 @@ ExpressionPtr bind_aggregate(Scope& scope, std::string_view name, const pg::Func
     // PostgreSQL finds duplicates by sorting, and users rely on the order that this leaves.
     if (clauses.order.empty() && !aggregated.empty()) clauses.order = {{aggregated.front()}};
   }
-  arguments.insert(arguments.end(), aggregated.begin(), aggregated.end());
-  for (const SortKey& key : clauses.order) {
-    aggregated.push_back(key.value);
-    if (call.agg_within_group) arguments.push_back(key.value);
-  }
-  aggregated.push_back(clauses.filter);
-
-  Scope& owner = owner_of(scope, aggregated);
+  Expressions inputs = aggregated;
+  for (const SortKey& key : clauses.order) inputs.push_back(key.value);
+  inputs.push_back(clauses.filter);
+  Scope& owner = owner_of(scope, inputs, arguments);
   check_aggregates_allowed(owner, "aggregate functions");
+
+  compute_volatile_inputs(scope.context, owner.aggregate_inputs, clauses.filter, aggregated,
+                          clauses.order);
+  arguments.insert(arguments.end(), aggregated.begin(), aggregated.end());
+  if (call.agg_within_group) {
+    for (const SortKey& key : clauses.order) arguments.push_back(key.value);
+  }
   GroupSink sink(owner, std::move(clauses));
   return lower_aggregate(scope.context, name, arguments, sink);
 }

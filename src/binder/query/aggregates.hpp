@@ -24,4 +24,10 @@ ExpressionPtr bind_aggregate_filter(Scope& scope, const pg::FuncCall& call);
 bool is_same(const ExpressionPtr& a, const ExpressionPtr& b);
 bool is_same(const std::vector<SortKey>& a, const std::vector<SortKey>& b);
 
+/// Gives each volatile input of a call a column among `definitions`. It is then computed once for
+/// a row, however many primitives read it, and no other call is taken for the same.
+void compute_volatile_inputs(Context& context, std::vector<Definition>& definitions,
+                             ExpressionPtr& filter, Expressions& arguments,
+                             std::span<SortKey> order = {});
+
 }  // namespace tine::binder

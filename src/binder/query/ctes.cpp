@@ -14,9 +14,9 @@
 namespace tine::binder {
 namespace {
 
-bool names_relation(const pg::Node& query, std::string_view name) {
+bool names_relation(const pg::Message& query, std::string_view name) {
   bool found = false;
-  pg::walk(query.base, [&](const pg::Message& message) {
+  pg::walk(query, [&](const pg::Message& message) {
     const auto* relation = pg::message_as<pg::RangeVar>(message, pg_query__range_var__descriptor);
     found |= relation != nullptr && *relation->schemaname == '\0' && relation->relname == name;
     return !found;
@@ -27,6 +27,35 @@ bool names_relation(const pg::Node& query, std::string_view name) {
 Error bad_recursion(std::string_view name, std::string_view rule) {
   return {sqlstate::kInvalidRecursion, "recursive reference to query \"{}\" must not appear {}",
           name, rule};
+}
+
+/// Whether `plan` reads the last round, outside its subqueries. Throws if it would make up rows for
+/// those that the round lacks.
+bool check_recursive_read(const algebra::Operator& plan, uint32_t id, std::string_view name) {
+  if (const auto* scan = plan.as<algebra::SharedScan>()) return scan->id == id;
+  for (size_t i = 0; i < plan.inputs.size(); ++i) {
+    if (!check_recursive_read(plan.input(i), id, name)) continue;
+    const auto* join = plan.as<algebra::Join>();
+    if (join != nullptr && (join->join_kind == algebra::JoinKind::Full ||
+                            (join->join_kind == algebra::JoinKind::Left && i == 1))) {
+      throw bad_recursion(name, "within an outer join");
+    }
+    return true;
+  }
+  return false;
+}
+
+/// The same for operands of which more rows could mean fewer in the result, or are counted.
+void check_set_operands(const pg::SelectStmt& select, std::string_view name) {
+  if (select.larg == nullptr) return;
+  const bool excepts = select.op == PG_QUERY__SET_OPERATION__SETOP_EXCEPT;
+  for (const pg::SelectStmt* operand : {select.larg, select.rarg}) {
+    const bool is_barred = select.op != PG_QUERY__SET_OPERATION__SETOP_UNION &&
+                           (select.all || (excepts && operand == select.rarg));
+    if (is_barred && names_relation(operand->base, name))
+      throw bad_recursion(name, excepts ? "within EXCEPT" : "within INTERSECT");
+    check_set_operands(*operand, name);
+  }
 }
 
 }  // namespace
@@ -54,7 +83,7 @@ class WithList {
     }
   }
 
-  std::optional<BoundQuery> scan(std::string_view name) {
+  std::optional<BoundQuery> scan(std::string_view name, Scope& reader) {
     Cte* cte = find(name);
     if (cte == nullptr || !cte->is_visible) return std::nullopt;
     if (cte->state == State::Unbound) bind(*cte);
@@ -65,6 +94,7 @@ class WithList {
     if (cte->state == State::Recursing) {
       if (current_ != cte) throw not_supported("mutual recursion between WITH items");
       if (cte->is_read) throw bad_recursion(name, "more than once");
+      reader.reads_recursion = true;
     }
     if (cte->changes_rows() && cte->query.fields.empty()) {
       throw Error(sqlstate::kFeatureNotSupported,
@@ -119,12 +149,12 @@ class WithList {
     cte.state = State::Bound;
     cte.id = new_id();
     cte.is_read = false;
-    // What depends on an outer row cannot be computed once for all.
+    // What depends on an outer row cannot be computed once for all. If it is volatile, the planner
+    // runs it for each such row, and its readers must still share the result.
     const bool never_share =
-        cte.syntax.ctematerialized == PG_QUERY__CTEMATERIALIZE__CTEMaterializeNever &&
-        algebra::volatility(*cte.query.plan) != Volatility::Volatile;
-    cte.is_inlined =
-        never_share || (scope_.parent != nullptr && !free_columns(*cte.query.plan).empty());
+        cte.syntax.ctematerialized == PG_QUERY__CTEMATERIALIZE__CTEMaterializeNever ||
+        (scope_.parent != nullptr && !free_columns(*cte.query.plan).empty());
+    cte.is_inlined = never_share && algebra::volatility(*cte.query.plan) != Volatility::Volatile;
     completed_.push_back(&cte);
   }
 
@@ -139,7 +169,8 @@ class WithList {
     }
     const pg::SelectStmt* select = PG_AS(node, SELECT_STMT, select_stmt);
     if (clause_.recursive && select != nullptr &&
-        select->op == PG_QUERY__SET_OPERATION__SETOP_UNION && names_relation(node, cte.name())) {
+        select->op == PG_QUERY__SET_OPERATION__SETOP_UNION &&
+        names_relation(node.base, cte.name())) {
       cte.query = bind_with(context(), &scope_, select->with_clause,
                             [&](Scope* scope) { return bind_recursion(cte, *select, scope); });
     } else {
@@ -168,7 +199,10 @@ class WithList {
     cte.state = State::Recursing;
     cte.id = new_id();
     BoundQuery step = bind_query(context(), scope, *select.rarg);
-    if (cte.is_read) return make_recursion(cte, std::move(step), !select.all);
+    if (cte.is_read) {
+      check_set_operands(*select.rarg, cte.name());
+      return make_recursion(cte, std::move(step), !select.all);
+    }
 
     std::vector<BoundQuery> operands;
     operands.push_back(std::move(cte.query));
@@ -179,11 +213,8 @@ class WithList {
   }
 
   BoundQuery make_recursion(Cte& cte, BoundQuery step, bool distinct) const {
-    const bool reads_directly = any_operator(*step.plan, [&](const algebra::Operator& op) {
-      const auto* scan = op.as<algebra::SharedScan>();
-      return scan != nullptr && scan->id == cte.id;
-    });
-    if (!reads_directly) throw bad_recursion(cte.name(), "within a subquery");
+    if (!check_recursive_read(*step.plan, cte.id, cte.name()))
+      throw bad_recursion(cte.name(), "within a subquery");
     Fields fields = cte.query.fields;
     if (step.fields.size() != fields.size()) {
       throw Error(sqlstate::kSyntaxError, "each UNION query must have the same number of columns");
@@ -265,7 +296,7 @@ BoundQuery bind_with(Context& context, Scope* outer, const pg::WithClause* claus
 std::optional<BoundQuery> scan_cte(Scope& scope, std::string_view name) {
   for (const Scope* level = &scope; level != nullptr; level = level->parent) {
     if (level->with == nullptr) continue;
-    if (std::optional<BoundQuery> scan = level->with->scan(name)) return scan;
+    if (std::optional<BoundQuery> scan = level->with->scan(name, scope)) return scan;
   }
   return std::nullopt;
 }

@@ -151,7 +151,9 @@ class FromBinder {
     BoundQuery query = bind_function_item(scope_, item);
     query.is_lockable = true;
     const std::string name = column_name(*pg::items(*item.functions[0]).front());
-    return name_query(context_, std::move(query), name, item.alias);
+    FromItem result = name_query(context_, std::move(query), name, item.alias);
+    result.ranges.front().unlockable_kind = "a function";
+    return result;
   }
 
   FromItem bind_right_side(const pg::Node& node, Ranges& left) {
@@ -208,7 +210,8 @@ class FromBinder {
       add_ranges(sides.ranges, {{.name = alias->aliasname,
                                  .fields = columns.merged,
                                  .is_aliased = true,
-                                 .offers_fields = false}});
+                                 .offers_fields = false,
+                                 .unlockable_kind = "a join"}});
     }
     std::ranges::move(columns.others, std::back_inserter(columns.merged));
     sides.ranges.push_back({.fields = std::move(columns.merged)});

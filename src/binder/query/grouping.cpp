@@ -96,18 +96,22 @@ Grouping::KeySet Grouping::bind_keys(const pg::Node& node, Fields& fields) {
   // Unlike in ORDER BY, a column of the input comes before one of the output.
   Field* field = find_output(node, fields, "GROUP BY", !scope_.has_field(bare_name(node)));
   if (field != nullptr) field->value = sortable(context_, field->value);
-  for (const ExpressionPtr& value : field ? Expressions{field->value} : bind_row(scope_, node)) {
-    keys = merged(keys, {at_location(pg::location(node),
-                                     [&] { return add_key(sortable(context_, value)); })});
+  for (ExpressionPtr value : field ? Expressions{field->value} : bind_row(scope_, node)) {
+    value = sortable(context_, std::move(value));
+    const auto is_value = [&](const Field& other) { return equal(*other.value, *value); };
+    const auto shown = field ? fields.end() : std::ranges::find_if(fields, is_value);
+    if (shown != fields.end()) value = shown->value;
+    const bool is_field = field != nullptr || shown != fields.end();
+    keys =
+        merged(keys, {at_location(pg::location(node), [&] { return add_key(value, is_field); })});
   }
   return keys;
 }
 
-size_t Grouping::add_key(const ExpressionPtr& value) {
+size_t Grouping::add_key(const ExpressionPtr& value, bool is_field) {
   const algebra::ColumnSet used = used_columns(*value);
   const auto is_used = [&](const auto& call) { return used.contains(call.result.id); };
-  if (std::ranges::any_of(scope_.aggregates, is_used) ||
-      std::ranges::any_of(scope_.groupings, is_used)) {
+  if (scope_.has_group_result_among(used)) {
     throw Error(sqlstate::kGroupingError, "aggregate functions are not allowed in GROUP BY");
   }
   for (const auto& window : scope_.windows) {
@@ -116,11 +120,14 @@ size_t Grouping::add_key(const ExpressionPtr& value) {
     }
   }
   const size_t key = find_key(value);
-  if (key == keys_.size()) context_.define(keys_, value);
-  return key;
+  if (key < keys_.size() && (!is_field || keys_[key].value == value)) return key;
+  context_.define(keys_, value);
+  return keys_.size() - 1;
 }
 
 size_t Grouping::find_key(const ExpressionPtr& value) const {
+  const auto own = std::ranges::find(keys_, value, &Definition::value);
+  if (own != keys_.end()) return own - keys_.begin();
   const auto is_same = [&](const Definition& key) { return equal(*key.value, *value); };
   return std::ranges::find_if(keys_, is_same) - keys_.begin();
 }
@@ -214,6 +221,12 @@ ExpressionPtr Grouping::expand_sets(OperatorPtr& plan) {
   for (size_t i = 0; i < sets_.size(); ++i) {
     numbers->rows.push_back({integer_constant(static_cast<int32_t>(i))});
   }
+  // A row counts under the same values in each set.
+  std::vector<Definition> drawn;
+  for (Definition& key : keys_) {
+    if (is_volatile(key.value)) key.value = context_.define(drawn, key.value);
+  }
+  add_map(plan, std::move(drawn));
   for (size_t key = 0; key < keys_.size(); ++key) {
     if (is_in_every_set(key)) continue;
     const auto has_key = [&](const KeySet& keys) { return std::ranges::binary_search(keys, key); };
@@ -268,6 +281,7 @@ void Grouping::add_aggregate(OperatorPtr& plan, bool needs_input) {
   for (const GroupingCall& call : scope_.groupings) {
     grouping_values.push_back({call.result, grouping_value(call, reference(set))});
   }
+  add_map(plan, std::exchange(scope_.aggregate_inputs, {}));
   if (sets_.size() > 1) {
     ExpressionPtr number = expand_sets(plan);
     keys_.push_back({set, std::move(number)});

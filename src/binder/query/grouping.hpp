@@ -27,8 +27,10 @@ class Grouping {
 
   KeySets bind_element(const pg::Node& node, Fields& fields);
   KeySet bind_keys(const pg::Node& node, Fields& fields);
-  size_t add_key(const ExpressionPtr& value);
-  /// `keys_.size()` if it is none.
+  /// Each field of the select list is a key of its own, even if another has the same value: in
+  /// `SELECT x AS a, x AS b ... GROUP BY a, ROLLUP (b)`, only b becomes NULL.
+  size_t add_key(const ExpressionPtr& value, bool is_field);
+  /// The key that is this very expression, or else the first equal one; `keys_.size()` if none is.
   size_t find_key(const ExpressionPtr& value) const;
   bool is_in_every_set(size_t key) const;
   bool is_determined(const Range& range) const;

@@ -111,6 +111,11 @@ void bind_locking(Scope& scope, BoundQuery& query, pg::List clauses, bool keeps_
                     name_of(clause))
             .at(name.location);
       }
+      if (!range->unlockable_kind.empty()) {
+        throw Error(sqlstate::kFeatureNotSupported, "{} cannot be applied to {}", name_of(clause),
+                    range->unlockable_kind)
+            .at(name.location);
+      }
       lock_range(scope.context, *range, clause, query.plan);
     }
   }

@@ -81,8 +81,12 @@ void evaluate_keys(Context& context, BoundQuery& query, Ordering& ordering) {
   };
   for (SortKey& key : ordering.keys) evaluate(key.value, true);
   for (ExpressionPtr& value : ordering.distinct_on) evaluate(value, true);
-  // A subquery becomes a join, which is freer below the sort.
-  for (Field& field : query.fields) evaluate(field.value, has_subquery(*field.value));
+  // A subquery becomes a join, which is freer below the sort. But it must not run, and perhaps
+  // fail, for rows that a LIMIT drops.
+  for (Field& field : query.fields) {
+    evaluate(field.value, !ordering.is_limited && has_subquery(*field.value) &&
+                              !used_columns(*field.value).intersects(ordering.later_columns));
+  }
   add_map(query.plan, std::move(definitions));
 }
 
@@ -128,6 +132,15 @@ ExpressionPtr bind_row_count(Scope& scope, const pg::Node* node, Clause clause) 
   });
 }
 
+/// The rows that OFFSET skips are computed all the same, so they draw from a sequence too.
+void evaluate_volatile_fields(Context& context, BoundQuery& query) {
+  std::vector<Definition> definitions;
+  for (Field& field : query.fields) {
+    if (is_volatile(field.value)) field.value = context.define(definitions, field.value);
+  }
+  add_map(query.plan, std::move(definitions));
+}
+
 }  // namespace
 
 Field* find_output(const pg::Node& item, Fields& fields, std::string_view clause, bool by_name) {
@@ -167,7 +180,7 @@ std::vector<SortKey> bind_sort_keys(Scope& scope, pg::List items) {
 }
 
 Ordering bind_ordering(Scope& scope, const pg::SelectStmt& select, Fields& fields) {
-  Ordering ordering;
+  Ordering ordering{.is_limited = pg::is_set(select.limit_count)};
   for (const pg::Node* node : PG_LIST(select, sort_clause)) {
     const pg::SortBy& item = *node->sort_by;
     add_sort_keys(item, bind_order_item(scope, *item.node, fields, "ORDER BY"), ordering.keys);
@@ -205,7 +218,12 @@ void add_limit(Scope& scope, BoundQuery& query, const pg::SelectStmt& select) {
   Context& context = scope.context;
   ExpressionPtr offset = bind_row_count(scope, select.limit_offset, Clause::Offset);
   ExpressionPtr count = bind_row_count(scope, select.limit_count, Clause::Limit);
-  if (count && select.limit_option == PG_QUERY__LIMIT_OPTION__LIMIT_OPTION_WITH_TIES) {
+  if (offset) evaluate_volatile_fields(context, query);
+  if (select.limit_option == PG_QUERY__LIMIT_OPTION__LIMIT_OPTION_WITH_TIES) {
+    if (!count) {
+      throw Error(sqlstate::kInvalidRowCountInLimit,
+                  "row count cannot be null in FETCH FIRST ... WITH TIES clause");
+    }
     const ExpressionPtr zero = bigint_constant(0);
     const ExpressionPtr last =
         offset ? invoke(context, "+", {count, coalesce(offset, zero)}) : count;

@@ -13,6 +13,8 @@ struct Ordering {
   std::vector<SortKey> keys;
   bool is_distinct = false;  ///< In all fields.
   Expressions distinct_on;
+  bool is_limited = false;
+  algebra::ColumnSet later_columns;  ///< Fields may use these, but they come after the sort.
 };
 
 /// Gives a type to the fields that serve as keys.

@@ -45,6 +45,38 @@ void regroup_all(Scope& scope, Grouping& grouping, Fields& fields, Ordering& ord
   for (const auto& window : scope.windows) edit_expressions(*window, regroup);
   for (const SetFunction& function : scope.set_functions) edit_expressions(*function.scan, regroup);
   for (Definition& definition : scope.precomputed) regroup(definition.value);
+  for (Definition& definition : scope.window_inputs) regroup(definition.value);
+}
+
+/// Evaluates the deferred values that need no set-returning function. Returns the columns that are
+/// still to come.
+algebra::ColumnSet add_values_before_sets(Scope& scope, OperatorPtr& plan) {
+  algebra::ColumnSet pending;
+  for (const SetFunction& function : scope.set_functions) pending |= produced_set(*function.scan);
+  std::vector<Definition> ready;
+  for (Definition& definition : std::exchange(scope.precomputed, {})) {
+    const bool waits = used_columns(*definition.value).intersects(pending);
+    if (waits) pending.insert(definition.column.id);
+    (waits ? scope.precomputed : ready).push_back(std::move(definition));
+  }
+  add_map(plan, std::move(ready));
+  return pending;
+}
+
+/// As in PostgreSQL, set-returning functions expand the sorted rows, unless the order needs them.
+void add_sets_and_order(Scope& scope, BoundQuery& query, Ordering ordering) {
+  ordering.later_columns = add_values_before_sets(scope, query.plan);
+  const auto waits = [&](const ExpressionPtr& value) {
+    return used_columns(*value).intersects(ordering.later_columns);
+  };
+  if (ordering.keys.empty() || ordering.is_distinct ||
+      std::ranges::any_of(ordering.keys, waits, &SortKey::value) ||
+      std::ranges::any_of(ordering.distinct_on, waits)) {
+    add_deferred_values(scope, query.plan);
+    ordering.later_columns = {};
+  }
+  add_distinct_and_sort(scope.context, query, std::move(ordering));
+  add_deferred_values(scope, query.plan);
 }
 
 }  // namespace
@@ -56,9 +88,18 @@ BoundQuery project(Scope& scope, OperatorPtr plan, const pg::SelectStmt& select,
       select.n_group_clause + select.n_distinct_clause + select.n_sort_clause == 0;
   BoundQuery query{std::move(plan),
                    bind_select_list(scope, PG_LIST(select, target_list), options.is_outermost)};
+  if (select.n_group_clause > 0) {
+    // Grouping tells equal fields apart by their addresses.
+    for (Field& field : query.fields)
+      field.value = std::make_shared<const Expression>(*field.value);
+  }
   ExpressionPtr having = bind_filter(scope, select.having_clause, Clause::Having);
   Ordering ordering = bind_ordering(scope, select, query.fields);
   check_named_windows(scope);
+  if (scope.reads_recursion && !scope.aggregates.empty()) {
+    throw Error(sqlstate::kInvalidRecursion,
+                "aggregate functions are not allowed in a recursive query's recursive term");
+  }
 
   const bool is_grouped =
       select.n_group_clause > 0 || having || !scope.aggregates.empty() || !scope.groupings.empty();
@@ -72,12 +113,12 @@ BoundQuery project(Scope& scope, OperatorPtr plan, const pg::SelectStmt& select,
   }
   const bool keeps_rows = !is_grouped && scope.windows.empty() && select.n_distinct_clause == 0 &&
                           scope.set_functions.empty();
+  add_map(query.plan, std::exchange(scope.window_inputs, {}));
   for (auto& window : std::exchange(scope.windows, {})) {
     window->inputs.push_back(std::move(query.plan));
     query.plan = std::move(window);
   }
-  add_deferred_values(scope, query.plan);
-  add_distinct_and_sort(scope.context, query, std::move(ordering));
+  add_sets_and_order(scope, query, std::move(ordering));
   bind_locking(scope, query, PG_LIST(select, locking_clause), keeps_rows);
   add_limit(scope, query, select);
   return query;
@@ -100,18 +141,9 @@ void order_and_limit(Scope& scope, BoundQuery& query, const pg::SelectStmt& sele
 }
 
 void add_deferred_values(Scope& scope, OperatorPtr& plan) {
-  std::vector<Definition> early = std::exchange(scope.precomputed, {});
-  algebra::ColumnSet set_results;
-  for (const SetFunction& function : scope.set_functions)
-    set_results |= produced_set(*function.scan);
-  const auto first_late = std::ranges::find_if(early, [&](const Definition& definition) {
-    return used_columns(*definition.value).intersects(set_results);
-  });
-  std::vector<Definition> late(first_late, early.end());
-  early.erase(first_late, early.end());
-  add_map(plan, std::move(early));
+  add_values_before_sets(scope, plan);
   add_set_functions(scope, plan);
-  add_map(plan, std::move(late));
+  add_map(plan, std::exchange(scope.precomputed, {}));
 }
 
 }  // namespace tine::binder

@@ -161,9 +161,9 @@ BoundQuery make_values(Scope& scope, std::vector<Expressions> rows) {
   for (size_t i = 0; i < query.fields.size(); ++i) {
     query.fields[i].name = fmt::format("column{}", i + 1);
   }
-  if (!scope.precomputed.empty()) {
+  if (!scope.precomputed.empty() || !scope.set_functions.empty()) {
     OperatorPtr values = std::exchange(query.plan, single_row());
-    add_map(query.plan, std::exchange(scope.precomputed, {}));
+    add_deferred_values(scope, query.plan);
     add_join(query.plan, std::move(values), true);
   }
   return query;

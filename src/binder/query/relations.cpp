@@ -158,7 +158,9 @@ FromItem bind_relation(Scope& scope, const pg::RangeVar& name) {
   if (*name.schemaname == '\0') {
     if (std::optional<BoundQuery> cte = scan_cte(scope, name.relname)) {
       cte->is_lockable = true;  // As in PostgreSQL, FOR UPDATE passes it over.
-      return name_query(context, *std::move(cte), name.relname, name.alias);
+      FromItem item = name_query(context, *std::move(cte), name.relname, name.alias);
+      item.ranges.front().unlockable_kind = "a WITH query";
+      return item;
     }
     const Variables* variables = context.origin.variables;
     if (const auto index = variables ? variables->find_table(name.relname) : std::nullopt) {

@@ -32,6 +32,23 @@ std::vector<BoundQuery> bind_operands(Context& context, Scope* outer,
   return operands;
 }
 
+/// A chain of UNIONs settles its type pair by pair: a literal or a number takes the type of the
+/// operands before it, and only then that of later ones.
+void convert_pair_by_pair(Context& context, Expressions& values) {
+  Type so_far;
+  for (size_t next = 0; next < values.size(); ++next) {
+    const std::optional<Type> type = common_type(so_far, values[next]->type);
+    if (!type) return;
+    const bool loses_nothing =
+        so_far.id == TypeId::Unknown || (so_far.is_number() && !so_far.is_float());
+    if (type->id != so_far.id && !loses_nothing) {
+      for (ExpressionPtr& value : std::span(values).first(next))
+        value = coerce(context, std::move(value), so_far.unmodified());
+    }
+    so_far = *type;
+  }
+}
+
 /// Groups by all fields, and returns the operator.
 algebra::Aggregate& group_by_fields(Context& context, BoundQuery& query) {
   auto aggregate = algebra::make<algebra::Aggregate>(std::move(query.plan));
@@ -106,6 +123,7 @@ BoundQuery union_all(Context& context, std::vector<BoundQuery> operands,
   for (size_t column = 0; column < width; ++column) {
     Expressions values;
     for (const BoundQuery& operand : operands) values.push_back(operand.fields[column].value);
+    convert_pair_by_pair(context, values);
     combined->columns.push_back(
         context.new_column(unify(context, values, operation, Scales::Keep)));
     for (size_t i = 0; i < operands.size(); ++i) operands[i].fields[column].value = values[i];

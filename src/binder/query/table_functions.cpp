@@ -25,6 +25,7 @@ bool is_same_call(const algebra::FunctionScan& a, const algebra::FunctionScan& b
 void bind_from_call(Scope& scope, const pg::FuncCall& call, std::vector<SetFunction>& functions) {
   Context& context = scope.context;
   const std::string name = built_in_name(PG_LIST(call, funcname));
+  refuse_aggregate_syntax(call, name);
   Expressions arguments = bind_expressions(scope, PG_LIST(call, args));
   if (name == "sequence" && arguments.size() == 2) {
     functions.push_back(call_table_function(context, "generate_series", std::move(arguments)));
@@ -69,11 +70,13 @@ SetFunction call_table_function(Context& context, std::string_view name, Express
 }
 
 Field bind_set_function(Scope& scope, const pg::FuncCall& call) {
-  if (scope.clause != Clause::SelectList && scope.clause != Clause::GroupBy) {
+  if (scope.clause != Clause::SelectList && scope.clause != Clause::GroupBy &&
+      !(scope.clause == Clause::Values && scope.is_sole_inserted_row)) {
     throw Error(sqlstate::kFeatureNotSupported, "set-returning functions are not allowed in {}",
                 describe(scope.clause));
   }
   const std::string name = built_in_name(PG_LIST(call, funcname));
+  refuse_aggregate_syntax(call, name);
   const Override keep(scope.context.keep_literals, true);
   SetFunction function =
       call_table_function(scope.context, name, bind_expressions(scope, PG_LIST(call, args)));
@@ -84,6 +87,19 @@ Field bind_set_function(Scope& scope, const pg::FuncCall& call) {
   const Fields& fields = same->fields;
   if (fields.size() == 1) return {name, fields.front().value};
   return {name, record_text(scope.context, values_of(fields)), fields};
+}
+
+void refuse_set_functions(const Scope& scope, const Expressions& values,
+                          std::string_view construct) {
+  for (const SetFunction& function : scope.set_functions) {
+    const algebra::ColumnSet results = produced_set(*function.scan);
+    for (const ExpressionPtr& value : values) {
+      if (!used_columns(*value).intersects(results)) continue;
+      throw Error(sqlstate::kFeatureNotSupported, "set-returning functions are not allowed in {}",
+                  construct)
+          .with_hint("Move the function into a LATERAL item of FROM.");
+    }
+  }
 }
 
 void add_set_functions(Scope& scope, OperatorPtr& plan) {
@@ -99,6 +115,7 @@ void add_set_functions(Scope& scope, OperatorPtr& plan) {
           .push_back(std::move(function));
     }
     add_join(plan, zip_functions(scope.context, std::move(ready), false).plan, true);
+    plan->as<algebra::Join>()->lazy = true;  // Which keeps the values of a row together, in order.
     pending = std::move(waiting);
   }
 }

@@ -23,4 +23,8 @@ BoundQuery zip_functions(Context& context, std::vector<SetFunction> functions, b
 /// Functions in FROM.
 BoundQuery bind_function_item(Scope& scope, const pg::RangeFunction& item);
 
+/// For a construct that promises to leave some of its `values` unevaluated, and could not.
+void refuse_set_functions(const Scope& scope, const Expressions& values,
+                          std::string_view construct);
+
 }  // namespace tine::binder

@@ -126,6 +126,9 @@ void bind_frame(Scope& scope, const pg::WindowDef& syntax, WindowDefinition& win
   if (pg::is_set(syntax.end_offset))
     frame.end.offset = bind_offset(scope, *syntax.end_offset, window);
   if (frame.unit == Frame::Unit::Range && (frame.start.offset || frame.end.offset)) {
+    // The bounds are computed from the key.
+    ExpressionPtr& key = window.order.front().value;
+    if (is_volatile(key)) key = scope.context.define(scope.window_inputs, key);
     resolve_range_bounds(scope.context, window);
   }
 }

@@ -43,13 +43,6 @@ const WindowFunctionEntry* find_window_function(std::string_view name) {
   return found != std::ranges::end(kWindowFunctions) ? found : nullptr;
 }
 
-std::unique_ptr<algebra::Window> make_window(Expressions partition, std::vector<SortKey> order) {
-  auto window = algebra::make<algebra::Window>();
-  window->partition = std::move(partition);
-  window->order = std::move(order);
-  return window;
-}
-
 /// Calls with the same partitions and order share an operator.
 algebra::Window& window_for(Scope& scope, const WindowDefinition& definition) {
   for (size_t i = scope.windows.size(); i-- > 0;) {
@@ -60,7 +53,10 @@ algebra::Window& window_for(Scope& scope, const WindowDefinition& definition) {
       return window;
     }
   }
-  return *scope.windows.emplace_back(make_window(definition.partition, definition.order));
+  algebra::Window& window = *scope.windows.emplace_back(algebra::make<algebra::Window>());
+  window.partition = definition.partition;
+  window.order = definition.order;
+  return window;
 }
 
 bool is_same_frame(const algebra::Frame& a, const algebra::Frame& b) {
@@ -98,39 +94,10 @@ class FrameSink : public AggregateSink {
     return add_window_call(scope_.context, window_, std::move(call), result);
   }
 
-  /// Collecting each frame would take quadratic time. Sums do not, and cancel little when they are
-  /// taken of distances from the partition's mean.
-  ExpressionPtr comoment(ExpressionPtr x, ExpressionPtr y) override {
-    const ExpressionPtr dx = centered(x);
-    const ExpressionPtr dy = x == y ? dx : centered(y);
-    ExpressionPtr result =
-        apply("-", sum(apply("*", dx, dy)), apply("/", apply("*", sum(dx), sum(dy)), count(x)));
-    if (x != y) return result;
-    return if_then(algebra::compare(Comparison::Less, result, zero()), zero(), result);
-  }
-
  private:
-  static ExpressionPtr zero() { return algebra::constant({TypeId::Double, Datum::of_double(0)}); }
-
-  ExpressionPtr apply(std::string_view symbol, ExpressionPtr left, ExpressionPtr right) const {
-    return invoke(scope_.context, symbol, {std::move(left), std::move(right)});
-  }
-
-  ExpressionPtr centered(const ExpressionPtr& value) {
-    if (means_ == nullptr) {
-      means_ =
-          scope_.windows.insert(scope_.windows.begin(), make_window(window_.partition, {}))->get();
-    }
-    const ExpressionPtr is_finite =
-        algebra::compare(Comparison::Equal, apply("-", value, value), zero());
-    FrameSink whole(scope_, *means_, {.filter = is_finite});
-    return apply("-", value, coalesce(apply("/", whole.sum(value), whole.count(value)), zero()));
-  }
-
   Scope& scope_;
   algebra::Window& window_;
   WindowCall clauses_;
-  algebra::Window* means_ = nullptr;  ///< Runs before `window_`.
 };
 
 void check_window_syntax(const Scope& scope, std::string_view name, const pg::FuncCall& call) {
@@ -202,6 +169,7 @@ ExpressionPtr bind_window_call(Scope& scope, std::string_view name, const pg::Fu
   const Override in_arguments(scope.clause, Clause::WindowArgument);
   Expressions arguments = bind_aggregate_arguments(scope, name, call);
   WindowCall bound{.filter = bind_aggregate_filter(scope, call), .frame = definition.frame};
+  compute_volatile_inputs(context, scope.window_inputs, bound.filter, arguments);
   algebra::Window& window = window_for(scope, definition);
 
   const WindowFunctionEntry* entry = find_window_function(name);

@@ -1,7 +1,9 @@
 #include "compiler/operators/accumulator.hpp"
 
 #include <array>
+#include <cfloat>
 
+#include "runtime/group/comoment.hpp"
 #include "types/decimal.hpp"
 
 namespace tine::compiler {
@@ -20,6 +22,20 @@ bool counts_few_distinct_values(const algebra::Aggregate& aggregate,
 void fail_if_out_of_range(ir::Value overflow, Type type) {
   const Error error = out_of_range(type);
   overflow.builder().fail_if(overflow, error.state, error.message);
+}
+
+ir::Value add_floats(ir::Value total, ir::Value term) {
+  ir::Builder& b = total.builder();
+  const ir::Value largest =
+      b.floating(total.kind(), total.kind() == ir::Kind::F32 ? FLT_MAX : DBL_MAX);
+  const auto is_finite = [&](ir::Value value) { return ir::absolute(value) <= largest; };
+  const ir::Value sum = total + term;
+  const Error error = runtime::float_overflow();
+  b.if_then(
+      !is_finite(sum),
+      [&] { b.fail_if(is_finite(total) & is_finite(term), error.state, error.message); },
+      ir::Hint::Unlikely);
+  return sum;
 }
 
 }  // namespace
@@ -45,7 +61,9 @@ Accumulator::Accumulator(Nullability& nullability, const algebra::Aggregate& agg
       state_ = layout.add(sum_.total(), false);
       if (may_be_empty_) has_value_offset_ = layout.reserve(1);
       break;
-
+    case AggregateFunction::Comoment:
+      state_.offset = layout.reserve(sizeof(runtime::Comoment));
+      break;
     default:
       state_ = layout.add(call.result.type, nullable && call.function == AggregateFunction::Any);
       has_value_offset_ = layout.reserve(1);
@@ -67,7 +85,8 @@ bool Accumulator::needs_distinct_inputs() const {
   const AggregateFunction function = call_->function;
   return call_->distinct &&
          ((function == AggregateFunction::Count && !collects_) ||
-          function == AggregateFunction::Sum || function == AggregateFunction::Collect);
+          function == AggregateFunction::Sum || function == AggregateFunction::Collect ||
+          function == AggregateFunction::Comoment);
 }
 
 ir::Value Accumulator::has_value(ir::Value group) const {
@@ -104,6 +123,8 @@ void Accumulator::combine(Scope& scope, ir::Value into, ir::Value from) const {
   ir::Builder& b = scope.builder();
   if (collects_) {
     b.call<&runtime::CollectedRows::splice>(into + state_.offset, from + state_.offset);
+  } else if (call_->function == AggregateFunction::Comoment) {
+    b.call<&runtime::Comoment::merge>(into + state_.offset, from + state_.offset);
   } else if (has_value_offset_) {
     b.if_then(has_value(from), [&] { fold(scope, into, load_field(state_, from)); });
   } else {
@@ -123,6 +144,12 @@ void Accumulator::fold(Scope& scope, ir::Value group, const SqlValue& value) con
   if (call_->function == AggregateFunction::Sum) {
     return replace_with(plus(load_field(state_, group), value));
   }
+  if (call_->function == AggregateFunction::Comoment) {
+    // A native call takes a double as its bits, which is what the halves of a point are.
+    b.call<&runtime::Comoment::add>(group + state_.offset, value.value,
+                                    value.high.exists() ? value.high : value.value);
+    return;
+  }
   ir::Value replaces = !has_value(group);
   if (call_->function != AggregateFunction::Any) {
     // The zeros of an empty state are a valid value of every type.
@@ -138,7 +165,8 @@ SqlValue Accumulator::plus(const SqlValue& total, const SqlValue& term) const {
   ir::Builder& b = total.builder();
   switch (total.type.physical()) {
     case Physical::Float:
-    case Physical::Double: return {total.type, total.value + term.value.to(total.value.kind())};
+    case Physical::Double:
+      return {total.type, add_floats(total.value, term.value.to(total.value.kind()))};
     case Physical::Int64: {
       const auto [sum, overflow] = add_checked(total.value, term.value);
       fail_if_out_of_range(overflow, sum_.result);
@@ -164,8 +192,13 @@ SqlValue Accumulator::plus(const SqlValue& total, const SqlValue& term) const {
 
 SqlValue Accumulator::result(Scope& scope, ir::Value group) const {
   if (call_->function == AggregateFunction::Collect) return finish_collect(scope, group);
+  ir::Builder& b = scope.builder();
+  if (call_->function == AggregateFunction::Comoment) {
+    const ir::Value state = group + state_.offset;
+    return SqlValue{call_->result.type, b.call<&runtime::Comoment::result>(state)}.null_if(
+        b.call<&runtime::Comoment::empty>(state));
+  }
   if (collects_) {
-    ir::Builder& b = scope.builder();
     const TupleField* value = b.pool().add(collected_fields_.front());
     return {call_->result.type, b.call<&runtime::count_distinct>(value, group + state_.offset)};
   }

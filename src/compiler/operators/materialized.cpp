@@ -78,10 +78,14 @@ void Materialized::scan(Scope& scope, const algebra::Operator& op, const Demand&
   scan(scope, op, demand, columns_, consume);
 }
 
+bool may_copy_consumer(Producer& producer, const algebra::Operator& op, size_t copies) {
+  return copies <= kMostConsumerCopies && producer.translations(op) <= kMostCopyingTranslations;
+}
+
 void merge_sources(Producer& producer, Scope& scope, const algebra::Operator& op,
                    const Demand& demand, size_t count, FunctionRef<void(size_t, Consumer)> source,
                    Consumer consume) {
-  if (count <= kMostConsumerCopies && producer.translations(op) <= kMostCopyingTranslations) {
+  if (may_copy_consumer(producer, op, count)) {
     for (size_t i = 0; i < count; ++i) source(i, consume);
     return;
   }

@@ -66,4 +66,7 @@ void merge_sources(Producer& producer, Scope& scope, const algebra::Operator& op
                    const Demand& demand, size_t count,
                    FunctionRef<void(size_t index, Consumer)> source, Consumer consume);
 
+/// Whether `op` may emit its consumer several times without the program growing exponentially.
+bool may_copy_consumer(Producer& producer, const algebra::Operator& op, size_t copies);
+
 }  // namespace tine::compiler

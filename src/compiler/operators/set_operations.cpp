@@ -71,11 +71,13 @@ void translate(Producer& producer, Scope& scope, const algebra::SharedScan& scan
   producer.shared.at(scan.id)->scan(scope, scan, demand, scan.columns, consume);
 }
 
-/// Each round is consumed before the next is computed, so a LIMIT above ends an endless recursion.
+/// A LIMIT above ends an endless recursion. Workers share a round and then consume it. On one
+/// thread each row is consumed as it comes, which also ends a round that is itself endless.
 void translate(Producer& producer, Scope& scope, const algebra::Recursion& recursion,
                const Demand& demand, Consumer consume) {
   ir::Builder& b = scope.builder();
-  const bool shared = producer.can_fork() && !recursion.distinct;
+  const bool streams = !demand.concurrent && may_copy_consumer(producer, recursion, 2);
+  const bool shared = producer.can_fork() && !recursion.distinct && !streams;
   const Materialized last_round(producer, scope, recursion.columns, shared);
   const Materialized next_round(producer, scope, recursion.columns, shared);
   Groups seen(producer);
@@ -84,22 +86,31 @@ void translate(Producer& producer, Scope& scope, const algebra::Recursion& recur
     seen.open(scope, recursion.estimated_rows, false, [](Scope&, ir::Value, ir::Value) {});
   }
 
+  const auto add_row = [&](Scope& input, const std::vector<SqlValue>& values) {
+    next_round.append(input, values);
+    if (!streams) return;
+    Scope row(&input);
+    for (size_t i = 0; i < values.size(); ++i) row.define(recursion.columns[i].id, values[i]);
+    consume(row);
+  };
   const auto add_rows_of = [&](size_t input) {
     const algebra::Columns& columns = recursion.sources[input];
     producer.produce(
         scope, recursion.input(input), {algebra::ColumnSet(columns), shared}, [&](Scope& row) {
-          if (!recursion.distinct) return next_round.append(row, columns);
           std::vector<SqlValue> values;
           for (const algebra::Column& column : columns) values.push_back(row.column(column.id));
-          seen.find_or_insert(
-              row, values, [&](ir::Value group) { next_round.append(row, seen.load_keys(group)); });
+          if (!recursion.distinct) return add_row(row, values);
+          const ir::Variable is_new(row.builder().boolean(false));
+          const ir::Value group =
+              seen.find_or_insert(row, values, [&](ir::Value) { is_new.set(true); });
+          row.builder().if_then(is_new.get(), [&] { add_row(row, seen.load_keys(group)); });
         });
   };
   add_rows_of(0);
   b.loop([&](ir::Loop loop) {
     b.jump_if(!b.call<&runtime::TupleStore::replace_with>(last_round.state(), next_round.state()),
               loop.done);
-    last_round.scan(scope, recursion, demand, consume);
+    if (!streams) last_round.scan(scope, recursion, demand, consume);
     produce_with_shared(producer, recursion.id, last_round, [&] { add_rows_of(1); });
   });
   last_round.close(scope);

@@ -39,13 +39,23 @@ VacuumOptions read_vacuum_options(const pg::VacuumStmt& statement) {
   return options;
 }
 
+/// A list of columns is only checked: one sample serves them all.
+const catalog::Table& named_table(CommandContext& context, const PgQuery__VacuumRelation& name) {
+  const catalog::Table& table = binder::resolve_table(*name.relation, context.bind_options());
+  for (const std::string& column : pg::strings(PG_LIST(name, va_cols))) {
+    if (table.find_column(column)) continue;
+    throw Error(sqlstate::kUndefinedColumn, "column \"{}\" of relation \"{}\" does not exist",
+                column, table.name);
+  }
+  return table;
+}
+
 /// Those named, or else all; but only those that the session's role owns.
 std::vector<catalog::ObjectId> tables_to_maintain(CommandContext& context,
                                                   const pg::VacuumStmt& statement) {
   std::vector<const catalog::Table*> tables;
   for (const pg::Node* node : PG_LIST(statement, rels))
-    tables.push_back(
-        &binder::resolve_table(*node->vacuum_relation->relation, context.bind_options()));
+    tables.push_back(&named_table(context, *node->vacuum_relation));
   const bool named = !tables.empty();
   if (!named) tables = context.catalog().all<catalog::Table>();
 

@@ -22,6 +22,7 @@ execution::Completion end_block(CommandContext& context, bool commit, bool chain
   }
   const mvcc::Isolation isolation = transaction.rows.isolation();
   const bool read_only = transaction.read_only;
+  const bool deferrable = transaction.deferrable;
   commit &= transaction.state() != execution::TransactionBlock::State::Failed;
   try {
     commit ? context.state.commit() : transaction.rollback();
@@ -34,6 +35,7 @@ execution::Completion end_block(CommandContext& context, bool commit, bool chain
     transaction.make_explicit();
     transaction.rows.set_isolation(isolation);
     transaction.read_only = read_only;
+    transaction.deferrable = deferrable;
     Environment& environment = context.state.environment;
     environment.transaction_time = environment.statement_time;
   }

@@ -46,7 +46,8 @@ void find_joined_tables(JoinedTable at, std::vector<JoinedTable>& found) {
 bool can_compute_early(const AggregateCall& call, const JoinedTable& table,
                        const ColumnSet& columns) {
   if (call.distinct || call.function == AggregateFunction::Collect ||
-      call.function == AggregateFunction::Any || (table.padded && call.filter)) {
+      call.function == AggregateFunction::Comoment || call.function == AggregateFunction::Any ||
+      (table.padded && call.filter)) {
     return false;
   }
   const auto is_local = [&](const ExpressionPtr& value) {

@@ -3,6 +3,7 @@
 
 #include "algebra/nulls.hpp"
 #include "base/error.hpp"
+#include "base/scope_exit.hpp"
 #include "planner/logic/plans.hpp"
 #include "planner/passes/passes.hpp"
 
@@ -51,6 +52,8 @@ class SubqueryFlattener {
   void flatten(OperatorPtr& op) {
     for (OperatorPtr& input : op->inputs) flatten(input);
     if (!holds_subquery(*op)) return;
+    std::vector<JoinedRow> outer_rows = std::exchange(joined_rows_, {});
+    const ScopeExit restore([&] { joined_rows_ = std::move(outer_rows); });
     switch (op->kind) {
       case OperatorKind::Filter:
         op = filter(std::move(op->inputs[0]), conjuncts_of(op->as<Filter>()->conditions));
@@ -70,16 +73,51 @@ class SubqueryFlattener {
     OperatorPtr plan;
     ExpressionPtr test;  ///< Of Any.
     Column result;       ///< Of Scalar.
+    Substitution renamed;
   };
+
+  /// A scalar subquery that has been joined to `input` for all of its rows.
+  struct JoinedRow {
+    std::shared_ptr<const Operator> plan;
+    const OperatorPtr* input;
+    Substitution renamed;
+  };
+
+  /// The columns of `SET (a, b) = (SELECT ...)` share a plan, and must come from one run of it.
+  ExpressionPtr find_joined(const Subquery& subquery, const OperatorPtr& input) const {
+    for (const JoinedRow& row : joined_rows_) {
+      if (row.plan != subquery.plan || row.input != &input) continue;
+      const Column column = row.renamed(subquery.result);
+      if (produced_set(*input).contains(column.id)) return reference(column);
+    }
+    return nullptr;
+  }
+
+  /// Computes the volatile left operand of Any once for each row of `input`, not for each pair.
+  ExpressionPtr draw_once(const ExpressionPtr& test, const ColumnSet& inner, OperatorPtr& input,
+                          const ExpressionPtr& guard) {
+    if (!is_volatile(*test)) return test;
+    if (uses_any(*test, inner)) {
+      Expressions arguments = test->arguments;
+      for (ExpressionPtr& argument : arguments) argument = draw_once(argument, inner, input, guard);
+      return with_arguments(*test, std::move(arguments));
+    }
+    const Column drawn = context_.new_column(test->type);
+    const ExpressionPtr none = constant(Value(test->type, Datum::null()));
+    input = mapped(std::move(input), {{drawn, guard ? if_then_else(guard, test, none) : test}});
+    return reference(drawn);
+  }
 
   /// Subqueries in the left operand of Any are joined to `input`.
   Instance instantiate(const Expression& subquery, OperatorPtr& input, const ExpressionPtr& guard) {
-    Substitution renamed;
-    Instance instance{copy_with_new_ids(*subquery.subquery.plan, context_.statement, renamed)};
+    Instance instance;
+    Substitution& renamed = instance.renamed;
+    instance.plan = copy_with_new_ids(*subquery.subquery.plan, context_.statement, renamed);
     switch (subquery.subquery.kind) {
       case Subquery::Kind::Exists: reduce_to_existence(instance.plan); break;
       case Subquery::Kind::Any:
         instance.test = extract(renamed(subquery.arguments[0]), input, guard);
+        instance.test = draw_once(instance.test, produced_set(*instance.plan), input, guard);
         break;
       case Subquery::Kind::Scalar:
         instance.result = renamed(subquery.subquery.result);
@@ -103,7 +141,10 @@ class SubqueryFlattener {
   /// Joins a subquery to `input` and returns its value. It raises no error unless `guard` holds.
   ExpressionPtr join_subquery(const Expression& subquery, OperatorPtr& input, ExpressionPtr guard) {
     if (guard && is_volatile(*guard)) guard = nullptr;
+    if (ExpressionPtr known = find_joined(subquery.subquery, input)) return known;
     Instance instance = instantiate(subquery, input, guard);
+    if (!guard && subquery.subquery.kind == Subquery::Kind::Scalar)
+      joined_rows_.push_back({subquery.subquery.plan, &input, std::move(instance.renamed)});
     if (guard && could_fail(*instance.plan)) {
       const Column reached = context_.new_column(TypeId::Boolean);
       input = mapped(std::move(input), {{reached, std::exchange(guard, nullptr)}});
@@ -283,6 +324,7 @@ class SubqueryFlattener {
   }
 
   Context& context_;
+  std::vector<JoinedRow> joined_rows_;  ///< For the operator at hand.
 };
 
 }  // namespace

@@ -111,13 +111,22 @@ class ColumnPruner {
     return trim(static_cast<Operator&>(all));
   }
 
+  /// Whether it passes on each left row once, and adds nothing that is needed. A subquery whose
+  /// value is not used does not run, so it cannot fail for having several rows either.
+  bool is_idle(const Join& join) const {
+    if (join.join_kind == JoinKind::Mark) return is_unused(join.mark);
+    if (produced_set(join.input(1)).intersects(needed_)) return false;
+    switch (join.join_kind) {
+      case JoinKind::Single: return true;
+      case JoinKind::Left: return has_unique_partner(context_, join);
+      case JoinKind::Inner:
+        return join.conditions.empty() && join.keys.empty() && has_exactly_one_row(join.input(1));
+      default: return false;
+    }
+  }
+
   bool trim(Join& join) {
-    const bool idle = join.join_kind == JoinKind::Mark
-                          ? is_unused(join.mark)
-                          : join.join_kind == JoinKind::Left &&
-                                !produced_set(join.input(1)).intersects(needed_) &&
-                                has_unique_partner(context_, join);
-    return (!idle || is_volatile(join.input(1))) && trim(static_cast<Operator&>(join));
+    return (!is_idle(join) || is_volatile(join.input(1))) && trim(static_cast<Operator&>(join));
   }
 
   void prune_share(Share& share) {

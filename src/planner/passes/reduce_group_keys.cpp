@@ -27,7 +27,10 @@ bool is_determined(const Expression& value, const ColumnSet& determined) {
 
 /// What the aggregate comes to in a group of one row; null if that is not plain.
 ExpressionPtr over_one_row(const AggregateCall& call) {
-  if (call.filter || call.function == AggregateFunction::Collect) return nullptr;
+  if (call.filter || call.function == AggregateFunction::Collect ||
+      call.function == AggregateFunction::Comoment) {
+    return nullptr;
+  }
   if (call.function == AggregateFunction::CountRows) return bigint(1);
   if (call.function == AggregateFunction::Count) {
     return if_then_else(is_null(call.argument), bigint(0), bigint(1));

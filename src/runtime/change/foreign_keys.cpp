@@ -23,10 +23,18 @@ bool same_value(const catalog::Column& column, const Datum& a, const Datum& b) {
   return equal(column.type.physical(), a, b);
 }
 
+/// Equal values may still differ, as 1.0 and 1.00 or 0 and -0 do.
+bool identical_value(const catalog::Column& column, const Datum& a, const Datum& b) {
+  const Physical physical = column.type.physical();
+  if (a.is_null || b.is_null || physical == Physical::String || physical <= Physical::Int128)
+    return same_value(column, a, b);
+  return std::memcmp(&a.wide, &b.wide, width_of(physical)) == 0;
+}
+
 bool key_changes(const catalog::Table& table, std::span<const uint32_t> columns,
-                 std::span<const Datum> before, std::span<const Datum> after) {
+                 std::span<const Datum> before, std::span<const Datum> after, auto is_same) {
   return !std::ranges::all_of(columns, [&](uint32_t column) {
-    return same_value(table.columns[column], before[column], after[column]);
+    return is_same(table.columns[column], before[column], after[column]);
   });
 }
 
@@ -72,12 +80,14 @@ void ForeignKeyChecks::updated(const mvcc::ReadView& view, const catalog::Table&
   for (const catalog::Reference& reference : references) {
     const auto& referenced = reference.key->referenced_columns;
     if (count_nulls(referenced, old_row_.data()) > 0) continue;
-    if (!key_changes(table, referenced, old_row_, new_row_)) continue;
+    // A cascade must hand on the very value.
+    if (!key_changes(table, referenced, old_row_, new_row_, identical_value)) continue;
     events_.push_back({reference, keep_key(table, referenced, old_row_.data()), /*removed=*/true,
                        keep_key(table, referenced, new_row_.data())});
   }
   for (const catalog::ForeignKey& key : table.foreign_keys) {
-    if (key_changes(table, key.columns, old_row_, new_row_)) require(table, key, new_row_.data());
+    if (key_changes(table, key.columns, old_row_, new_row_, same_value))
+      require(table, key, new_row_.data());
   }
 }
 

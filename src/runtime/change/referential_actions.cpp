@@ -1,11 +1,14 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <boost/container/small_vector.hpp>
+#include <optional>
 #include <string>
 #include <vector>
 
 #include "base/error.hpp"
 #include "base/scope_exit.hpp"
+#include "catalog/key_conversion.hpp"
 #include "mvcc/relation.hpp"
 #include "mvcc/transaction.hpp"
 #include "runtime/change/foreign_keys.hpp"
@@ -18,6 +21,9 @@
 
 namespace tine::runtime {
 namespace {
+
+template <class T>
+using Few = boost::container::small_vector<T, 4>;
 
 /// One end of a foreign key.
 struct KeySide {
@@ -33,6 +39,16 @@ struct KeySide {
 struct KeySides {
   ErrorSubject subject() const {
     return {.table_id = child.table.id, .constraint = reference.key->name};
+  }
+  /// Whether children with different values in this part of the key may have one parent.
+  bool merges_values(size_t part) const {
+    return catalog::merges_key_values(child.column(part).type, parent.column(part).type);
+  }
+  bool have_same_types() const {
+    for (size_t part = 0; part < child.columns.size(); ++part) {
+      if (child.column(part).type != parent.column(part).type) return false;
+    }
+    return true;
   }
 
   catalog::Reference reference;
@@ -126,32 +142,81 @@ class ForeignKeyChecks::Enforcer {
     return cast_value(from, to, CastContext::Assignment, value, converted_, Environment{});
   }
 
-  /// `key` in the other side's types; null if they cannot hold it exactly, and so no row has it.
-  const Datum* translate(const KeySide& from, const KeySide& to, const Datum* key) {
-    const std::span<Datum> result = converted_.allocate_array<Datum>(from.columns.size());
-    for (size_t i = 0; i < result.size(); ++i) {
-      const Type source = from.column(i).type;
-      const Type target = to.column(i).type;
-      result[i] = key[i];
-      if (source == target) continue;
-      try {
-        result[i] = convert(source, target, key[i]);
-        if (!equal(source.physical(), convert(target, source, result[i]), key[i])) return nullptr;
-      } catch (const Error& error) {
-        if (!error.state.code().starts_with("22")) throw;
-        return nullptr;
-      }
+  /// Nothing if `to` cannot hold the value, or else cannot hold it exactly though it must.
+  std::optional<Datum> translate(Type from, Type to, const Datum& value, bool exactly) {
+    if (from == to) return value;
+    try {
+      const Datum result = convert(from, to, value);
+      if (!exactly || equal(from.physical(), convert(to, from, result), value)) return result;
+    } catch (const Error& error) {
+      if (!error.state.code().starts_with("22")) throw;
     }
-    return result.data();
+    return std::nullopt;
+  }
+
+  std::optional<Datum> parent_value(const KeySides& sides, size_t part, const Datum& value) {
+    return translate(sides.child.column(part).type, sides.parent.column(part).type, value,
+                     !sides.merges_values(part));
+  }
+
+  /// Null if no parent can have that key.
+  const Datum* parent_key_of(const KeySides& sides, const Datum* child_key) {
+    const std::span<Datum> key = converted_.allocate_array<Datum>(sides.parent.columns.size());
+    for (size_t part = 0; part < key.size(); ++part) {
+      const std::optional<Datum> value = parent_value(sides, part, child_key[part]);
+      if (!value) return nullptr;
+      key[part] = *value;
+    }
+    return key.data();
+  }
+
+  /// Calls `search` with what finds the children of a key, unless it can have none. A part that
+  /// merges values cannot be looked up, so each row's own value is converted and compared.
+  void search_children(const KeySides& sides, const Datum* parent_key, auto search) {
+    Few<mvcc::ColumnId> columns;
+    Few<Datum> values;
+    Few<mvcc::ColumnId> tested_columns;
+    Few<size_t> tested_parts;
+    for (size_t part = 0; part < sides.child.columns.size(); ++part) {
+      if (sides.merges_values(part)) {
+        tested_columns.push_back(sides.child.columns[part]);
+        tested_parts.push_back(part);
+        continue;
+      }
+      const std::optional<Datum> value = translate(
+          sides.parent.column(part).type, sides.child.column(part).type, parent_key[part], true);
+      if (!value) return;
+      columns.push_back(sides.child.columns[part]);
+      values.push_back(*value);
+    }
+    const auto has_key = [&](const Datum* row) {
+      const ScopeExit forget([this, mark = converted_.mark()] { converted_.rewind(mark); });
+      return std::ranges::all_of(tested_parts, [&](size_t part) {
+        const Datum& own = *row++;
+        const auto value = own.is_null ? std::nullopt : parent_value(sides, part, own);
+        return value && equal(sides.parent.column(part).type.physical(), *value, parent_key[part]);
+      });
+    };
+    const mvcc::Relation::RowTest test{{tested_columns.data(), tested_columns.size()}, has_key};
+    search(*sides.child.table.relation, mvcc::Columns(columns.data(), columns.size()),
+           values.data(), tested_parts.empty() ? nullptr : &test);
+  }
+
+  bool has_children(const KeySides& sides, const Datum* parent_key) {
+    bool found = false;
+    search_children(sides, parent_key, [&](const mvcc::Relation& children, auto... wanted) {
+      found = children.exists_latest(transaction_, wanted...);
+    });
+    return found;
   }
 
   bool exists(const KeySide& side, const Datum* key) {
-    return key != nullptr && side.table.relation->exists_latest(transaction_, side.columns, key);
+    return side.table.relation->exists_latest(transaction_, side.columns, key);
   }
 
   void require_parent(const KeySides& sides, const Datum* key) {
     const KeySide& parent = sides.parent;
-    const Datum* const parent_key = translate(sides.child, parent, key);
+    const Datum* const parent_key = parent_key_of(sides, key);
     if (parent_key && parent.table.relation->share_key(transaction_, parent.columns, parent_key))
       return;
     if (!exists(sides.child, key)) return;  // An action has changed the row again.
@@ -166,14 +231,16 @@ class ForeignKeyChecks::Enforcer {
   void handle_removal(const KeySides& sides, const Event& event) {
     const catalog::ForeignKey& key = *sides.reference.key;
     const Action action = event.replacement ? key.on_update : key.on_delete;
-    const Datum* child_key = translate(sides.parent, sides.child, event.key);
-    if (child_key == nullptr) return;
     if (action != Action::NoAction && action != Action::Restrict) {
-      change_children(sides, event, child_key);
-      if (action != Action::SetDefault) return;  // The default may be the very key.
+      if (!change_children(sides, event)) return;
+      // The default may be the very key, and so may a new key once it has the child's type.
+      const bool may_keep_key =
+          action == Action::SetDefault ||
+          (action == Action::Cascade && event.replacement && !sides.have_same_types());
+      if (!may_keep_key) return;
     }
     if (action != Action::Restrict && exists(sides.parent, event.key)) return;
-    if (!exists(sides.child, child_key)) return;
+    if (!has_children(sides, event.key)) return;
     throw with_key_detail(
         {sqlstate::kForeignKeyViolation,
          R"(update or delete on table "{}" violates foreign key constraint "{}" on table "{}")",
@@ -183,18 +250,24 @@ class ForeignKeyChecks::Enforcer {
         .about(sides.subject());
   }
 
-  void change_children(const KeySides& sides, const Event& event, const Datum* child_key) {
+  /// Returns whether there were any.
+  bool change_children(const KeySides& sides, const Event& event) {
     const catalog::Table& table = sides.child.table;
     std::vector<mvcc::RowId> rows;
-    table.relation->find_latest(transaction_, sides.child.columns, child_key, [&](mvcc::RowId row) {
+    const auto keep = [&](mvcc::RowId row) {
       rows.push_back(row);
       return true;
-    });
-    if (rows.empty()) return;
+    };
+    search_children(sides, event.key,
+                    [&](const mvcc::Relation& children, auto columns, auto values, auto test) {
+                      children.find_latest(transaction_, columns, values, keep, test);
+                    });
+    if (rows.empty()) return false;
 
     transaction_.next_statement();
     ChildRows feed(transaction_, table, rows);
     host_.take_key_action(execution_, sides.reference, event.replacement, feed);
+    return true;
   }
 
   Execution& execution_;

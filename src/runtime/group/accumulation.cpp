@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <boost/container/small_vector.hpp>
+#include <cmath>
 #include <cstring>
 #include <functional>
 
@@ -24,6 +25,13 @@ void add_to_interval(Interval& total, const Interval& term) {
       __builtin_add_overflow(total.months, term.months, &total.months)) {
     throw Error(sqlstate::kDatetimeFieldOverflow, "interval out of range");
   }
+}
+
+template <class Float>
+void add_to_float(Float& total, Float term) {
+  const Float sum = total + term;
+  if (std::isinf(sum) && !std::isinf(total) && !std::isinf(term)) throw float_overflow();
+  total = sum;
 }
 
 void link_rows(char* row, const char* next) { std::memcpy(row, &next, sizeof next); }
@@ -64,8 +72,8 @@ Datum start_sum(const SumSpec& spec, const Datum& term) {
 void add_to_sum(const SumSpec& spec, Datum& total, const Datum& other) {
   bool overflow = false;
   switch (spec.total().physical()) {
-    case Physical::Float: total.real += other.real; break;
-    case Physical::Double: total.double_precision += other.double_precision; break;
+    case Physical::Float: add_to_float(total.real, other.real); break;
+    case Physical::Double: add_to_float(total.double_precision, other.double_precision); break;
     case Physical::Interval: add_to_interval(total.interval, other.interval); break;
     case Physical::Numeric:
       total.wide = add(Numeric::unpack(total.wide), Numeric::unpack(other.wide)).pack();
@@ -79,6 +87,10 @@ void add_to_sum(const SumSpec& spec, Datum& total, const Datum& other) {
     default: overflow = __builtin_add_overflow(total.integer, other.integer, &total.integer);
   }
   if (overflow) throw out_of_range(spec.result);
+}
+
+Error float_overflow() {
+  return {sqlstate::kNumericValueOutOfRange, "value out of range: overflow"};
 }
 
 void finish_sum(const SumSpec& spec, Datum& total) {

@@ -2,6 +2,7 @@
 
 #include <span>
 
+#include "base/error.hpp"
 #include "memory/scratch.hpp"
 #include "runtime/sort/tuple_order.hpp"
 #include "types/datum.hpp"
@@ -25,6 +26,8 @@ struct SumSpec {
 Datum start_sum(const SumSpec& spec, const Datum& term);
 /// Adds two totals, neither NULL. Throws rather than wrap.
 void add_to_sum(const SumSpec& spec, Datum& total, const Datum& other);
+/// For finite floats whose sum is not.
+Error float_overflow();
 /// Turns a total into the result, or throws if it does not fit.
 void finish_sum(const SumSpec& spec, Datum& total);
 

@@ -2,6 +2,7 @@
 
 #include "memory/charged.hpp"
 #include "runtime/group/accumulation.hpp"
+#include "runtime/group/comoment.hpp"
 #include "types/array.hpp"
 #include "types/compare.hpp"
 
@@ -16,32 +17,18 @@ bool passes_filter(const WindowCallSpec& call, const char* tuple) {
   return !truth.is_null && truth.integer != 0;
 }
 
-/// Folds any span of a partition in logarithmic time, with NULL as the neutral element. A span
-/// that extends the one before is folded onto it, so running totals never build the segment tree.
-class SpanFolder {
+/// Counts, sums and extremes, with NULL as the total of no rows.
+class ValueTotals {
  public:
-  SpanFolder(const WindowCallSpec& call, const WindowPartition& partition)
+  using Total = Datum;
+
+  explicit ValueTotals(const WindowCallSpec& call)
       : call_(call),
-        partition_(partition),
         sum_{call.arguments.empty() ? Type() : call.arguments.front().type, call.result.type} {}
 
-  Datum result_for(const FrameParts& frame) {
-    Datum total = fold_first_part(frame[0]);
-    combine(total, fold(frame[1]));
-    combine(total, fold(frame[2]));
-    if (total.is_null) return counts() ? Datum::of_int(0) : total;
-    if (call_.aggregate == AggregateFunction::Sum) finish_sum(sum_, total);
-    return total;
-  }
+  static Total none() { return Datum::null(); }
 
- private:
-  static constexpr size_t kLeafRows = 8;
-
-  bool counts() const { return call_.aggregate <= AggregateFunction::Count; }
-
-  Datum term(size_t row) const {
-    const char* tuple = partition_.tuple(row);
-    if (!passes_filter(call_, tuple)) return Datum::null();
+  Total of_row(const char* tuple) const {
     if (call_.aggregate == AggregateFunction::CountRows) return Datum::of_int(1);
     const Datum value = call_.arguments.front().load(tuple);
     if (value.is_null) return value;
@@ -49,7 +36,7 @@ class SpanFolder {
     return call_.aggregate == AggregateFunction::Sum ? start_sum(sum_, value) : value;
   }
 
-  void combine(Datum& total, const Datum& other) const {
+  void combine(Total& total, const Total& other) const {
     if (other.is_null) return;
     if (total.is_null) {
       total = other;
@@ -63,11 +50,67 @@ class SpanFolder {
     }
   }
 
-  void add_rows(Datum& total, RowSpan rows) const {
-    for (size_t row = rows.begin; row < rows.end; ++row) combine(total, term(row));
+  Datum result(Total total) const {
+    if (total.is_null) return counts() ? Datum::of_int(0) : total;
+    if (call_.aggregate == AggregateFunction::Sum) finish_sum(sum_, total);
+    return total;
   }
 
-  Datum fold_first_part(RowSpan rows) {
+ private:
+  bool counts() const { return call_.aggregate <= AggregateFunction::Count; }
+
+  const WindowCallSpec& call_;
+  SumSpec sum_;
+};
+
+class ComomentTotals {
+ public:
+  using Total = Comoment;
+
+  explicit ComomentTotals(const WindowCallSpec& call) : point_(call.arguments.front()) {}
+
+  static Total none() { return {}; }
+  Total of_row(const char* tuple) const {
+    const Datum value = point_.load(tuple);
+    return value.is_null ? none() : Comoment::of(point_.type, value);
+  }
+  static void combine(Total& total, const Total& other) { total.merge(other); }
+  static Datum result(const Total& total) {
+    return total.empty() ? Datum::null() : Datum::of_double(total.result());
+  }
+
+ private:
+  const TupleField& point_;
+};
+
+/// Folds any span of a partition in logarithmic time. A span that extends the one before is folded
+/// onto it, so running totals never build the segment tree. Nothing is ever subtracted, so a row
+/// outside a frame cannot disturb its result.
+template <class Totals>
+class SpanFolder {
+ public:
+  SpanFolder(const WindowCallSpec& call, const WindowPartition& partition)
+      : call_(call), partition_(partition), totals_(call) {}
+
+  Datum operator()(const FrameParts& frame) {
+    Total total = fold_first_part(frame[0]);
+    totals_.combine(total, fold(frame[1]));
+    totals_.combine(total, fold(frame[2]));
+    return totals_.result(total);
+  }
+
+ private:
+  using Total = Totals::Total;
+  static constexpr size_t kLeafRows = 8;
+
+  void add_rows(Total& total, RowSpan rows) const {
+    for (size_t row = rows.begin; row < rows.end; ++row) {
+      const char* tuple = partition_.tuple(row);
+      if (passes_filter(call_, tuple)) totals_.combine(total, totals_.of_row(tuple));
+    }
+  }
+
+  Total fold_first_part(RowSpan rows) {
     if (rows.begin == last_rows_.begin && rows.end >= last_rows_.end) {
       add_rows(last_total_, {last_rows_.end, rows.end});
     } else {
@@ -77,8 +120,8 @@ class SpanFolder {
     return last_total_;
   }
 
-  Datum fold(RowSpan rows) {
-    Datum total = Datum::null();
+  Total fold(RowSpan rows) {
+    Total total = Totals::none();
     if (rows.size() <= 2 * kLeafRows) {
       add_rows(total, rows);
       return total;
@@ -90,8 +133,8 @@ class SpanFolder {
     const size_t leaves = tree_.size() / 2;
     for (size_t low = first_leaf + leaves, high = end_leaf + leaves; low < high;
          low /= 2, high /= 2) {
-      if (low % 2 == 1) combine(total, tree_[low++]);
-      if (high % 2 == 1) combine(total, tree_[--high]);
+      if (low % 2 == 1) totals_.combine(total, tree_[low++]);
+      if (high % 2 == 1) totals_.combine(total, tree_[--high]);
     }
     add_rows(total, {end_leaf * kLeafRows, rows.end});
     return total;
@@ -99,22 +142,22 @@ class SpanFolder {
 
   void build_tree() {
     const size_t leaves = partition_.size() / kLeafRows;
-    tree_.assign(2 * leaves, Datum::null());
+    tree_.assign(2 * leaves, Totals::none());
     for (size_t leaf = 0; leaf < leaves; ++leaf) {
       add_rows(tree_[leaves + leaf], {leaf * kLeafRows, (leaf + 1) * kLeafRows});
     }
     for (size_t node = leaves - 1; node > 0; --node) {
       tree_[node] = tree_[2 * node];
-      combine(tree_[node], tree_[2 * node + 1]);
+      totals_.combine(tree_[node], tree_[2 * node + 1]);
     }
   }
 
   const WindowCallSpec& call_;
   const WindowPartition& partition_;
-  SumSpec sum_;
+  Totals totals_;
   RowSpan last_rows_;
-  Datum last_total_ = Datum::null();
-  ChargedVector<Datum> tree_;
+  Total last_total_ = Totals::none();
+  ChargedVector<Total> tree_;
 };
 
 Datum collect_frame(Worker& worker, const WindowCallSpec& call, const WindowPartition& partition,
@@ -130,22 +173,29 @@ Datum collect_frame(Worker& worker, const WindowCallSpec& call, const WindowPart
   return array.size() == 0 ? Datum::null() : array.finish(worker.retained);
 }
 
-}  // namespace
-
-void aggregate_frames(Worker& worker, const WindowCallSpec& call,
-                      const WindowPartition& partition) {
-  SpanFolder folder(call, partition);
+void store_results(const WindowCallSpec& call, const WindowPartition& partition, auto result_for) {
   FrameParts last_frame;
   Datum result = Datum::null();
   for (size_t row = 0; row < partition.size(); ++row) {
     const FrameParts frame = partition.frame(call, row);
-    if (row == 0 || frame != last_frame) {
-      result = call.aggregate == AggregateFunction::Collect
-                   ? collect_frame(worker, call, partition, frame)
-                   : folder.result_for(frame);
-    }
+    if (row == 0 || frame != last_frame) result = result_for(frame);
     last_frame = frame;
     call.result.store(partition.tuple(row), result);
+  }
+}
+
+}  // namespace
+
+void aggregate_frames(Worker& worker, const WindowCallSpec& call,
+                      const WindowPartition& partition) {
+  if (call.aggregate == AggregateFunction::Collect) {
+    store_results(call, partition, [&](const FrameParts& frame) {
+      return collect_frame(worker, call, partition, frame);
+    });
+  } else if (call.aggregate == AggregateFunction::Comoment) {
+    store_results(call, partition, SpanFolder<ComomentTotals>(call, partition));
+  } else {
+    store_results(call, partition, SpanFolder<ValueTotals>(call, partition));
   }
 }
 

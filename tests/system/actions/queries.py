@@ -44,6 +44,32 @@ def summarise(turn, table=None):
     return read(sql, [table], effect)
 
 
+@action(1)
+def measure_spread(turn):
+    """Workers merge their parts of a statistic. The offset would swallow sums of squares."""
+    table = turn.table()
+
+    def effect(db):
+        values = [key % 10 for key in db[table.oid].rows]
+        scaled = len(values) * sum(value**2 for value in values) - sum(values) ** 2
+        return [(scaled if values else None,)]
+
+    spread = "round(var_pop(1e12::float8 + id % 10) * count(*) * count(*))::bigint"
+    require(len(table.rows) < 100_000 and min(table.rows, default=0) >= 0)
+    return read(_somewhere(turn, f"select {spread} from {turn.name_of(table)}"), [table], effect)
+
+
+@action(1)
+def expand_sorted_rows(turn):
+    table = turn.table()
+
+    def effect(db):
+        return [(key, n) for key in sorted(db[table.oid].rows)[:3] for n in (3, 2, 1)][:7]
+
+    sql = f"select id, generate_series(3, 1, -1) from {turn.name_of(table)} order by id limit 7"
+    return read(_somewhere(turn, sql), [table], effect)
+
+
 @action(2)
 def filter_by_value(turn):
     """Scans compare frozen values without decoding them."""

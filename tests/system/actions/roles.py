@@ -27,8 +27,10 @@ def _without_grants(one, role):
 @action(0.7)
 def create_role(turn):
     require(len(turn.visible(Role)) < MOST_ROLES)
-    role = turn.new(Role, schema=None)
-    return define(f"create role {role.name} login", role)
+    chosen = {word: turn.chance(0.5) for word in ("createdb", "replication", "bypassrls")}
+    role = turn.new(Role, schema=None).but(attributes=tuple(chosen.values()))
+    words = " ".join(word if has else f"no{word}" for word, has in chosen.items())
+    return define(f"create role {role.name} login {words}", role)
 
 
 @action(0.3)

@@ -51,6 +51,7 @@ class Schema(Object):
 @immutable
 class Role(Object):
     groups: frozenset[int] = frozenset()
+    attributes: tuple[bool, ...] = (True, True, True)  # CREATEDB, REPLICATION and BYPASSRLS.
 
     def roles(self):
         return set(self.groups)

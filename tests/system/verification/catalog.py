@@ -35,7 +35,7 @@ INDEXES = f"""select indrelid::regclass::text, relname, indisunique, indkey
   from pg_index join pg_class c on c.oid = indexrelid where {OURS}"""
 SCHEMAS = f"""select nspname, pg_get_userbyid(nspowner), obj_description(oid, 'pg_namespace'),
   nspacl from pg_namespace where {NOT_BUILT_IN} and nspname not like 'pg_temp%'"""
-ROLES = """select rolname, pg_get_userbyid(roleid)
+ROLES = """select rolname, pg_get_userbyid(roleid), rolcreatedb, rolreplication, rolbypassrls
   from pg_roles left join pg_auth_members on member = pg_roles.oid"""
 PROCEDURES = f"""select pronamespace::regnamespace::text, proname, pg_get_functiondef(oid)
   from pg_proc where {NOT_BUILT_IN} and pronamespace <> 'pg_catalog'::regnamespace"""
@@ -59,7 +59,7 @@ def observed(connection):
         facts.append(("constraint", table, name, kind, tuple(positions), *details.get(kind, [])))
     for table, name, is_unique, positions in rows(INDEXES):
         facts.append(("index", _bare(table), name, is_unique, tuple(map(int, positions.split()))))
-    facts += [("role", name, group) for name, group in rows(ROLES)]
+    facts += [("role", *row) for row in rows(ROLES)]
     for schema, name, text in rows(PROCEDURES):
         facts.append(("procedure", schema, name, re.search(r"delete from (\S+)", text)[1]))
     return facts
@@ -92,7 +92,7 @@ def _facts(db, one):
             yield "schema", one.name, owner, one.comment
         case Role():
             for group in [db[oid].name for oid in one.groups] or [None]:
-                yield "role", one.name, group
+                yield "role", one.name, group, *one.attributes
         case Procedure():
             yield "procedure", db[one.schema].name, one.name, one.target
         case Table() | View() | Sequence():
