@@ -253,7 +253,8 @@ size_t find_call_keyword(std::span<const Token> tokens) {
     skip_list();
     accept("as");
   } else if (accept("copy")) {
-    if (i == tokens.size() || !tokens[i++].is("(")) return tokens.size();
+    if (i == tokens.size() || !tokens[i].is("(")) return tokens.size();
+    ++i;
   }
   return accept("call") ? i - 1 : tokens.size();
 }
