@@ -118,6 +118,24 @@ def test_a_load_does_not_round(db, sql_type, fits, does_not):
     assert db.execute("SELECT count(*) FROM t").fetchone() == (2,)
 
 
+def test_the_types_of_polars_load_from_a_frame_and_from_a_file(db, tmp_path):
+    frame = pl.DataFrame(
+        {
+            "kind": pl.Series(["a name too long to be inline", None, "b"], dtype=pl.Categorical),
+            "size": pl.Series(["S", "L", None], dtype=pl.Enum(["S", "M", "L"])),
+            "point": pl.Series([[1, 2], None, [3, None]], dtype=pl.Array(pl.Int64, 2)),
+            "tags": pl.Series([["x", None], [], None], dtype=pl.List(pl.Categorical)),
+            "took": [dt.timedelta(hours=1), None, dt.timedelta(0)],
+        }
+    )
+    db.load("t", frame)
+    assert column_types(db, "t") == ["text", "text", "bigint[]", "text[]", "interval"]
+    for compression in ("uncompressed", "zstd"):
+        frame.write_ipc(tmp_path / "frame", compression=compression)
+        db.execute(f"COPY t FROM '{tmp_path}/frame' (FORMAT arrow)")
+    assert pl.from_arrow(db.arrow("TABLE t")).rows() == frame.rows() * 3
+
+
 def test_uuids_go_in_and_out(db):
     values = [uuid.UUID(int=2**127 + 5), None]
     frame = db.df("SELECT unnest(%s::uuid[]) AS v", [values])
