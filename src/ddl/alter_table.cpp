@@ -79,13 +79,13 @@ void apply_table_command(Editor& editor, const Table& table, const pg::AlterTabl
     case PG_QUERY__ALTER_TABLE_TYPE__AT_ResetRelOptions:
       return change_options(editor, table, command, true);
     // Storage hints, accepted without effect.
-    case PG_QUERY__ALTER_TABLE_TYPE__AT_SetOptions:
-      check_column_options(pg::items(*command.def));
-      [[fallthrough]];
     case PG_QUERY__ALTER_TABLE_TYPE__AT_SetStatistics:
     case PG_QUERY__ALTER_TABLE_TYPE__AT_SetStorage:
     case PG_QUERY__ALTER_TABLE_TYPE__AT_SetCompression:
-    case PG_QUERY__ALTER_TABLE_TYPE__AT_ResetOptions: column_position(table, command.name); return;
+    case PG_QUERY__ALTER_TABLE_TYPE__AT_SetOptions:
+    case PG_QUERY__ALTER_TABLE_TYPE__AT_ResetOptions:
+      column_position(table, command.name);
+      return check_column_hint(command);
     case PG_QUERY__ALTER_TABLE_TYPE__AT_SetLogged:
     case PG_QUERY__ALTER_TABLE_TYPE__AT_SetUnLogged:
     case PG_QUERY__ALTER_TABLE_TYPE__AT_DropOids: return;

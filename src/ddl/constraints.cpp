@@ -73,6 +73,7 @@ void add_key(Editor& editor, Table& table, const ConstraintClause& constraint, s
                 "multiple primary keys for table \"{}\" are not allowed", table.name)
         .at(clause.location);
   }
+  require_default_placement(clause.indexspace, "");
   std::vector<catalog::TableOption> hints;
   apply_storage_options(hints, PG_LIST(clause, options));
 

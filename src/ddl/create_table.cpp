@@ -124,6 +124,9 @@ void create_table(Editor& editor, const pg::CreateStmt& statement) {
     }
   }
   add_constraints(editor, table, std::move(constraints));
+  // There are no rows for NOT VALID to let off.
+  for (catalog::Check& check : table.checks) check.validated = true;
+  for (catalog::ForeignKey& key : table.foreign_keys) key.validated = true;
   empty_table(editor, std::move(table));
 }
 

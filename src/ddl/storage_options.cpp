@@ -98,6 +98,12 @@ void check_names(pg::List list, std::string_view other_namespace) {
   }
 }
 
+void check_word(const pg::Node& word, std::string_view what,
+                std::initializer_list<std::string_view> known) {
+  if (std::ranges::count(known, ascii::lowered(pg::string(word))) == 0)
+    throw Error(sqlstate::kInvalidParameterValue, "invalid {} \"{}\"", what, pg::string(word));
+}
+
 }  // namespace
 
 void apply_storage_options(std::vector<catalog::TableOption>& options, pg::List list, bool reset) {
@@ -115,9 +121,23 @@ void apply_storage_options(std::vector<catalog::TableOption>& options, pg::List 
   }
 }
 
-void check_column_options(pg::List list) {
-  check_names(list, "");
-  for (const pg::Node* item : list) check_hint(*item->def_elem, kColumnHints);
+void check_column_hint(const pg::AlterTableCmd& command) {
+  switch (command.subtype) {
+    case PG_QUERY__ALTER_TABLE_TYPE__AT_SetStatistics:
+      if (command.def->integer->ival >= -1) return;
+      throw Error(sqlstate::kInvalidParameterValue, "statistics target {} is too low",
+                  command.def->integer->ival);
+    case PG_QUERY__ALTER_TABLE_TYPE__AT_SetStorage:
+      return check_word(*command.def, "storage type", {"plain", "external", "extended", "main"});
+    case PG_QUERY__ALTER_TABLE_TYPE__AT_SetCompression:
+      return check_word(*command.def, "compression method", {"default", "pglz", "lz4"});
+    case PG_QUERY__ALTER_TABLE_TYPE__AT_SetOptions:
+      check_names(pg::items(*command.def), "");
+      for (const pg::Node* item : pg::items(*command.def))
+        check_hint(*item->def_elem, kColumnHints);
+      return;
+    default: return;
+  }
 }
 
 }  // namespace tine::ddl

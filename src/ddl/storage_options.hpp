@@ -14,7 +14,7 @@ namespace tine::ddl {
 void apply_storage_options(std::vector<catalog::TableOption>& options, pg::List list,
                            bool reset = false);
 
-/// For ALTER COLUMN ... SET (...).
-void check_column_options(pg::List list);
+/// For ALTER COLUMN ... SET STATISTICS, STORAGE, COMPRESSION or (...).
+void check_column_hint(const pg::AlterTableCmd& command);
 
 }  // namespace tine::ddl

@@ -53,6 +53,13 @@ Datum checked_frame_offset(const Call& call) {
   return call[0];
 }
 
+Datum float_bound(const Call& call) {
+  const double key = call[0].double_precision;
+  const double bound = key + call[1].double_precision;
+  if (!std::isnan(bound) || std::isnan(key)) return Datum::of_double(bound);
+  return Datum::of_double(call[2].integer != 0 ? HUGE_VAL : -HUGE_VAL);
+}
+
 void append_record_member(ChargedString& out, std::string_view text) {
   if (!text.empty() && text.find_first_of("\"\\(), \t\n\r\v\f") == std::string_view::npos) {
     out += text;
@@ -82,6 +89,7 @@ const Function kCompareArraysOrNulls{
     .name = "compare_arrays", .implementation = compare_arrays, .strict = false};
 const Function kFrameOffset{
     .name = "frame_offset", .implementation = checked_frame_offset, .strict = false};
+const Function kFloatBound{"float_bound", float_bound};
 const Function kRecordText{.name = "record_text",
                            .implementation = record_as_text,
                            .volatility = Volatility::Stable,

@@ -43,6 +43,9 @@ extern const Function kCompareArrays;
 extern const Function kCompareArraysOrNulls;
 /// A window frame's offset, once it has proved to be neither NULL nor negative.
 extern const Function kFrameOffset;
+/// (key, step, whether it is the upper bound), of doubles. It cannot overflow, and an infinite step
+/// back from infinity bounds nothing.
+extern const Function kFloatBound;
 /// The text form of a record with these members.
 extern const Function kRecordText;
 

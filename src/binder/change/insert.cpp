@@ -135,7 +135,7 @@ class InsertBinder {
       const std::optional<uint32_t> position = table_.find_column(element.name);
       if (!position)
         throw Error(sqlstate::kUndefinedColumn, "column \"{}\" does not exist", element.name);
-      wanted.push_back(*position);
+      if (std::ranges::count(wanted, *position) == 0) wanted.push_back(*position);
     }
     for (const catalog::Index& index : table_.indexes) {
       if (index.unique &&
@@ -157,14 +157,16 @@ class InsertBinder {
       context_.note_use(table_, algebra::ObjectUse::Action::Select);
     }
     result.existing = new_row(context_, table_);
+    Scope scope(context_, scope_.parent);
+    scope.ranges.push_back(table_range(table_, statement_.relation->alias, result.existing));
+    // It would choose among partial indexes. A whole one serves whatever it says.
+    if (clause.infer != nullptr) bind_filter(scope, clause.infer->where_clause, Clause::Check);
     if (clause.action != PG_QUERY__ON_CONFLICT_ACTION__ONCONFLICT_UPDATE) return result;
     if (result.arbiter == nullptr) {
       throw Error(sqlstate::kSyntaxError,
                   "ON CONFLICT DO UPDATE requires inference specification or constraint name")
           .with_hint("For example, ON CONFLICT (column_name).");
     }
-    Scope scope(context_, scope_.parent);
-    scope.ranges.push_back(table_range(table_, statement_.relation->alias, result.existing));
     Range excluded = table_range(table_, nullptr, insert.values);
     add_ranges(scope.ranges, {{.name = "excluded", .fields = std::move(excluded.fields)}});
     result.assignments = bind_assignments(scope, table_, PG_LIST(clause, target_list));

@@ -4,7 +4,6 @@
 #include <utility>
 
 #include "algebra/analysis.hpp"
-#include "base/function_ref.hpp"
 #include "binder/expression/comparisons.hpp"
 #include "binder/expression/expressions.hpp"
 #include "binder/expression/names.hpp"
@@ -90,17 +89,16 @@ void evaluate_keys(Context& context, BoundQuery& query, Ordering& ordering) {
   add_map(query.plan, std::move(definitions));
 }
 
-/// Keeps the rows whose number or rank passes `test`.
-void keep_leading_rows(Context& context, OperatorPtr& plan, Expressions partition,
-                       std::vector<SortKey> order, algebra::WindowFunction numbering,
-                       FunctionRef<ExpressionPtr(ExpressionPtr)> test) {
+/// Returns each row's number or rank. Without any key, rows are numbered as they come.
+ExpressionPtr number_rows(Context& context, OperatorPtr& plan, algebra::WindowFunction numbering,
+                          Expressions partition = {}, std::vector<SortKey> order = {}) {
   auto window = algebra::make<algebra::Window>(std::move(plan));
   window->partition = std::move(partition);
   window->order = std::move(order);
   const Column number = context.new_column(TypeId::BigInt);
   window->calls.push_back({.result = number, .function = numbering});
   plan = std::move(window);
-  add_filter(plan, test(reference(number)));
+  return reference(number);
 }
 
 void add_distinct(Context& context, BoundQuery& query, std::vector<SortKey>& keys) {
@@ -204,11 +202,10 @@ void add_distinct_and_sort(Context& context, BoundQuery& query, Ordering orderin
     std::vector<SortKey> within = ordering.keys;
     std::erase_if(within,
                   [&](const SortKey& key) { return contains(ordering.distinct_on, key.value); });
-    keep_leading_rows(context, query.plan, ordering.distinct_on, std::move(within),
-                      algebra::WindowFunction::RowNumber, [](ExpressionPtr number) {
-                        return algebra::compare(Comparison::Equal, std::move(number),
-                                                bigint_constant(1));
-                      });
+    const ExpressionPtr number =
+        number_rows(context, query.plan, algebra::WindowFunction::RowNumber, ordering.distinct_on,
+                    std::move(within));
+    add_filter(query.plan, algebra::compare(Comparison::Equal, number, bigint_constant(1)));
   }
   query.order = ordering.keys;
   add_sort(query.plan, std::move(ordering.keys));
@@ -229,10 +226,9 @@ void add_limit(Scope& scope, BoundQuery& query, const pg::SelectStmt& select) {
         offset ? invoke(context, "+", {count, coalesce(offset, zero)}) : count;
     if (query.plan->kind == algebra::OperatorKind::Sort)
       query.plan = std::move(query.plan->inputs[0]);
-    keep_leading_rows(context, query.plan, {}, query.order, algebra::WindowFunction::Rank,
-                      [&](ExpressionPtr rank) {
-                        return algebra::compare(Comparison::LessEqual, std::move(rank), last);
-                      });
+    const ExpressionPtr rank =
+        number_rows(context, query.plan, algebra::WindowFunction::Rank, {}, query.order);
+    add_filter(query.plan, algebra::compare(Comparison::LessEqual, rank, last));
     add_sort(query.plan, query.order);
     // The count is left with nothing to limit, unless it is zero or an error.
     count = if_then(algebra::compare(Comparison::LessEqual, count, zero), count);
@@ -242,6 +238,20 @@ void add_limit(Scope& scope, BoundQuery& query, const pg::SelectStmt& select) {
   limit->count = std::move(count);
   limit->offset = std::move(offset);
   query.plan = std::move(limit);
+}
+
+void evaluate_subqueries_in_order(Context& context, BoundQuery& query) {
+  const auto* limit = query.plan->as<algebra::Limit>();
+  const ExpressionPtr count = limit != nullptr && limit->count ? fold(limit->count) : nullptr;
+  if (count && equal(*count, *bigint_constant(1))) return;
+  std::vector<Definition> definitions;
+  for (Field& field : query.fields) {
+    if (has_subquery(*field.value)) field.value = context.define(definitions, field.value);
+  }
+  if (definitions.empty()) return;
+  const ExpressionPtr number = number_rows(context, query.plan, algebra::WindowFunction::RowNumber);
+  add_map(query.plan, std::move(definitions));
+  add_sort(query.plan, {{number}});
 }
 
 }  // namespace tine::binder

@@ -21,6 +21,9 @@ struct Ordering {
 Ordering bind_ordering(Scope& scope, const pg::SelectStmt& select, Fields& fields);
 void add_distinct_and_sort(Context& context, BoundQuery& query, Ordering ordering);
 void add_limit(Scope& scope, BoundQuery& query, const pg::SelectStmt& select);
+/// Evaluates the subqueries that fields still have. They become joins, which may change the order
+/// of the rows, so it is restored.
+void evaluate_subqueries_in_order(Context& context, BoundQuery& query);
 
 /// The ORDER BY of an aggregate or a window, where a number is only a number.
 std::vector<SortKey> bind_sort_keys(Scope& scope, pg::List items);

@@ -118,9 +118,11 @@ BoundQuery project(Scope& scope, OperatorPtr plan, const pg::SelectStmt& select,
     window->inputs.push_back(std::move(query.plan));
     query.plan = std::move(window);
   }
+  const bool has_order = !ordering.keys.empty() || !scope.set_functions.empty();
   add_sets_and_order(scope, query, std::move(ordering));
   bind_locking(scope, query, PG_LIST(select, locking_clause), keeps_rows);
   add_limit(scope, query, select);
+  if (has_order) evaluate_subqueries_in_order(scope.context, query);
   return query;
 }
 

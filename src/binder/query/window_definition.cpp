@@ -104,6 +104,13 @@ void resolve_range_bounds(Context& context, WindowDefinition& window) {
   for (const Frame::Bound* bound : bounds) {
     if (!bound->offset) continue;
     const bool is_larger = (bound->edge == Frame::Edge::Following) != key.descending;
+    if (values.front()->type.id == TypeId::Double) {
+      const bool is_upper = (bound == &window.frame.end) != key.descending;
+      const ExpressionPtr step = is_larger ? bound->offset : invoke(context, "-", {bound->offset});
+      values.push_back(algebra::call(&lowering::kFloatBound, TypeId::Double,
+                                     {values.front(), step, boolean_constant(is_upper)}));
+      continue;
+    }
     values.push_back(invoke(context, is_larger ? "+" : "-", {values.front(), bound->offset}));
   }
   unify(context, values, "RANGE", Scales::Align);
