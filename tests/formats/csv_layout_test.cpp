@@ -27,8 +27,12 @@ TEST(CsvLayout, RowsThatOnlyResembleTitlesOrCommentsAreData) {
   EXPECT_EQ(imported("1\n2,a,b\n3,c,d\n"),
             "column1 integer;column2 text;column3 text;\n1\t\\N\t\\N\n2\ta\tb\n3\tc\td\n");
   EXPECT_EQ(imported("#1,5\n#2,6\n"), "column1 text;column2 integer;\n#1\t5\n#2\t6\n");
+  EXPECT_EQ(imported("#ff0000,red\n#00ff00,green\n"),
+            "column1 text;column2 text;\n#ff0000\tred\n#00ff00\tgreen\n");
   EXPECT_EQ(imported("#,tag\n1,# one\n"), "column1 integer;tag text;\n1\t# one\n");
   EXPECT_EQ(imported("tag,n\n# one,1\n"), "tag text;n integer;\n# one\t1\n");
+  EXPECT_EQ(imported("v,a,b,c\n1,2,3,4\n2 LTS,3,4\n3,4,5,6\n"),
+            "v text;a integer;b integer;c integer;\n1\t2\t3\t4\n2 LTS\t3\t4\t\\N\n3\t4\t5\t6\n");
   EXPECT_EQ(imported("id,,\n1,2,3\n"), "id integer;column2 integer;column3 integer;\n1\t2\t3\n");
 }
 
@@ -82,6 +86,9 @@ TEST(CsvLayout, ADoubtNamesTheFlagThatSettlesIt) {
       {"name\nSmith, Ann\nJones, Bob\n", "--delimiter"},
       {"# by me, today\nname,city\nAnn,Leeds\n", "--skip-lines 1"},
       {"Source,Census\n\nid,len\n1,2\n", "--skip-lines 2"},
+      {"a,b\n1,2\n\nc,d,e\n1,2,3\n4,5,6\n", "--skip-lines 3"},
+      {"land,10,20,30\nUK,1.5,2.5,7\n", "--header yes"},
+      {"id,why,how\n,Open text,Open text\n1,yes,no\n", "--header-rows 2"},
       {"UK,2020\nFR,5\nDE,7\n", "--header yes"},
       {"Ann,Leeds\nBob,Leeds\n", "--header yes"},
       {"Ann,\nBob,3\nCy,4\n", "--header yes"},

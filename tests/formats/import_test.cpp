@@ -97,7 +97,9 @@ TEST(Import, GroupedDigitsAreNumbersOnlyIfTheyLookLikeAmounts) {
     EXPECT_EQ(imported("code\n" + codes, {.delimiter = ';'}), "code text;\n" + codes);
   EXPECT_EQ(imported("ids\n\"101,102,103\"\n\"201,202,203\"\n"),
             "ids text;\n101,102,103\n201,202,203\n");
-  EXPECT_EQ(imported("ids,price\n\"1,2\",1.5\n"), "ids text;price numeric(18,1);\n1,2\t1.5\n");
+  EXPECT_EQ(imported("ids,price\n\"7,2\",1.5\n"), "ids text;price numeric(18,1);\n7,2\t1.5\n");
+  EXPECT_EQ(imported("a,b\n\"1,2\",\"101,102,103\"\n3,104\n"),
+            "a text;b text;\n1,2\t101,102,103\n3\t104\n");
   EXPECT_TRUE(holds(findings_of("n\n12.345.678\n"), "--decimal-mark makes it a number"));
   EXPECT_EQ(imported("n\n12.345.678\n", {.decimal_mark = Reading::DecimalComma}),
             "n integer;\n12345678\n");
@@ -139,6 +141,9 @@ TEST(Import, VerbatimChangesNothing) {
             "n integer;day date;\n1\t2025-01-31\n");
   EXPECT_EQ(imported("n;m\n1,5;x\n", {.decimal_mark = Reading::DecimalComma, .verbatim = true}),
             "n numeric(18,1);m text;\n1.5\tx\n");
+  const std::string nanoseconds = "at\n2025-01-31 10:00:00.123456789\n";
+  EXPECT_EQ(imported(nanoseconds, {.verbatim = true}), "at text;" + nanoseconds.substr(2));
+  EXPECT_TRUE(holds(findings_of(nanoseconds), "rounded to microseconds"));
   for (const std::string top : {"Report\n\n", "# made today\n"})
     EXPECT_TRUE(
         holds(imported(top + "a,b\n1,2\n", {.verbatim = true}), "--verbatim drops nothing"));

@@ -4,6 +4,7 @@
 #include <charconv>
 #include <cmath>
 
+#include "formats/import/exactness.hpp"
 #include "types/ascii.hpp"
 
 namespace tine::formats {
@@ -11,6 +12,7 @@ namespace {
 
 /// A message shows no more of a cell, and a cell may be huge.
 constexpr size_t kExampleSize = 512;
+constexpr size_t kSecondDecimals = 6;
 
 Example example_of(std::string_view text, uint64_t line) {
   return {line, std::string(text.substr(0, kExampleSize))};
@@ -46,7 +48,12 @@ ColumnProfile::ColumnProfile(const ImportOptions& options, std::optional<Type> t
 bool ColumnProfile::fits(Reading reading, std::string_view text) {
   ChargedString& spelling = spellings_[static_cast<size_t>(reading)];
   if (!facts(reading).possible || !respell(reading, text, spelling, options_->dates)) return false;
-  if (!options_->verbatim || has_target_ || spelling == text) return true;
+  const bool is_rounded =
+      !is_numeric(reading) &&
+      decimals_of(text.substr(std::min(text.find(':'), text.size()))) > kSecondDecimals;
+  has_nanoseconds_ |= is_rounded;
+  if (!options_->verbatim || has_target_) return true;
+  if (is_rounded || spelling == text) return !is_rounded;
   // Unless a flag asks for the change.
   return has_rival(reading) &&
          (is_numeric(reading) ? options_->decimal_mark : options_->date_order);

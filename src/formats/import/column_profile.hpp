@@ -36,6 +36,8 @@ class ColumnProfile {
   std::optional<Example> misfit() const { return values_ > 1 ? misfit_ : std::nullopt; }
   const GroupedDigits& grouped_digits() const { return grouped_digits_; }
   const ShortYears& short_years() const { return short_years_; }
+  /// Whether a time has more decimals than any type keeps.
+  bool has_nanoseconds() const { return has_nanoseconds_; }
   /// Whether `text` is the sum of the cells, as far as it has digits.
   bool adds_up_to(std::string_view text) const;
   /// The narrowest type for the cells under a reading that fits them.
@@ -61,6 +63,7 @@ class ColumnProfile {
 
   const ImportOptions* options_;
   bool has_target_;
+  bool has_nanoseconds_ = false;
   uint64_t values_ = 0;
   std::array<Facts, kTypedReadings> facts_;
   std::array<ChargedString, kTypedReadings> spellings_;  ///< Of the latest cell.

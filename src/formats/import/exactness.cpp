@@ -12,14 +12,6 @@ namespace {
 
 constexpr size_t kDateSize = sizeof "2025-01-31" - 1;
 
-/// Those after the point, without the zeros at their end.
-size_t decimals_of(std::string_view text) {
-  const size_t point = text.find('.');
-  if (point == text.npos) return 0;
-  text = text.substr(point + 1);
-  return text.substr(0, text.find_first_not_of("0123456789")).find_last_not_of('0') + 1;
-}
-
 void require_decimals(Type type, std::string_view text, size_t kept) {
   if (decimals_of(text) <= kept) return;
   throw Error(
@@ -69,6 +61,13 @@ void require_exact_elements(Type element, std::string_view text) {
 }
 
 }  // namespace
+
+size_t decimals_of(std::string_view text) {
+  const size_t point = text.find('.');
+  if (point == text.npos) return 0;
+  text = text.substr(point + 1);
+  return text.substr(0, text.find_first_not_of("0123456789")).find_last_not_of('0') + 1;
+}
 
 std::string_view exactly_as(Type type, std::string_view text, ChargedString& buffer) {
   if (type.is_integer() || type.id == TypeId::Decimal) return exact_number(type, text, buffer);

@@ -6,6 +6,8 @@
 namespace tine::formats {
 
 void GroupedDigits::add(std::string_view text) {
+  has_only_rising_pairs_ &=
+      text.size() == 1 || (text.size() == 3 && text[0] >= '1' && text[0] < text[2]);
   if (shows_amount_) return;
   std::string_view group = ascii::take_while(text, ascii::is_digit);
   size_t digits = group.size();
@@ -22,6 +24,7 @@ void GroupedDigits::add(std::string_view text) {
     has_only_bytes &= is_byte();
   }
   digits_.add(digits);
+  has_only_full_groups_ &= digits % 3 == 0;
   separators_.add(separators);
   long_groupings_ += separators > 1;
   addresses_ += separator_ == '.' && separators == 3 && has_only_bytes;
@@ -29,10 +32,10 @@ void GroupedDigits::add(std::string_view text) {
 
 bool GroupedDigits::are_codes() const {
   if (shows_amount_) return false;
+  if (long_groupings_ > 0 && has_only_full_groups_ && separator_ != '\'') return true;
   switch (separator_) {
     case ' ': return digits_.is_constant();
     case '.': return long_groupings_ > 0 && (digits_.is_constant() || separators_.is_constant());
-    case ',': return long_groupings_ > 0 && digits_.is_constant() && digits_.most % 3 == 0;
     default: return false;
   }
 }

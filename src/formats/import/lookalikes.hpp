@@ -36,9 +36,13 @@ class GroupedDigits {
     return addresses_ > 0 && addresses_ == long_groupings_ && !shows_amount_;
   }
   bool are_codes() const;
+  /// Such as 1,2 and 2,5: the boxes that someone ticked.
+  bool are_rising_pairs() const { return has_only_rising_pairs_; }
 
  private:
   bool shows_amount_ = false;
+  bool has_only_rising_pairs_ = true;  ///< Or single digits.
+  bool has_only_full_groups_ = true;
   char separator_ = 0;
   CountRange digits_;
   CountRange separators_;

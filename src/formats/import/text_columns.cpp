@@ -52,14 +52,15 @@ class Settlement {
     return Reading::Text;
   }
 
-  /// "1,2" is no number in a file that also has 1.5.
+  /// Between commas, "1,2" is more likely a list, and surely so in a file that also has 1.5.
   bool may_be_lists(const ColumnProfile& profile) const {
     const auto has_points = [](const TextColumn& other) {
       return other.profile.reading() == Reading::DecimalPoint &&
              other.profile.witness(Reading::DecimalPoint);
     };
     return delimiter_ == ',' && profile.reading() == Reading::DecimalComma &&
-           std::ranges::any_of(columns_, has_points);
+           (profile.grouped_digits().are_rising_pairs() ||
+            std::ranges::any_of(columns_, has_points));
   }
 
   Reading choose_rival(const TextColumn& column) {
@@ -130,6 +131,8 @@ class Settlement {
     if (const std::optional<Example> misfit = column.profile.misfit())
       findings_.note("{} is text because of {} on line {}", name, quote_for_error(misfit->text),
                      misfit->line);
+    if (column.reading != Reading::Text && column.profile.has_nanoseconds())
+      findings_.note("{} is rounded to microseconds; --verbatim keeps it as text", name);
     const std::optional<Example>& date = column.profile.short_years().first();
     if (!date || column.reading == Reading::Text) return;
     ChargedString buffer;

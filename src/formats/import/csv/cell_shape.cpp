@@ -29,6 +29,14 @@ bool is_mail_address(std::string_view text) {
   return at != 0 && text.find('.', at) != text.npos && text.find(' ') == text.npos;
 }
 
+/// Such as a colour or a hash.
+bool is_hexadecimal(std::string_view text) {
+  ascii::take(text, '#');
+  return text.size() >= 6 && std::ranges::any_of(text, ascii::is_digit) &&
+         !ascii::is_digits(text) &&
+         std::ranges::all_of(text, [](char c) { return ascii::hex_value(c) >= 0; });
+}
+
 }  // namespace
 
 CellShape::CellShape(std::string_view text) : is_strict_(true) {
@@ -51,6 +59,9 @@ CellShape::CellShape(std::string_view text) : is_strict_(true) {
     pattern_ = "<mail>";
   } else if (text.starts_with("http://") || text.starts_with("https://")) {
     pattern_ = "<link>";
+  } else if (is_hexadecimal(text)) {
+    pattern_ = "<hexadecimal>";
+    is_strict_ = false;
   } else {
     if (std::ranges::any_of(text, ascii::is_digit)) pattern_ = digit_pattern_of(text);
     is_strict_ = !is_words() && std::ranges::none_of(text, ascii::is_alpha) && pattern_.size() < 8;

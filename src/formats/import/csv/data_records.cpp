@@ -73,15 +73,16 @@ void DataRecords::check_width() {
 
 /// Some writers leave out the empty cells at the end of a row.
 bool DataRecords::is_sure_short_row() const {
-  bool any_fits = false;
+  size_t fits = 0;
+  size_t misfits = 0;
   for (size_t i = 0; i < cells().size(); ++i) {
     if (!layout_.shapes[i].is_strict()) continue;
     const CellShape shape(cells()[i].text);
-    if (shape != layout_.shapes[i] && !shape.is_missing()) return false;
-    any_fits |= !shape.is_missing();
+    if (!shape.is_missing()) ++(shape == layout_.shapes[i] ? fits : misfits);
   }
+  if (fits + misfits > 0) return fits > misfits;
   const bool completes_previous = cells().size() == missing_in_previous_ + 1;
-  return any_fits || (cells().size() > 1 && !completes_previous);
+  return cells().size() > 1 && !completes_previous;
 }
 
 void DataRecords::report(Findings& findings) const {

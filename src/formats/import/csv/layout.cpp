@@ -76,7 +76,10 @@ CsvLayout detect_layout(const SavedText& text, const ImportOptions& options,
 
   const size_t data = top.end_of_header(first);
   if (data > first) {
-    findings.note("header on {}", lines_of(rows.first(data).subspan(first)));
+    const bool is_assumed = !options.has_header && !options.header_rows && data == first + 1 &&
+                            judge.kind_of(first) == RowKind::Words;
+    findings.note("header on {}{}", lines_of(rows.first(data).subspan(first)),
+                  is_assumed ? "; --header no takes it as data" : "");
     take_header(rows.first(data).subspan(first), layout);
   } else {
     findings.note("no header; data from line {}", rows[first].line);

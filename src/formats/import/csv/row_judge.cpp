@@ -23,11 +23,11 @@ bool step_like_years(std::span<const int> years) {
   return step == 1 || step == 5 || step == 10 || (step > 0 && years.size() > 2 && is_ordered);
 }
 
-/// 0, 1, 2 or 1, 2, 3: columns that are merely numbered.
+/// 0, 1, 2 or 10, 20, 30: columns that are numbered, or points of a scale.
 bool count_up(std::span<const int> numbers) {
-  return numbers.size() > 2 && numbers[0] <= 1 &&
-         std::ranges::adjacent_find(numbers, [](int a, int b) { return b != a + 1; }) ==
-             numbers.end();
+  if (numbers.size() < 3 || numbers[1] <= numbers[0]) return false;
+  const auto leaves_step = [step = numbers[1] - numbers[0]](int a, int b) { return b != a + step; };
+  return std::ranges::adjacent_find(numbers, leaves_step) == numbers.end();
 }
 
 }  // namespace

@@ -27,6 +27,19 @@ bool spans_columns(const SampleRow& upper, const SampleRow& lower) {
   return false;
 }
 
+/// Whether rows above a header are a small table of their own: they have numbers or dates in their
+/// first cells, or one below the other.
+bool hold_a_table(std::span<const SampleRow> rows) {
+  for (size_t row = 0; row < rows.size(); ++row) {
+    for (size_t i = 0; rows[row].filled() > 1 && i < rows[row].cells.size(); ++i) {
+      const CellShape shape(rows[row].cells[i]);
+      if (shape.is_strict() && (i == 0 || (row > 0 && shape == CellShape(rows[row - 1].cell(i)))))
+        return true;
+    }
+  }
+  return false;
+}
+
 }  // namespace
 
 TableTop::TableTop(std::span<const SampleRow> rows, const RowJudge& judge,
@@ -117,8 +130,9 @@ size_t TableTop::after_slight_rows(size_t first, size_t wide) const {
   const bool is_set_apart = after_gap > first;
   const RowKind kind = judge_.kind_of(wide);
   const bool is_header = top < wide || kind == RowKind::Header;
-  if (is_header && (after_gap == top || !looks_like_data(first, top))) return top;
-  if (is_set_apart && !looks_like_data(first, after_gap) &&
+  const bool may_be_titles = !hold_a_table(rows_.subspan(first, top - first));
+  if (may_be_titles && is_header && (after_gap == top || !looks_like_data(first, top))) return top;
+  if (may_be_titles && is_set_apart && !looks_like_data(first, after_gap) &&
       judge_.kind_of(first) != RowKind::Data &&
       std::all_of(&rows_[first], &rows_[after_gap], [this](const SampleRow& row) {
         return row.filled() == 1 || row.cells.size() < needed_width_;
@@ -167,8 +181,9 @@ size_t TableTop::end_of_header(size_t first) const {
     if (answer == Answer::No || options_.keeps_every_row()) return row;
     if (answer == Answer::Yes) continue;
     throw unclear(row, "may be a further header row, such as one of units, or a row of data",
-                  fmt::format("Say which with --header-rows {} or --header-rows {}.",
-                              row - first + 1, row - first));
+                  fmt::format("Say which with --header-rows {} or --header-rows {}. If a title is "
+                              "above it, say --skip-lines {}.",
+                              row - first + 1, row - first, rows_[row].line - 1));
   }
 }
 
@@ -184,7 +199,7 @@ TableTop::Answer TableTop::continues_header(size_t row) const {
 
   // The first column is a key, which no row of data lacks.
   const auto lacks_key = [this](const SampleRow& other) {
-    return other.cell(first_column_).empty();
+    return CellShape(other.cell(first_column_)).is_missing();
   };
   const bool is_keyless =
       lacks_key(lower) && std::ranges::none_of(rows_.subspan(row + 1), lacks_key);
@@ -194,6 +209,8 @@ TableTop::Answer TableTop::continues_header(size_t row) const {
   const bool has_several_labels =
       evidence.labels > 1 && std::ranges::adjacent_find(lower.cells) == lower.cells.end();
   const bool has_only_labels = evidence.labels == lower.filled();
+  if (is_keyless && judge_.shape_of_column(first_column_, row + 1).is_strict())
+    return Answer::Perhaps;
   return is_header && (is_keyless || has_several_labels || has_only_labels) ? Answer::Perhaps
                                                                             : Answer::No;
 }

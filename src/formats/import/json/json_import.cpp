@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "types/forms/json_text.hpp"
+#include "types/utf8.hpp"
 
 namespace tine::formats {
 namespace {
@@ -128,6 +129,7 @@ void JsonImport::add_member(const JsonMember& member, uint64_t record, uint64_t 
       member.kind == JsonKind::Null ||
       (member.kind == JsonKind::String && std::string_view(member.text) == options_.null);
   if (!is_null) values.kinds |= 1U << static_cast<int>(member.kind);
+  if (member.kind == JsonKind::String) utf8::validate(member.text);
   if (member.kind == JsonKind::Number) values.numbers.add(with_signed_exponent(member.text), line);
 }
 
