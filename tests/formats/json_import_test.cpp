@@ -56,6 +56,7 @@ TEST(JsonImport, AppendsByKeyAndNeverRounds) {
 TEST(JsonImport, MalformedFilesAreRefused) {
   EXPECT_TRUE(holds(imported("{\"a\":1}\n{\"a\":NaN}\n"), "syntax error [line 2]"));
   EXPECT_TRUE(holds(imported("[{\"a\":1},"), "cut short"));
+  EXPECT_TRUE(holds(imported(R"([{"a": /2}])"), "invalid JSON"));
   EXPECT_TRUE(holds(imported("[[1,2]]"), "not a JSON object"));
   EXPECT_TRUE(holds(imported("{\"a\":1}\n7\n"), "not a JSON object [line 2]"));
   EXPECT_TRUE(holds(imported("{\"a\":1}\n/{\"a\":2}\n"), "[line 2]"));

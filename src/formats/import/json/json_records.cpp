@@ -147,10 +147,10 @@ class RecordBuilder {
   bool is_in_array_ = false;
 };
 
+/// Comments stay off: after a malformed one, Boost 1.81 reads outside its input.
 boost::json::parse_options lenient_options() {
   boost::json::parse_options options;
   options.max_depth = 500;
-  options.allow_comments = true;
   options.allow_trailing_commas = true;
   return options;
 }

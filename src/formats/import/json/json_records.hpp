@@ -24,7 +24,7 @@ struct JsonRecord {
 };
 
 /// Reads objects that follow each other, as in JSON Lines, or that are the elements of an array.
-/// It holds one at a time. Comments and trailing commas are allowed.
+/// It holds one at a time. Trailing commas are allowed, and // comments outside any brackets.
 class JsonRecords {
  public:
   explicit JsonRecords(ByteSource text);
