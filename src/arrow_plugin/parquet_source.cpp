@@ -107,7 +107,7 @@ class ParquetSource final : public RecordSource {
     if (!reader_) {
       ARROW_ASSIGN_OR_RAISE(reader_, file_->GetRecordBatchReader({group_}, leaves_));
     }
-    ARROW_ASSIGN_OR_RAISE(const Records records, reader_->Next());
+    ARROW_ASSIGN_OR_RAISE(Records records, reader_->Next());
     if (records) {
       decoded_ += records->num_rows();
       if (to_skip > 0) return records->Slice(0, 0);

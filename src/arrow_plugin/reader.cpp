@@ -27,9 +27,10 @@ void unwrap(const arrow::ArrayData& data, std::vector<Array>& arrays) {
   if (is_list) unwrap(*data.child_data[0], arrays);
 }
 
-class Reader final : public ArrayBatchReader {
+class ConvertingReader final : public ArrayBatchReader {
  public:
-  Reader(Container container, Plugin::Source source, const Memory& memory) : pool_(memory) {
+  ConvertingReader(Container container, Plugin::Source source, const Memory& memory)
+      : pool_(memory) {
     const auto stream = std::make_shared<SourceStream>(std::move(source), errors_, pool_);
     source_ = container == Container::Parquet ? make_parquet_source(*stream, errors_, pool_)
                                               : make_ipc_source(stream, errors_, pool_);
@@ -98,7 +99,7 @@ class Reader final : public ArrayBatchReader {
 
 std::unique_ptr<ArrayBatchReader> make_reader(Container container, Plugin::Source source,
                                               const Memory& memory) {
-  return std::make_unique<Reader>(container, std::move(source), memory);
+  return std::make_unique<ConvertingReader>(container, std::move(source), memory);
 }
 
 }  // namespace tine::arrow_plugin
