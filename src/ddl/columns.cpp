@@ -109,10 +109,8 @@ catalog::Column& append_column(Table& table, std::string_view name, Type type) {
 
 void define_column(Editor& editor, Table& table, const pg::ColumnDef& definition,
                    std::vector<ConstraintClause>& constraints) {
-  if (definition.coll_clause) require_c_collation(PG_LIST(*definition.coll_clause, collname));
   const std::optional<Type> serial = serial_type(*definition.type_name);
-  append_column(table, definition.colname,
-                serial ? *serial : binder::resolve_type(*definition.type_name));
+  append_column(table, definition.colname, serial ? *serial : column_type(definition));
   ColumnClauses clauses(editor, table);
   if (serial) clauses.make_serial();
   for (const pg::Node* node : PG_LIST(definition, constraints)) {

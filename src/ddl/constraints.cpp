@@ -9,6 +9,7 @@
 #include "ddl/storage_options.hpp"
 #include "execution/collected_result.hpp"
 #include "parser/clause_text.hpp"
+#include "types/collation.hpp"
 
 namespace tine::ddl {
 namespace {
@@ -189,11 +190,14 @@ void require_default_placement(std::string_view tablespace, std::string_view met
     throw not_supported(fmt::format("access method \"{}\"", method));
 }
 
-void require_c_collation(pg::List name) {
-  if (name.empty()) return;
-  const std::string_view last = pg::string(*name.back());
-  if (last != "C" && last != "POSIX" && last != "default" && last != "ucs_basic")
-    throw not_supported(fmt::format("collation \"{}\"", last));
+Type apply_collation(Type type, pg::List name) {
+  return name.empty() ? type : collated(type, collation_named(pg::string(*name.back())));
+}
+
+Type column_type(const pg::ColumnDef& definition) {
+  const Type type = binder::resolve_type(*definition.type_name);
+  if (definition.coll_clause == nullptr) return type;
+  return apply_collation(type, PG_LIST(*definition.coll_clause, collname));
 }
 
 void validate_not_null(Editor& editor, const Table& table, uint32_t position) {

@@ -34,8 +34,9 @@ std::string constraint_name(Editor& editor, const Table& table, const pg::Constr
 /// Throws unless the columns of the two sides can be matched.
 void check_key_types(const Table& table, const catalog::ForeignKey& key, const Table& referenced);
 
-/// Text always compares bytewise, so naming any other collation is an error.
-void require_c_collation(pg::List name);
+/// `type` with the collation of a COLLATE clause, if `name` is not empty.
+Type apply_collation(Type type, pg::List name);
+Type column_type(const pg::ColumnDef& definition);
 /// Throws 0A000 for a tablespace or an access method that Tine does not have.
 void require_default_placement(std::string_view tablespace, std::string_view method);
 

@@ -30,14 +30,16 @@ void check_operator_class(const pg::IndexElem& element) {
 catalog::IndexKey index_key(const Table& table, const pg::IndexElem& element) {
   if (pg::is_set(element.expr))
     throw not_supported("an index on an expression").at(pg::location(*element.expr));
-  require_c_collation(PG_LIST(element, collation));
   check_operator_class(element);
+  const uint32_t position = column_position(table, element.name);
+  // It is only checked, since all collations have one order.
+  apply_collation(table.columns[position].type, PG_LIST(element, collation));
   const bool descending = element.ordering == PG_QUERY__SORT_BY_DIR__SORTBY_DESC;
   const bool nulls_first =
       element.nulls_ordering == PG_QUERY__SORT_BY_NULLS__SORTBY_NULLS_DEFAULT
           ? descending
           : element.nulls_ordering == PG_QUERY__SORT_BY_NULLS__SORTBY_NULLS_FIRST;
-  return {column_position(table, element.name), descending, nulls_first};
+  return {position, descending, nulls_first};
 }
 
 /// Adds the index to a draft, without its tree. Null if IF NOT EXISTS has found its name taken.

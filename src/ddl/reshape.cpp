@@ -13,6 +13,7 @@
 #include "ddl/drop.hpp"
 #include "ddl/sequences.hpp"
 #include "ddl/storage.hpp"
+#include "types/collation.hpp"
 
 namespace tine::ddl {
 namespace {
@@ -68,6 +69,7 @@ bool behave_alike(Type a, Type b) {
     const TypeId id = (type.id == TypeId::Array ? type.element() : type).unmodified().id;
     return id == TypeId::Varchar ? TypeId::Text : id;
   };
+  if (is_collatable(a) && is_collatable(b) && collation_of(a) != collation_of(b)) return false;
   // The padding of a char(n) shows in its size.
   return a == b || (family(a) == family(b) && family(a) != TypeId::Char);
 }
@@ -163,7 +165,6 @@ void drop_column(Editor& editor, Table table, const pg::AlterTableCmd& command) 
 
 void change_column_type(Editor& editor, Table table, const pg::AlterTableCmd& command) {
   const pg::ColumnDef& definition = *command.def->column_def;
-  if (definition.coll_clause) require_c_collation(PG_LIST(*definition.coll_clause, collname));
   const ObjectId id = table.id;
   const uint32_t position = column_position(table, command.name);
   if (const auto views = views_using(editor, table, position); !views.empty()) {
@@ -172,7 +173,7 @@ void change_column_type(Editor& editor, Table table, const pg::AlterTableCmd& co
   }
 
   catalog::Column& column = table.columns[position];
-  const Type old_type = std::exchange(column.type, binder::resolve_type(*definition.type_name));
+  const Type old_type = std::exchange(column.type, column_type(definition));
   check_storable(column.name, column.type);
   retype_rules(editor, table, position);
   if (column.identity != catalog::Identity::None) {

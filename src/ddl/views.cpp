@@ -3,6 +3,7 @@
 #include "ddl/ddl.hpp"
 #include "ddl/statements.hpp"
 #include "parser/clause_text.hpp"
+#include "types/collation.hpp"
 
 namespace tine::ddl {
 namespace {
@@ -60,7 +61,7 @@ void check_replacement(Editor& editor, const View& old, const View& view) {
       throw Error(kState, "cannot change name of view column \"{}\" to \"{}\"", before.name,
                   after.name);
     }
-    if (before.type != after.type) {
+    if (without_collation(before.type) != without_collation(after.type)) {
       throw Error(kState, "cannot change data type of view column \"{}\" from {} to {}",
                   before.name, to_string(before.type), to_string(after.type));
     }

@@ -167,7 +167,7 @@ Datum from_unix_time(const Call& call) {
 
 Datum at_time_zone(const Call& call) {
   std::optional<TimeZone> zone;
-  if (call.types[0] == kText) {
+  if (call.types[0].is_text()) {
     zone = TimeZone::named(call.text(0));
   } else if (const Interval& offset = call[0].interval; offset.months == 0 && offset.days == 0) {
     zone = TimeZone::fixed(static_cast<int32_t>(offset.microseconds / kMicrosPerSecond));

@@ -200,6 +200,10 @@ Datum build_json_object(const Call& call) {
   for (size_t i = 0; i < call.size(); i += 2) {
     if (call[i].is_null)
       throw Error(sqlstate::kInvalidParameterValue, "argument {} cannot be null", i + 1);
+    if (call.types[i].is_array() || call.types[i].id == TypeId::Json) {
+      throw Error(sqlstate::kInvalidParameterValue,
+                  "key value must be scalar, not array, composite, or json");
+    }
     append_json_string(json += i > 0 ? ", " : "",
                        json_scalar_text(call.types[i], call[i], call.environment));
     append_json(json += " : ", call.types[i + 1], call[i + 1], call.environment);

@@ -80,6 +80,7 @@ void add_arithmetic(Library& library);
 void add_decimal_arithmetic(Library& library);
 void add_math(Library& library);
 void add_strings(Library& library);
+void add_letter_case(Library& library);
 void add_patterns(Library& library);
 void add_regexes(Library& library);
 void add_formatting(Library& library);

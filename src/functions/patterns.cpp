@@ -4,26 +4,29 @@
 #include "functions/library.hpp"
 #include "functions/like.hpp"
 #include "types/ascii.hpp"
+#include "types/collation.hpp"
 #include "types/text_form.hpp"
 #include "types/utf8.hpp"
 
 namespace tine::functions {
 namespace {
 
-ChargedString lowered_copy(std::string_view text) {
+/// Lowers the text as ASCII first, and finds out on the way whether that is enough.
+ChargedString lowered_copy(std::string_view text, Type type) {
   ChargedString copy(text);
-  for (char& c : copy) c = ascii::to_lower(c);
+  if (!write_ascii_lower_case(text, copy.data())) copy = lower_case(text, letters_of(type));
   return copy;
 }
 
 template <bool kIgnoreCase, bool kNegated>
 Datum matches_like(const Call& call) {
   // A pattern sees the blanks at the end of a char(n).
-  const bool is_padded = call.types[0].id == TypeId::Char;
-  const ChargedString padded = is_padded ? text_form_of(call.types[0], call[0]) : "";
+  const Type type = call.types[0];
+  const bool is_padded = type.id == TypeId::Char;
+  const ChargedString padded = is_padded ? text_form_of(type, call[0]) : "";
   const std::string_view text = is_padded ? padded : call.text(0);
-  const bool found =
-      kIgnoreCase ? like(lowered_copy(text), lowered_copy(call.text(1))) : like(text, call.text(1));
+  const bool found = kIgnoreCase ? like(lowered_copy(text, type), lowered_copy(call.text(1), type))
+                                 : like(text, call.text(1));
   return Datum::of_bool(found != kNegated);
 }
 
@@ -50,19 +53,35 @@ Datum like_escape(const Call& call) {
   return copy_string(pattern, call.scratch);
 }
 
+/// Copies a bracket expression of SIMILAR TO, after its opening bracket.
+void copy_similar_brackets(std::string_view& rest, std::string_view escape, ChargedString& regex) {
+  regex += '[';
+  if (escape != "^" && ascii::take(rest, '^')) regex += '^';
+  if (escape != "]" && ascii::take(rest, ']')) regex += ']';
+  for (int depth = 1; depth > 0 && !rest.empty();) {
+    const std::string_view character = utf8::take_character(rest);
+    if (character == escape) {
+      if (!rest.empty()) regex.append("\\").append(utf8::take_character(rest));
+    } else {
+      depth += (character == "[") - (character == "]");
+      regex += character == "\\" ? "\\\\" : character;
+    }
+  }
+}
+
 /// Turns a SIMILAR TO pattern into a regular expression. Escaped double quotes mark the part that
-/// SUBSTRING returns.
+/// SUBSTRING returns, and what comes before that matches as little as it can.
 Datum similar_to_escape(const Call& call) {
   const std::string_view escape = escape_character(call);
   ChargedString regex = "^(?:";
-  bool in_class = false;
   int markers = 0;
-  const bool has_markers = call.text(0).find(ChargedString(escape) + '"') != std::string_view::npos;
+  const bool has_markers =
+      !escape.empty() && call.text(0).find(ChargedString(escape) + '"') != std::string_view::npos;
   for (std::string_view rest = call.text(0); !rest.empty();) {
     const std::string_view character = utf8::take_character(rest);
     if (character == escape) {
       if (rest.empty()) break;
-      if (in_class || !ascii::take(rest, '"')) {
+      if (!ascii::take(rest, '"')) {
         regex.append("\\").append(utf8::take_character(rest));
       } else if (++markers > 2) {
         throw Error(SqlState("2200C"),
@@ -71,16 +90,18 @@ Datum similar_to_escape(const Call& call) {
       } else {
         regex += markers == 1 ? "){1,1}?(" : "){1,1}(?:";
       }
-    } else if (in_class || character == "[") {
-      in_class = character != "]";
-      regex += character == "\\" ? "\\\\" : character;
-    } else if (character == "%") {
-      regex += has_markers && markers == 0 ? ".*?" : ".*";
+    } else if (character == "[") {
+      copy_similar_brackets(rest, escape, regex);
     } else if (character == "_" || character == "(") {
       regex += character == "_" ? "." : "(?:";
     } else {
       if (character.find_first_of("\\.^$") == 0) regex += '\\';
-      regex += character;
+      regex += character == "%" ? ".*" : character;
+      const bool repeats = character.find_first_of("%*+?}") == 0;
+      if (has_markers && markers == 0 && repeats) {
+        ascii::take(rest, '?');
+        regex += '?';
+      }
     }
   }
   return join_strings({regex, ")$"}, call.scratch);

@@ -12,7 +12,7 @@
 
 #include "base/error.hpp"
 #include "base/interrupt.hpp"
-#include "functions/regex_cache.hpp"
+#include "functions/tagged_text.hpp"
 #include "memory/charged.hpp"
 #include "types/utf8.hpp"
 
@@ -67,29 +67,19 @@ class InterruptibleText {
   std::jthread watcher_;
 };
 
-}  // namespace
-
-Regex::Regex(std::string_view pattern, std::string_view flags)
-    : compiled_(compiled_regex(pattern, flags)) {}
-
-bool Regex::occurs_in(std::string_view text) const {
-  const bool found = RE2::PartialMatch(InterruptibleText(text, *compiled_).get(), *compiled_);
-  poll_interrupt();
-  return found;
-}
-
-void Regex::find(std::string_view text, size_t limit, size_t offset,
-                 FunctionRef<void(Match)> visit) const {
-  const size_t width = compiled_->NumberOfCapturingGroups() + 1;
+/// Calls `accept` with each match from `offset` on, until `limit` have been accepted.
+void search(const RE2& regex, std::string_view text, size_t limit, size_t offset,
+            FunctionRef<bool(std::span<std::string_view>)> accept) {
+  const size_t width = regex.NumberOfCapturingGroups() + 1;
   // RE2 may follow two candidates for each instruction, each with the bounds of every group.
-  const MemoryCharge candidates(2 * sizeof(re2::StringPiece) * width * compiled_->ProgramSize());
-  const InterruptibleText interruptible(text, *compiled_);
+  const MemoryCharge candidates(2 * sizeof(re2::StringPiece) * width * regex.ProgramSize());
+  const InterruptibleText interruptible(text, regex);
   const re2::StringPiece searched = interruptible.get();
   std::vector<re2::StringPiece> groups(width);
   std::vector<std::string_view> match(width);
   while (limit > 0 && offset <= text.size()) {
-    const bool found = compiled_->Match(searched, offset, text.size(), RE2::UNANCHORED,
-                                        groups.data(), static_cast<int>(width));
+    const bool found = regex.Match(searched, offset, text.size(), RE2::UNANCHORED, groups.data(),
+                                   static_cast<int>(width));
     poll_interrupt();
     if (!found) return;
     std::ranges::transform(groups, match.begin(), [&](re2::StringPiece group) {
@@ -97,12 +87,67 @@ void Regex::find(std::string_view text, size_t limit, size_t offset,
                           : std::string_view();
     });
     offset = match[0].end() - text.begin();
-    if (match[0].empty()) offset += std::max<size_t>(utf8::prefix_size(text.substr(offset), 1), 1);
     // RE2 can find an empty match between the bytes of one character.
-    if (match[0].data() != text.end() && utf8::is_continuation(*match[0].data())) continue;
-    visit(match);
-    --limit;
+    const bool splits_character = offset < text.size() && utf8::is_continuation(text[offset]);
+    offset += match[0].empty();
+    if (splits_character) continue;
+    limit -= accept(match);
   }
+}
+
+}  // namespace
+
+Regex::Regex(std::string_view pattern, std::string_view flags, Letters letters)
+    : source_{pattern, flags, letters}, plain_(compiled_regex(source_)) {}
+
+bool Regex::is_beyond_plain(std::string_view text) const {
+  return plain_.tags.beyond_ascii && !utf8::is_ascii(text);
+}
+
+bool Regex::plain_occurs_in(std::string_view text) const {
+  const RE2& regex = *plain_.engine;
+  const bool found = regex.Match(InterruptibleText(text, regex).get(), 0, text.size(),
+                                 RE2::UNANCHORED, nullptr, 0);
+  poll_interrupt();
+  return found;
+}
+
+bool Regex::occurs_in(std::string_view text) const {
+  if (!plain_.tags.on_match && !is_beyond_plain(text)) return plain_occurs_in(text);
+  bool found = false;
+  find(text, 1, 0, [&found](Match) { found = true; });
+  return found;
+}
+
+void Regex::find(std::string_view text, size_t limit, size_t offset,
+                 FunctionRef<void(Match)> visit) const {
+  if (offset > text.size()) return;
+  if (is_beyond_plain(text) || (plain_.tags.on_match && plain_occurs_in(text)))
+    return find_in_tagged(text, limit, offset, visit);
+  if (plain_.tags.on_match) return;
+  search(*plain_.engine, text, limit, offset, [visit](Match match) {
+    visit(match);
+    return true;
+  });
+}
+
+void Regex::find_in_tagged(std::string_view text, size_t limit, size_t offset,
+                           FunctionRef<void(Match)> visit) const {
+  const CompiledRegex regex =
+      compiled_regex({source_.pattern, source_.flags, source_.letters, true});
+  TaggedText tagged(text, source_.letters, regex.tags.keeps_lines);
+  const char* const start = tagged.bytes().data();
+  const auto accept = [&](std::span<std::string_view> match) {
+    if (!tagged.starts_character(match[0].data() - start)) return false;
+    for (std::string_view& group : match) {
+      if (group.data() == nullptr) continue;
+      const size_t begin = tagged.to_original(group.begin() - start);
+      group = text.substr(begin, tagged.to_original(group.end() - start) - begin);
+    }
+    visit(match);
+    return true;
+  };
+  search(*regex.engine, tagged.bytes(), limit, tagged.to_tagged(offset), accept);
 }
 
 }  // namespace tine::functions

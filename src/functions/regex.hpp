@@ -1,14 +1,10 @@
 #pragma once
 
-#include <memory>
 #include <span>
 #include <string_view>
 
 #include "base/function_ref.hpp"
-
-namespace re2 {
-class RE2;
-}
+#include "functions/regex_cache.hpp"
 
 namespace tine::functions {
 
@@ -19,8 +15,8 @@ class Regex {
   /// The whole match, then each group; one that took no part has no data().
   using Match = std::span<const std::string_view>;
 
-  /// `flags` are PostgreSQL's letters; "g" is left to the caller.
-  Regex(std::string_view pattern, std::string_view flags);
+  /// `flags` are PostgreSQL's letters; "g" is left to the caller. Both texts must outlive this.
+  Regex(std::string_view pattern, std::string_view flags, Letters letters);
 
   bool occurs_in(std::string_view text) const;
   /// Visits up to `limit` matches that do not overlap, from a byte offset on.
@@ -28,7 +24,13 @@ class Regex {
             FunctionRef<void(Match)> visit) const;
 
  private:
-  std::shared_ptr<const re2::RE2> compiled_;
+  bool is_beyond_plain(std::string_view text) const;
+  bool plain_occurs_in(std::string_view text) const;
+  void find_in_tagged(std::string_view text, size_t limit, size_t offset,
+                      FunctionRef<void(Match)> visit) const;
+
+  RegexSource source_;
+  CompiledRegex plain_;
 };
 
 }  // namespace tine::functions

@@ -8,7 +8,6 @@
 #include <vector>
 
 #include "base/error.hpp"
-#include "functions/regex_syntax.hpp"
 #include "memory/charged.hpp"
 
 namespace tine {
@@ -29,6 +28,8 @@ constexpr size_t kChargedRegexes = 28;
 struct CachedRegex {
   std::string pattern;
   std::string flags;
+  functions::RegexSource source;  ///< Points to the two above.
+  functions::TagNeeds tags;
   MemoryCharge charge;
   std::optional<RE2> engine;
 };
@@ -43,8 +44,6 @@ thread_local RegexCache regex_cache;
 
 void compile_within(size_t budget, const functions::TranslatedRegex& source, CachedRegex& regex) {
   RE2::Options options(RE2::Quiet);
-  options.set_case_sensitive(!source.ignore_case);
-  options.set_dot_nl(source.dot_matches_newline);
   options.set_longest_match(source.longest_match);
   options.set_max_mem(static_cast<int64_t>(budget));
   regex.engine.emplace(source.pattern, options);
@@ -79,11 +78,13 @@ void keep_uncharged(std::shared_ptr<CachedRegex> regex) {
   }
 }
 
-std::shared_ptr<CachedRegex> compile_and_keep(std::string_view pattern, std::string_view flags) {
-  const functions::TranslatedRegex source = functions::translate_regex(pattern, flags);
+std::shared_ptr<CachedRegex> compile_and_keep(const functions::RegexSource& given) {
+  const functions::TranslatedRegex source = functions::translate_regex(given);
   auto regex = std::make_shared<CachedRegex>();
-  regex->pattern = pattern;
-  regex->flags = flags;
+  regex->pattern = given.pattern;
+  regex->flags = given.flags;
+  regex->source = {regex->pattern, regex->flags, given.letters, given.for_tagged_text};
+  regex->tags = source.tags;
   if (source.nodes <= kMostSmallRegexNodes) {
     compile_within(kSmallRegexBudget, source, *regex);
     if (regex->engine->ok() && regex->engine->ProgramSize() <= kLargestSmallProgram) {
@@ -108,14 +109,14 @@ std::shared_ptr<CachedRegex> compile_and_keep(std::string_view pattern, std::str
 
 }  // namespace
 
-std::shared_ptr<const RE2> compiled_regex(std::string_view pattern, std::string_view flags) {
+CompiledRegex compiled_regex(const functions::RegexSource& source) {
   for (const auto* list : {&regex_cache.uncharged, &regex_cache.charged}) {
     for (const std::shared_ptr<CachedRegex>& regex : *list) {
-      if (regex->pattern == pattern && regex->flags == flags) return {regex, &*regex->engine};
+      if (regex->source == source) return {{regex, &*regex->engine}, regex->tags};
     }
   }
-  const std::shared_ptr<CachedRegex> regex = compile_and_keep(pattern, flags);
-  return {regex, &*regex->engine};
+  const std::shared_ptr<CachedRegex> regex = compile_and_keep(source);
+  return {{regex, &*regex->engine}, regex->tags};
 }
 
 void trim_regex_cache() noexcept { regex_cache.charged.clear(); }

@@ -1,13 +1,13 @@
 #include "functions/regex_syntax.hpp"
 
-#include <re2/re2.h>
-
 #include <algorithm>
 #include <charconv>
+#include <optional>
 #include <utility>
 
 #include "base/error.hpp"
 #include "base/interrupt.hpp"
+#include "functions/character_set.hpp"
 #include "types/ascii.hpp"
 #include "types/utf8.hpp"
 
@@ -47,126 +47,261 @@ struct RegexFlags {
   bool literal = false;
 };
 
-/// Consumes what follows a backslash.
-std::string translate_regex_escape(std::string_view& rest) {
-  if (rest.empty()) return "\\";
-  const std::string_view character = utf8::take_character(rest);
-  switch (const char c = character[0]) {
-    case 'y':
-    case 'm':
-    case 'M': return "\\b";
-    case 'Y': return "\\B";
-    case 'Z': return "\\z";
-    case 'b': return "\\x08";
-    case 'B': return "\\\\";
-    case 'e': return "\\x1b";
-    case 's': return "[:space:]";
-    case 'u':
-    case 'U': {
-      const std::string_view digits = rest.substr(0, c == 'u' ? 4 : 8);
-      rest.remove_prefix(digits.size());
-      return fmt::format("\\x{{{}}}", digits);
+/// As PostgreSQL spells them, and as RE2 does for tagged text.
+constexpr std::pair<std::string_view, std::string_view> kRegexConstraints[] = {
+    {"^", "^"},           {"$", "$"},
+    {"\\A", "\\A"},       {"\\Z", "\\z"},
+    {"\\y", "\\b"},       {"\\Y", "\\B"},
+    {"\\m", "(?m:^)\\b"}, {"[[:<:]]", "(?m:^)\\b"},
+    {"\\M", "\\b(?m:$)"}, {"[[:>:]]", "\\b(?m:$)"}};
+
+Error invalid_regex(std::string_view reason) {
+  return {sqlstate::kInvalidRegularExpression, "invalid regular expression: {}", reason};
+}
+
+Error invalid_regex_escape() { return invalid_regex("invalid escape \\ sequence"); }
+Error regex_too_complex() { return invalid_regex("regular expression is too complex"); }
+
+char32_t take_code_point(std::string_view& rest) {
+  return utf8::code_point(utf8::take_character(rest));
+}
+
+/// Takes between `least` and `most` digits.
+char32_t take_character_code(std::string_view& rest, int base, size_t least, size_t most) {
+  const std::string_view digits = rest.substr(0, most);
+  int32_t code = 0;
+  const auto [end, problem] = std::from_chars(digits.begin(), digits.end(), code, base);
+  const auto size = static_cast<size_t>(end - digits.begin());
+  if (problem != std::errc() || size < least || digits[0] == '-' || code == INT32_MAX)
+    throw invalid_regex_escape();
+  rest.remove_prefix(size);
+  return code;
+}
+
+/// Takes what follows a backslash, which must stand for one character.
+char32_t take_escaped_character(std::string_view& rest) {
+  if (rest.empty()) throw invalid_regex_escape();
+  if (!ascii::is_alnum(rest[0])) return take_code_point(rest);
+  if (ascii::is_octal(rest[0])) {
+    return take_character_code(rest, 8, rest[0] == '0' ? 1 : 2, rest[0] <= '3' ? 3 : 2);
+  }
+  const char letter = static_cast<char>(take_code_point(rest));
+  if (const size_t i = std::string_view("abBefnrtv").find(letter); i != std::string_view::npos)
+    return U"\a\b\\\x1B\f\n\r\t\v"[i];
+  if (letter == 'u') return take_character_code(rest, 16, 4, 4);
+  if (letter == 'U') return take_character_code(rest, 16, 8, 8);
+  if (letter == 'x') return take_character_code(rest, 16, 1, rest.size());
+  if (letter == 'c' && !rest.empty()) return take_code_point(rest) & 0x1F;
+  throw invalid_regex_escape();
+}
+
+/// Takes `\d`, `\s`, `\w` or their complements, if `rest` begins with one.
+bool take_class_escape(std::string_view& rest, CharacterSet& set) {
+  if (rest.size() < 2 || rest[0] != '\\') return false;
+  constexpr CharacterClass kClasses[] = {CharacterClass::Digit, CharacterClass::Space,
+                                         CharacterClass::Word};
+  const size_t which = std::string_view("dsw").find(ascii::to_lower(rest[1]));
+  if (which == std::string_view::npos) return false;
+  set.add_class(kClasses[which], ascii::is_upper(rest[1]));
+  rest.remove_prefix(2);
+  return true;
+}
+
+/// Takes `[:name:]`, `[.name.]` or `[=name=]`, whichever `mark` asks for.
+std::optional<std::string_view> take_bracketed_name(std::string_view& rest, char mark) {
+  if (!rest.starts_with(std::string{'[', mark})) return {};
+  const size_t end = rest.find(std::string{mark, ']'}, 2);
+  if (end == rest.npos) throw invalid_regex("brackets [] not balanced");
+  return std::exchange(rest, rest.substr(end + 2)).substr(2, end - 2);
+}
+
+char32_t take_bracket_character(std::string_view& rest) {
+  if (rest.empty()) throw invalid_regex("brackets [] not balanced");
+  if (ascii::take(rest, '\\')) return take_escaped_character(rest);
+  for (const char mark : {'.', '='}) {
+    const std::optional<std::string_view> name = take_bracketed_name(rest, mark);
+    if (name && utf8::length(*name) != 1) throw not_supported("a collating element with a name");
+    if (name) return utf8::code_point(*name);
+  }
+  return take_code_point(rest);
+}
+
+/// Takes a character, a range or a class within brackets.
+void take_bracket_member(std::string_view& rest, CharacterSet& set) {
+  const auto range_follows = [&] { return rest.size() > 1 && rest[0] == '-' && rest[1] != ']'; };
+  if (const std::optional<std::string_view> name = take_bracketed_name(rest, ':')) {
+    if (!set.add_named_class(*name)) throw invalid_regex("invalid character class");
+  } else if (!take_class_escape(rest, set)) {
+    const char32_t first = take_bracket_character(rest);
+    if (!range_follows()) return set.add(first);
+    rest.remove_prefix(1);
+    const char32_t last = rest.starts_with("[:") ? 0 : take_bracket_character(rest);
+    if (last < first) throw invalid_regex("invalid character range");
+    set.add_range(first, last);
+  }
+}
+
+class RegexTranslator {
+ public:
+  explicit RegexTranslator(const RegexSource& source)
+      : source_(source), flags_(source.flags), rest_(source.pattern) {}
+
+  TranslatedRegex translate() {
+    read_options();
+    if (flags_.anchors_match_lines) result_.pattern = "(?m)";
+    result_.tags.keeps_lines =
+        flags_.anchors_match_lines && rest_.find_first_of("^$") != rest_.npos;
+    while (skip_ignored(), !rest_.empty()) {
+      poll_interrupt();
+      if (flags_.literal || !(read_constraint() || read_structure() || read_quantifier()))
+        read_set();
+      if (++result_.nodes > kMostRegexNodes) throw regex_too_complex();
     }
-    // RE2's own escapes are not PostgreSQL's; its \C could even split a character.
-    case 'C':
-    case 'Q':
-    case 'p':
-    case 'P':
-    case 'z':
-      throw Error(sqlstate::kInvalidRegularExpression,
-                  "invalid regular expression: invalid escape \\ sequence");
-    default:
-      if (c >= '1' && c <= '9' && (rest.empty() || !ascii::is_digit(rest[0]))) {
-        throw not_supported("a back reference in a regular expression");
+    return std::move(result_);
+  }
+
+ private:
+  bool take(std::string_view prefix) {
+    if (!rest_.starts_with(prefix)) return false;
+    rest_.remove_prefix(prefix.size());
+    return true;
+  }
+
+  void read_options() {
+    flags_.literal = flags_.literal || take("***=");
+    if (flags_.literal) return;
+    take("***:");
+    if (rest_.size() < 3 || !ascii::is_alpha(rest_[2]) || !take("(?")) return;
+    for (const char letter : ascii::take_while(rest_, ascii::is_alpha)) flags_.set(letter);
+    if (!take(")")) throw invalid_regex("invalid embedded option");
+  }
+
+  /// Comments, and the blanks of the expanded syntax.
+  void skip_ignored() {
+    while (!flags_.literal && !rest_.empty()) {
+      std::string_view after = rest_;
+      if (take("(?#")) {
+        ascii::take_while(rest_, [](char c) { return c != ')'; });
+        take(")");
+      } else if (flags_.expanded && take("#")) {
+        ascii::take_while(rest_, [](char c) { return c != '\n'; });
+      } else if (flags_.expanded &&
+                 is_in_class(take_code_point(after), CharacterClass::Space, source_.letters)) {
+        rest_ = after;
+      } else {
+        return;
       }
-      return (character.size() == 1 ? "\\" : "") + std::string(character);
-  }
-}
-
-/// Consumes a bracket expression, after its opening bracket.
-std::string translate_regex_class(std::string_view& rest, const RegexFlags& flags) {
-  const bool negated = ascii::take(rest, '^');
-  std::string result = negated ? "[^" : "[";
-  if (ascii::take(rest, ']')) result += "\\]";
-  if (negated && !flags.dot_matches_newline && !rest.starts_with('-')) result += "\\n";
-  while (!rest.empty() && rest[0] != ']') {
-    poll_interrupt();
-    if (ascii::take(rest, '\\')) {
-      result += translate_regex_escape(rest);
-      continue;
-    }
-    const size_t close = rest.starts_with("[:") ? rest.find(":]") : rest.npos;
-    const size_t size = close == rest.npos ? 1 : close + 2;
-    result += rest.substr(0, size);
-    rest.remove_prefix(size);
-  }
-  return ascii::take(rest, ']') ? result + ']' : result;
-}
-
-/// The sum of the numbers in "{2}" and "{2,5}".
-size_t count_repetitions(std::string_view rest) {
-  constexpr size_t kMostRepetitions = 1000;  // RE2 refuses more.
-  size_t total = 0;
-  for (size_t brace = 0; (brace = rest.find('{')) != rest.npos;) {
-    rest.remove_prefix(brace + 1);
-    for (int bound = 0; bound < 2; ++bound) {
-      const std::string_view digits = ascii::take_while(rest, ascii::is_digit);
-      size_t count = 0;
-      std::from_chars(digits.begin(), digits.end(), count);
-      total += std::min(count, kMostRepetitions);
-      ascii::take(rest, ',');
     }
   }
-  return total;
-}
 
-Error regex_too_complex() {
-  return {sqlstate::kInvalidRegularExpression,
-          "invalid regular expression: regular expression is too complex"};
-}
+  void emit(std::string_view text, bool is_atom) {
+    result_.pattern += text;
+    follows_atom_ = is_atom;
+  }
+
+  bool read_constraint() {
+    for (const auto& [theirs, ours] : kRegexConstraints) {
+      if (!take(theirs)) continue;
+      const bool is_about_words = ours.find_first_of("bB") != ours.npos;
+      const bool is_one_end = ours.find("(?m:") != ours.npos;
+      const bool tells_ends = is_one_end && !result_.tags.keeps_lines;
+      result_.tags.beyond_ascii |= is_about_words;
+      result_.tags.on_match |= tells_ends;
+      emit(is_one_end && !(tells_ends && source_.for_tagged_text) ? "\\b" : ours, false);
+      return true;
+    }
+    return false;
+  }
+
+  bool read_structure() {
+    for (const std::string_view opening : {"(?=", "(?!", "(?<=", "(?<!"}) {
+      if (take(opening)) throw not_supported("look-around in a regular expression");
+    }
+    for (const std::string_view symbol : {"(?:", "(", ")", "|"}) {
+      if (!take(symbol)) continue;
+      groups_ += symbol == "(";
+      emit(symbol, symbol == ")");
+      return true;
+    }
+    return false;
+  }
+
+  bool read_quantifier() {
+    const bool is_counted = rest_.size() > 1 && rest_[0] == '{' && ascii::is_digit(rest_[1]);
+    if (!is_counted && rest_.substr(0, 1).find_first_of("*+?") != 0) return false;
+    if (!follows_atom_) throw invalid_regex("quantifier operand invalid");
+    emit(utf8::take_character(rest_), false);
+    if (is_counted) {
+      read_count();
+      if (take(",")) emit(",", false);
+      if (!rest_.empty() && ascii::is_digit(rest_[0])) read_count();
+      if (!take("}")) throw invalid_regex("invalid repetition count(s)");
+      emit("}", false);
+    }
+    if (take("?")) {
+      result_.longest_match = false;
+      emit("?", false);
+    }
+    return true;
+  }
+
+  void read_count() {
+    constexpr size_t kMostRepetitions = 1000;  // RE2 refuses more.
+    const std::string_view digits = ascii::take_while(rest_, ascii::is_digit);
+    size_t count = SIZE_MAX;
+    std::from_chars(digits.begin(), digits.end(), count);
+    if (count > kMostRepetitions) throw invalid_regex("invalid repetition count(s)");
+    result_.nodes += count;
+    emit(std::to_string(count), false);
+  }
+
+  void read_set() {
+    CharacterSet set(source_.letters, flags_.ignore_case);
+    if (flags_.literal) {
+      set.add(take_code_point(rest_));
+    } else if (take(".")) {
+      negate(set);
+    } else if (take("[")) {
+      const bool negated = take("^");
+      do take_bracket_member(rest_, set);
+      while (!take("]"));
+      if (negated) negate(set);
+    } else if (!take_class_escape(rest_, set)) {
+      set.add(take("\\") ? take_escape() : take_code_point(rest_));
+    }
+    constexpr size_t kNodesOfTags = 8;
+    result_.tags.beyond_ascii |= set.needs_tags();
+    result_.nodes += set.range_count() / 4 + (source_.for_tagged_text ? kNodesOfTags : 0);
+    emit(source_.for_tagged_text ? set.tagged_form() : set.plain_form(), true);
+  }
+
+  void negate(CharacterSet& set) const {
+    if (!flags_.dot_matches_newline) set.add('\n');
+    set.negate();
+  }
+
+  /// Several digits are an octal code, unless there are that many groups.
+  char32_t take_escape() {
+    size_t number = 0;
+    const char* end = std::from_chars(rest_.begin(), rest_.end(), number).ptr;
+    if (number > 0 && rest_[0] != '0' && (end == rest_.begin() + 1 || number <= groups_))
+      throw not_supported("a back reference in a regular expression");
+    return take_escaped_character(rest_);
+  }
+
+  const RegexSource& source_;
+  RegexFlags flags_;
+  std::string_view rest_;
+  TranslatedRegex result_;
+  size_t groups_ = 0;
+  bool follows_atom_ = false;
+};
 
 }  // namespace
 
-TranslatedRegex translate_regex(std::string_view rest, std::string_view letters) {
-  if (rest.size() + letters.size() > kMostRegexNodes) throw regex_too_complex();
-  RegexFlags flags(letters);
-  if (!flags.literal && ascii::take_ignoring_case(rest, "***=")) flags.literal = true;
-  if (!flags.literal && rest.size() > 2 && rest.starts_with("(?") && ascii::is_alpha(rest[2])) {
-    rest.remove_prefix(2);
-    for (const char letter : ascii::take_while(rest, ascii::is_alpha)) flags.set(letter);
-    if (!ascii::take(rest, ')')) {
-      throw Error(sqlstate::kInvalidRegularExpression,
-                  "invalid regular expression: invalid embedded option");
-    }
-  }
-
-  std::string pattern = flags.anchors_match_lines ? "(?m)" : "";
-  if (flags.literal) pattern += RE2::QuoteMeta(std::string(std::exchange(rest, {})));
-  bool has_lazy_part = false;
-  while (!rest.empty()) {
-    for (const std::string_view opening : {"(?=", "(?!", "(?<=", "(?<!"}) {
-      if (rest.starts_with(opening)) throw not_supported("look-around in a regular expression");
-    }
-    if (rest.starts_with("\\s")) {
-      pattern += "[[:space:]]";
-      rest.remove_prefix(2);
-    } else if (ascii::take(rest, '\\')) {
-      pattern += translate_regex_escape(rest);
-    } else if (ascii::take(rest, '[')) {
-      pattern += translate_regex_class(rest, flags);
-    } else if (flags.expanded && ascii::take(rest, '#')) {
-      ascii::take_while(rest, [](char c) { return c != '\n'; });
-    } else {
-      has_lazy_part |=
-          rest.size() > 1 && rest[1] == '?' && rest.substr(0, 1).find_first_of("*+?}") == 0;
-      if (!flags.expanded || !ascii::is_space(rest[0])) pattern += rest[0];
-      rest.remove_prefix(1);
-    }
-  }
-
-  const size_t nodes = pattern.size() + count_repetitions(pattern);
-  if (nodes > kMostRegexNodes) throw regex_too_complex();
-  return {std::move(pattern), flags.ignore_case, flags.dot_matches_newline, !has_lazy_part, nodes};
+TranslatedRegex translate_regex(const RegexSource& source) {
+  if (source.pattern.size() + source.flags.size() > kMostRegexNodes) throw regex_too_complex();
+  return RegexTranslator(source).translate();
 }
 
 }  // namespace tine::functions

@@ -7,6 +7,7 @@
 #include "functions/library.hpp"
 #include "functions/regex.hpp"
 #include "types/array.hpp"
+#include "types/collation.hpp"
 #include "types/text_form.hpp"
 #include "types/utf8.hpp"
 
@@ -21,13 +22,17 @@ std::string_view flags_at(const Call& call, size_t index) {
 
 bool is_global(std::string_view flags) { return flags.find('g') != flags.npos; }
 
+Regex regex_of(const Call& call, std::string_view flags) {
+  return {call.text(1), flags, letters_of(call.types[0])};
+}
+
 /// The pattern of a function that has no use for the flag "g".
 Regex single_regex(const Call& call, size_t flags_index) {
   if (is_global(flags_at(call, flags_index))) {
     throw Error(sqlstate::kInvalidParameterValue,
                 "this function does not support the \"global\" option");
   }
-  return {call.text(1), flags_at(call, flags_index)};
+  return regex_of(call, flags_at(call, flags_index));
 }
 
 /// An optional integer argument, which is `least` if absent.
@@ -57,7 +62,7 @@ Datum groups_array(Regex::Match match, Scratch& scratch) {
 
 template <bool kIgnoreCase, bool kNegated>
 Datum matches_regex(const Call& call) {
-  const Regex regex(call.text(1), kIgnoreCase ? "i" : "");
+  const Regex regex = regex_of(call, kIgnoreCase ? "i" : "");
   const bool is_padded = call.types[0].id == TypeId::Char;
   return Datum::of_bool(kNegated != (is_padded
                                          ? regex.occurs_in(text_form_of(call.types[0], call[0]))
@@ -66,7 +71,7 @@ Datum matches_regex(const Call& call) {
 
 Datum regex_substring(const Call& call) {
   Datum result = Datum::null();
-  Regex(call.text(1), "").find(call.text(0), 1, 0, [&](Regex::Match match) {
+  regex_of(call, "").find(call.text(0), 1, 0, [&](Regex::Match match) {
     result = group_datum(match[match.size() > 1]);
   });
   return result;
@@ -90,7 +95,7 @@ Datum regexp_match(const Call& call) {
 void regexp_matches(const Call& call, RowSink& sink) {
   if (std::ranges::any_of(call.arguments, &Datum::is_null)) return;
   const std::string_view flags = flags_at(call, 2);
-  const Regex regex(call.text(1), flags);
+  const Regex regex = regex_of(call, flags);
   Scratch row_memory;
   regex.find(call.text(0), is_global(flags) ? kAllMatches : 1, 0, [&](Regex::Match match) {
     const Datum array = groups_array(match, row_memory);
@@ -121,7 +126,7 @@ Datum regexp_replace(const Call& call) {
   const std::string_view flags = flags_at(call, has_start ? 5 : 3);
   const size_t which = call.size() > 4 ? count_at(call, 4, "n", 0) : !is_global(flags);
   const std::string_view text = call.text(0);
-  const Regex regex(call.text(1), flags);
+  const Regex regex = regex_of(call, flags);
   const size_t start = has_start ? start_at(call, 3) : 0;
 
   ChargedString result;

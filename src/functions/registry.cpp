@@ -6,6 +6,7 @@
 
 #include "functions/library.hpp"
 #include "functions/overloads.hpp"
+#include "types/collation.hpp"
 
 namespace tine {
 namespace {
@@ -29,7 +30,11 @@ std::pair<const Entry&, OverloadChoice> choose_entry(const functions::Library::B
       lists.push_back({entry.signature.parameters, entry.signature.variadic});
     }
   }
-  OverloadChoice choice = choose_overload(name, lists, arguments);
+  std::vector<Type> plain(arguments.size());
+  std::ranges::transform(arguments, plain.begin(), without_collation);
+  OverloadChoice choice = choose_overload(name, lists, plain);
+  // The first argument tells the function which collation the call has.
+  if (!plain.empty()) choice.arguments[0] = derive_collation(choice.arguments[0], arguments);
   return {found->second[choice.index], std::move(choice)};
 }
 
@@ -49,6 +54,7 @@ ResolvedFunction resolve_function(std::string_view name, std::span<const Type> a
   ResolvedFunction resolved{&entry.function, choice.arguments,
                             choice.instantiate(entry.signature.result)};
   if (entry.signature.refine) entry.signature.refine(arguments, resolved);
+  resolved.result = derive_collation(resolved.result, arguments);
   return resolved;
 }
 
@@ -57,6 +63,7 @@ ResolvedTableFunction resolve_table_function(std::string_view name,
   const auto [entry, choice] = choose_entry(the_library().tables, name, arguments);
   ResolvedTableFunction resolved{&entry.function, choice.arguments, entry.signature.columns};
   if (entry.signature.refine) entry.signature.refine(arguments, resolved);
+  for (NamedType& column : resolved.columns) column.type = derive_collation(column.type, arguments);
   return resolved;
 }
 

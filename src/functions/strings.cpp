@@ -5,7 +5,6 @@
 #include "base/interrupt.hpp"
 #include "functions/checked.hpp"
 #include "functions/library.hpp"
-#include "types/ascii.hpp"
 #include "types/cast.hpp"
 #include "types/modifiers.hpp"
 #include "types/search.hpp"
@@ -137,24 +136,6 @@ Datum pad(const Call& call) {
   return build_string(padding + text.size(), call.scratch, [=](char* out) {
     fill_cyclically(kLeft ? out : out + text.size(), padding, fill);
     text.copy(kLeft ? out + padding : out, text.size());
-  });
-}
-
-/// In the C collation, only ASCII letters have cases.
-template <char (*kMap)(char)>
-Datum map_letters(const Call& call) {
-  const std::string_view text = call.text(0);
-  return build_string(text.size(), call.scratch,
-                      [text](char* out) { std::ranges::transform(text, out, kMap); });
-}
-
-Datum capitalize(const Call& call) {
-  const std::string_view text = call.text(0);
-  return build_string(text.size(), call.scratch, [text](char* out) {
-    for (size_t i = 0; i < text.size(); ++i) {
-      const bool within_word = i > 0 && ascii::is_alnum(text[i - 1]);
-      out[i] = within_word ? ascii::to_lower(text[i]) : ascii::to_upper(text[i]);
-    }
   });
 }
 
@@ -302,9 +283,6 @@ void add_strings(Library& library) {
   library.add("lpad", {kText, kInt4, kText}, kText, pad<true>);
   library.add("rpad", {kText, kInt4}, kText, pad<false>);
   library.add("rpad", {kText, kInt4, kText}, kText, pad<false>);
-  library.add("lower", {kText}, kText, map_letters<ascii::to_lower>);
-  library.add("upper", {kText}, kText, map_letters<ascii::to_upper>);
-  library.add("initcap", {kText}, kText, capitalize);
   library.add("repeat", {kText, kInt4}, kText, repeat);
   library.add("reverse", {kText}, kText, reverse);
   library.add("replace", {kText, kText, kText}, kText, replace);

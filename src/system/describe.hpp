@@ -16,7 +16,6 @@ namespace tine::system {
 
 // Ids that clients know.
 inline constexpr catalog::ObjectId kDatabaseId = 5;
-inline constexpr catalog::ObjectId kDefaultCollation = 100;
 inline constexpr catalog::ObjectId kBtreeMethod = 403;
 inline constexpr catalog::ObjectId kPgProc = 1255;
 inline constexpr catalog::ObjectId kPgClass = 1259;

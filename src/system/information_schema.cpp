@@ -6,6 +6,7 @@
 #include "system/describe.hpp"
 #include "system/functions.hpp"
 #include "system/system_table.hpp"
+#include "types/collation.hpp"
 #include "types/type_info.hpp"
 
 namespace tine::system {
@@ -91,10 +92,13 @@ void columns_rows(Rows& rows) {
       ++number;
       if (column.dropped) continue;
       const TypeFacts type(column.type);
+      const CollationInfo* collation = collation_info(column.type);
+      const bool is_named = collation != nullptr && collation->id != Collation::Default;
       rows.add({rows.name_of(object.schema), object.name, column.name, number,
                 describer.column_default(column), yes_or_no(!column.not_null), type.name,
                 type.length, type.precision, type.radix, type.scale, type.fractional_digits,
-                type.catalog_name, yes_or_no(column.identity != catalog::Identity::None),
+                is_named ? std::optional(collation->name) : std::nullopt, type.catalog_name,
+                yes_or_no(column.identity != catalog::Identity::None),
                 unless_empty(kGeneration[static_cast<int>(column.identity)]),
                 yes_or_no(object.kind == ObjectKind::Table)});
     }
@@ -231,7 +235,7 @@ void add_information_schema(SystemTables& tables) {
           "column_name name, ordinal_position int4, column_default varchar, is_nullable varchar, "
           "data_type varchar, character_maximum_length int4, numeric_precision int4, "
           "numeric_precision_radix int4, numeric_scale int4, datetime_precision int4, "
-          "collation_name name=NULL, domain_name name=NULL, udt_catalog name=tine, "
+          "collation_name name, domain_name name=NULL, udt_catalog name=tine, "
           "udt_schema name=pg_catalog, udt_name name, is_identity varchar, "
           "identity_generation varchar, is_generated varchar=NEVER, "
           "generation_expression varchar=NULL, is_updatable varchar");

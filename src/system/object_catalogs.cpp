@@ -4,6 +4,7 @@
 
 #include "system/describe.hpp"
 #include "system/system_table.hpp"
+#include "types/collation.hpp"
 #include "types/type_info.hpp"
 
 namespace tine::system {
@@ -15,7 +16,7 @@ void pg_type(Rows& rows) {
   for (const TypeDescriptor& info : all_types()) {
     const Type type = info.id;
     const bool is_pseudo = info.id == TypeId::Void || info.id == TypeId::Unknown;
-    const ObjectId collation = type.is_text() ? kDefaultCollation : 0;
+    const ObjectId collation = collation_oid(type);
     rows.add({info.oid, info.name, info.length, info.length > 0 && info.length <= 8,
               is_pseudo ? 'p' : 'b', info.category, info.preferred, 0,
               type.is_array() ? oid_of(type.element()) : 0, info.array_oid, 0, 0, 0, 0,
@@ -80,9 +81,13 @@ void pg_database(Rows& rows) { rows.add({kDatabaseId, catalog::kDatabaseName}); 
 void pg_tablespace(Rows& rows) { rows.add({1663, "pg_default"}); }
 
 void pg_collation(Rows& rows) {
-  rows.add({kDefaultCollation, "default"});
-  rows.add({950, "C"});
-  rows.add({951, "POSIX"});
+  constexpr int kAnyEncoding = -1;
+  constexpr int kUtf8 = 6;
+  for (const CollationInfo& each : kCollations) {
+    const auto locale = unless_empty(std::string(each.locale));
+    rows.add({each.oid, each.name, each.id == Collation::Default ? 'd' : 'c',
+              each.id <= Collation::Posix ? kAnyEncoding : kUtf8, locale, locale});
+  }
 }
 
 }  // namespace
@@ -124,15 +129,15 @@ void add_object_catalogs(SystemTables& tables) {
       "pg_database",
       "oid oid, datname name, datdba oid=10, encoding int4=6, datlocprovider char=c, "
       "datistemplate bool=f, datallowconn bool=t, datconnlimit int4=-1, dattablespace oid=1663, "
-      "datcollate text=C, datctype text=C, daticulocale text=NULL, datacl _text=NULL",
+      "datcollate text=C.UTF-8, datctype text=C.UTF-8, daticulocale text=NULL, datacl _text=NULL",
       1262);
   tables.add<pg_tablespace>(
       "pg_tablespace",
       "oid oid, spcname name, spcowner oid=10, spcacl _text=NULL, spcoptions _text=NULL", 1213);
   tables.add<pg_collation>(
       "pg_collation",
-      "oid oid, collname name, collnamespace oid=11, collowner oid=10, collprovider char=c, "
-      "collisdeterministic bool=t, collencoding int4=-1, collcollate text=C, collctype text=C, "
+      "oid oid, collname name, collnamespace oid=11, collowner oid=10, collprovider char, "
+      "collisdeterministic bool=t, collencoding int4, collcollate text, collctype text, "
       "colliculocale text=NULL",
       3456);
 }

@@ -5,6 +5,7 @@
 #include "catalog/statistics.hpp"
 #include "system/describe.hpp"
 #include "system/system_table.hpp"
+#include "types/collation.hpp"
 #include "types/type_info.hpp"
 
 namespace tine::system {
@@ -28,10 +29,6 @@ SystemValue column_numbers(std::span<const uint32_t> positions) {
   std::vector<std::string> numbers;
   for (const uint32_t position : positions) numbers.push_back(std::to_string(position + 1));
   return array_cell(numbers);
-}
-
-ObjectId collation_of(Type type) {
-  return (type.is_array() ? type.element() : type).is_text() ? kDefaultCollation : 0;
 }
 
 char storage_strategy(Type type) {
@@ -68,7 +65,7 @@ void pg_attribute(Rows& rows) {
                 ++number, column.type.id == TypeId::Array, typmod_of(column.type),
                 length > 0 && length <= 8, storage_strategy(column.type), column.not_null,
                 has_default(column), "\0da"[static_cast<int>(column.identity)], column.dropped,
-                collation_of(column.type)});
+                collation_oid(column.type)});
     }
   });
 }
@@ -93,7 +90,7 @@ void pg_index(Rows& rows) {
     std::string options;
     for (const catalog::IndexKey& key : index->keys) {
       columns += fmt::format(" {}", key.position + 1);
-      collations += fmt::format(" {}", collation_of(table.columns[key.position].type));
+      collations += fmt::format(" {}", collation_oid(table.columns[key.position].type));
       classes += fmt::format(" {}", kOperatorClass);
       options += fmt::format(" {}", (key.descending ? 1 : 0) | (key.nulls_first ? 2 : 0));
     }

@@ -1,8 +1,10 @@
 #include "types/modifiers.hpp"
 
 #include <algorithm>
+#include <array>
 
 #include "base/error.hpp"
+#include "types/ascii.hpp"
 #include "types/calendar.hpp"
 #include "types/decimal.hpp"
 #include "types/utf8.hpp"
@@ -11,6 +13,15 @@ namespace tine {
 namespace {
 
 constexpr size_t kMaxNameSize = 63;
+
+constexpr auto kInternalCharTexts = [] {
+  std::array<std::array<char, 5>, 256> texts{};
+  const auto digit = [](int bits) { return static_cast<char>('0' + bits % 8); };
+  for (int byte = 0; byte < 0x80; ++byte) texts[byte][0] = static_cast<char>(byte);
+  for (int byte = 0x80; byte < 0x100; ++byte)
+    texts[byte] = {'\\', digit(byte >> 6), digit(byte >> 3), digit(byte)};
+  return texts;
+}();
 
 __int128 round_microseconds(int64_t microseconds, int32_t digits) {
   if (digits == Type::kUnbounded) return microseconds;
@@ -34,9 +45,18 @@ Interval fit_interval(Type type, Interval value) {
 
 }  // namespace
 
+uint8_t internal_char_byte(std::string_view text) {
+  if (text.size() != 4 || text[0] != '\\' || !std::ranges::all_of(text.substr(1), ascii::is_octal))
+    return text.empty() ? 0 : text[0];
+  return (text[1] - '0') << 6 | (text[2] - '0') << 3 | (text[3] - '0');
+}
+
+std::string_view internal_char_text(uint8_t byte) { return kInternalCharTexts[byte].data(); }
+
 std::string_view fit_text(Type type, std::string_view text, OnTooLong on_too_long) {
-  if (type.id == TypeId::Name || type.id == TypeId::InternalChar) {
-    size_t size = std::min(text.size(), type.id == TypeId::Name ? kMaxNameSize : 1);
+  if (type.id == TypeId::InternalChar) return internal_char_text(internal_char_byte(text));
+  if (type.id == TypeId::Name) {
+    size_t size = std::min(text.size(), kMaxNameSize);
     while (size > 0 && size < text.size() && utf8::is_continuation(text[size])) --size;
     return text.substr(0, size);
   }

@@ -13,6 +13,10 @@ enum class OnTooLong : uint8_t { Fail, Truncate };
 /// char(n). Excess blanks never fail.
 std::string_view fit_text(Type type, std::string_view text, OnTooLong on_too_long);
 
+/// A "char" is one byte. It is held as its text form, which for a byte outside ASCII is `\ooo`.
+uint8_t internal_char_byte(std::string_view text);
+std::string_view internal_char_text(uint8_t byte);
+
 /// Rounds a time, a timestamp or an interval to the precision and the fields of its type.
 Datum fit_time(Type type, const Datum& value);
 

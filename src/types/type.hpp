@@ -151,7 +151,7 @@ struct Type {
 
   TypeId id = TypeId::Unknown;
   TypeId element_id = TypeId::Unknown;  ///< Of an array; the modifiers below are its element's.
-  uint8_t precision = 0;                ///< Of a Decimal; an interval's IntervalFields.
+  uint8_t precision = 0;                ///< Of a Decimal; IntervalFields; text's collation.
   uint8_t scale = 0;
   int32_t length = kUnbounded;  ///< Characters of char and varchar; fractional digits of times.
 };

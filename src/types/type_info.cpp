@@ -6,6 +6,7 @@
 
 #include "base/error.hpp"
 #include "types/ascii.hpp"
+#include "types/collation.hpp"
 
 namespace tine {
 namespace {
@@ -147,7 +148,7 @@ uint32_t oid_of(Type type) {
 
 int32_t typmod_of(Type type) {
   if (type.id == TypeId::Array) type = type.element();
-  if (type == type.unmodified()) return -1;
+  if (without_collation(type) == type.unmodified()) return -1;
   if (type.id == TypeId::Decimal) return (type.precision << 16 | type.scale) + kTypmodBias;
   if (type.id == TypeId::Interval) {
     return kIntervalFieldMasks[type.precision].first << 16 | (type.length & kFullIntervalPrecision);

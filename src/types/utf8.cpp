@@ -59,6 +59,16 @@ void validate(std::string_view text) {
               bytes);
 }
 
+bool is_ascii(std::string_view text) {
+  uint64_t bits = 0;
+  for (uint64_t word = 0; text.size() >= sizeof word; text.remove_prefix(sizeof word)) {
+    std::memcpy(&word, text.data(), sizeof word);
+    bits |= word;
+  }
+  for (const char byte : text) bits |= static_cast<uint8_t>(byte);
+  return (bits & kHighBits) == 0;
+}
+
 size_t length(std::string_view text) {
   size_t count = 0;
   for (const char byte : text) count += !is_continuation(byte);

@@ -14,6 +14,8 @@ size_t find_invalid(std::string_view text);
 /// Throws 22021 unless `text` may be held in a text value.
 void validate(std::string_view text);
 
+bool is_ascii(std::string_view text);
+
 // The rest take valid text.
 
 /// The number of characters.

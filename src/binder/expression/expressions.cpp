@@ -5,6 +5,7 @@
 
 #include "algebra/analysis.hpp"
 #include "binder/expression/arrays.hpp"
+#include "binder/expression/collations.hpp"
 #include "binder/expression/comparisons.hpp"
 #include "binder/expression/functions.hpp"
 #include "binder/expression/literals.hpp"
@@ -123,22 +124,7 @@ ExpressionPtr bind_cast(Scope& scope, const pg::TypeCast& node) {
   const pg::AArrayExpr* array = PG_AS(*node.arg, A_ARRAY_EXPR, a_array_expr);
   if (array != nullptr && type.id == TypeId::Array) return bind_array(scope, *array, type);
 
-  return coerce(scope.context, bind_expression(scope, *node.arg), type, CastContext::Explicit);
-}
-
-ExpressionPtr bind_collate(Scope& scope, const pg::CollateClause& node) {
-  const std::string name = pg::qualified_name(PG_LIST(node, collname)).name;
-  if (name != "C" && name != "POSIX" && name != "default" && name != "ucs_basic") {
-    throw not_supported(fmt::format("collation \"{}\"", name))
-        .with_hint("Text is always compared in the C collation.");
-  }
-  ExpressionPtr value = bind_expression(scope, *node.arg);
-  const Type type = value->type.id == TypeId::Array ? value->type.element() : value->type;
-  if (!type.is_text() && type.id != TypeId::Unknown) {
-    throw Error(sqlstate::kDatatypeMismatch, "collations are not supported by type {}",
-                type_name(type));
-  }
-  return value;
+  return cast_keeping_collation(scope.context, bind_expression(scope, *node.arg), type);
 }
 
 ExpressionPtr bind_node(Scope& scope, const pg::Node& node) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "binder/expression/collations.hpp"
 #include "binder/expression/expressions.hpp"
 #include "binder/expression/typing.hpp"
 #include "binder/query/aggregate_lowering.hpp"
@@ -65,7 +66,7 @@ ExpressionPtr bind_function(Scope& scope, const pg::FuncCall& call) {
     // A type's name is also that of the cast to it.
     const std::optional<Type> type = arguments.size() == 1 ? find_type(name) : std::nullopt;
     if (type && can_coerce(arguments.front()->type, *type, CastContext::Explicit)) {
-      return coerce(context, std::move(arguments.front()), *type, CastContext::Explicit);
+      return cast_keeping_collation(context, std::move(arguments.front()), *type);
     }
     if (context.catalog.find_procedure({{}, name}, *context.origin.path) != nullptr) {
       throw Error(sqlstate::kWrongObjectType, "{} is a procedure", name)

@@ -4,6 +4,7 @@
 
 #include "algebra/analysis.hpp"
 #include "binder/expression/arrays.hpp"
+#include "binder/expression/collations.hpp"
 #include "binder/expression/comparisons.hpp"
 #include "binder/expression/expressions.hpp"
 #include "binder/expression/functions.hpp"
@@ -37,7 +38,7 @@ ExpressionPtr match_pattern(Context& context, std::string_view symbol, Expressio
   if (negated) symbol.remove_prefix(1);
   // Patterns see the blanks of char(n), which is held without them.
   if (const Type type = text->type; type.id == TypeId::Char) {
-    text = coerce(context, std::move(text), TypeId::Text);
+    text = cast_keeping_collation(context, std::move(text), TypeId::Text);
     if (type.length > 0 && !(symbol.starts_with("~~") && ignores_padding(pattern))) {
       text = invoke(context, "rpad", {std::move(text), integer_constant(type.length)});
     }

@@ -7,6 +7,7 @@
 #include "algebra/folding.hpp"
 #include "binder/expression/literals.hpp"
 #include "functions/registry.hpp"
+#include "types/collation.hpp"
 
 namespace tine::binder {
 namespace {
@@ -46,7 +47,8 @@ ExpressionPtr coerce(Context& context, ExpressionPtr value, Type to, CastContext
 
 ExpressionPtr with_type(Context& context, ExpressionPtr value) {
   if (value->type.id != TypeId::Unknown) return value;
-  return coerce(context, std::move(value), TypeId::Text);
+  const Type text = derive_collation(TypeId::Text, {&value->type, 1});
+  return coerce(context, std::move(value), text);
 }
 
 ExpressionPtr coerce_to_target(Context& context, ExpressionPtr value, Type to,
@@ -73,7 +75,7 @@ Type unified_type(const Expressions& values, std::string_view construct, Scales 
   Type result;
   bool drops_modifiers = false;
   for (const ExpressionPtr& value : values) {
-    const Type type = value->type;
+    const Type type = without_collation(value->type);
     if (type == result && type.id != TypeId::Unknown) continue;
     if (type.id == TypeId::Unknown) {
       drops_modifiers |= !is_null_constant(value);
@@ -94,6 +96,7 @@ Type unified_type(const Expressions& values, std::string_view construct, Scales 
 Type unify(Context& context, Expressions& values, std::string_view construct, Scales scales) {
   Type type = unified_type(values, construct, scales);
   if (type.id == TypeId::Unknown) type = TypeId::Text;
+  if (is_collatable(type)) type = derive_collation(type, types_of(values));
   for (ExpressionPtr& value : values) value = coerce(context, std::move(value), type);
   return type;
 }

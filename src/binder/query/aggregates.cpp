@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "algebra/analysis.hpp"
+#include "binder/expression/collations.hpp"
 #include "binder/expression/comparisons.hpp"
 #include "binder/expression/expressions.hpp"
 #include "binder/expression/names.hpp"
@@ -98,7 +99,9 @@ void check_within_group(std::string_view name, const pg::FuncCall& call) {
 
 void check_distinct_order(const Expressions& arguments, const std::vector<SortKey>& order) {
   for (const SortKey& key : order) {
-    const auto is_key = [&](const ExpressionPtr& argument) { return is_same(argument, key.value); };
+    const auto is_key = [&](const ExpressionPtr& argument) {
+      return is_same(uncollated(argument), key.value);
+    };
     if (std::ranges::any_of(arguments, is_key)) continue;
     throw Error(sqlstate::kInvalidColumnReference,
                 "in an aggregate with DISTINCT, ORDER BY expressions must appear in argument list");
@@ -194,7 +197,8 @@ ExpressionPtr bind_aggregate(Scope& scope, std::string_view name, const pg::Func
     for (const SortKey& key : clauses.order) arguments.push_back(key.value);
   }
   GroupSink sink(owner, std::move(clauses));
-  return lower_aggregate(scope.context, name, arguments, sink);
+  return inherit_collation(scope.context, lower_aggregate(scope.context, name, arguments, sink),
+                           arguments);
 }
 
 ExpressionPtr bind_grouping(Scope& scope, const pg::GroupingFunc& call) {

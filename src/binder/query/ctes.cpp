@@ -7,9 +7,11 @@
 #include "algebra/analysis.hpp"
 #include "algebra/copy.hpp"
 #include "algebra/traversal.hpp"
+#include "binder/expression/collations.hpp"
 #include "binder/expression/typing.hpp"
 #include "binder/query/set_operations.hpp"
 #include "parser/reflection.hpp"
+#include "types/collation.hpp"
 
 namespace tine::binder {
 namespace {
@@ -193,7 +195,7 @@ class WithList {
     for (Field& field : cte.query.fields) {
       // Later rounds may need more digits or characters than the first.
       field.value = with_type(context(), field.value);
-      field.value = coerce(context(), field.value, field.value->type.unmodified());
+      field.value = cast_keeping_collation(context(), field.value, field.value->type.unmodified());
     }
     name_columns(cte);
     cte.state = State::Recursing;
@@ -224,7 +226,8 @@ class WithList {
       ExpressionPtr& value = step.fields[i].value;
       const Type type = fields[i].value->type;
       const Type overall = unified_type({fields[i].value, value}, "UNION", Scales::Align);
-      if (overall.unmodified() != type && !(overall.is_text() && type.is_text())) {
+      if (overall.unmodified() != without_collation(type) &&
+          !(overall.is_text() && type.is_text())) {
         throw Error(
             sqlstate::kDatatypeMismatch,
             "recursive query \"{}\" column {} has type {} in non-recursive term but type {} "

@@ -7,6 +7,7 @@
 #include "algebra/analysis.hpp"
 #include "algebra/copy.hpp"
 #include "algebra/traversal.hpp"
+#include "binder/expression/collations.hpp"
 #include "binder/expression/comparisons.hpp"
 #include "binder/expression/expressions.hpp"
 #include "binder/expression/names.hpp"
@@ -97,7 +98,7 @@ Grouping::KeySet Grouping::bind_keys(const pg::Node& node, Fields& fields) {
   Field* field = find_output(node, fields, "GROUP BY", !scope_.has_field(bare_name(node)));
   if (field != nullptr) field->value = sortable(context_, field->value);
   for (ExpressionPtr value : field ? Expressions{field->value} : bind_row(scope_, node)) {
-    value = sortable(context_, std::move(value));
+    value = uncollated(sortable(context_, std::move(value)));
     const auto is_value = [&](const Field& other) { return equal(*other.value, *value); };
     const auto shown = field ? fields.end() : std::ranges::find_if(fields, is_value);
     if (shown != fields.end()) value = shown->value;

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "algebra/analysis.hpp"
+#include "binder/expression/collations.hpp"
 #include "binder/expression/comparisons.hpp"
 #include "binder/expression/expressions.hpp"
 #include "binder/expression/names.hpp"
@@ -33,7 +34,7 @@ void add_sort_keys(const pg::SortBy& item, const Expressions& values, std::vecto
 
 Expressions bind_sortable_row(Scope& scope, const pg::Node& node) {
   Expressions values = bind_row(scope, node);
-  for (ExpressionPtr& value : values) value = sortable(scope.context, std::move(value));
+  for (ExpressionPtr& value : values) value = uncollated(sortable(scope.context, std::move(value)));
   return values;
 }
 
@@ -47,7 +48,8 @@ Expressions bind_order_item(Scope& scope, const pg::Node& item, Fields& fields,
 }
 
 bool contains(const Expressions& values, const ExpressionPtr& wanted) {
-  return std::ranges::any_of(values, [&](const auto& value) { return equal(*value, *wanted); });
+  return std::ranges::any_of(
+      values, [&](const auto& value) { return equal(*uncollated(value), *uncollated(wanted)); });
 }
 
 void check_distinct_on(const Ordering& ordering) {
@@ -107,7 +109,7 @@ void add_distinct(Context& context, BoundQuery& query, std::vector<SortKey>& key
   remove_duplicates(context, query);
   for (SortKey& key : keys) {
     const auto same = std::ranges::find_if(
-        before, [&](const ExpressionPtr& value) { return equal(*value, *key.value); });
+        before, [&](const ExpressionPtr& value) { return contains({value}, key.value); });
     if (same == before.end()) {
       throw Error(sqlstate::kInvalidColumnReference,
                   "for SELECT DISTINCT, ORDER BY expressions must appear in select list");

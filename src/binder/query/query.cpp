@@ -5,6 +5,7 @@
 
 #include "algebra/analysis.hpp"
 #include "binder/change/modifications.hpp"
+#include "binder/expression/collations.hpp"
 #include "binder/expression/expressions.hpp"
 #include "binder/expression/typing.hpp"
 #include "binder/query/ctes.hpp"
@@ -105,6 +106,7 @@ void materialize(Context& context, BoundQuery& query) {
   algebra::ColumnSet unclaimed = produced_set(*query.plan);
   std::vector<Definition> definitions;
   for (Field& field : query.fields) {
+    field.value = with_column_collation(context, std::move(field.value));
     if (field.value->kind == ExpressionKind::Column && unclaimed.contains(field.value->index)) {
       unclaimed.erase(field.value->index);
     } else {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "binder/expression/collations.hpp"
 #include "binder/expression/comparisons.hpp"
 #include "binder/expression/typing.hpp"
 #include "binder/query/table_functions.hpp"
@@ -43,7 +44,7 @@ void convert_pair_by_pair(Context& context, Expressions& values) {
         so_far.id == TypeId::Unknown || (so_far.is_number() && !so_far.is_float());
     if (type->id != so_far.id && !loses_nothing) {
       for (ExpressionPtr& value : std::span(values).first(next))
-        value = coerce(context, std::move(value), so_far.unmodified());
+        value = cast_keeping_collation(context, std::move(value), so_far.unmodified());
     }
     so_far = *type;
   }

@@ -4,6 +4,7 @@
 #include <optional>
 #include <utility>
 
+#include "binder/expression/collations.hpp"
 #include "binder/expression/expressions.hpp"
 #include "binder/expression/functions.hpp"
 #include "binder/expression/typing.hpp"
@@ -175,7 +176,7 @@ ExpressionPtr bind_window_call(Scope& scope, std::string_view name, const pg::Fu
   const WindowFunctionEntry* entry = find_window_function(name);
   if (entry == nullptr) {
     FrameSink sink(scope, window, std::move(bound));
-    return lower_aggregate(context, name, arguments, sink);
+    return inherit_collation(context, lower_aggregate(context, name, arguments, sink), arguments);
   }
   std::optional<Type> result;
   if (arguments.size() >= entry->least_arguments && arguments.size() <= entry->most_arguments) {

@@ -59,12 +59,12 @@ constinit const Forms kPaddedTextForms = {
 constinit const Forms kInternalCharForms = {
     parse_bounded_text,
     same_as_binary<append_unchanged>,
-    [](Type type, std::string_view& rest, Scratch& scratch) {
-      if (rest.starts_with('\0')) rest = {};
-      return take_as_text(type, rest, scratch);
+    [](Type, std::string_view& rest, Scratch&) {
+      const std::string_view byte = take_wire_bytes(rest, rest.empty() ? 0 : 1);
+      return Datum::of_string(internal_char_text(internal_char_byte(byte)));
     },
     [](ChargedString& out, Type, const Datum& value) {
-      out += value.string.size() == 0 ? '\0' : *value.string.data();
+      out += static_cast<char>(internal_char_byte(value.string.view()));
     },
 };
 
