@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cstdint>
-#include <string>
 #include <string_view>
 
 #include "memory/charged.hpp"
@@ -11,6 +10,8 @@ namespace tine::functions {
 /// What a keyword of a template such as 'YYYY-MM-DD' stands for.
 enum class DateField : uint8_t {
   Literal,
+  Separator,  ///< A blank or punctuation outside quotes.
+  Exact,      ///< FX.
   // Numbers.
   Hour24,
   Hour12,
@@ -19,6 +20,7 @@ enum class DateField : uint8_t {
   Fraction,
   SecondOfDay,
   Year,
+  GroupedYear,  ///< Y,YYY.
   IsoYear,
   Century,
   Quarter,
@@ -45,7 +47,7 @@ enum class DateField : uint8_t {
 };
 
 struct DateToken {
-  bool is_number() const { return field > DateField::Literal && field < DateField::Meridiem; }
+  bool is_number() const { return field > DateField::Exact && field < DateField::Meridiem; }
 
   DateField field = DateField::Literal;
   int width = 0;             ///< In digits or letters; 0 if it is not padded.
@@ -54,23 +56,9 @@ struct DateToken {
   bool fill_mode = false;    ///< After "FM": no padding.
 };
 
-/// The tokens point into `text`. A literal is one character.
-ChargedVector<DateToken> split_date_template(std::string_view text);
+/// The tokens point into the template. A literal or a separator is one character.
+ChargedVector<DateToken> split_date_template(std::string_view date_template);
 
-/// "st", "nd", "rd" or "th" for the digits of a number, in the letter case of `ordinal`.
-std::string ordinal_suffix(std::string_view digits, std::string_view ordinal);
-
-inline constexpr std::string_view kRomanMonths[] = {"I",   "II",   "III", "IV", "V",  "VI",
-                                                    "VII", "VIII", "IX",  "X",  "XI", "XII"};
-
-struct ScannedMoment {
-  int64_t day = 0;
-  int64_t time = 0;
-  bool has_offset = false;
-  int32_t offset = 0;
-};
-
-/// Reads `text` by a template, for to_date() and to_timestamp().
-ScannedMoment scan_by_template(std::string_view text, std::string_view date_template);
+bool is_date_separator(char c);
 
 }  // namespace tine::functions

@@ -7,8 +7,10 @@
 
 #include "functions/library.hpp"
 #include "functions/moments.hpp"
+#include "types/ascii.hpp"
 #include "types/calendar.hpp"
 #include "types/compare.hpp"
+#include "types/forms/datetime_text.hpp"
 #include "types/interval.hpp"
 
 namespace tine::functions {
@@ -39,7 +41,7 @@ Datum truncate_timestamp(const Call& call) {
   const int64_t instant = call[1].integer;
   if (!is_finite_timestamp(instant)) return call[1];
   const TimeZone zone =
-      call.size() == 3 ? TimeZone::named(call.text(2)) : zone_for(call.result, call);
+      call.size() == 3 ? TimeZone::named(call.text(2)).whole_zone() : zone_for(call.result, call);
   const int64_t local = zone.to_local(instant);
   const int64_t truncated = truncate_local(unit, local);
   // Within a day the offset stays, so that the two hours of a repeated one stay apart.
@@ -137,11 +139,26 @@ int64_t time_from_fields(Row fields) {
               hour, minute, second);
 }
 
+/// Unlike AT TIME ZONE, make_timestamptz() takes a bare offset as ISO 8601 means it.
+TimeZone zone_or_iso_offset(std::string_view name) {
+  if (name.substr(0, 1).find_first_of("+-0123456789") != 0) return TimeZone::named(name);
+  if (ascii::is_digit(name[0])) {
+    throw Error(sqlstate::kInvalidParameterValue,
+                "invalid input syntax for type numeric time zone: \"{}\"", name)
+        .with_hint("Begin an offset with + or -.");
+  }
+  std::string_view rest = name;
+  const std::optional<ZoneOffset> offset = take_zone_offset(rest);
+  if (offset && !offset->is_in_range)
+    throw Error(sqlstate::kInvalidParameterValue, "numeric time zone \"{}\" out of range", name);
+  return offset && rest.empty() ? TimeZone::fixed(offset->seconds_east) : TimeZone::named(name);
+}
+
 Datum make_timestamp(const Call& call) {
   const int64_t local =
       timestamp_of_date(date_from_fields(call)) + time_from_fields(call.arguments.subspan(3));
   const TimeZone zone =
-      call.size() == 7 ? TimeZone::named(call.text(6)) : zone_for(call.result, call);
+      call.size() == 7 ? zone_or_iso_offset(call.text(6)) : zone_for(call.result, call);
   return Datum::of_int(zone.to_instant(local));
 }
 

@@ -23,10 +23,13 @@ void Library::alias(std::string_view alias, std::string_view name) {
 
 Library built_in_functions() {
   Library library;
-  for (const auto add : {add_arithmetic, add_decimal_arithmetic, add_math, add_strings,
-                         add_letter_case, add_patterns, add_regexes, add_formatting, add_bytes,
-                         add_clock, add_date_arithmetic, add_dates, add_extract, add_date_templates,
-                         add_number_templates, add_arrays, add_series, add_introspection}) {
+  for (const auto add : {add_arithmetic,      add_decimal_arithmetic, add_math,
+                         add_strings,         add_letter_case,        add_patterns,
+                         add_regexes,         add_formatting,         add_bytes,
+                         add_clock,           add_date_arithmetic,    add_dates,
+                         add_extract,         add_date_printing,      add_date_scanning,
+                         add_number_printing, add_number_scanning,    add_arrays,
+                         add_series,          add_introspection}) {
     add(library);
   }
   return library;

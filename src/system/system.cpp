@@ -23,6 +23,7 @@ std::vector<catalog::Change> define_system() {
   add_object_catalogs(tables);
   add_empty_catalogs(tables);
   add_catalog_views(tables);
+  add_time_zone_views(tables);
   add_tine_views(tables);
   add_information_schema(tables);
   return tables.changes();

@@ -56,6 +56,7 @@ class Rows {
 
   /// The name of a role, a schema or anything else.
   std::string_view name_of(ObjectId id) const;
+  const Environment& environment() const { return call_.environment; }
 
   SessionAccess& session;
   const catalog::Catalog& catalog;
@@ -107,6 +108,7 @@ void add_relation_catalogs(SystemTables& tables);
 void add_object_catalogs(SystemTables& tables);
 void add_empty_catalogs(SystemTables& tables);
 void add_catalog_views(SystemTables& tables);
+void add_time_zone_views(SystemTables& tables);
 void add_tine_views(SystemTables& tables);
 void add_information_schema(SystemTables& tables);
 

@@ -28,10 +28,10 @@ constexpr std::array<std::string_view, 7> kTimeUnitSpellings[kTimeUnitCount] = {
     {"doy"},
     {"isoyear"},
     {"epoch"},
-    {"julian"},
+    {"julian", "j", "jd"},
     {"timezone"},
-    {"timezone_hour"},
-    {"timezone_minute"},
+    {"timezone_hour", "timezone_h"},
+    {"timezone_minute", "timezone_m"},
 };
 
 }  // namespace

@@ -1,134 +1,102 @@
 #include "types/time_zone.hpp"
 
-#include <cctz/time_zone.h>
-#include <dirent.h>
-#include <pthread.h>
-
+#include <array>
 #include <charconv>
-#include <climits>
 #include <cmath>
-#include <map>
-#include <memory>
-#include <mutex>
 
 #include "base/error.hpp"
 #include "types/ascii.hpp"
 #include "types/calendar.hpp"
+#include "types/forms/datetime_text.hpp"
+#include "types/zone_abbreviations.hpp"
+#include "types/zone_database.hpp"
 
 namespace tine {
-
-struct TimeZone::Rules {
-  std::string name;
-  cctz::time_zone zone;
-};
-
 namespace {
 
-constexpr std::string_view kZoneDirectory = "/usr/share/zoneinfo";
-
-/// In minutes east of UTC.
-constexpr std::pair<std::string_view, int> kZoneAbbreviations[] = {
-    {"utc", 0},    {"ut", 0},      {"gmt", 0},     {"z", 0},      {"zulu", 0},   {"wet", 0},
-    {"bst", 60},   {"cet", 60},    {"met", 60},    {"cest", 120}, {"eet", 120},  {"ist", 120},
-    {"sast", 120}, {"eest", 180},  {"msk", 180},   {"hkt", 480},  {"sgt", 480},  {"awst", 480},
-    {"jst", 540},  {"kst", 540},   {"acst", 570},  {"aest", 600}, {"aedt", 660}, {"nzst", 720},
-    {"nzdt", 780}, {"brt", -180},  {"adt", -180},  {"nst", -210}, {"ast", -240}, {"edt", -240},
-    {"est", -300}, {"cdt", -300},  {"cst", -360},  {"mdt", -360}, {"mst", -420}, {"pdt", -420},
-    {"pst", -480}, {"akdt", -480}, {"akst", -540}, {"hst", -600}};
-
-/// The spelling under which the tz database has `name`. Going by directory listings also keeps a
-/// name from reaching any file outside it.
-std::optional<std::string> spell_zone_name(std::string_view name) {
-  std::string path(kZoneDirectory);
-  do {
-    const std::string_view part = ascii::take_while(name, [](char c) { return c != '/'; });
-    const std::unique_ptr<DIR, int (*)(DIR*)> directory(opendir(path.c_str()), closedir);
-    if (!directory || part.starts_with('.')) return {};
-    const dirent* entry = readdir(directory.get());
-    while (entry && !ascii::equal_ignoring_case(entry->d_name, part)) {
-      entry = readdir(directory.get());
+/// Zones are asked for by name for each row, and a search takes a lock or even reads a directory.
+class RecentZones {
+ public:
+  const TimeZone* find(std::string_view name) const {
+    for (const Entry& entry : entries_) {
+      if (entry.zone && name == std::string_view(entry.name, entry.size)) return &*entry.zone;
     }
-    if (!entry) return {};
-    path.append("/").append(entry->d_name);
-  } while (ascii::take(name, '/'));
-  return path.substr(kZoneDirectory.size() + 1);
-}
-
-/// Loading takes locks inside cctz, so a fork waits for it. Using a loaded zone takes none.
-std::mutex zone_loading;
-[[maybe_unused]] const int kZoneForkHandlers = pthread_atfork(
-    [] { zone_loading.lock(); }, [] { zone_loading.unlock(); }, [] { zone_loading.unlock(); });
-std::map<std::string, TimeZone::Rules> loaded_zones;
-
-const TimeZone::Rules* load_zone(std::string_view name) {
-  thread_local const TimeZone::Rules* latest = nullptr;
-  if (latest && ascii::equal_ignoring_case(latest->name, name)) return latest;
-
-  if (name.size() > PATH_MAX) return nullptr;
-  const std::string key = ascii::lowered(name);
-  const std::lock_guard lock(zone_loading);
-  if (!loaded_zones.contains(key)) {
-    const std::optional<std::string> spelling = spell_zone_name(name);
-    cctz::time_zone zone;
-    if (!spelling ||
-        !cctz::load_time_zone(fmt::format("{}/{}", kZoneDirectory, *spelling), &zone)) {
-      return nullptr;
-    }
-    loaded_zones[key] = {*spelling, zone};
+    return nullptr;
   }
-  return latest = &loaded_zones[key];
-}
 
-/// Seconds east, from "UTC+3", "<+03>-03" or "-03:30".
-std::optional<int32_t> parse_posix_zone(std::string_view name) {
-  if (ascii::take(name, '<')) {
-    ascii::take_while(name, [](char c) { return c != '>'; });
-    ascii::take(name, '>');
+  void add(std::string_view name, const TimeZone& zone) {
+    if (name.size() > sizeof Entry::name) return;
+    Entry& entry = entries_[additions_++ % entries_.size()];
+    entry.size = name.copy(entry.name, name.size());
+    entry.zone = zone;
   }
-  ascii::take_while(name, ascii::is_alpha);
-  const bool east = ascii::take_sign(name);
-  int32_t seconds = 0;
-  for (int32_t unit = 3600; unit > 0; unit /= 60) {
-    const std::string_view digits = ascii::take_while(name, ascii::is_digit);
-    int32_t count = 0;
-    if (std::from_chars(digits.begin(), digits.end(), count).ec != std::errc()) return {};
-    if (count > (unit == 3600 ? 167 : 59)) return {};
-    seconds += count * unit;
-    if (!ascii::take(name, ':')) break;
-  }
-  if (!name.empty()) return {};
-  return east ? seconds : -seconds;
-}
 
-std::string offset_text(int32_t seconds) {
-  const int32_t minutes = std::abs(seconds) / 60;
-  const std::string hours = fmt::format("{}{:02}", seconds < 0 ? '-' : '+', minutes / 60);
-  return minutes % 60 == 0 ? hours : fmt::format("{}:{:02}", hours, minutes % 60);
-}
+ private:
+  struct Entry {
+    char name[sizeof Environment::time_zone] = {};
+    size_t size = 0;
+    std::optional<TimeZone> zone;
+  };
 
-cctz::time_point<cctz::seconds> to_time_point(int64_t instant) {
-  const int64_t seconds = floor_divide(instant, kMicrosPerSecond) + kUnixEpochDays * 86'400;
-  return cctz::time_point<cctz::seconds>(cctz::seconds(seconds));
-}
+  std::array<Entry, 4> entries_;
+  size_t additions_ = 0;
+};
+
+constinit thread_local RecentZones recent_zones;
 
 Error unknown_zone(std::string_view name) {
   return {sqlstate::kInvalidParameterValue, "time zone \"{}\" not recognized", name};
 }
 
+/// The seconds east in a setting that is a number of hours or an interval. They are infinite for an
+/// interval that is no offset, which must not go on to be read as a POSIX zone.
+std::optional<double> offset_in_setting(std::string_view setting) {
+  if (ascii::take_ignoring_case(setting, "interval")) {
+    setting = ascii::trim(setting);
+    if (!ascii::take(setting, '\'') || !setting.ends_with('\'')) return HUGE_VAL;
+    const Interval span =
+        parse_interval(setting.substr(0, setting.size() - 1), IntervalFields::All);
+    if (span.months != 0 || span.days != 0) return HUGE_VAL;
+    return span.microseconds / kMicrosPerSecond;
+  }
+  ascii::take_while(setting, ascii::is_space);
+  if (!setting.starts_with("+-")) ascii::take(setting, '+');
+  double hours = 0;
+  const auto [end, problem] = std::from_chars(setting.begin(), setting.end(), hours);
+  if (problem != std::errc() || end != setting.end()) return {};
+  return hours * 3600;
+}
+
+/// "<+05:30>-05:30".
+std::string posix_name_of_offset(int32_t seconds_east) {
+  ChargedString east;
+  append_zone_offset(east, seconds_east);
+  return fmt::format("<{}>{}{}", std::string_view(east), seconds_east < 0 ? '+' : '-',
+                     std::string_view(east).substr(1));
+}
+
 }  // namespace
 
-std::optional<TimeZone> TimeZone::find_place_or_offset(std::string_view name) {
+std::optional<TimeZone> TimeZone::find_unabbreviated(std::string_view name) {
   if (name == "UTC") return fixed(0);
-  if (const std::optional<int32_t> offset = parse_posix_zone(name)) return fixed(*offset);
-  if (const Rules* rules = load_zone(name)) return TimeZone(rules, 0);
-  return {};
+  if (const TimeZone* recent = recent_zones.find(name)) return *recent;
+  std::optional<TimeZone> zone;
+  PosixZone::Names names;
+  const std::optional<PosixZone> rules = PosixZone::parse(name, names);
+  // EST5EDT and Etc/GMT-3 read as POSIX zones, but their files know more.
+  const bool is_bare_offset = rules && !rules->daylight && name.find('/') == name.npos;
+  if (const Place* place = is_bare_offset ? nullptr : find_place(name)) {
+    zone = TimeZone(place);
+  } else if (rules) {
+    zone = TimeZone(*rules);
+  }
+  if (zone) recent_zones.add(name, *zone);
+  return zone;
 }
 
 std::optional<TimeZone> TimeZone::find(std::string_view name) {
-  for (const auto& [abbreviation, minutes] : kZoneAbbreviations) {
-    if (ascii::equal_ignoring_case(name, abbreviation)) return fixed(minutes * 60);
-  }
-  return find_place_or_offset(name);
+  if (const ZoneAbbreviation* abbreviation = find_zone_abbreviation(name)) return of(*abbreviation);
+  return find_unabbreviated(name);
 }
 
 TimeZone TimeZone::named(std::string_view name) {
@@ -137,19 +105,43 @@ TimeZone TimeZone::named(std::string_view name) {
 }
 
 TimeZone TimeZone::of(const Environment& environment) {
-  if (const std::optional<TimeZone> zone = find_place_or_offset(environment.time_zone))
-    return *zone;
+  if (const std::optional<TimeZone> zone = find_unabbreviated(environment.time_zone)) return *zone;
   throw unknown_zone(environment.time_zone);
 }
 
-int32_t TimeZone::offset_at(int64_t instant) const {
-  return rules_ ? rules_->zone.lookup(to_time_point(instant)).offset : offset_;
+TimeZone TimeZone::of(const ZoneAbbreviation& abbreviation) {
+  if (abbreviation.place.empty()) return fixed(abbreviation.minutes_east * 60);
+  TimeZone zone = named(abbreviation.place);
+  zone.abbreviation_ = &abbreviation;
+  return zone;
 }
 
-std::string TimeZone::abbreviation_at(int64_t instant) const {
-  if (rules_) return rules_->zone.lookup(to_time_point(instant)).abbr;
-  return offset_ == 0 ? "UTC" : offset_text(offset_);
+int32_t TimeZone::offset_at(int64_t instant) const {
+  if (place_ == nullptr) return rules_.offset_at(instant);
+  const int32_t offset = state_at(*place_, instant).offset;
+  if (abbreviation_ == nullptr) return offset;
+  // The tz database has dropped most of these abbreviations. They then mean the place's own time.
+  const std::optional<ZoneState> meaning = meaning_at(*place_, abbreviation_->name, instant);
+  return meaning ? meaning->offset : offset_of_local(instant + offset * kMicrosPerSecond);
 }
+
+int32_t TimeZone::offset_of_local(int64_t local) const {
+  if (place_ == nullptr) return rules_.offset_of_local(local);
+  const int32_t offset = tine::offset_of_local(*place_, local);
+  if (abbreviation_ == nullptr) return offset;
+  const std::optional<ZoneState> meaning =
+      meaning_at(*place_, abbreviation_->name, local - offset * kMicrosPerSecond);
+  return meaning ? meaning->offset : offset;
+}
+
+bool TimeZone::is_daylight_at(int64_t instant) const {
+  if (place_ == nullptr) return rules_.is_daylight_at(instant);
+  const ZoneState state = state_at(*place_, instant);
+  if (abbreviation_ == nullptr) return state.is_daylight;
+  return meaning_at(*place_, abbreviation_->name, instant).value_or(state).is_daylight;
+}
+
+bool TimeZone::is_fixed() const { return place_ ? has_one_offset(*place_) : !rules_.daylight; }
 
 int64_t TimeZone::to_local(int64_t instant) const {
   if (!is_finite_timestamp(instant)) return instant;
@@ -158,29 +150,26 @@ int64_t TimeZone::to_local(int64_t instant) const {
 
 int64_t TimeZone::to_instant(int64_t local) const {
   if (!is_finite_timestamp(local)) return local;
-  int64_t offset = offset_;
-  if (rules_) {
-    const auto as_if_utc = to_time_point(local);
-    const auto found =
-        rules_->zone.lookup(cctz::civil_second() + as_if_utc.time_since_epoch().count());
-    offset = (as_if_utc - std::max(found.pre, found.post)).count();
-  }
-  return checked_timestamp(__int128{local} - offset * kMicrosPerSecond);
+  return checked_timestamp(__int128{local} - offset_of_local(local) * kMicrosPerSecond);
+}
+
+std::string zone_abbreviation_at(const Environment& environment, int64_t instant) {
+  const TimeZone zone = TimeZone::of(environment);
+  if (zone.place_ != nullptr) return std::string(state_at(*zone.place_, instant).abbreviation);
+  PosixZone::Names names{.standard = "UTC"};
+  PosixZone::parse(environment.time_zone, names);
+  return std::string(zone.is_daylight_at(instant) ? names.daylight : names.standard);
 }
 
 std::optional<std::string> canonical_time_zone(std::string_view setting) {
+  if (const std::optional<double> seconds = offset_in_setting(setting)) {
+    if (!(std::abs(*seconds) < 7 * 86'400)) return {};
+    return posix_name_of_offset(static_cast<int32_t>(*seconds));
+  }
   if (setting.size() >= sizeof Environment::time_zone) return {};
   if (ascii::equal_ignoring_case(setting, "UTC")) return "UTC";
-
-  const std::string_view number = setting.substr(setting.starts_with('+'));
-  double hours = 0;
-  const auto [end, problem] = std::from_chars(number.begin(), number.end(), hours);
-  if (problem == std::errc() && end == number.end() && std::abs(hours) < 168) {
-    const auto seconds = static_cast<int32_t>(std::lround(hours * 60) * 60);
-    return fmt::format("<{}>{}", offset_text(seconds), offset_text(-seconds));
-  }
-  if (parse_posix_zone(setting)) return ascii::uppered(setting);
-  if (const TimeZone::Rules* rules = load_zone(setting)) return rules->name;
+  if (const Place* place = find_place(setting)) return name_of(*place);
+  if (TimeZone::find_unabbreviated(setting)) return ascii::uppered(setting);
   return {};
 }
 

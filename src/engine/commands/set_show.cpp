@@ -1,5 +1,6 @@
 #include <algorithm>
 
+#include "binder/binder.hpp"
 #include "ddl/ddl.hpp"
 #include "engine/commands/cursor.hpp"
 #include "engine/commands/handlers.hpp"
@@ -7,6 +8,7 @@
 #include "engine/setting_values.hpp"
 #include "system/exported_snapshots.hpp"
 #include "types/ascii.hpp"
+#include "types/text_form.hpp"
 
 namespace tine::engine::commands {
 namespace {
@@ -22,12 +24,22 @@ std::string quoted_if_needed(const std::string& name) {
   return quoted + '"';
 }
 
+/// The grammar allows a cast only in SET TIME ZONE INTERVAL '…', whose fields say how to read it.
+std::string item_text(const pg::Node& item) {
+  const pg::TypeCast* cast = PG_AS(item, TYPE_CAST, type_cast);
+  if (cast == nullptr) return pg::constant_text(item);
+  Scratch scratch;
+  const Type type = binder::resolve_type(*cast->type_name);
+  const Datum span = parse_text(type, pg::constant_text(item), scratch, {});
+  return fmt::format("INTERVAL '{}'", to_text(type, span));
+}
+
 std::string value_text(const pg::VariableSetStmt& statement) {
   const bool is_path = ascii::lowered(statement.name) == "search_path";
   std::string text;
   for (const pg::Node* item : PG_LIST(statement, args)) {
     if (item != statement.args[0]) text += ", ";
-    text += is_path ? quoted_if_needed(pg::constant_text(*item)) : pg::constant_text(*item);
+    text += is_path ? quoted_if_needed(item_text(*item)) : item_text(*item);
   }
   return text;
 }

@@ -8,9 +8,12 @@
 #include "types/forms/errors.hpp"
 #include "types/forms/number_text.hpp"
 #include "types/type_info.hpp"
+#include "types/zone_abbreviations.hpp"
 
 namespace tine {
 namespace {
+
+constexpr int64_t kLargestZoneOffset = 7 * kMicrosPerDay;
 
 /// The position in `names` of a name or its first three letters.
 std::optional<int> find_calendar_name(std::span<const std::string_view> names,
@@ -38,17 +41,20 @@ class DateTimeParser {
     }
     while (!rest_.empty()) read_field();
 
+    resolve_zone();
     const int64_t time = resolve_time();
     if (type_ == TypeId::Time) {
-      if (!time_) throw malformed();
+      if (!time_ || (date_fields() == 0 && zone_needs_date_)) throw malformed();
       if (date_fields() > 0) resolve_date();
       return time;
     }
     const int64_t date = resolve_date();
     if (type_ == TypeId::Date) return checked_date(date);
-    const int64_t local = checked_timestamp(__int128{date} * kMicrosPerDay + time);
-    if (type_ == TypeId::Timestamp) return local;
-    return (zone_ ? *zone_ : TimeZone::of(environment_)).to_instant(local);
+    const __int128 local = __int128{date} * kMicrosPerDay + time;
+    if (type_ == TypeId::Timestamp) return checked_timestamp(local);
+    // The first and the last instant have local times that are outside the range.
+    checked_timestamp(local + (local < 0 ? kLargestZoneOffset : -kLargestZoneOffset));
+    return (zone_ ? *zone_ : TimeZone::of(environment_)).to_instant(static_cast<int64_t>(local));
   }
 
  private:
@@ -87,6 +93,8 @@ class DateTimeParser {
     if (!ascii::is_space(c) && c != ',' && !(within_date && (c == '-' || c == '/' || c == '.'))) {
       throw malformed();
     }
+    if (within_date && has_dashes_ && ascii::is_space(c)) throw malformed();
+    has_dashes_ |= c == '-';
     rest_.remove_prefix(1);
   }
 
@@ -105,7 +113,7 @@ class DateTimeParser {
       numbers_ = {digits.substr(0, size - 4), digits.substr(size - 4, 2), digits.substr(size - 2)};
       number_count_ = 3;
       year_first_ = true;
-    } else if (size == 3 && number_count_ == 1 && !month_ && numbers_[0].size() == 4) {
+    } else if (size == 3 && number_count_ == 1 && !month_ && numbers_[0].size() >= 4) {
       const int64_t day_of_year = value_of(digits);
       if (day_of_year < 1 || day_of_year > 366) throw overflow();
       day_ = to_days({value_of(numbers_[0]), 1, 1}) + day_of_year - 1;
@@ -128,24 +136,17 @@ class DateTimeParser {
   }
 
   void read_offset() {
-    const bool west = ascii::take_sign(rest_);
-    ascii::take_while(rest_, ascii::is_space);
-    const std::string_view digits = take_digits();
-    int64_t hours = value_of(digits);
-    int64_t minutes = 0;
-    if (ascii::take(rest_, ':')) {
-      minutes = value_of(take_digits());
-    } else if (digits.size() > 2) {
-      minutes = hours % 100;
-      hours /= 100;
-    }
-    const int64_t seconds = ascii::take(rest_, ':') ? value_of(take_digits()) : 0;
-    if (hours > 15 || minutes > 59 || seconds > 59) {
+    // In "2024-01-15-10" the last number is more likely an hour than a zone.
+    const bool continues_date =
+        has_dashes_ && !time_ && rest_[0] == '-' && ascii::is_digit(*(rest_.data() - 1));
+    if (continues_date) throw malformed();
+    const std::optional<ZoneOffset> offset = take_zone_offset(rest_);
+    if (!offset) throw malformed();
+    if (!offset->is_in_range) {
       throw Error(sqlstate::kInvalidTimeZoneDisplacement,
                   "time zone displacement out of range: \"{}\"", text_);
     }
-    const auto offset = static_cast<int32_t>((hours * 60 + minutes) * 60 + seconds);
-    set_zone(TimeZone::fixed(west ? -offset : offset));
+    set_zone(TimeZone::fixed(offset->seconds_east));
   }
 
   void set_zone(const TimeZone& zone) {
@@ -161,7 +162,9 @@ class DateTimeParser {
     if (word == "t" || word == "at" || word == "on" || word == "ad") return;
     if (find_calendar_name(kDayNames, word)) return;
     if (const auto month = find_calendar_name(kMonthNames, word == "sept" ? "sep" : word)) {
-      if (month_ || date_fields() == 3) throw malformed();
+      // In "05 31 Jan" nothing tells the year from the day.
+      const bool is_ambiguous = number_count_ == 2 && numbers_[0].size() <= 2;
+      if (month_ || date_fields() == 3 || is_ambiguous) throw malformed();
       month_ = *month + 1;
     } else if (word == "am" || word == "pm") {
       afternoon_ = word == "pm";
@@ -173,16 +176,32 @@ class DateTimeParser {
       set_time("0", "0", "0");
     } else if (word == "now" || word == "today" || word == "tomorrow" || word == "yesterday") {
       set_relative_day(word);
+    } else if (word == "dst" && !adds_daylight_hour_) {
+      adds_daylight_hour_ = true;
     } else {
       rest_ = from_word;
-      const std::string_view name =
-          ascii::take_while(rest_, [](char c) { return !ascii::is_space(c) && c != ','; });
-      const std::optional<TimeZone> zone = TimeZone::find(name);
-      if (!zone && (name.find('/') == name.npos || date_fields() + time_.has_value() == 0)) {
-        throw malformed();
-      }
-      set_zone(zone ? *zone : TimeZone::named(name));
+      read_zone_name(word.size());
     }
+  }
+
+  /// `letters` is the size of the word that it begins with.
+  void read_zone_name(size_t letters) {
+    const bool is_word = rest_.substr(letters, 1).find_first_of("0123456789+-/.") != 0;
+    const std::string_view name =
+        is_word ? ascii::take_while(rest_, ascii::is_alpha) : ascii::take_while(rest_, [](char c) {
+          return ascii::is_alnum(c) || std::string_view("+-/_.:").find(c) != std::string_view::npos;
+        });
+    const std::optional<TimeZone> zone = TimeZone::find(name);
+    if (!zone && (is_word || date_fields() + time_.has_value() == 0)) throw malformed();
+    set_zone(zone ? *zone : TimeZone::named(name));
+    zone_needs_date_ = !zone_->is_fixed() && find_zone_abbreviation(name) == nullptr;
+  }
+
+  /// "DST" after a fixed zone puts it an hour ahead.
+  void resolve_zone() {
+    if (!adds_daylight_hour_) return;
+    if (!zone_ || !zone_->is_fixed()) throw malformed();
+    zone_ = TimeZone::fixed(zone_->offset_at(0) + 3600);
   }
 
   void set_relative_day(std::string_view word) {
@@ -228,6 +247,9 @@ class DateTimeParser {
   size_t number_count_ = 0;
   bool year_first_ = false;
   bool before_christ_ = false;
+  bool adds_daylight_hour_ = false;
+  bool zone_needs_date_ = false;
+  bool has_dashes_ = false;
   std::optional<int> month_;    ///< If written as a name.
   std::optional<int64_t> day_;  ///< If written as "today", "J2451187" or "1999.008".
   std::optional<int64_t> time_;
@@ -255,6 +277,32 @@ std::optional<int64_t> parse_plain_timestamp(std::string_view text) {
 }
 
 }  // namespace
+
+std::optional<ZoneOffset> take_zone_offset(std::string_view& text) {
+  const bool west = ascii::take_sign(text);
+  ascii::take_while(text, ascii::is_space);
+  const auto take_number = [&text] {
+    int64_t number = 0;
+    for (const char digit : ascii::take_while(text, ascii::is_digit))
+      number = std::min<int64_t>(number * 10 + (digit - '0'), INT32_MAX);
+    return number;
+  };
+  const size_t size = text.size();
+  int64_t hours = take_number();
+  const size_t digits = size - text.size();
+  if (digits == 0) return {};
+  int64_t minutes = 0;
+  if (ascii::take(text, ':')) {
+    minutes = take_number();
+  } else if (digits > 2) {
+    minutes = hours % 100;
+    hours /= 100;
+  }
+  const int64_t seconds = ascii::take(text, ':') ? take_number() : 0;
+  if (hours > 15 || minutes > 59 || seconds > 59) return ZoneOffset{.is_in_range = false};
+  const auto offset = static_cast<int32_t>((hours * 60 + minutes) * 60 + seconds);
+  return ZoneOffset{west ? -offset : offset};
+}
 
 int64_t parse_datetime(TypeId type, std::string_view text, const Environment& environment) {
   if (const std::optional<int64_t> local = parse_plain_timestamp(text)) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string_view>
 
 #include "memory/charged.hpp"
@@ -13,6 +14,14 @@ namespace tine {
 
 /// Reads a date, a time, a timestamp or a timestamptz as PostgreSQL does with DateStyle ISO, MDY.
 int64_t parse_datetime(TypeId type, std::string_view text, const Environment& environment);
+
+struct ZoneOffset {
+  int32_t seconds_east = 0;
+  bool is_in_range = true;  ///< Below 16 hours.
+};
+
+/// Takes an offset as ISO 8601 writes it, east being positive: "+05", "-0330" or "+05:30:15".
+std::optional<ZoneOffset> take_zone_offset(std::string_view& text);
 
 /// Reads PostgreSQL's, the SQL standard's and ISO 8601's spellings. `fields` gives the unit of a
 /// bare number.

@@ -1,3 +1,5 @@
+#include <algorithm>
+#include <array>
 #include <charconv>
 #include <cmath>
 #include <utility>
@@ -24,7 +26,7 @@ class IntervalParser {
       ascii::take(rest_, '@');
       while (skip_blanks(), !rest_.empty()) read_field();
     }
-    if (seen_ == 0) throw malformed();
+    if (seen_ == 0 && text_ != "PT") throw malformed();
     const int sign = ago_ ? -1 : 1;
     try {
       return checked_interval(sign * months_, sign * days_, sign * microseconds_);
@@ -35,7 +37,7 @@ class IntervalParser {
 
  private:
   struct Quantity {
-    int64_t whole = 0;
+    uint64_t whole = 0;
     double fraction = 0;
     int sign = 1;
   };
@@ -81,6 +83,7 @@ class IntervalParser {
     if (ascii::take(rest_, ':')) return read_clock(quantity);
     if (ascii::take(rest_, '-')) {
       const Quantity months = take_magnitude(quantity.sign);
+      if (quantity.fraction != 0 || months.fraction != 0) throw malformed();
       if (months.whole > 11) throw overflow();
       add(quantity, TimeUnit::Year);
       return add(months, TimeUnit::Month);
@@ -114,15 +117,31 @@ class IntervalParser {
 
   void read_iso() {
     using enum TimeUnit;
-    bool in_time = false;
-    while (!rest_.empty()) {
-      if (ascii::take(rest_, 'T')) in_time = true;
+    if (rest_.empty()) throw malformed();
+    const size_t time = std::min(rest_.find('T'), rest_.size());
+    const std::string_view time_part = rest_.substr(std::min(time + 1, rest_.size()));
+    read_iso_part(rest_.substr(0, time), "YMDW", {Year, Month, Day, Week}, '-');
+    read_iso_part(time_part, "HMS", {Hour, Minute, Second}, ':');
+  }
+
+  /// "1Y2M3D", "0001-02-03" or "00010203", and the same for the time.
+  void read_iso_part(std::string_view part, std::string_view letters, std::array<TimeUnit, 4> units,
+                     char separator) {
+    rest_ = part;
+    if (ascii::is_digits(part) && part.size() == (separator == '-' ? 8 : 6)) {
+      const uint64_t digits = take_quantity().whole;
+      add({digits / 10'000}, units[0]);
+      add({digits / 100 % 100}, units[1]);
+      return add({digits % 100}, units[2]);
+    }
+    const bool has_letters = std::ranges::any_of(part, ascii::is_alpha);
+    for (size_t position = 0; !rest_.empty(); ++position) {
       const Quantity quantity = take_quantity();
-      const std::string_view letters = in_time ? "HMS" : "YMWD";
-      const size_t index = rest_.empty() ? letters.npos : letters.find(rest_.front());
-      if (index == letters.npos) throw malformed();
-      constexpr TimeUnit kUnits[] = {Year, Month, Week, Day, Hour, Minute, Second};
-      add(quantity, kUnits[index + (in_time ? 4 : 0)]);
+      if (has_letters) position = rest_.empty() ? letters.npos : letters.find(rest_.front());
+      if (position >= (has_letters ? letters.size() : 3)) throw malformed();
+      add(quantity, units[position]);
+      if (rest_.empty()) return;
+      if (!has_letters && (rest_.size() == 1 || rest_[0] != separator)) throw malformed();
       rest_.remove_prefix(1);
     }
   }
