@@ -9,6 +9,7 @@ endif()
 
 # A target builds only the folder that it is listed under, and otherwise the whole server.
 set(values_fuzz_uses tine_functions)
+set(functions_fuzz_uses tine_functions)
 set(formats_fuzz_uses tine_formats)
 set(import_fuzz_uses tine_formats)
 set(binder_fuzz_uses tine_binder)
