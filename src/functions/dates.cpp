@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <optional>
 #include <utility>
 
 #include "functions/library.hpp"
@@ -182,20 +181,24 @@ Datum from_unix_time(const Call& call) {
   return Datum::of_int(checked_timestamp(rounded_microseconds(seconds - kUnixEpochDays * 86'400)));
 }
 
-Datum at_time_zone(const Call& call) {
-  std::optional<TimeZone> zone;
-  if (call.types[0].is_text()) {
-    zone = TimeZone::named(call.text(0));
-  } else if (const Interval& offset = call[0].interval; offset.months == 0 && offset.days == 0) {
-    zone = TimeZone::fixed(static_cast<int32_t>(offset.microseconds / kMicrosPerSecond));
-  } else {
+Datum at_named_zone(const Call& call) {
+  const TimeZone zone = TimeZone::named(call.text(0));
+  if (!is_finite_timestamp(call[1].integer)) return call[1];
+  return Datum::of_int(call.result == kTimestamp ? checked_timestamp(zone.to_local(call[1].integer))
+                                                 : zone.to_instant(call[1].integer));
+}
+
+/// The interval may be longer than any zone's offset. Its fraction of a second is dropped.
+Datum at_offset(const Call& call) {
+  if (!is_finite_timestamp(call[1].integer)) return call[1];
+  const Interval& offset = call[0].interval;
+  if (offset.months != 0 || offset.days != 0) {
     throw Error(sqlstate::kInvalidParameterValue,
                 "interval time zone must not include months or days");
   }
-  if (!is_finite_timestamp(call[1].integer)) return call[1];
-  return Datum::of_int(call.result == kTimestamp
-                           ? checked_timestamp(zone->to_local(call[1].integer))
-                           : zone->to_instant(call[1].integer));
+  const __int128 east = offset.microseconds / kMicrosPerSecond * kMicrosPerSecond;
+  return Datum::of_int(
+      checked_timestamp(call[1].integer + (call.result == kTimestamp ? east : -east)));
 }
 
 /// Periods are half open, and each may be given in either order or as a start and a length.
@@ -235,10 +238,9 @@ void add_timestamp_functions(Library& library, Type type) {
   library.add("isfinite", {type}, kBool, [](const Call& call) {
     return Datum::of_bool(is_finite_timestamp(call[0].integer));
   });
-  for (const Type zone : {kText, kInterval}) {
-    library.add("timezone", {zone, type}, type == kTimestamp ? kTimestampTz : kTimestamp,
-                at_time_zone);
-  }
+  const Type other = type == kTimestamp ? kTimestampTz : kTimestamp;
+  library.add("timezone", {kText, type}, other, at_named_zone);
+  library.add("timezone", {kInterval, type}, other, at_offset);
   for (const Type first_end : {type, kInterval}) {
     for (const Type second_end : {type, kInterval}) {
       library.add("overlaps", {type, first_end, type, second_end}, kBool, periods_overlap)

@@ -11,12 +11,24 @@
 namespace tine::functions {
 namespace {
 
-/// Lowers the text as ASCII first, and finds out on the way whether that is enough.
-ChargedString lowered_copy(std::string_view text, Type type) {
-  ChargedString copy(text);
-  if (!write_ascii_lower_case(text, copy.data())) copy = lower_case(text, letters_of(type));
-  return copy;
-}
+/// Text in lower case. Short ASCII text, which is most, needs no allocation.
+class LoweredText {
+ public:
+  LoweredText(std::string_view text, Type type) {
+    char* out = text.size() <= sizeof short_ ? short_ : long_.assign(text).data();
+    view_ = {out, text.size()};
+    if (!write_ascii_lower_case(text, out)) view_ = long_ = lower_case(text, letters_of(type));
+  }
+  LoweredText(const LoweredText&) = delete;
+  LoweredText& operator=(const LoweredText&) = delete;
+
+  std::string_view view() const { return view_; }
+
+ private:
+  char short_[256];
+  ChargedString long_;
+  std::string_view view_;
+};
 
 template <bool kIgnoreCase, bool kNegated>
 Datum matches_like(const Call& call) {
@@ -25,8 +37,9 @@ Datum matches_like(const Call& call) {
   const bool is_padded = type.id == TypeId::Char;
   const ChargedString padded = is_padded ? text_form_of(type, call[0]) : "";
   const std::string_view text = is_padded ? padded : call.text(0);
-  const bool found = kIgnoreCase ? like(lowered_copy(text, type), lowered_copy(call.text(1), type))
-                                 : like(text, call.text(1));
+  const bool found =
+      kIgnoreCase ? like(LoweredText(text, type).view(), LoweredText(call.text(1), type).view())
+                  : like(text, call.text(1));
   return Datum::of_bool(found != kNegated);
 }
 
@@ -96,8 +109,10 @@ Datum similar_to_escape(const Call& call) {
       regex += character == "_" ? "." : "(?:";
     } else {
       if (character.find_first_of("\\.^$") == 0) regex += '\\';
+      const bool ends_count =
+          character == "}" && (ascii::is_digit(regex.back()) || regex.back() == ',');
+      const bool repeats = ends_count || character.find_first_of("%*+?") == 0;
       regex += character == "%" ? ".*" : character;
-      const bool repeats = character.find_first_of("%*+?}") == 0;
       if (has_markers && markers == 0 && repeats) {
         ascii::take(rest, '?');
         regex += '?';
