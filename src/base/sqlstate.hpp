@@ -70,6 +70,7 @@ inline constexpr SqlState kInvalidCursorName{"34000"};
 inline constexpr SqlState kInvalidSavepoint{"3B001"};
 inline constexpr SqlState kInvalidCatalogName{"3D000"};
 inline constexpr SqlState kInvalidSchemaName{"3F000"};
+inline constexpr SqlState kTransactionRollback{"40000"};
 inline constexpr SqlState kSerializationFailure{"40001"};
 inline constexpr SqlState kDeadlockDetected{"40P01"};
 inline constexpr SqlState kInsufficientPrivilege{"42501"};

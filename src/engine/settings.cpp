@@ -27,7 +27,7 @@ void check_custom_name(std::string_view name) {
     if (rest.empty()) return;
     if (!ascii::take(rest, '.')) break;
   }
-  throw Error(SqlState("42602"), "invalid configuration parameter name \"{}\"", name);
+  throw Error(sqlstate::kInvalidName, "invalid configuration parameter name \"{}\"", name);
 }
 
 }  // namespace

@@ -19,8 +19,6 @@ namespace {
 /// the next is forked without that. Each such eviction at least doubles the free memory.
 constexpr unsigned kSnapshotAttempts = 3;
 
-constexpr SqlState kTransactionRollback{"40000"};
-
 /// Tells whether a failed attempt has already sent something.
 class WatchedSink final : public RowSink {
  public:
@@ -181,7 +179,7 @@ bool Executor::try_write(const Invocation& invocation, ResultHandler& handler, E
   // Whatever client_min_messages says, since nothing else tells this call from one that worked.
   if (rolled_back) {
     handler.notice(Severity::Notice,
-                   Error(kTransactionRollback, "the procedure rolled back its work"));
+                   Error(sqlstate::kTransactionRollback, "the procedure rolled back its work"));
   }
   if (signature.returns_rows) {
     rows.set_view_expendable(true);

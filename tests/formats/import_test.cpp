@@ -48,6 +48,7 @@ TEST(Import, InfersTheNarrowestTypeThatHoldsEveryCell) {
       holds(findings_of("id,net\n1,soon\n2,2\n"), "net is text because of \"soon\" on line 2"));
   EXPECT_EQ(imported("1,a\n2,b\n"), "column1 integer;column2 text;\n1\ta\n2\tb\n");
   EXPECT_EQ(imported("price\n1,5\n2,25\n"), "price numeric(18,2);\n1.5\n2.25\n");
+  EXPECT_EQ(imported("release\n1.1\n1.10\n"), "release numeric;\n1.1\n1.10\n");
   EXPECT_EQ(imported("a,a\n5\" disk,\"\"\n"), "a text;a_2 unknown;\n5\" disk\t\n");
 }
 

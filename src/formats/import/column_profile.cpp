@@ -105,6 +105,8 @@ void ColumnProfile::measure_number(Facts& facts, std::string_view spelling) {
   const size_t scale = ascii::take_while(rest, ascii::is_digit).size();
   facts.whole_digits = std::max(facts.whole_digits, whole_digits);
   facts.scales.add(scale);
+  facts.has_tenths |= scale == 1;
+  facts.has_padded_tenths |= scale == 2 && spelling.ends_with('0');
   facts.is_float |= !rest.empty();
   // A float holds any 15 digits, and prints up to 17. Programs print more with an exponent.
   constexpr size_t kExactDigits = 15;
@@ -150,8 +152,10 @@ Type ColumnProfile::number_type(const Facts& facts) const {
   if (facts.is_float) return facts.is_too_long_for_float ? TypeId::Text : TypeId::Double;
   const size_t digits = facts.whole_digits + facts.scales.most;
   if (digits > Type::kMaxPrecision) return TypeId::Text;
-  // Only a bare numeric gives 1.5 and 2.25 back as they were written.
-  if (options_->verbatim && !facts.scales.is_constant())
+  // Only a bare numeric gives 1.5 and 2.25 back as they were written. Where 1.1 stands beside
+  // 1.10, they may be versions or sections, and the zero may be all that tells them apart.
+  if ((options_->verbatim && !facts.scales.is_constant()) ||
+      (facts.has_tenths && facts.has_padded_tenths))
     return digits > kBareNumericDigits ? TypeId::Text : TypeId::Numeric;
   // Room for larger values in files to come, within the same width.
   const auto scale = static_cast<int>(facts.scales.most);

@@ -49,6 +49,8 @@ class ColumnProfile {
     std::optional<Example> witness;
     size_t whole_digits = 1;
     CountRange scales;
+    bool has_tenths = false;         ///< Such as 1.1.
+    bool has_padded_tenths = false;  ///< Such as 1.10.
     bool is_float = false;
     bool is_too_long_for_float = false;
     double sum = 0;
