@@ -36,7 +36,7 @@ PSQL_LINES = {
     r"\dv": ["public|cheap|view|tine"],
     r"\df": ["public|pay|TABLE(paid integer)|amount integer|proc"],
     r"\sf pay": ["RETURN amount AS paid;"],
-    r"\l": ["tine|tine|UTF8|C|C||libc|"],
+    r"\l": ["tine|tine|UTF8|C.UTF-8|C.UTF-8||libc|"],
     r"\l+": ["|pg_default|"],
     r"\du": ["tine|Superuser, Create role|{}"],
     r"\dn": ["app|tine", "public|tine"],

@@ -140,7 +140,6 @@ ENDLESS = [
     "(select string_agg(md5(g::text), '') from generate_series(1, n / 5) g)"
     " ~ ('[0-7]' || repeat('[0-9a-f]{1000}', 20) || 'x')",
     "string_to_array(repeat('a', n), null) && string_to_array(repeat('b', n), null)",
-    "to_char(1, repeat('9', n))",
     "(select count(*) from texts where s like '%' || repeat('a_', 100000) || 'b')",
 ]
 

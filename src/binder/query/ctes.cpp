@@ -6,61 +6,13 @@
 
 #include "algebra/analysis.hpp"
 #include "algebra/copy.hpp"
-#include "algebra/traversal.hpp"
 #include "binder/expression/collations.hpp"
 #include "binder/expression/typing.hpp"
+#include "binder/query/recursion_rules.hpp"
 #include "binder/query/set_operations.hpp"
-#include "parser/reflection.hpp"
 #include "types/collation.hpp"
 
 namespace tine::binder {
-namespace {
-
-bool names_relation(const pg::Message& query, std::string_view name) {
-  bool found = false;
-  pg::walk(query, [&](const pg::Message& message) {
-    const auto* relation = pg::message_as<pg::RangeVar>(message, pg_query__range_var__descriptor);
-    found |= relation != nullptr && *relation->schemaname == '\0' && relation->relname == name;
-    return !found;
-  });
-  return found;
-}
-
-Error bad_recursion(std::string_view name, std::string_view rule) {
-  return {sqlstate::kInvalidRecursion, "recursive reference to query \"{}\" must not appear {}",
-          name, rule};
-}
-
-/// Whether `plan` reads the last round, outside its subqueries. Throws if it would make up rows for
-/// those that the round lacks.
-bool check_recursive_read(const algebra::Operator& plan, uint32_t id, std::string_view name) {
-  if (const auto* scan = plan.as<algebra::SharedScan>()) return scan->id == id;
-  for (size_t i = 0; i < plan.inputs.size(); ++i) {
-    if (!check_recursive_read(plan.input(i), id, name)) continue;
-    const auto* join = plan.as<algebra::Join>();
-    if (join != nullptr && (join->join_kind == algebra::JoinKind::Full ||
-                            (join->join_kind == algebra::JoinKind::Left && i == 1))) {
-      throw bad_recursion(name, "within an outer join");
-    }
-    return true;
-  }
-  return false;
-}
-
-/// The same for operands of which more rows could mean fewer in the result, or are counted.
-void check_set_operands(const pg::SelectStmt& select, std::string_view name) {
-  if (select.larg == nullptr) return;
-  const bool excepts = select.op == PG_QUERY__SET_OPERATION__SETOP_EXCEPT;
-  for (const pg::SelectStmt* operand : {select.larg, select.rarg}) {
-    const bool is_barred = select.op != PG_QUERY__SET_OPERATION__SETOP_UNION &&
-                           (select.all || (excepts && operand == select.rarg));
-    if (is_barred && names_relation(operand->base, name))
-      throw bad_recursion(name, excepts ? "within EXCEPT" : "within INTERSECT");
-    check_set_operands(*operand, name);
-  }
-}
-
-}  // namespace
 
 /// The common table expressions of one WITH. Each becomes a Share, which the planner inlines if it
 /// is read once.
