@@ -38,7 +38,7 @@ PSQL_LINES = {
     r"\sf pay": ["RETURN amount AS paid;"],
     r"\l": ["tine|tine|UTF8|C.UTF-8|C.UTF-8||libc|"],
     r"\l+": ["|pg_default|"],
-    r"\du": ["tine|Superuser, Create role|{}"],
+    r"\du": ["tine|Superuser, Create role, Create DB, Replication, Bypass RLS|{}"],
     r"\dn": ["app|tine", "public|tine"],
     r"\dp parent": ["tine=arwdDxt/tine\n=r/tine"],
     r"\d by_c": ["c|character(2)|yes|c", 'btree, for table "public.child"'],
