@@ -26,22 +26,6 @@ Datum compare_with_any_element(const Call& call) {
   return saw_null ? Datum::null() : Datum::of_bool(false);
 }
 
-Datum compare_arrays(const Call& call) {
-  if (call[0].is_null || call[1].is_null) return Datum::of_int(call[0].is_null - call[1].is_null);
-  const Type element = call.types[0].element();
-  ArrayReader left(element, call[0]);
-  ArrayReader right(element, call[1]);
-  while (!left.at_end() && !right.at_end()) {
-    const Datum a = left.next();
-    const Datum b = right.next();
-    const int order =
-        a.is_null || b.is_null ? a.is_null - b.is_null : compare(element.physical(), a, b);
-    if (order != 0) return Datum::of_int(order);
-  }
-  const auto shape = [](const ArrayReader& of) { return std::pair(of.size(), of.lower_bound()); };
-  return Datum::of_int((shape(left) > shape(right)) - (shape(left) < shape(right)));
-}
-
 Datum checked_frame_offset(const Call& call) {
   if (call[0].is_null) throw Error(sqlstate::kNullValueNotAllowed, "frame offset must not be null");
   const Physical physical = call.result.physical();
@@ -84,9 +68,6 @@ Datum record_as_text(const Call& call) {
 
 const Function kAnyElement{
     .name = "any_element", .implementation = compare_with_any_element, .strict = false};
-const Function kCompareArrays{"compare_arrays", compare_arrays};
-const Function kCompareArraysOrNulls{
-    .name = "compare_arrays", .implementation = compare_arrays, .strict = false};
 const Function kFrameOffset{
     .name = "frame_offset", .implementation = checked_frame_offset, .strict = false};
 const Function kFloatBound{"float_bound", float_bound};

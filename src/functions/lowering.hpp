@@ -38,9 +38,6 @@ extern const Function kExactDeviation;
 
 /// (value, array, if less, if equal, if greater): the OR of a comparison with each element.
 extern const Function kAnyElement;
-/// (array, array): negative, zero or positive, by their elements. The second also orders NULLs.
-extern const Function kCompareArrays;
-extern const Function kCompareArraysOrNulls;
 /// A window frame's offset, once it has proved to be neither NULL nor negative.
 extern const Function kFrameOffset;
 /// (key, step, whether it is the upper bound), of doubles. It cannot overflow, and an infinite step

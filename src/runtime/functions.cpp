@@ -32,9 +32,9 @@ bool fits_word(__int128 digits) { return digits == static_cast<int64_t>(digits);
 
 /// Where `value` is, or else the empty place where it belongs.
 Datum& place_in_set(const ConstantSet& set, const Datum& value) {
-  for (uint64_t at = hash(set.physical, value);; ++at) {
+  for (uint64_t at = hash(set.type, value);; ++at) {
     Datum& place = set.places[at & (set.places.size() - 1)];
-    if (place.is_null || equal(set.physical, place, value)) return place;
+    if (place.is_null || equal(set.type, place, value)) return place;
   }
 }
 
@@ -86,6 +86,16 @@ int compare_words(Physical physical, int64_t left_low, int64_t left_high, int64_
 
 uint64_t hash_words(Physical physical, int64_t low, int64_t high) noexcept {
   return hash(physical, datum_from_words(low, high));
+}
+
+int compare_array_words(TypeId element, int64_t left_low, int64_t left_high, int64_t right_low,
+                        int64_t right_high) noexcept {
+  return compare_arrays(element, datum_from_words(left_low, left_high),
+                        datum_from_words(right_low, right_high));
+}
+
+uint64_t hash_array_words(TypeId element, int64_t low, int64_t high) noexcept {
+  return hash_array(element, datum_from_words(low, high));
 }
 
 bool long_strings_equal(int64_t head, const char* left, const char* right) noexcept {

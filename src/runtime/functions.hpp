@@ -26,6 +26,9 @@ void call_function(Worker& worker, const CallSite& site, const Datum* arguments,
 int compare_words(Physical physical, int64_t left_low, int64_t left_high, int64_t right_low,
                   int64_t right_high) noexcept;
 uint64_t hash_words(Physical physical, int64_t low, int64_t high) noexcept;
+int compare_array_words(TypeId element, int64_t left_low, int64_t left_high, int64_t right_low,
+                        int64_t right_high) noexcept;
+uint64_t hash_array_words(TypeId element, int64_t low, int64_t high) noexcept;
 
 /// For long strings whose first words are equal.
 bool long_strings_equal(int64_t head, const char* left, const char* right) noexcept;
@@ -41,7 +44,7 @@ struct ConstantSet {
   void insert(const Datum& value);
   bool contains(const Datum& value) const noexcept;
 
-  Physical physical = Physical::Int64;
+  Type type;
   std::span<Datum> places;  ///< A power of two of them, at least half empty.
 };
 

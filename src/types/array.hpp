@@ -11,7 +11,7 @@
 namespace tine {
 
 /// Builds the byte string of a one-dimensional array. Arrays of one element type sort bytewise as
-/// PostgreSQL sorts them, unless the elements are bytea, intervals or bare numerics.
+/// PostgreSQL sorts them, unless it compares_by_elements().
 class ArrayBuilder {
  public:
   explicit ArrayBuilder(Type element, int32_t lower_bound = 1)

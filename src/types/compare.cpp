@@ -7,6 +7,7 @@
 #include <cmath>
 #include <limits>
 
+#include "types/array.hpp"
 #include "types/numeric.hpp"
 
 namespace tine {
@@ -82,6 +83,33 @@ uint64_t hash(Physical physical, const Datum& value) {
     case Physical::Interval: return mix_wide(interval_span(value.interval));
     default: return mix_word(static_cast<uint64_t>(value.integer));
   }
+}
+
+int compare_arrays(Type element, const Datum& a, const Datum& b) {
+  // Generated code compares with the zeros of an empty aggregate state, which are an empty string.
+  if (a.string.size() == 0 || b.string.size() == 0)
+    return three_way(a.string.size(), b.string.size());
+  ArrayReader left(element, a);
+  ArrayReader right(element, b);
+  while (!left.at_end() && !right.at_end()) {
+    const Datum x = left.next();
+    const Datum y = right.next();
+    const int order =
+        x.is_null || y.is_null ? x.is_null - y.is_null : compare(element.physical(), x, y);
+    if (order != 0) return order;
+  }
+  return left.size() != right.size() ? three_way(left.size(), right.size())
+                                     : three_way(left.lower_bound(), right.lower_bound());
+}
+
+uint64_t hash_array(Type element, const Datum& array) {
+  ArrayReader reader(element, array);
+  uint64_t state = mix_word(reader.size());
+  while (!reader.at_end()) {
+    const Datum value = reader.next();
+    state = mix_word(state + (value.is_null ? 1 : hash(element.physical(), value)));
+  }
+  return state;
 }
 
 Datum canonical(Physical physical, const Datum& value) {

@@ -17,6 +17,35 @@ bool equal(Physical physical, const Datum& a, const Datum& b);
 /// The same for equal values, and well mixed in all 64 bits.
 uint64_t hash(Physical physical, const Datum& value);
 
+/// True for arrays whose bytes do not order as their elements do. Storage and indexes see only the
+/// bytes, so neither can decide a comparison of these.
+constexpr bool compares_by_elements(Type type) {
+  const Type element = type.element_id;
+  return type.id == TypeId::Array &&
+         (element.is_float() || element.id == TypeId::Numeric || element.id == TypeId::Interval ||
+          element.id == TypeId::Bytea);
+}
+
+int compare_arrays(Type element, const Datum& a, const Datum& b);
+uint64_t hash_array(Type element, const Datum& array);
+
+// The order of SQL, for values of any type.
+
+inline int compare(Type type, const Datum& a, const Datum& b) {
+  return compares_by_elements(type) ? compare_arrays(type.element(), a, b)
+                                    : compare(type.physical(), a, b);
+}
+
+inline bool equal(Type type, const Datum& a, const Datum& b) {
+  return compares_by_elements(type) ? compare_arrays(type.element(), a, b) == 0
+                                    : equal(type.physical(), a, b);
+}
+
+inline uint64_t hash(Type type, const Datum& value) {
+  return compares_by_elements(type) ? hash_array(type.element(), value)
+                                    : hash(type.physical(), value);
+}
+
 /// The one representation that all values equal to `value` share.
 Datum canonical(Physical physical, const Datum& value);
 

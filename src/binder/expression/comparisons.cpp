@@ -5,7 +5,6 @@
 #include <utility>
 
 #include "binder/expression/typing.hpp"
-#include "functions/lowering.hpp"
 #include "types/compare.hpp"
 #include "types/descriptor.hpp"
 
@@ -104,21 +103,6 @@ std::optional<Type> list_type(Type value, const Expressions& candidates) {
   return result;
 }
 
-/// False for arrays whose bytes do not sort as their elements do.
-bool compares_bytewise(Type type) {
-  return type.id != TypeId::Array ||
-         (type.element_id != TypeId::Numeric && type.element_id != TypeId::Interval &&
-          type.element_id != TypeId::Bytea);
-}
-
-ExpressionPtr compare_elements(Comparison comparison, ExpressionPtr left, ExpressionPtr right) {
-  const Function* order = comparison == Comparison::NotDistinct ? &lowering::kCompareArraysOrNulls
-                                                                : &lowering::kCompareArrays;
-  return algebra::compare(
-      comparison, algebra::call(order, TypeId::Integer, {std::move(left), std::move(right)}),
-      integer_constant(0));
-}
-
 ExpressionPtr order_rows(Context& context, Comparison comparison, const Expressions& left,
                          const Expressions& right) {
   const bool is_less = comparison == Comparison::Less || comparison == Comparison::LessEqual;
@@ -172,7 +156,6 @@ ExpressionPtr compare_values(Context& context, Comparison comparison, Expression
   Expressions others{std::move(yielding)};
   align(context, type, kept, others);
   yielding = std::move(others.front());
-  if (!compares_bytewise(type)) return compare_elements(comparison, left, right);
   return algebra::compare(comparison, std::move(left), std::move(right));
 }
 
@@ -200,7 +183,7 @@ ExpressionPtr compare_rows(Context& context, Comparison comparison, const Expres
 ExpressionPtr is_among(Context& context, ExpressionPtr value, Expressions candidates) {
   if (candidates.empty()) return boolean_constant(false);
   const std::optional<Type> type = list_type(value->type, candidates);
-  if (!type || candidates.size() == 1 || !compares_bytewise(*type)) {
+  if (!type || candidates.size() == 1) {
     context.charge_copies(value, candidates.size() - 1);
     for (ExpressionPtr& candidate : candidates) {
       candidate = compare_values(context, Comparison::Equal, value, std::move(candidate));

@@ -1,5 +1,6 @@
 #include "compiler/expressions/sql_value.hpp"
 #include "runtime/functions.hpp"
+#include "types/compare.hpp"
 
 namespace tine::compiler {
 namespace {
@@ -30,6 +31,10 @@ ir::Value strings_equal(const SqlValue& left, const SqlValue& right) {
 }
 
 ir::Value order_by_call(const SqlValue& left, const SqlValue& right) {
+  if (compares_by_elements(left.type)) {
+    return left.builder().call<&runtime::compare_array_words>(left.type.element_id, left.value,
+                                                              left.high, right.value, right.high);
+  }
   return left.builder().call<&runtime::compare_words>(left.type.physical(), left.value, left.high,
                                                       right.value, right.high);
 }
@@ -46,6 +51,7 @@ ir::Value order_strings(const SqlValue& left, const SqlValue& right) {
 }
 
 ir::Value is_equal(const SqlValue& left, const SqlValue& right) {
+  if (compares_by_elements(left.type)) return order_by_call(left, right) == 0;
   switch (left.type.physical()) {
     case Physical::Int128: return words_equal(left, right);
     case Physical::Float:
@@ -84,10 +90,15 @@ ir::Value float_bits(ir::Value number) {
 }
 
 ir::Value hash_by_call(const SqlValue& value) {
+  if (compares_by_elements(value.type)) {
+    return value.builder().call<&runtime::hash_array_words>(value.type.element_id, value.value,
+                                                            value.high);
+  }
   return value.builder().call<&runtime::hash_words>(value.type.physical(), value.value, value.high);
 }
 
 ir::Value add_to_hash(ir::Value state, const SqlValue& value) {
+  if (compares_by_elements(value.type)) return ir::crc32(state, hash_by_call(value));
   switch (value.type.physical()) {
     case Physical::Int128: return ir::crc32(ir::crc32(state, value.value), value.high);
     case Physical::Float:
@@ -123,7 +134,8 @@ ir::Value compare_values(Comparison comparison, const SqlValue& left, const SqlV
 }
 
 ir::Value order_values(const SqlValue& left, const SqlValue& right) {
-  if (left.type.physical() == Physical::String) return order_strings(left, right);
+  if (left.type.physical() == Physical::String && !compares_by_elements(left.type))
+    return order_strings(left, right);
   if (!compares_in_registers(left.type)) return order_by_call(left, right);
   return is_less(right, left).zero_extend() - is_less(left, right).zero_extend();
 }

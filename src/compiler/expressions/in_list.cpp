@@ -34,7 +34,7 @@ ir::Value in_bitmap(ir::Value value, std::span<const Datum> constants, int64_t l
 ir::Value in_hash_set(const SqlValue& value, std::span<const Datum> constants) {
   ir::Builder& b = value.builder();
   auto* set = b.pool().add(runtime::ConstantSet{
-      value.type.physical(), b.pool().make_array<Datum>(std::bit_ceil(2 * constants.size()))});
+      value.type, b.pool().make_array<Datum>(std::bit_ceil(2 * constants.size()))});
   std::ranges::fill(set->places, Datum::null());
   for (const Datum& constant : constants) set->insert(b.pool().intern(value.type, constant));
   return b.call<&runtime::ConstantSet::contains>(set, spill_datums(b, {&value, 1}));

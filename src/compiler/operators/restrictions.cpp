@@ -7,6 +7,7 @@
 #include "algebra/analysis.hpp"
 #include "compiler/operators/join_filters.hpp"
 #include "runtime/scan/like_predicate.hpp"
+#include "types/compare.hpp"
 
 namespace tine::compiler {
 namespace {
@@ -94,6 +95,7 @@ class RestrictionMatcher {
     const auto position = position_of(subject);
     const auto fixed = [&](const algebra::ExpressionPtr& operand) { return is_fixed(*operand); };
     if (!position || !std::ranges::all_of(operands, fixed)) return false;
+    if (!operands.empty() && compares_by_elements(subject.type)) return false;
 
     storage::Restriction restriction{*position, comparison, static_cast<uint32_t>(operands.size())};
     if (!operands.empty() && std::ranges::all_of(operands, is_constant)) {

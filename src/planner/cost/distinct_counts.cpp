@@ -121,7 +121,7 @@ double Estimator::distinct_in_sample(const Source& source, const Expressions& va
     uint64_t combined = 0;
     for (const ExpressionPtr& expression : experiment.expressions) {
       const Datum value = evaluator.evaluate(*expression, row);
-      combined = combined * 31 + (value.is_null ? 1 : hash(expression->type.physical(), value));
+      combined = combined * 31 + (value.is_null ? 1 : hash(expression->type, value));
     }
     return combined;
   };

@@ -6,6 +6,7 @@
 #include "catalog/table.hpp"
 #include "planner/logic/narrowing.hpp"
 #include "planner/logic/plans.hpp"
+#include "types/compare.hpp"
 
 namespace tine::planner {
 namespace {
@@ -94,7 +95,7 @@ ColumnSet Dependencies::visit_table(const Operator& scan) {
       return respects_equality(by_index->prefix[i]);
     }
     const auto read = std::ranges::find(access.columns, position, &TableColumn::position);
-    if (read == access.columns.end()) return false;
+    if (read == access.columns.end() || compares_by_elements(read->column.type)) return false;
     rule.from.insert(read->column.id);
     return access.is_never_null(position);
   };

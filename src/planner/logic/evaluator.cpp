@@ -83,7 +83,7 @@ Datum Evaluator::comparison(const Expression& expression) {
     if (expression.comparison != Comparison::NotDistinct) return Datum::null();
     return Datum::of_bool(left.is_null == right.is_null);
   }
-  const int order = compare(expression.arguments[0]->type.physical(), left, right);
+  const int order = compare(expression.arguments[0]->type, left, right);
   switch (expression.comparison) {
     case Comparison::NotEqual: return Datum::of_bool(order != 0);
     case Comparison::Less: return Datum::of_bool(order < 0);
@@ -120,7 +120,7 @@ Datum Evaluator::extreme(const Expression& expression, int sign) {
   for (const ExpressionPtr& argument : expression.arguments) {
     const Datum value = value_of(*argument);
     if (value.is_null) continue;
-    if (best.is_null || sign * compare(expression.type.physical(), value, best) > 0) best = value;
+    if (best.is_null || sign * compare(expression.type, value, best) > 0) best = value;
   }
   return best;
 }
@@ -133,7 +133,7 @@ Datum Evaluator::membership(const Expressions& arguments) {
     const Datum value = value_of(*arguments[i]);
     if (value.is_null) {
       result = value;
-    } else if (equal(arguments[0]->type.physical(), wanted, value)) {
+    } else if (equal(arguments[0]->type, wanted, value)) {
       return Datum::of_bool(true);
     }
   }

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "planner/logic/narrowing.hpp"
+#include "types/compare.hpp"
 
 namespace tine::planner {
 namespace {
@@ -85,7 +86,8 @@ bool is_risky(const Expression& expression) {
 }
 
 bool has_loose_equality(Type type) {
-  return type.is_float() || type.id == TypeId::Numeric || type.id == TypeId::Interval;
+  return type.is_float() || type.id == TypeId::Numeric || type.id == TypeId::Interval ||
+         compares_by_elements(type);
 }
 
 ExpressionPtr without_relabel(const ExpressionPtr& expression) {

@@ -10,6 +10,7 @@
 #include "planner/logic/narrowing.hpp"
 #include "planner/logic/plans.hpp"
 #include "planner/physical/key_conditions.hpp"
+#include "types/compare.hpp"
 
 namespace tine::planner {
 namespace {
@@ -93,7 +94,7 @@ class IndexChooser {
 
   const TableColumn* column_of(const ExpressionPtr& value) const {
     const auto column = as_widened_column(value);
-    if (!column) return nullptr;
+    if (!column || compares_by_elements(column->type)) return nullptr;
     const auto found = std::ranges::find(scan_.columns, *column, &TableColumn::column);
     return found == scan_.columns.end() ? nullptr : &*found;
   }

@@ -6,6 +6,7 @@
 #include "functions/like.hpp"
 #include "planner/logic/narrowing.hpp"
 #include "planner/logic/simplify.hpp"
+#include "types/compare.hpp"
 
 namespace tine::planner {
 namespace {
@@ -57,7 +58,7 @@ class KeyConditionFinder {
 
  private:
   std::optional<uint32_t> position_of(const Expression& value) const {
-    if (value.kind != ExpressionKind::Column) return std::nullopt;
+    if (value.kind != ExpressionKind::Column || compares_by_elements(value.type)) return {};
     for (const TableColumn& column : scan_.columns) {
       if (column.column.id == value.index) return column.position;
     }

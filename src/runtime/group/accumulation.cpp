@@ -128,7 +128,7 @@ int64_t count_distinct(const TupleField& value, const CollectedRows& rows) {
   const Physical physical = value.type.physical();
   const auto less = [&](const Datum& a, const Datum& b) {
     poll_interrupt();
-    return is_word_integer(physical) ? a.integer < b.integer : compare(physical, a, b) < 0;
+    return is_word_integer(physical) ? a.integer < b.integer : compare(value.type, a, b) < 0;
   };
   std::ranges::sort(values, less);
   return std::unique(values.begin(), values.end(), std::not_fn(less)) - values.begin();

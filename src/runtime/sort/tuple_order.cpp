@@ -97,8 +97,8 @@ int compare_keys(const SortField& key, const Datum& left, const Datum& right) {
     const int order = int{left.is_null} - int{right.is_null};
     return key.nulls_first ? -order : order;
   }
-  const Physical physical = key.field.type.physical();
-  return key.descending ? compare(physical, right, left) : compare(physical, left, right);
+  const Type type = key.field.type;
+  return key.descending ? compare(type, right, left) : compare(type, left, right);
 }
 
 int compare_tuples(std::span<const SortField> keys, const char* left, const char* right) {
@@ -121,6 +121,7 @@ SortPrefix::SortPrefix(const Team& team, std::span<const SortField> keys,
 }
 
 bool SortPrefix::append(const Team& team, const SortField& key, std::span<SortEntry> entries) {
+  if (compares_by_elements(key.field.type)) return false;
   const Physical physical = key.field.type.physical();
   const RankRange range = rank_range(team, key.field, entries);
   if (range.has_null) --free_bits_;

@@ -45,7 +45,7 @@ class ValueTotals {
     } else if (call_.aggregate == AggregateFunction::Sum) {
       add_to_sum(sum_, total, other);
     } else {
-      const int order = compare(call_.result.type.physical(), other, total);
+      const int order = compare(call_.result.type, other, total);
       if (call_.aggregate == AggregateFunction::Min ? order < 0 : order > 0) total = other;
     }
   }

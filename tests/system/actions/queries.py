@@ -70,6 +70,19 @@ def expand_sorted_rows(turn):
     return read(_somewhere(turn, sql), [table], effect)
 
 
+@action(1)
+def group_equal_arrays(turn):
+    """The scales differ, and with them the arrays' bytes."""
+    table = turn.table()
+    array = "array[round((id % 10)::numeric, (id % 3)::integer)]"
+    arrays = f"select distinct {array} from {turn.name_of(table)} where id >= 0"
+
+    def effect(db):
+        return [(len({key % 10 for key in db[table.oid].rows if key >= 0}),)]
+
+    return read(_somewhere(turn, f"select count(*) from ({arrays}) a"), [table], effect)
+
+
 @action(2)
 def filter_by_value(turn):
     """Scans compare frozen values without decoding them."""
