@@ -164,7 +164,8 @@ TEST(CsvLayout, RecordsMayStraddlePiecesAnywhere) {
       expected += "1\té\"\\r\\n\n2\ta\\rb\n";
     }
     EXPECT_EQ(imported(file), expected) << padding;
-    const auto import = open_import(file_of(file), "t", {}, {});
+    const ImportOptions options;
+    const auto import = open_import(file_of(file), "t", options, {});
     EXPECT_EQ(import->source_line(40), 61);
   }
 }

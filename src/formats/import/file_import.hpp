@@ -66,7 +66,7 @@ class FileImport {
 /// the columns of the table to append to, or none for a new one. `options` must outlive the result.
 /// Throws if the file is malformed or ambiguous.
 std::unique_ptr<FileImport> open_import(const SavedFile& file, std::string_view name,
-                                        const ImportOptions& options,
+                                        const ImportOptions& options [[clang::lifetimebound]],
                                         std::span<const NamedType> existing);
 
 /// Adds the columns of one more file to those of a new table, and widens the types to hold both.
