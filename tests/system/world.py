@@ -8,6 +8,9 @@ from system.model.statement import Access, Statement
 from system.model.transaction import Prediction, Transaction
 from system.verification.rows import assert_same_rows
 
+# The server waits for its client after 64 KB of rows, whose repr() is at least this long.
+LEAST_TEXT_THAT_WAITS = 16 << 10
+
 
 @dataclass(eq=False)
 class Client:
@@ -68,7 +71,8 @@ class World:
         """Reads the reply to a statement that was sent, and holds it against the prediction."""
         reply = client.connection.receive()
         if reply.sqlstate:
-            allowed = prediction.sqlstates | self._shortages(client, prediction.statement)
+            waits = len(repr(prediction.result)) >= LEAST_TEXT_THAT_WAITS
+            allowed = prediction.sqlstates | self._shortages(client, prediction.statement, waits)
             assert reply.sqlstate in allowed, f"expected {allowed or 'success'}: {reply.message}"
             self._recover(client, reply)
             return False
@@ -123,11 +127,12 @@ class World:
     def _others(self, client):
         return [one.transaction for one in self.clients if one.transaction and one is not client]
 
-    def _shortages(self, client, statement):
+    def _shortages(self, client, statement, waits_for_client=False):
         """The errors that a lack of memory may cause, whatever the model says."""
         if not self.site.configuration.is_tight:
             return set()
-        reads_old_versions = client.transaction and statement.access == Access.READ
+        holds_snapshot = client.transaction or waits_for_client
+        reads_old_versions = holds_snapshot and statement.access == Access.READ
         return {
             *([] if statement.works_when_full else [OUT_OF_MEMORY]),
             *([SNAPSHOT_TOO_OLD] if reads_old_versions else []),
