@@ -4,8 +4,10 @@
 
 #include <algorithm>
 #include <atomic>
+#include <chrono>
 #include <cstdint>
 #include <string>
+#include <thread>
 
 #include "base/control_group.hpp"
 #include "base/error.hpp"
@@ -19,6 +21,7 @@ namespace {
 
 std::atomic<size_t> limit_bytes{SIZE_MAX};
 std::atomic<uint64_t> refusals{0};
+std::atomic<int> loans{0};
 thread_local int reserves = 0;
 thread_local int overdrafts = 0;
 
@@ -45,6 +48,17 @@ bool try_charge(size_t bytes, size_t ceiling) {
   if (ledger.total() <= ceiling) return true;
   refund_memory(bytes);
   return false;
+}
+
+/// The wait is bounded, since the borrower may need a lock that this thread holds.
+bool try_charge_after_loans(size_t bytes, size_t ceiling) {
+  constexpr std::chrono::seconds kPatience{1};
+  const auto deadline = std::chrono::steady_clock::now() + kPatience;
+  while (loans > 0 && std::chrono::steady_clock::now() < deadline) {
+    if (try_charge(bytes, ceiling)) return true;
+    std::this_thread::sleep_for(std::chrono::milliseconds(1));
+  }
+  return try_charge(bytes, ceiling);
 }
 
 Error out_of_memory(std::string detail) {
@@ -83,7 +97,9 @@ void charge_memory(size_t bytes, MemoryUse use) {
   const size_t ceiling = ceiling_for(use);
   if (!try_charge(bytes, ceiling)) [[unlikely]] {
     if (!is_forked_child()) trim_staging_areas(0);
-    if (!try_charge(bytes, ceiling)) {
+    // A child's count of loans is that of the fork, and never falls.
+    const bool may_wait = use == MemoryUse::Work && reserves == 0 && !is_forked_child();
+    if (!(may_wait ? try_charge_after_loans(bytes, ceiling) : try_charge(bytes, ceiling))) {
       ++refusals;
       throw out_of_memory(fmt::format("A request for {} kB does not fit: {} of {} MB are in use.",
                                       bytes >> 10, memory_in_use() >> 20, memory_limit() >> 20));
@@ -98,6 +114,9 @@ void refund_memory(size_t bytes) noexcept {
 
 MemoryReserve::MemoryReserve(bool open) : open_(open) { reserves += open_; }
 MemoryReserve::~MemoryReserve() { reserves -= open_; }
+
+MemoryLoan::MemoryLoan() { ++loans; }
+MemoryLoan::~MemoryLoan() { --loans; }
 
 MemoryOverdraft::MemoryOverdraft() { ++overdrafts; }
 MemoryOverdraft::~MemoryOverdraft() { --overdrafts; }

@@ -53,6 +53,19 @@ class [[nodiscard]] MemoryReserve {
   bool open_;
 };
 
+/// A MemoryReserve for work that soon gives back what it takes. Meanwhile the main process's
+/// statements wait for working memory rather than fail.
+class [[nodiscard]] MemoryLoan {
+ public:
+  MemoryLoan();
+  MemoryLoan(const MemoryLoan&) = delete;
+  MemoryLoan& operator=(const MemoryLoan&) = delete;
+  ~MemoryLoan();
+
+ private:
+  MemoryReserve reserve_;
+};
+
 /// Lifts the limit for this thread, for work that must not fail. What it takes must be small, or
 /// bounded by what was charged before.
 class [[nodiscard]] MemoryOverdraft {

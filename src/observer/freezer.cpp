@@ -54,7 +54,7 @@ class Freezer::Impl {
 
   void freeze_now(mvcc::Relation& relation, const Interrupt* interrupt) {
     mvcc::Maintenance maintenance(manager_);
-    const MemoryReserve reserve;
+    const MemoryLoan loan;
     const auto for_each_chunk = [&](auto action) {
       manager_.collect_garbage();
       for (uint32_t number = 0, count = relation.table().chunk_count(); number < count; ++number) {
@@ -138,7 +138,7 @@ class Freezer::Impl {
     const uint32_t scans = table.scans();
     const bool scanned = std::exchange(history.scans, scans) != scans;
     // Freezing needs a little memory in order to free much.
-    const MemoryReserve reserve;
+    const MemoryLoan loan;
     for (uint32_t number = 0, count = table.chunk_count(); number < count && !stop.stop_requested();
          ++number) {
       if (!make_room()) return;

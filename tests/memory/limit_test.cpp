@@ -1,12 +1,16 @@
 #include <gtest/gtest.h>
 
+#include <chrono>
 #include <cstring>
+#include <latch>
 #include <string>
+#include <thread>
 #include <vector>
 
 #include "base/error.hpp"
 #include "memory/accounting.hpp"
 #include "memory/block.hpp"
+#include "memory/charged.hpp"
 #include "tests/memory/child.hpp"
 
 namespace tine {
@@ -40,6 +44,26 @@ TEST_F(Limit, LeavesAFullDatabaseRoomToWorkAndMoreToDelete) {
   const MemoryReserve reserve;
   EXPECT_TRUE(fits(Placement::Copied, 32));
   EXPECT_FALSE(fits(Placement::Copied, 64));
+}
+
+TEST_F(Limit, AQueryWaitsForALoanToBeRepaid) {
+  const Block data(Placement::Copied, 64 * kMiB);
+  std::latch borrowed(1);
+  const std::jthread freezer([&] {
+    const MemoryLoan loan;
+    const MemoryCharge scratch(32 * kMiB, 0);
+    borrowed.count_down();
+    std::this_thread::sleep_for(std::chrono::milliseconds(20));
+  });
+  borrowed.wait();
+  EXPECT_TRUE(fits(Placement::Query, 3));
+}
+
+TEST_F(Limit, ALoanThatLastsDoesNotBlockAQueryForever) {
+  const Block data(Placement::Copied, 64 * kMiB);
+  const MemoryLoan loan;
+  const MemoryCharge scratch(32 * kMiB, 0);
+  std::jthread([] { EXPECT_FALSE(fits(Placement::Query, 3)); }).join();
 }
 
 TEST_F(Limit, HoldsForAChildAndItsParentTogether) {
