@@ -37,8 +37,10 @@ class Configuration:
         return 0.1 / self.background_speed
 
     def flags(self, data):
+        return ["--auth=trust", *self.database_flags(data)]
+
+    def database_flags(self, data):
         return [
-            "--auth=trust",
             f"--data={data}",
             f"--memory-limit={self.memory_limit // MEGABYTE}MB",
             f"--background-speed={self.background_speed}",

@@ -4,23 +4,26 @@ import random
 import signal
 import time
 from collections import Counter
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 
 from system.actions import random_weights
 from system.configuration import Configuration
+from system.errors import Inapplicable
+from system.file_import import import_file
 from system.model.database import Database
 from system.scheduler import Scheduler
 from system.site import Site
 from system.trace import Trace
-from system.turn import Supply
+from system.turn import Supply, Turn
 from system.verification import verify
 from system.verification.memory import MemoryWatch
-from system.world import LastCommit, World
+from system.world import Client, LastCommit, World
 
 ROUND_LENGTHS = (3, 10, 20, 30, 40, 80)
 CHANCE_OF_CLEAN_STOP = 0.35
 CHANCE_OF_COMMIT_IN_FLIGHT = 0.4
 CHANCE_OF_INTERRUPTED_START = 0.08
+CHANCE_OF_IMPORT = 0.2
 LOST, KEPT = "LK"
 
 
@@ -54,6 +57,14 @@ class Life:
                 self.restarts += 1
                 if self._rng.random() < CHANCE_OF_INTERRUPTED_START:
                     self.site.start_and_kill(self._rng.uniform(0.02, 0.1))
+                if len(possible) == 1 and self._rng.random() < CHANCE_OF_IMPORT:
+                    with suppress(Inapplicable):
+                        possible = [self._import_into(possible[0].after_restart())]
+                        self.tally[import_file.__name__] += 1
+
+    def _import_into(self, state):
+        world = World(self.site, None, state)
+        return import_file(Turn(world, Client("import", None), [], self._rng, self._supply))
 
     def _round(self, world):
         """Ends with the server gone. Returns the states in which it may come back."""

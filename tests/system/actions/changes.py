@@ -76,12 +76,17 @@ def insert_from_table(turn):
     return write(f"set local tine.execution = {place}; {sql}", [table], effect)
 
 
+def rows_to_load(turn, table):
+    ids = _ids_to_load(turn)
+    return _rows(_row_formulas(turn, table), ids)
+
+
 @action(3)
 def copy_in(turn):
-    table, ids = turn.table(), _ids_to_load(turn)
-    rows = _rows(_row_formulas(turn, table), ids)
+    table = turn.table()
+    rows = rows_to_load(turn, table)
     return write(
-        f"copy {turn.name_of(table)} from stdin (format csv) -- ids {ids[0]} to {ids[-1]}",
+        f"copy {turn.name_of(table)} from stdin (format csv) -- {len(rows)} ids from {rows[0][ID]}",
         [table],
         lambda db: write_rows(db, table, inserted=rows),
         copy_data="".join(map(csv_line, rows)),

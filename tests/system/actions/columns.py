@@ -1,6 +1,6 @@
 """ALTER TABLE on columns."""
 
-from system.actions.generators import column_definition, new_column, some_value
+from system.actions.generators import column_definition, new_column, some_value, with_some_collation
 from system.actions.registry import action
 from system.errors import NOT_SUPPORTED, STILL_DEPENDED_ON, Refusal, require
 from system.model.formulas import literal
@@ -80,8 +80,9 @@ def drop_column(turn):
 def change_type(turn):
     table = turn.table()
     old = turn.column(table, lambda column: not column.sequence)
-    new, at = old.but(type=turn.choose(_possible_types(table, old))), table.position(old.number)
-    command, changed = f"alter {old.name} type {new.type}", table.with_column(new)
+    new = with_some_collation(turn, old.but(type=turn.choose(_possible_types(table, old))))
+    at = table.position(old.number)
+    command, changed = f"alter {old.name} type {new.declared_type}", table.with_column(new)
     if old.is_text != new.is_text:
         using, convert = (f"length({old.name})", len) if old.is_text else (f"{old.name}::text", str)
         command += f" using {using}"

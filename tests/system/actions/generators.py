@@ -10,14 +10,19 @@ KEY_ACTIONS = ("no action", "restrict", "cascade", "cascade", "set null", "set n
 def new_column(turn):
     number = next(turn.supply.numbers)
     column = Column(number=number, name=f"c{number}", type=turn.choose(NUMBER_TYPES + TEXT_TYPES))
+    column = with_some_collation(turn, column)
     if turn.chance(0.4):
         return column.but(default=some_value(turn, column), not_null=turn.chance(0.4))
     return column
 
 
+def with_some_collation(turn, column):
+    return column.but(collates_as_c=column.is_text and turn.chance(0.3))
+
+
 def column_definition(column):
     default = "" if column.default is None else f" default {formulas.literal(column.default)}"
-    return f"{column.name} {column.type}{default}{' not null' * column.not_null}"
+    return f"{column.name} {column.declared_type}{default}{' not null' * column.not_null}"
 
 
 def possible_parents(turn, child):

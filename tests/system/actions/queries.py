@@ -83,6 +83,21 @@ def group_equal_arrays(turn):
     return read(_somewhere(turn, f"select count(*) from ({arrays}) a"), [table], effect)
 
 
+@action(1)
+def change_case(turn):
+    """The column's collation decides whether ü is a letter."""
+    table = turn.table()
+    column = turn.column(table, lambda column: column.is_text)
+    at = table.position(column.number)
+
+    def effect(db):
+        values = sum(row[at] is not None for row in db.rows_of(table))
+        return [(0 if column.collates_as_c else values,)]
+
+    sql = f"select count(*) from {turn.name_of(table)} where upper({column.name} || 'ü') like '%Ü'"
+    return read(_somewhere(turn, sql), [table], effect)
+
+
 @action(2)
 def filter_by_value(turn):
     """Scans compare frozen values without decoding them."""

@@ -33,8 +33,13 @@ def _with_primary_key(turn, table):
     return table.but(rules=(*table.rules, key)), f"constraint {key.name} primary key (id)"
 
 
+def _new_integer_column(turn, integer_type):
+    column = new_column(turn)
+    return Column(number=column.number, name=column.name, type=integer_type)
+
+
 def _with_serial(turn, table):
-    column = new_column(turn).but(type="integer", not_null=True, default=None)
+    column = _new_integer_column(turn, "integer").but(not_null=True)
     sequence = turn.new(Sequence, serial_of=(table.oid, column.number)).but(
         name=f"{table.name}_{column.name}_seq", schema=table.schema, session=table.session
     )
@@ -43,7 +48,7 @@ def _with_serial(turn, table):
 
 
 def _with_parent(turn, table):
-    column = new_column(turn).but(type="bigint", not_null=False, default=None)
+    column = _new_integer_column(turn, "bigint")
     key, definition = new_foreign_key(turn, table, column)
     table = table.but(columns=(*table.columns, column), rules=(*table.rules, key))
     return table, f"{column_definition(column)}, constraint {key.name} {definition}"
@@ -89,7 +94,8 @@ def create_table_as(turn):
     require(turn.db.row_count() < MOST_ROWS)
     source = turn.table()
     condition = many_rows(turn, source)
-    columns = (Column(number=one.number, name=one.name, type=one.type) for one in source.columns)
+    bare = {"not_null": False, "default": None, "sequence": None, "comment": None}
+    columns = (column.but(**bare) for column in source.columns)
     table = _new_table(turn, columns, rows=matching(turn.db, source, condition))
     sql = f"{_create(turn, table)} as select * from {turn.name_of(source)} where {condition.sql}"
     return define(sql, table).but(subjects=[source])

@@ -88,6 +88,7 @@ class Column(Value):
     number: int
     name: str
     type: str
+    collates_as_c: bool = False
     not_null: bool = False
     default: int | str | None = None
     sequence: int | None = None  # Takes the place of `default`.
@@ -96,6 +97,10 @@ class Column(Value):
     @property
     def is_text(self):
         return self.type in TEXT_TYPES
+
+    @property
+    def declared_type(self):
+        return self.type + ' collate "C"' * self.collates_as_c
 
 
 @immutable

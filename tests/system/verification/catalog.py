@@ -19,12 +19,14 @@ RELATION_KINDS = {Table: "r", View: "v", Sequence: "S"}
 KEY_ACTIONS = {"no action": "a", "restrict": "r", "cascade": "c", "set null": "n"}
 PRIVILEGES = {"select": "r", "insert": "a", "update": "w", "delete": "d", "usage": "U"}
 
+C_COLLATION = 950
 NOT_BUILT_IN = "oid >= 16384"
 OURS = f"c.{NOT_BUILT_IN} and c.relpersistence = 'p'"
 RELATIONS = f"""select relname, relkind, relnamespace::regnamespace::text,
   pg_get_userbyid(relowner), obj_description(c.oid, 'pg_class'), reloptions, relacl
   from pg_class c where {OURS} and relkind <> 'i'"""
 COLUMNS = f"""select relname, attnum, attname, format_type(atttypid, atttypmod), attnotnull,
+  attcollation = {C_COLLATION} and not attisdropped,
   col_description(c.oid, attnum), pg_get_expr(adbin, adrelid)
   from pg_class c join pg_attribute on attrelid = c.oid
   left join pg_attrdef on adrelid = c.oid and adnum = attnum where {OURS} and relkind = 'r'"""
@@ -107,12 +109,12 @@ def _facts(db, one):
 def _column_facts(db, table):
     for attnum in table.dropped:
         name = f"........pg.dropped.{attnum}........"
-        yield "column", table.name, attnum, name, "-", False, None, None
+        yield "column", table.name, attnum, name, "-", False, False, None, None
     for column in table.columns:
         default = None if column.default is None else repr(column.default)
         if column.sequence:
             default = f"nextval('{db.qualified(db[column.sequence]).removeprefix('public.')}')"
-        details = column.type, column.not_null, column.comment, default
+        details = column.type, column.not_null, column.collates_as_c, column.comment, default
         yield "column", table.name, table.attnum(column.number), column.name, *details
 
 
