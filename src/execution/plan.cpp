@@ -111,11 +111,20 @@ class PlanMaker {
     options.index_usable = [this](const catalog::Index& index) {
       return may_rely_on(index.tree->valid_from());
     };
-    options.analyze = [this](const catalog::Table& table) { analyze_table(session_, table); };
+    options.analyze = [this](const catalog::Table& table) { analyze_if_it_fits(table); };
     options.disabled_passes = session_.preferences->disabled_passes;
     variant->summary = planner::optimize(variant->statement, options);
     variant->options = compile_options(variant->summary);
     return variant;
+  }
+
+  /// A full database must still be read and emptied, and a plan can do without new statistics.
+  void analyze_if_it_fits(const catalog::Table& table) {
+    try {
+      analyze_table(session_, table);
+    } catch (const Error& error) {
+      if (error.state != sqlstate::kOutOfMemory) throw;
+    }
   }
 
   /// Whether the session's snapshot has this commit. If not, the plan is good for that one only.
