@@ -5,6 +5,7 @@
 
 #include "base/error.hpp"
 #include "memory/numa.hpp"
+#include "memory/write_cards.hpp"
 
 namespace tine {
 namespace {
@@ -26,7 +27,7 @@ char* Arena::allocate(size_t size) {
   const std::lock_guard lock(mutex_);
   char* memory = free_.take(size);
   if (!memory) {
-    add_region(size);
+    add_region(map_region(size));
     memory = free_.take(size);
   }
 
@@ -48,17 +49,11 @@ void Arena::free(char* memory, size_t size) noexcept {
 void Arena::trim(unsigned patience) {
   if (placement_ == Placement::Paged) return;
   const std::lock_guard lock(mutex_);
-  free_.for_each_at_least(kHugePageSize, [&](std::span<char> extent) {
-    Region& region = *region_of(extent.data());
-    const size_t begin = extent.data() - region.mapping.data();
-    for (size_t page = round_up(begin, kHugePageSize) / kHugePageSize;
-         page < (begin + extent.size()) / kHugePageSize; ++page) {
-      uint8_t& idle = region.idle[page];
-      if (idle == kNotResident) continue;
-      if (++idle <= patience) continue;
-      release_pages(region.mapping.data() + page * kHugePageSize, kHugePageSize);
-      idle = kNotResident;
-    }
+  for_each_free_page([&](Region& region, size_t page) {
+    uint8_t& idle = region.idle[page];
+    if (idle == kNotResident || ++idle <= patience) return;
+    release_pages(region.mapping.data() + page * kHugePageSize, kHugePageSize);
+    idle = kNotResident;
   });
 }
 
@@ -69,7 +64,8 @@ void Arena::shed() {
     // What lies beyond the top is about to be used.
     const Region& region = *region_of(extent.data());
     char* const end = std::min(extent.data() + extent.size(), region.mapping.data() + region.top);
-    release_pages_within({extent.data(), std::max(extent.data(), end)});
+    const std::span<char> pages = whole_pages_within({extent.data(), std::max(extent.data(), end)});
+    if (!pages.empty()) release_pages(pages.data(), pages.size());
   });
 }
 
@@ -88,35 +84,48 @@ void Arena::populate_ahead() {
   populate_pages(memory, end - begin);
 }
 
-std::vector<std::span<char>> Arena::extents() const {
-  std::vector<std::span<char>> extents;
+void Arena::adopt(Mapping mapping) {
+  const std::lock_guard lock(mutex_);
+  add_region(std::move(mapping));
+}
+
+std::vector<Arena::Usage> Arena::usage() {
+  const std::lock_guard lock(mutex_);
+  std::vector<Usage> usage;
+  usage.reserve(regions_.size());
   for (const Region& region : regions_) {
-    // The last free extent of a region, if it reaches the end, bounds what is allocated.
-    char* const begin = region.mapping.data();
-    char* const end = free_.start_of_extent_before(begin + region.mapping.size() - kPageSize);
-    if (end > begin) extents.emplace_back(begin, round_up(end - begin, kHugePageSize));
+    usage.push_back({{region.mapping.data(), region.mapping.size()},
+                     std::vector(round_up(region.top, kHugePageSize) / kHugePageSize, true)});
   }
-  return extents;
-}
-
-void Arena::for_each_allocated(std::span<char> extent,
-                               FunctionRef<void(std::span<char>)> visit) const {
-  char* next = extent.data();
-  char* const end = next + extent.size();
-  free_.for_each_within(extent, [&](std::span<char> hole) {
-    visit({next, hole.data()});
-    next = hole.data() + hole.size();
+  for_each_free_page([&](const Region& region, size_t page) {
+    std::vector<bool>& in_use = usage[&region - regions_.data()].pages_in_use;
+    if (page < in_use.size()) in_use[page] = false;
   });
-  if (next < end) visit({next, end});
+  return usage;
 }
 
-void Arena::add_region(size_t size) {
+void Arena::for_each_free_page(FunctionRef<void(Region&, size_t)> visit) {
+  free_.for_each_at_least(kHugePageSize, [&](std::span<char> extent) {
+    Region& region = *region_of(extent.data());
+    const size_t begin = extent.data() - region.mapping.data();
+    for (size_t page = round_up(begin, kHugePageSize) / kHugePageSize;
+         page < (begin + extent.size()) / kHugePageSize; ++page)
+      visit(region, page);
+  });
+}
+
+Mapping Arena::map_region(size_t size) const {
   const bool paged = placement_ == Placement::Paged;
   Mapping mapping(std::max(size + kPageSize, kArenaRegionSize),
                   paged ? Mapping::Pages::Small : Mapping::Pages::Huge);
   if (!paged && !set_inherited(mapping.data(), mapping.size(), false))
     throw system_error("keep memory from snapshot processes");
   prefer_numa_node(mapping.data(), mapping.size(), node_);
+  if (placement_ == Placement::Copied) WriteCards::cover({mapping.data(), mapping.size()});
+  return mapping;
+}
+
+void Arena::add_region(Mapping mapping) {
   const size_t pages = mapping.size() / kHugePageSize;
   const Region& region = regions_.emplace_back(
       Region{.mapping = std::move(mapping), .idle = std::vector<uint8_t>(pages, kNotResident)});

@@ -32,11 +32,19 @@ class Arena {
   /// If the arena is growing, faults in what it will hand out next.
   void populate_ahead();
 
-  /// The next two need this lock.
+  /// Hands out this memory before it maps any.
+  void adopt(Mapping mapping);
+
+  struct Usage {
+    std::span<char> memory;
+    /// For each huge page up to the last that was ever used, whether a block lies on it.
+    std::vector<bool> pages_in_use;
+  };
+  /// One for each region. Regions last as long as the arena.
+  std::vector<Usage> usage();
+
+  /// Held over a fork, so that the child inherits whole books.
   std::mutex& mutex() { return mutex_; }
-  /// Whole huge pages that cover everything allocated, one span for each mapping.
-  std::vector<std::span<char>> extents() const;
-  void for_each_allocated(std::span<char> extent, FunctionRef<void(std::span<char>)> visit) const;
 
  private:
   struct Region {
@@ -46,7 +54,10 @@ class Arena {
     std::vector<uint8_t> idle;  ///< For each huge page, how often trim() found it free.
   };
 
-  void add_region(size_t size);
+  Mapping map_region(size_t size) const;
+  void add_region(Mapping mapping);
+  /// Visits the huge pages that no block lies on.
+  void for_each_free_page(FunctionRef<void(Region&, size_t page)> visit);
   Region* region_of(const char* memory);
 
   const Placement placement_;

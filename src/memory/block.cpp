@@ -6,8 +6,10 @@
 #include "base/scope_exit.hpp"
 #include "memory/accounting.hpp"
 #include "memory/fork.hpp"
+#include "memory/inheritance.hpp"
 #include "memory/numa.hpp"
 #include "memory/pools.hpp"
+#include "memory/work_area.hpp"
 
 namespace tine {
 namespace {
@@ -26,7 +28,8 @@ char* allocate_charged(Placement placement, size_t size, Allocate allocate) {
   ScopeExit refund([&] { refund_memory(size); });
   char* const memory = allocate();
   refund.dismiss();
-  bytes_by_placement[static_cast<size_t>(placement)] += size;
+  const size_t in_use = bytes_by_placement[static_cast<size_t>(placement)] += size;
+  if (placement == Placement::Query && is_forked_child()) WorkArea::note_demand(in_use);
   return memory;
 }
 
@@ -68,16 +71,15 @@ void Block::release() noexcept {
   size_t rounded = 0;
   if (placement_ == Placement::Frozen) {
     rounded = FrozenArena::rounded(size_);
-    pools.frozen.free(data_, rounded);
+    leave_to_children(forks_before_, {.size = rounded, .arena = &pools.frozen, .blob = data_});
   } else {
     Arena& arena = pools.writable(placement_);
     rounded = arena.rounded(size_);
     arena.free(data_, rounded);
+    if (placement_ == Placement::Paged) leave_to_children(forks_before_, {.size = rounded});
   }
   bytes_by_placement[static_cast<size_t>(placement_)] -= rounded;
   refund_memory(rounded);
-  if (placement_ == Placement::Frozen || placement_ == Placement::Paged)
-    leave_to_children(forks_before_, rounded);
 }
 
 }  // namespace tine

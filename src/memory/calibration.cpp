@@ -12,8 +12,8 @@
 
 #include "base/error.hpp"
 #include "memory/block.hpp"
-#include "memory/bulk_copy.hpp"
 #include "memory/mapping.hpp"
+#include "memory/stream_copy.hpp"
 
 namespace tine {
 namespace {
@@ -62,9 +62,8 @@ class IdleChild {
     size_t resident = 0;
     size_t shared = 0;
     std::ifstream("/proc/self/statm") >> size >> resident >> shared;
-    size_t huge = 0;
-    for (const Placement placement :
-         {Placement::Frozen, Placement::Copied, Placement::Private, Placement::Query})
+    size_t huge = has_shared_huge_pages() ? 0 : memory_in_use(Placement::Frozen) / kPageSize;
+    for (const Placement placement : {Placement::Copied, Placement::Private, Placement::Query})
       huge += memory_in_use(placement) / kPageSize;
     return static_cast<double>(
         std::max(resident - std::min(resident, shared + huge), kProbeSize / kPageSize));
@@ -82,9 +81,10 @@ MemoryCosts measure_memory_costs() {
   const Mapping target(kProbeSize, Mapping::Pages::Huge);
   MemoryCosts costs{.first_touch = time_writes(small),
                     .huge_first_touch = std::min(time_writes(source), time_writes(target))};
-  BulkCopy whole;
-  whole.add(target.data(), {source.data(), kProbeSize});
-  const auto copy = [&] { whole.run(); };
+  const auto copy = [&] {
+    stream_copy(target.data(), source.data(), kProbeSize);
+    finish_streaming();
+  };
   costs.copy = std::min(nanoseconds_per_page(copy), nanoseconds_per_page(copy));
 
   const auto start = std::chrono::steady_clock::now();

@@ -1,84 +1,66 @@
 #include "memory/fork.hpp"
 
-#include <sys/mman.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <atomic>
 #include <cstdlib>
-#include <map>
+#include <cstring>
 #include <memory>
 #include <mutex>
 #include <new>
+#include <optional>
 #include <span>
 #include <vector>
 
 #include "base/error.hpp"
+#include "base/parallel.hpp"
 #include "base/scope_exit.hpp"
-#include "memory/accounting.hpp"
-#include "memory/bulk_copy.hpp"
-#include "memory/charged.hpp"
 #include "memory/fork_gate.hpp"
+#include "memory/inheritance.hpp"
 #include "memory/ledger.hpp"
 #include "memory/pools.hpp"
 #include "memory/resident.hpp"
+#include "memory/staging_area.hpp"
+#include "memory/work_area.hpp"
 
 namespace tine {
 
 struct ForkImage {
-  /// Whole huge pages that the child lacks, and where in the staging area their copy lies.
-  struct Piece {
-    std::span<char> origin;
-    size_t offset;
+  /// A private frozen page that is still being filled.
+  struct OpenPage {
+    char* origin;
+    Mapping copy;
   };
 
-  /// Makes room for `size` bytes in place of the last copy.
-  void reset(size_t size) {
-    pieces.clear();
-    shared.clear();
-    copied = 0;
-    idle = 0;
-    if (size > staging.size()) {
-      staging = Mapping(std::max(4 * size, size_t{256} << 20), Mapping::Pages::Huge);
-      set_inherited(staging.data(), staging.size(), false);
-    }
-  }
+  /// Null if there was no room for it. The child then shares `copied` memory by copy-on-write.
+  std::unique_ptr<StagingArea> staging = std::make_unique<StagingArea>();
+  WorkArea work;
+  unsigned idle = 0;  ///< How often trim_staging_areas() has found it unused.
 
-  /// Where to copy `origin` to.
-  char* add_piece(std::span<char> origin) {
-    pieces.push_back({origin, size()});
-    return staging.data() + pieces.back().offset;
-  }
-  size_t size() const {
-    return pieces.empty() ? 0 : pieces.back().offset + pieces.back().origin.size();
-  }
-
-  Mapping staging;
-  std::vector<Piece> pieces;
-  size_t copied = 0;
-  MemoryCharge charge;  ///< For the largest copy so far, whose pages stay resident for the next.
-  unsigned idle = 0;    ///< How often trim_staging_areas() has found it unused.
-
-  // While there is a child:
-  std::vector<std::span<char>> shared;  ///< `copied` memory that is left to copy-on-write.
-  uint32_t number = 0;
+  // For one child:
+  CopiedBytes copied;
+  std::vector<std::span<char>> shared;  ///< The regions that are left to copy-on-write.
+  std::vector<OpenPage> open_pages;
   Ledger::Account* account = nullptr;
-  /// Bytes that the main process has freed, and that this is the newest child to have. The key is
-  /// the number of forks before their allocation, which tells whether an older child has them too.
-  std::map<uint32_t, size_t> inherited;
+  std::optional<Inheritance> inheritance;
 };
 
 namespace {
 
 constexpr size_t kMostSpareImages = 3;
+/// More would only queue for the memory bus.
+constexpr unsigned kMostCopyingThreads = 8;
+/// While transactions run, one core in so many is taken for copying.
+constexpr unsigned kCoresPerEarlyCopier = 4;
+/// After a round that copies less than this, little is left for the pause.
+constexpr size_t kSmallRound = size_t{512} << 10;
 
 std::mutex spare_images_mutex;
 std::vector<std::unique_ptr<ForkImage>> spare_images;
 std::atomic<uint64_t> fork_count{0};
 
-std::mutex live_images_mutex;
-std::vector<ForkImage*> live_images;  ///< Oldest first.
-
+/// The one that was used last has the least to catch up on.
 std::unique_ptr<ForkImage> take_image() {
   const std::lock_guard lock(spare_images_mutex);
   if (spare_images.empty()) return std::make_unique<ForkImage>();
@@ -87,187 +69,130 @@ std::unique_ptr<ForkImage> take_image() {
   return image;
 }
 
-void keep_image(std::unique_ptr<ForkImage> image) {
-  const std::lock_guard lock(spare_images_mutex);
-  if (spare_images.size() < kMostSpareImages) spare_images.push_back(std::move(image));
-}
-
-void lock_staged_arenas() {
+void lock_inherited_arenas() {
   for (const auto& pools : node_pools()) {
     pools->frozen.lock();
     pools->copied.mutex().lock();
   }
 }
 
-void unlock_staged_arenas() {
+void unlock_inherited_arenas() {
   for (const auto& pools : node_pools()) {
     pools->copied.mutex().unlock();
     pools->frozen.unlock();
   }
 }
 
-/// Charges for a copy of all `copied` memory, unless transactions would then be short of room.
-bool try_charge_for_copy(ForkImage& image) {
-  const size_t needed = memory_in_use(Placement::Copied) + node_pools().size() * kHugePageSize;
-  if (needed <= image.charge.size()) return true;
-  if (memory_is_tight(needed - image.charge.size())) return false;
-  const MemoryOverdraft known_to_fit;
-  image.charge.resize(needed);
-  return true;
+/// Returns how many bytes it copied. Without room for that, it gives the staging area up.
+size_t catch_up(ForkImage& image, unsigned threads) {
+  if (!image.staging) return 0;
+  const std::optional<size_t> bytes =
+      image.staging->catch_up(std::clamp(threads, 1U, kMostCopyingThreads));
+  if (!bytes) image.staging.reset();
+  return bytes.value_or(0);
 }
 
-/// Lays out the image, and calls `transfer(to, from)` for every range that belongs in it.
-void fill_image(ForkImage& image, bool copies, FunctionRef<void(char*, std::span<char>)> transfer) {
-  size_t size = 0;
+/// Needs the arenas locked.
+void copy_open_pages(ForkImage& image) {
   for (const auto& pools : node_pools()) {
-    size += kHugePageSize;
-    for (const std::span<char> extent : pools->copied.extents()) size += copies ? extent.size() : 0;
-  }
-  image.reset(size);
-  const auto add = [&](char* to, std::span<char> from) {
-    transfer(to, from);
-    image.copied += from.size();
-  };
-  for (const auto& pools : node_pools()) {
-    if (const std::span<char> page = pools->frozen.open_page(); !page.empty())
-      add(image.add_piece({page.data(), kHugePageSize}), page);
-    for (const std::span<char> extent : pools->copied.extents()) {
-      if (!copies) {
-        image.shared.push_back(extent);
-        continue;
-      }
-      char* const copy = image.add_piece(extent);
-      pools->copied.for_each_allocated(
-          extent, [&](std::span<char> used) { add(copy + (used.data() - extent.data()), used); });
-    }
+    const std::span<char> page = pools->frozen.open_page();
+    if (page.empty()) continue;
+    image.open_pages.push_back({page.data(), Mapping(kHugePageSize, Mapping::Pages::Huge)});
+    std::memcpy(image.open_pages.back().copy.data(), page.data(), page.size());
+    image.copied.in_pause += page.size();
   }
 }
 
 bool set_image_inherited(const ForkImage& image, bool inherited) {
-  bool done = set_inherited(image.staging.data(), image.size(), inherited);
-  for (const std::span<char> extent : image.shared)
-    done &= set_inherited(extent.data(), extent.size(), inherited);
+  bool done = image.work.set_inherited(inherited);
+  if (image.staging) done &= image.staging->set_inherited(inherited);
+  for (const std::span<char> region : image.shared)
+    done &= set_inherited(region.data(), region.size(), inherited);
   return done;
-}
-
-/// Keeps a freed block charged to the child, if that was forked after the block was allocated.
-/// Needs `live_images_mutex`.
-void pin_for(ForkImage* image, uint32_t forks_before, size_t bytes) {
-  // In modular arithmetic, since the count may wrap.
-  if (static_cast<int32_t>(image->number - forks_before) <= 0) return;
-  image->inherited[forks_before] += bytes;
-  Ledger::instance().pinned() += static_cast<int64_t>(bytes);
-}
-
-/// For a child that has exited: what the next older one has too stays charged, and the rest is
-/// freed.
-void pass_on_inherited_blocks(ForkImage& image) {
-  const std::lock_guard lock(live_images_mutex);
-  const auto self = std::ranges::find(live_images, &image);
-  for (const auto& [forks_before, bytes] : std::exchange(image.inherited, {})) {
-    if (self != live_images.begin()) pin_for(*std::prev(self), forks_before, bytes);
-    Ledger::instance().pinned() -= static_cast<int64_t>(bytes);
-  }
-  live_images.erase(self);
 }
 
 }  // namespace
 
-void warm_up_fork() {
-  std::unique_ptr<ForkImage> image = take_image();
-  if (!try_charge_for_copy(*image)) return;
-  std::vector<std::span<char>> targets;
-  try {
-    lock_staged_arenas();
-    const ScopeExit unlock(unlock_staged_arenas);
-    fill_image(*image, true,
-               [&](char* to, std::span<char> from) { targets.emplace_back(to, from.size()); });
-  } catch (const Error&) {
-    return;  // prepare_fork() will report it.
-  }
-  size_t done = 0;
-  for (const std::span<char> target : targets) {
-    const size_t offset = target.data() - image->staging.data();
-    const size_t begin = std::max(done, round_down(offset, kHugePageSize));
-    done = round_up(offset + target.size(), kHugePageSize);
-    populate_pages(image->staging.data() + begin, done - begin);
-  }
-  keep_image(std::move(image));
+void ForkImageDeleter::operator()(ForkImage* image) const noexcept {
+  std::unique_ptr<ForkImage> owned(image);
+  image->inheritance.reset();
+  if (image->account) Ledger::instance().close_account(*std::exchange(image->account, nullptr));
+  if (!image->staging) return;
+  image->idle = 0;
+  image->copied = {};
+  image->open_pages.clear();
+  const std::lock_guard lock(spare_images_mutex);
+  if (spare_images.size() < kMostSpareImages) spare_images.push_back(std::move(owned));
 }
 
-ForkImage* prepare_fork() {
-  std::unique_ptr<ForkImage> image = take_image();
-  const bool copies = try_charge_for_copy(*image);
-  if (!copies) image = std::make_unique<ForkImage>();
-  lock_staged_arenas();
-  ScopeExit undo([&] {
-    set_image_inherited(*image, false);
-    unlock_staged_arenas();
-  });
-  BulkCopy copy;
-  fill_image(*image, copies, [&](char* to, std::span<char> from) { copy.add(to, from); });
-  copy.run();
-  if (!set_image_inherited(*image, true)) throw system_error("pass memory to a snapshot process");
-  const std::lock_guard lock(live_images_mutex);
-  live_images.reserve(live_images.size() + 1);
-  image->account = &Ledger::instance().open_account();
-  image->number = ++fork_count;
-  live_images.push_back(image.get());
+ForkImagePointer begin_fork() {
+  trim_heap_for_fork();
+  ForkImagePointer image(take_image().release());
+  image->work.prepare();
+  // Each round copies what was written during the last. Writers that outrun it end the rounds.
+  for (size_t last = SIZE_MAX;;) {
+    const size_t bytes = catch_up(*image, available_cores() / kCoresPerEarlyCopier);
+    image->copied.before_pause += bytes;
+    if (bytes < kSmallRound || bytes > std::exchange(last, bytes) / 2) return image;
+  }
+}
+
+void prepare_fork(ForkImage& image) {
+  image.copied.in_pause = catch_up(image, available_cores());
+  if (!image.staging) {
+    for (const auto& pools : node_pools())
+      for (const Arena::Usage& region : pools->copied.usage())
+        image.shared.push_back(region.memory);
+  }
+  image.account = &Ledger::instance().open_account();
+  lock_inherited_arenas();
+  ScopeExit undo([&] { after_fork(image); });
+  copy_open_pages(image);
+  if (!set_image_inherited(image, true)) throw system_error("pass memory to a snapshot process");
+  image.inheritance.emplace(++fork_count);
   undo.dismiss();
-  return image.release();
 }
 
-void in_child(ForkImage* image) noexcept {
-  for (const auto& [origin, offset] : image->pieces) {
-    if (mremap(image->staging.data() + offset, origin.size(), origin.size(),
-               MREMAP_MAYMOVE | MREMAP_FIXED, origin.data()) == MAP_FAILED)
-      _exit(EXIT_FAILURE);
-  }
+void in_child(ForkImage& image) noexcept {
+  if (image.staging && !image.staging->move_into_place()) _exit(EXIT_FAILURE);
+  for (const auto& [origin, copy] : image.open_pages)
+    if (!copy.move_over(origin)) _exit(EXIT_FAILURE);
   detail::forked_child = true;
   ForkGate::open_for_good();
-  unlock_staged_arenas();
+  unlock_inherited_arenas();
   for (int node = 0; const auto& pools : node_pools()) {
     pools->private_arena = new (std::nothrow) Arena(Placement::Private, node);
     pools->query = new (std::nothrow) Arena(Placement::Query, node++);
     if (!pools->private_arena || !pools->query) _exit(EXIT_FAILURE);
   }
-  Ledger::instance().adopt(*image->account);
+  image.work.hand_to_pools();
+  Ledger::instance().adopt(*image.account);
   forget_inherited_memory();
 }
 
-void after_fork(ForkImage* image) noexcept {
-  set_image_inherited(*image, false);
-  unlock_staged_arenas();
+void after_fork(ForkImage& image) noexcept {
+  set_image_inherited(image, false);
+  image.open_pages.clear();
+  unlock_inherited_arenas();
 }
 
-void child_exited(ForkImage* image) noexcept {
-  std::unique_ptr<ForkImage> owned(image);
-  pass_on_inherited_blocks(*image);
-  Ledger::instance().close_account(*image->account);
-  const bool oversized = image->charge.size() > 2 * image->copied + 8 * kHugePageSize;
-  if (!oversized) keep_image(std::move(owned));
-}
-
-size_t copied_bytes(const ForkImage& image) { return image.copied; }
+CopiedBytes copied_bytes(const ForkImage& image) { return image.copied; }
 uint64_t forks_so_far() { return fork_count; }
 
 ChildMemory memory_of_child(const ForkImage& image) {
-  ChildMemory memory{.image = image.charge.size(),
-                     .own = static_cast<size_t>(std::max<int64_t>(*image.account, 0))};
-  const std::lock_guard lock(live_images_mutex);
-  for (const auto& [forks_before, bytes] : image.inherited) memory.inherited += bytes;
-  return memory;
-}
-
-void leave_to_children(uint32_t forks_before, size_t bytes) noexcept {
-  if (is_forked_child()) return;
-  const std::lock_guard lock(live_images_mutex);
-  if (!live_images.empty()) pin_for(live_images.back(), forks_before, bytes);
+  return {
+      .image = (image.staging ? image.staging->charged_bytes() : 0) + image.work.charged_bytes(),
+      .paged = image.inheritance->paged_bytes(),
+      .frozen = image.inheritance->frozen_bytes(),
+      .own = static_cast<size_t>(std::max<int64_t>(*image.account, 0))};
 }
 
 void trim_staging_areas(unsigned patience) {
   const std::lock_guard lock(spare_images_mutex);
-  std::erase_if(spare_images, [&](const auto& image) { return ++image->idle > patience; });
+  const size_t freed =
+      std::erase_if(spare_images, [&](const auto& image) { return ++image->idle > patience; });
+  // Queries have become rare, so what they once needed says little.
+  if (freed > 0 && spare_images.empty()) Ledger::instance().query_peak() = 0;
 }
 
 }  // namespace tine

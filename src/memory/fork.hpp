@@ -2,46 +2,59 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <memory>
 
 namespace tine {
 
-/// The copy of `copied` memory that one child reads, and what else it costs.
+/// The memory that is made ready for one child, and what else is charged for it.
 struct ForkImage;
+
+/// Keeps what will serve a later child. The child, if there was one, must have exited.
+struct ForkImageDeleter {
+  void operator()(ForkImage* image) const noexcept;
+};
+using ForkImagePointer = std::unique_ptr<ForkImage, ForkImageDeleter>;
+
+/// For how many calls of tend_memory_pools() an image is kept unused.
+inline constexpr unsigned kStagingPatience = 100;
 
 // What placements need around fork(), all on the forking thread:
 //
+//     ForkImagePointer image = begin_fork();
 //     ForkGate::close();
-//     ForkImage* image = prepare_fork();
-//     if (fork() == 0) { in_child(image); ... _exit(0); }
-//     after_fork(image);
+//     prepare_fork(*image);
+//     if (fork() == 0) { in_child(*image); ... _exit(0); }
+//     after_fork(*image);
 //     ForkGate::open();
-//     ... once the child is reaped, or if fork() failed, on any thread: child_exited(image);
 
-/// Optional, before closing the gate: faults in the staging area, which shortens the pause.
-void warm_up_fork();
-/// Copies write-hot memory to a staging area or, if the limit leaves no room for that, lets the
-/// child share it. Locks the arenas. If it throws, nothing is locked and no other hook is due.
-ForkImage* prepare_fork();
+/// While transactions run: copies `copied` memory to a staging area, until that is nearly up to
+/// date. If the limit leaves no room for the copy, the child will share that memory instead.
+ForkImagePointer begin_fork();
+/// Copies the rest, and locks the arenas. If it throws, nothing is locked and no other hook is due.
+void prepare_fork(ForkImage& image);
 /// The child's first act, before anything maps memory or starts a thread.
-void in_child(ForkImage* image) noexcept;
-void after_fork(ForkImage* image) noexcept;
-void child_exited(ForkImage* image) noexcept;
+void in_child(ForkImage& image) noexcept;
+void after_fork(ForkImage& image) noexcept;
 
-size_t copied_bytes(const ForkImage& image);
+struct CopiedBytes {
+  size_t before_pause = 0;
+  size_t in_pause = 0;
+};
+CopiedBytes copied_bytes(const ForkImage& image);
 uint64_t forks_so_far();
 
 /// What is charged for a child.
 struct ChildMemory {
-  size_t total() const { return image + inherited + own; }
+  /// Blocks that the main process has freed since the fork.
+  size_t inherited() const { return paged + frozen; }
+  size_t total() const { return image + inherited() + own; }
 
   size_t image = 0;
-  size_t inherited = 0;  ///< Blocks that the main process has freed since.
+  size_t paged = 0;
+  size_t frozen = 0;
   size_t own = 0;
 };
 ChildMemory memory_of_child(const ForkImage& image);
-
-/// Keeps a freed block charged for as long as a child forked after its allocation lives.
-void leave_to_children(uint32_t forks_before, size_t bytes) noexcept;
 
 namespace detail {
 inline bool forked_child = false;

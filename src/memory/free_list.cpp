@@ -32,12 +32,6 @@ void FreeList::for_each_at_least(size_t size, Visit visit) const {
     visit({it->second, it->first});
 }
 
-void FreeList::for_each_within(std::span<char> range, Visit visit) const {
-  const auto end = by_address_.lower_bound(range.data() + range.size());
-  for (auto it = by_address_.lower_bound(range.data()); it != end; ++it)
-    visit({it->first, it->second});
-}
-
 void FreeList::insert(char* memory, size_t size) {
   by_address_.emplace(memory, size);
   by_size_.emplace(size, memory);

@@ -21,14 +21,12 @@ class FreeList {
   /// Merges the extent with its free neighbours.
   void add(char* memory, size_t size);
 
-  /// Where the free extent that ends at `end` begins; `end` itself if there is none.
-  char* start_of_extent_before(char* end) const;
   /// In the order of their sizes.
   void for_each_at_least(size_t size, Visit visit) const;
-  /// Those that start within `range`, in the order of their addresses.
-  void for_each_within(std::span<char> range, Visit visit) const;
 
  private:
+  /// Where the free extent that ends at `end` begins; `end` itself if there is none.
+  char* start_of_extent_before(char* end) const;
   void insert(char* memory, size_t size);
   /// Returns the extent's size.
   size_t erase(char* memory);

@@ -19,6 +19,8 @@ class Ledger {
   /// For pages that the main process has let go of, and that its children still have.
   Account& pinned() { return accounts_[kPinned]; }
   size_t total() const;
+  /// The most query memory that a child has had.
+  std::atomic<size_t>& query_peak() { return query_peak_; }
 
   /// For a child about to be forked. Throws 53000 if there are too many.
   Account& open_account();
@@ -34,6 +36,7 @@ class Ledger {
 
   static inline size_t own_ = 0;
   std::atomic<size_t> ever_opened_{kFirstChild};
+  std::atomic<size_t> query_peak_{0};
   Account accounts_[kAccounts];
   std::atomic<bool> open_[kAccounts];
 };

@@ -4,6 +4,8 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
+#include <atomic>
+#include <cerrno>
 #include <cstdint>
 #include <cstring>
 
@@ -14,9 +16,8 @@
 namespace tine {
 namespace {
 
-char* map_anonymous(size_t size, int flags) {
-  void* address =
-      mmap(nullptr, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | flags, -1, 0);
+char* map_anonymous(size_t size, int flags, char* at = nullptr) {
+  void* address = mmap(at, size, PROT_READ | PROT_WRITE, MAP_ANONYMOUS | flags, -1, 0);
   return address == MAP_FAILED ? nullptr : static_cast<char*>(address);
 }
 
@@ -33,23 +34,15 @@ bool try_touching(char* page) {
   return true;
 }
 
-/// mmap() only asks the pool. A control group's limit or a cpuset refuses a page at its first
-/// touch.
-char* map_reserved(size_t size, int node) {
-  constexpr int kTwoMegabytePages = MAP_HUGETLB | 21 << MAP_HUGE_SHIFT;
-  char* const data = map_anonymous(size, kTwoMegabytePages);
-  if (!data) return nullptr;
-  prefer_numa_node(data, size, node);
-  for (size_t done = 0; done < size; done += kHugePageSize) {
-    if (try_touching(data + done)) continue;
-    munmap(data, size);
-    return nullptr;
-  }
-  return data;
+/// Returns the errno.
+int touch_and_collapse(char* page) {
+  constexpr int kCollapse = 25;  // MADV_COLLAPSE, which older headers lack.
+  *static_cast<volatile char*>(page) = 0;
+  return madvise(page, kHugePageSize, kCollapse) == 0 ? 0 : errno;
 }
 
 char* map_aligned(size_t size) {
-  char* const raw = map_anonymous(size + kHugePageSize, MAP_NORESERVE);
+  char* const raw = map_anonymous(size + kHugePageSize, MAP_PRIVATE | MAP_NORESERVE);
   if (!raw) throw mapping_refused(size);
   const auto address = reinterpret_cast<uintptr_t>(raw);
   const size_t before = round_up(address, kHugePageSize) - address;
@@ -60,11 +53,36 @@ char* map_aligned(size_t size) {
 
 }  // namespace
 
-Mapping::Mapping(size_t size, Pages pages, int node) : size_(round_up(size, kHugePageSize)) {
-  if (pages == Pages::ReservedHuge) data_ = map_reserved(size_, node);
-  if (data_) return;
+Mapping::Mapping(size_t size, Pages pages) : size_(round_up(size, kHugePageSize)) {
   data_ = map_aligned(size_);
+  if (pages == Pages::Shared &&
+      !map_anonymous(size_, MAP_SHARED | MAP_NORESERVE | MAP_FIXED, data_)) {
+    munmap(data_, size_);
+    throw mapping_refused(size_);
+  }
   madvise(data_, size_, pages == Pages::Small ? MADV_NOHUGEPAGE : MADV_HUGEPAGE);
+}
+
+Mapping Mapping::reserved(size_t size, int node) {
+  constexpr int kTwoMegabytePages = MAP_HUGETLB | 21 << MAP_HUGE_SHIFT;
+  Mapping mapping;
+  mapping.size_ = round_up(size, kHugePageSize);
+  mapping.data_ = map_anonymous(mapping.size_, MAP_SHARED | kTwoMegabytePages);
+  if (!mapping.data_) return {};
+  prefer_numa_node(mapping.data_, mapping.size_, node);
+  // mmap() only asks the pool. A control group's limit or a cpuset refuses a page at its first
+  // touch.
+  for (size_t done = 0; done < mapping.size_; done += kHugePageSize)
+    if (!try_touching(mapping.data_ + done)) return {};
+  return mapping;
+}
+
+void Mapping::truncate(size_t size) {
+  if (size < size_) munmap(data_ + size, std::exchange(size_, size) - size);
+}
+
+bool Mapping::move_over(char* target) const {
+  return mremap(data_, size_, size_, MREMAP_MAYMOVE | MREMAP_FIXED, target) != MAP_FAILED;
 }
 
 Mapping::~Mapping() {
@@ -97,11 +115,30 @@ void populate_pages(char* address, size_t size) {
 
 void release_pages(char* address, size_t size) { madvise(address, size, MADV_DONTNEED); }
 
-void release_pages_within(std::span<char> range) {
+void release_shared_pages(char* address, size_t size) { madvise(address, size, MADV_REMOVE); }
+
+std::span<char> whole_pages_within(std::span<char> range) {
   const auto address = reinterpret_cast<uintptr_t>(range.data());
   const size_t begin = round_up(address, kPageSize);
   const size_t end = round_down(address + range.size(), kPageSize);
-  if (begin < end) release_pages(range.data() + (begin - address), end - begin);
+  return begin < end ? range.subspan(begin - address, end - begin) : range.first(0);
+}
+
+void make_huge_page(char* address) {
+  constexpr int kAttempts = 3;
+  for (int i = 0; i < kAttempts && touch_and_collapse(address) == EAGAIN; ++i) {
+  }
+}
+
+bool has_shared_huge_pages() {
+  // Not a guarded static, whose guard a child could inherit locked.
+  static constinit std::atomic<int> verdict{-1};
+  if (verdict < 0) {
+    const Mapping probe(kHugePageSize, Mapping::Pages::Shared);
+    // Other errors say that no huge page is free just now.
+    verdict = touch_and_collapse(probe.data()) != EINVAL;
+  }
+  return verdict != 0;
 }
 
 }  // namespace tine

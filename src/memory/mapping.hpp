@@ -14,13 +14,15 @@ class Mapping {
  public:
   enum class Pages : unsigned char {
     Small,
-    Huge,          ///< Transparent huge pages, where the kernel has them.
-    ReservedHuge,  ///< From the hugetlb pool if all can be touched at once, else as Huge.
+    Huge,    ///< Transparent huge pages, where the kernel has them.
+    Shared,  ///< Children share them, and a fork copies no page tables. See make_huge_page().
   };
 
   Mapping() = default;
-  /// Throws 53200. Reserved pages are placed at once, preferably on `node`.
-  Mapping(size_t size, Pages pages, int node = 0);
+  /// Throws 53200.
+  Mapping(size_t size, Pages pages);
+  /// Shared pages from the hugetlb pool, preferably on `node`. Empty unless all can be had at once.
+  static Mapping reserved(size_t size, int node);
   Mapping(Mapping&& other) noexcept { *this = std::move(other); }
   Mapping& operator=(Mapping&& other) noexcept {
     std::swap(data_, other.data_);
@@ -32,6 +34,10 @@ class Mapping {
   char* data() const { return data_; }
   size_t size() const { return size_; }
   bool contains(const char* address) const { return address >= data_ && address < data_ + size_; }
+  /// Unmaps all beyond `size`.
+  void truncate(size_t size);
+  /// For a child: moves the pages to `target`, in place of whatever is there.
+  bool move_over(char* target) const;
 
  private:
   char* data_ = nullptr;
@@ -48,7 +54,15 @@ bool set_inherited(char* address, size_t size, bool inherited);
 /// Faults pages in without changing their contents, where the kernel can.
 void populate_pages(char* address, size_t size);
 void release_pages(char* address, size_t size);
-/// Those that lie wholly inside `range`.
-void release_pages_within(std::span<char> range);
+/// Takes them from every process that shares them.
+void release_shared_pages(char* address, size_t size);
+/// The pages that lie wholly inside `range`.
+std::span<char> whole_pages_within(std::span<char> range);
+
+/// Faults in the untouched 2 MiB at `address` of a Shared mapping as one huge page, if there is
+/// one.
+void make_huge_page(char* address);
+/// Whether the kernel can do that at all, which takes Linux 6.1.
+bool has_shared_huge_pages();
 
 }  // namespace tine

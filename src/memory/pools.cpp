@@ -16,7 +16,6 @@ void trim_pools(unsigned data_patience, unsigned burst_patience) {
     pools->private_arena->trim(data_patience);
     pools->query->trim(burst_patience);
   }
-  trim_staging_areas(burst_patience);
 }
 
 }  // namespace
@@ -49,13 +48,17 @@ const std::vector<std::unique_ptr<NodePools>>& node_pools() {
 
 void tend_memory_pools() {
   trim_pools(kDataPatience, kBurstPatience);
+  trim_staging_areas(kStagingPatience);
   for (const auto& pools : node_pools()) {
     pools->copied.populate_ahead();
     pools->private_arena->populate_ahead();
   }
 }
 
-void trim_memory_pools() { trim_pools(0, 0); }
+void trim_memory_pools() {
+  trim_pools(0, 0);
+  trim_staging_areas(0);
+}
 
 void shed_memory_pools() {
   for (const auto& pools : node_pools()) {

@@ -6,11 +6,15 @@
 
 #include <atomic>
 #include <charconv>
+#include <chrono>
 #include <cstdint>
 #include <optional>
+#include <string_view>
 
 #include "base/file_descriptor.hpp"
 #include "memory/accounting.hpp"
+#include "memory/fork.hpp"
+#include "memory/inheritance.hpp"
 #include "memory/ledger.hpp"
 #include "memory/pools.hpp"
 
@@ -27,19 +31,24 @@ std::atomic<bool> looking{false};
 /// estimated as the lowest uncharged amount seen since the last shedding. Guarded by `looking`.
 int64_t unsheddable = 0;
 
-/// Anonymous resident memory beyond this process's charges. Nothing if /proc cannot be read.
+/// Resident memory beyond this process's charges, without files. Shared memory is the main
+/// process's. Nothing if /proc cannot be read.
 std::optional<int64_t> uncharged_resident_bytes() {
-  const FileDescriptor file(open("/proc/self/statm", O_RDONLY | O_CLOEXEC));
-  char text[128];
-  const ssize_t length = file ? read(file.get(), text, sizeof text) : 0;
+  const FileDescriptor file(open("/proc/self/status", O_RDONLY | O_CLOEXEC));
+  char buffer[4096];
+  const ssize_t length = file ? read(file.get(), buffer, sizeof buffer) : 0;
   if (length <= 0) return std::nullopt;
-  int64_t mapped = 0;
-  int64_t resident = 0;
-  int64_t file_backed = 0;
-  const char* next = text;
-  for (int64_t* pages : {&mapped, &resident, &file_backed})
-    next = std::from_chars(next, text + length, *pages).ptr + 1;
-  return (resident - file_backed) * static_cast<int64_t>(kPageSize) - Ledger::instance().own();
+  const std::string_view status(buffer, length);
+  const auto bytes_of = [&](std::string_view field) {
+    const size_t digits = status.find_first_of("0123456789", status.find(field));
+    int64_t kilobytes = 0;
+    if (digits != std::string_view::npos)
+      std::from_chars(buffer + digits, buffer + length, kilobytes);
+    return kilobytes << 10;
+  };
+  const int64_t uncharged = bytes_of("RssAnon:") - Ledger::instance().own();
+  if (is_forked_child()) return uncharged;
+  return uncharged + bytes_of("RssShmem:") - static_cast<int64_t>(frozen_bytes_left_to_children());
 }
 
 /// Gives free pages back to the kernel if they take more than `room`. `arriving` bytes have been
@@ -72,6 +81,15 @@ void watch_resident_memory(size_t newly_charged) {
 void shed_memory_if_needed() { shed_unless_there_is(memory_left()); }
 
 void shed_memory_if_much_is_unused() { shed_unless_there_is(0); }
+
+void trim_heap_for_fork() {
+  using Clock = std::chrono::steady_clock;
+  constexpr std::chrono::seconds kInterval{2};
+  static constinit std::atomic<Clock::time_point> due{};
+  if (Clock::now() < due.load()) return;
+  malloc_trim(0);
+  due = Clock::now() + kInterval;
+}
 
 void forget_inherited_memory() {
   looking = false;

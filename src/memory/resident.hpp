@@ -15,6 +15,10 @@ void shed_memory_if_needed();
 /// For a snapshot process that goes idle, and so makes no more charges that would compare.
 void shed_memory_if_much_is_unused();
 
+/// A fork copies the page table of the heap, free pages and all. This gives those back, unless it
+/// did so a moment ago.
+void trim_heap_for_fork();
+
 /// In a new child, whose inherited pages are not its own.
 void forget_inherited_memory();
 

@@ -269,6 +269,7 @@ void BatchWriter::write_values(const BlockMask& rows, uint32_t count) {
       overwrite_cells(reinterpret_cast<const char*>(values.nulls), 1, rows, count,
                       reinterpret_cast<char*>(vector.nulls() + begin), 1);
     }
+    vector.note_written(begin, std::min(kBlockRows, chunk_->size() - begin));
   }
 }
 

@@ -107,6 +107,7 @@ Timestamp TransactionState::publish(const Transaction::CommitHooks* hooks) {
   if (shared.log_sink) shared.log_sink->append(timestamp, log_record_);
   writes->previous_commit = shared.newest_commit.load(std::memory_order_relaxed);
   writes->stamp.store(timestamp, std::memory_order_release);
+  WriteCards::mark(writes->stamp);
   shared.newest_commit.store(writes, std::memory_order_release);
   shared.clock.store(timestamp, std::memory_order_release);
   if (hooks) hooks->after();

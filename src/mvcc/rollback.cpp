@@ -75,6 +75,7 @@ bool try_undo(storage::Chunk& chunk, Version& version, bool keep_lock) {
   if (version.is_batch && kind == StepKind::Delete) chunk.release_slots(slot, version.rows());
   if (keep_lock) {
     version.kind = StepKind::Lock;
+    WriteCards::mark(version.kind);
   } else {
     latch.unlink(version);
   }

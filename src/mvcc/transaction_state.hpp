@@ -76,7 +76,9 @@ class alignas(64) TransactionState {
                                                                  .statement = view.statement,
                                                                  .kind = kind};
   }
+  /// Inside the same pass of the fork gate that links the version, which must be complete by now.
   void add_step(Version& version) {
+    undo.note_written();
     const uint64_t id = version.relation ? version.relation->id() : 0;
     const StepKind kind = version.kind.load(std::memory_order_relaxed);
     steps.push_back(

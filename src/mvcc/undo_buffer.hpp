@@ -1,11 +1,13 @@
 #pragma once
 
 #include <cstddef>
+#include <span>
 #include <utility>
 #include <vector>
 
 #include "memory/block.hpp"
 #include "memory/mapping.hpp"
+#include "memory/write_cards.hpp"
 #include "mvcc/garbage.hpp"
 
 namespace tine::mvcc {
@@ -32,9 +34,23 @@ class UndoBuffer {
     return String({copy, text.copy(copy, text.size())});
   }
 
+  /// Says that all which was allocated so far has been filled, for the sake of the next fork.
+  void note_written() {
+    if (!unnoted_elsewhere_.empty()) [[unlikely]] {
+      for (const std::span<char> piece : unnoted_elsewhere_)
+        WriteCards::mark_range(piece.data(), piece.size());
+      unnoted_elsewhere_.clear();
+    }
+    WriteCards::mark_range(unnoted_, next_ - unnoted_);
+    unnoted_ = next_;
+  }
+
   size_t full_blocks() const { return full_.size(); }
   /// Ends a transaction, with `writes` if it committed.
   void finish(const WriteSet* writes) {
+    // What follows the last version is for the main process alone.
+    unnoted_ = next_;
+    unnoted_elsewhere_.clear();
     if (writes || !full_.empty()) garbage_.add(writes, full_);
   }
   /// Gives up the current block too, between transactions.
@@ -50,7 +66,9 @@ class UndoBuffer {
     const bool alone = size > kUndoBlockSize / 4;
     Block block = garbage_.take_block(alone ? size : kUndoBlockSize);
     char* const memory = block.data();
+    unnoted_elsewhere_.push_back(alone ? std::span(memory, size) : std::span(unnoted_, next_));
     if (!alone) {
+      unnoted_ = memory;
       next_ = memory + size;
       end_ = memory + block.size();
       std::swap(block, current_);
@@ -61,6 +79,8 @@ class UndoBuffer {
 
   char* next_ = nullptr;
   char* end_ = nullptr;
+  char* unnoted_ = nullptr;  ///< From here to `next_`.
+  std::vector<std::span<char>> unnoted_elsewhere_;
   Garbage& garbage_;
   Block current_;
   std::vector<Block> full_;

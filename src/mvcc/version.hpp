@@ -163,7 +163,7 @@ struct Version {
   }
 
   std::atomic<Version*> older{nullptr};
-  Version* newer = nullptr;  ///< Under the chain's latch.
+  Version* newer = nullptr;  ///< Under the chain's latch. No child reads it.
   const WriteSet* owner;
   Relation* relation;
   RowId row;  ///< For a batch, the first of its block.

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "memory/spin_lock.hpp"
+#include "memory/write_cards.hpp"
 #include "mvcc/optimistic_read.hpp"
 #include "mvcc/version.hpp"
 #include "storage/table.hpp"
@@ -168,7 +169,10 @@ class ChainLatch {
   explicit ChainLatch(storage::BlockVersions& block) : ChainLatch(block, block.batches) {}
   ChainLatch(const ChainLatch&) = delete;
   ChainLatch& operator=(const ChainLatch&) = delete;
-  ~ChainLatch() { anchor_.store(reinterpret_cast<uintptr_t>(newest_), std::memory_order_release); }
+  ~ChainLatch() {
+    anchor_.store(reinterpret_cast<uintptr_t>(newest_), std::memory_order_release);
+    WriteCards::mark(anchor_);
+  }
 
   const Version* newest() const { return newest_; }
 
@@ -187,7 +191,10 @@ class ChainLatch {
   void unlink(const Version& version) {
     Version* const older = version.older.load(std::memory_order_relaxed);
     if (older) older->newer = version.newer;
-    if (version.newer) return version.newer->older.store(older, std::memory_order_release);
+    if (version.newer) {
+      version.newer->older.store(older, std::memory_order_release);
+      return WriteCards::mark(version.newer->older);
+    }
     set_newest(older);
     if (!older) --block_.versioned_rows;
   }

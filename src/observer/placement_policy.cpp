@@ -1,7 +1,11 @@
 #include "observer/placement_policy.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <utility>
+
+#include "memory/fork.hpp"
+#include "memory/write_cards.hpp"
 
 namespace tine::observer {
 namespace {
@@ -23,9 +27,16 @@ Placement PlacementPolicy::choose(Placement current, size_t bytes, double writes
   const MemoryCosts* const page = costs();
   if (!page) return current;
   const double pages = static_cast<double>(bytes) / kPageSize;
-  // The share of pages that random writes hit between two forks.
-  const double written = 1 - std::exp(-writes_per_cycle / forks_per_cycle_ / pages);
-  const double saved_by_paging = page->copy - (page->fork + written * page->copy_on_write);
+  // The share of so many pieces of the vector that random writes hit between two forks.
+  const auto written = [&](double pieces) {
+    return 1 - std::exp(-writes_per_cycle / forks_per_cycle_ / pieces);
+  };
+  // A staging area that is still there needs only the cards that were written.
+  const double staging_is_new = std::exp(-forks_per_cycle_ * kStagingPatience);
+  const double copied =
+      std::max(staging_is_new, written(static_cast<double>(bytes) / WriteCards::kCardBytes));
+  const double saved_by_paging =
+      copied * page->copy - (page->fork + written(pages) * page->copy_on_write);
   const double saved = saved_by_paging * forks_per_cycle_ * kPaybackCycles;
   if (current == Placement::Copied) return saved > page->first_touch ? Placement::Paged : current;
   return -saved > page->huge_first_touch + page->copy ? Placement::Copied : current;

@@ -46,7 +46,7 @@ void MemoryWarden::measure(std::span<Snapshot* const> snapshots) {
   const auto charged_already = [&] {
     size_t bytes = 0;
     for (const Snapshot* snapshot : snapshots)
-      bytes += snapshot->memory().inherited + snapshot->memory().own;
+      bytes += snapshot->memory().paged + snapshot->memory().own;
     return bytes;
   };
   // The kernel's figure includes what is charged already. That changes as queries grow and end, so
@@ -75,7 +75,7 @@ Snapshot* MemoryWarden::choose_victim(std::span<Snapshot* const> snapshots, bool
   for (Snapshot* const snapshot : snapshots) {
     if (snapshot->is_essential()) continue;
     const ChildMemory memory = snapshot->memory();
-    const size_t blamed = (starving ? memory.total() : memory.inherited) +
+    const size_t blamed = (starving ? memory.total() : memory.inherited()) +
                           (snapshot == snapshots.front() ? rewritten_bytes_ : 0);
     total += blamed;
     if (blamed <= most) continue;

@@ -55,31 +55,36 @@ Snapshot::~Snapshot() {
 void Snapshot::fork_child(const Options& options, FunctionRef<Moment()> under_gate) {
   auto [ours, theirs] = socket_pair();
   const ChildSetup setup{getpid(), theirs.get(), interrupts_.get(), options.workers};
-  warm_up_fork();
+  const Clock::time_point begun_at = Clock::now();
+  image_ = begin_fork();
 
   int failure = 0;
   taken_at_ = Clock::now();
   {
     ForkGate::close();
     const ScopeExit reopen(ForkGate::open);
+    const Clock::time_point closed_at = Clock::now();
     moment_ = under_gate();
-    image_ = prepare_fork();
+    prepare_fork(*image_);
+    costs_ = {.preparation = taken_at_ - begun_at,
+              .closing = closed_at - taken_at_,
+              .copying = Clock::now() - closed_at,
+              .copied = copied_bytes(*image_)};
     pid_ = options.fork();
     if (pid_ == 0) {
-      in_child(image_);
+      in_child(*image_);
       run_child(setup);
     }
     failure = errno;
-    after_fork(image_);
+    after_fork(*image_);
+    // Before the gate opens, since a thread that this wakes may take the core.
+    costs_.pause = Clock::now() - taken_at_;
   }
-  pause_ = Clock::now() - taken_at_;
 
   if (pid_ < 0) {
-    child_exited(image_);
     errno = failure;
     throw system_error("fork a snapshot process");
   }
-  copied_bytes_ = image_ ? tine::copied_bytes(*image_) : 0;
   control_ = std::move(ours);
 }
 
@@ -188,7 +193,7 @@ bool Snapshot::wait_for_child(int flags) {
   if (TEMP_FAILURE_RETRY(waitpid(pid_, nullptr, flags)) == 0) return false;
   usable_ = false;
   reaped_ = true;
-  child_exited(image_);
+  image_.reset();
   return true;
 }
 

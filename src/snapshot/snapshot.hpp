@@ -21,10 +21,26 @@ namespace tine::snapshot {
 
 using Clock = std::chrono::steady_clock;
 
+inline double in_milliseconds(Clock::duration duration) {
+  return std::chrono::duration<double, std::milli>(duration).count();
+}
+
 /// A state of the database.
 struct Moment {
   uint64_t timestamp = 0;  ///< Of the last commit.
   uint64_t catalog_version = 0;
+};
+
+/// What it took to make a snapshot.
+struct ForkCosts {
+  /// The rest of the pause.
+  Clock::duration forking() const { return pause - closing - copying; }
+
+  Clock::duration preparation{};  ///< While transactions still ran.
+  Clock::duration pause{};
+  Clock::duration closing{};  ///< The part of the pause until the last writer had left the gate.
+  Clock::duration copying{};  ///< The part in which the staging area was completed.
+  CopiedBytes copied;
 };
 
 /// There is no snapshot process to do the work, through no fault of the work itself.
@@ -76,8 +92,7 @@ class Snapshot {
   pid_t pid() const { return pid_; }
   const Moment& moment() const { return moment_; }
   Clock::time_point taken_at() const { return taken_at_; }
-  Clock::duration pause() const { return pause_; }
-  size_t copied_bytes() const { return copied_bytes_; }
+  const ForkCosts& costs() const { return costs_; }
   uint64_t tasks_started() const { return tasks_started_.load(); }
 
  private:
@@ -96,9 +111,8 @@ class Snapshot {
   pid_t pid_ = 0;
   Moment moment_;
   Clock::time_point taken_at_;
-  Clock::duration pause_{};
-  size_t copied_bytes_ = 0;
-  ForkImage* image_ = nullptr;
+  ForkCosts costs_;
+  ForkImagePointer image_;
   std::unique_ptr<Interrupt[], Unmap> interrupts_;
   FileDescriptor control_;
   std::atomic<bool> usable_{true};

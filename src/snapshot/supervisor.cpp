@@ -22,10 +22,6 @@ constexpr milliseconds kKeepCurrent{60'000};
 constexpr milliseconds kCheckInterval{20};
 constexpr size_t kPausesKept = 65536;
 
-double in_milliseconds(Clock::duration duration) {
-  return std::chrono::duration<double, std::milli>(duration).count();
-}
-
 bool satisfies(const Snapshot& snapshot, const Need& need, Clock::time_point now) {
   return snapshot.usable() && snapshot.number() >= need.min_number &&
          snapshot.moment().catalog_version >= need.moment.catalog_version &&
@@ -117,8 +113,7 @@ std::vector<SnapshotInfo> Supervisor::list() const {
                      .pid = snapshot.pid(),
                      .timestamp = snapshot.moment().timestamp,
                      .age_ms = in_milliseconds(Clock::now() - snapshot.taken_at()),
-                     .pause_ms = in_milliseconds(snapshot.pause()),
-                     .copied_bytes = snapshot.copied_bytes(),
+                     .costs = snapshot.costs(),
                      .running = static_cast<uint32_t>(entry.snapshot.use_count() - 1),
                      .queries = snapshot.tasks_started()});
   }
@@ -178,7 +173,7 @@ void Supervisor::fork_one(std::unique_lock<std::mutex>& lock) {
   last_failure_ = std::move(failure);
   last_fork_ = snapshot ? snapshot->taken_at() : Clock::now();
   if (snapshot) {
-    last_pause_ = snapshot->pause();
+    last_pause_ = snapshot->costs().pause;
     if (pauses_.size() == kPausesKept) pauses_.pop_front();
     pauses_.push_back(in_milliseconds(last_pause_));
     alive_.push_back({std::move(snapshot), Clock::now() + paced(kKeepStale)});

@@ -34,8 +34,7 @@ struct SnapshotInfo {
   int32_t pid = 0;
   uint64_t timestamp = 0;
   double age_ms = 0;
-  double pause_ms = 0;
-  uint64_t copied_bytes = 0;
+  ForkCosts costs;
   uint32_t running = 0;
   uint64_t queries = 0;
 };

@@ -7,6 +7,7 @@
 
 #include "memory/accounting.hpp"
 #include "memory/fork_gate.hpp"
+#include "memory/write_cards.hpp"
 #include "storage/block_mask.hpp"
 
 namespace tine::storage {
@@ -169,6 +170,7 @@ void Chunk::open_anchors(uint32_t slot, Placement placement) {
   if (!memory) {
     Block fresh(placement, std::min(capacity_, kBlockRows) * sizeof(Anchor), node_);
     std::memset(fresh.data(), 0, fresh.size());
+    WriteCards::mark_range(fresh.data(), fresh.size());
     memory = std::move(fresh);
   }
   const ForkGate::Pass pass;

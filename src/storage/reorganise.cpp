@@ -147,6 +147,7 @@ void make_writable(Table& table, Chunk& chunk, Columns columns) {
     VectorList thawed = make_like(table, chunk, {&column, 1}, table.host().hot_placement);
     unpack_values(vector.frozen(), chunk.size(), *thawed[0]);
     if (thawed[0]->heap()) adopt_strings(vector.memory(), chunk.size(), *thawed[0]);
+    thawed[0]->note_written(0, chunk.size());
     install(table, chunk, column, std::move(thawed[0]));
   }
 }
@@ -191,8 +192,10 @@ void move_vectors(Table& table, Chunk& chunk, Columns group, Placement placement
     for (size_t i = 0; i < hot.size(); ++i)
       copy_plain_values(chunk.vector(hot[i]), begin, std::min(kTileRows, rows - begin), *moved[i]);
   }
-  for (size_t i = 0; i < hot.size(); ++i)
+  for (size_t i = 0; i < hot.size(); ++i) {
     if (moved[i]->heap()) adopt_strings(chunk.vector(hot[i]).heap()->base(), rows, *moved[i]);
+    moved[i]->note_written(0, rows);
+  }
   for (size_t i = 0; i < hot.size(); ++i) install(table, chunk, hot[i], std::move(moved[i]));
 }
 

@@ -30,6 +30,8 @@ class StringHeap {
   size_t garbage_bytes() const { return garbage_.load(std::memory_order_relaxed); }
 
  private:
+  char* reserve(size_t bytes);
+
   SpinLock lock_;
   const Placement placement_;
   const int node_;

@@ -99,6 +99,12 @@ size_t Vector::string_bytes() const {
   return all - std::min(all, heap_->garbage_bytes());
 }
 
+void Vector::note_written(uint32_t begin, uint32_t count) const {
+  if (count == 0) return;
+  WriteCards::mark_range(cell(begin), size_t{count - 1} * stride_ + width_);
+  if (nulls_) WriteCards::mark_range(nulls_ + begin, count);
+}
+
 void Vector::copy_cells(uint32_t begin, uint32_t count, char* out) const {
   const char* const from = cell(begin);
   if (stride_ == width_) {

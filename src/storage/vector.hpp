@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "memory/block.hpp"
+#include "memory/write_cards.hpp"
 #include "storage/cell.hpp"
 #include "storage/frozen_vector.hpp"
 #include "storage/schema.hpp"
@@ -58,8 +59,12 @@ class alignas(64) Vector {
     store_as_is(slot, value);
   }
   [[gnu::always_inline]] void store_as_is(uint32_t slot, const Datum& value) {
-    store_cell(width_, cell(slot), value);
-    if (nulls_) nulls_[slot] = value.is_null;
+    char* const target = cell(slot);
+    store_cell(width_, target, value);
+    WriteCards::mark_value(target, width_);
+    if (!nulls_) return;
+    nulls_[slot] = value.is_null;
+    WriteCards::mark_value(nulls_ + slot, 1);
   }
   /// store() for a slot that already has a value.
   void overwrite(uint32_t slot, const Datum& value) {
@@ -87,6 +92,8 @@ class alignas(64) Vector {
   size_t string_bytes() const;
 
   // Of a hot vector:
+  /// Whoever writes through cell() or nulls() says so afterwards.
+  void note_written(uint32_t begin, uint32_t count) const;
   char* cell(uint32_t slot) const { return cells_ + size_t{slot} * stride_; }
   uint32_t stride() const { return stride_; }
   bool is_grouped() const { return stride_ != width_; }

@@ -15,9 +15,14 @@ namespace tine::system {
 namespace {
 
 void tine_snapshots(Rows& rows) {
+  using snapshot::in_milliseconds;
   for (const snapshot::SnapshotInfo& each : rows.session.resources.snapshots.list()) {
-    rows.add({each.number, each.pid, each.timestamp, each.age_ms, each.pause_ms, each.copied_bytes,
-              each.running, each.queries});
+    const snapshot::ForkCosts& costs = each.costs;
+    rows.add({each.number, each.pid, each.timestamp, each.age_ms, in_milliseconds(costs.pause),
+              costs.copied.before_pause + costs.copied.in_pause, each.running, each.queries,
+              in_milliseconds(costs.preparation), in_milliseconds(costs.closing),
+              in_milliseconds(costs.copying), in_milliseconds(costs.forking()),
+              costs.copied.in_pause});
   }
 }
 
@@ -69,7 +74,9 @@ void tine_memory(Rows& rows) {
 void add_tine_views(SystemTables& tables) {
   tables.add<tine_snapshots>("tine_snapshots",
                              "number int8, pid int4, timestamp int8, age_ms float8, "
-                             "pause_ms float8, copied_bytes int8, running int4, queries int8");
+                             "pause_ms float8, copied_bytes int8, running int4, queries int8, "
+                             "preparation_ms float8, gate_ms float8, copy_ms float8, "
+                             "fork_ms float8, pause_copied_bytes int8");
   tables.add<tine_vectors>("tine_vectors",
                            "table_name name, chunk int4, column_name name, temperature text, "
                            "placement text, encoding text, bytes int8");

@@ -14,24 +14,23 @@ template <class Check, class Meanwhile>
 bool holds_in_child(Check check, Meanwhile meanwhile) {
   int go[2];
   if (pipe(go) != 0) return false;
-  warm_up_fork();
+  const ForkImagePointer image = begin_fork();
   ForkGate::close();
-  ForkImage* const image = prepare_fork();
+  prepare_fork(*image);
   const pid_t child = fork();
   if (child == 0) {
-    in_child(image);
+    in_child(*image);
     close(go[1]);
     char byte = 0;
     _exit(read(go[0], &byte, 1) == 0 && check() ? 0 : 1);
   }
-  after_fork(image);
+  after_fork(*image);
   ForkGate::open();
   meanwhile();
   close(go[0]);
   close(go[1]);
   int status = -1;
   if (child > 0) waitpid(child, &status, 0);
-  child_exited(image);
   return status == 0;
 }
 

@@ -26,13 +26,14 @@ extern "C" void* __wrap_mmap(void* at, size_t size, int access, int flags, int f
 namespace tine {
 namespace {
 
-/// Maps and fills four huge pages, and tells whether they came from the pool.
+/// Maps and fills four huge pages, and tells whether the pool gave them.
 bool uses_pool_of(size_t touchable_pages) {
   mock_huge_page_pool.reset(memfd_create("pool", 0));
   EXPECT_EQ(ftruncate(mock_huge_page_pool.get(), touchable_pages * kHugePageSize), 0);
-  const Mapping mapping(4 * kHugePageSize, Mapping::Pages::ReservedHuge);
-  EXPECT_EQ(std::count(mapping.data(), mapping.data() + kPageSize, 0), ptrdiff_t{kPageSize});
-  std::fill_n(mapping.data(), mapping.size(), 'x');
+  if (const Mapping mapping = Mapping::reserved(4 * kHugePageSize, 0); mapping.data()) {
+    EXPECT_EQ(std::count(mapping.data(), mapping.data() + kPageSize, 0), ptrdiff_t{kPageSize});
+    std::fill_n(mapping.data(), mapping.size(), 'x');
+  }
   char first = 0;
   const bool used = read(mock_huge_page_pool.get(), &first, 1) == 1 && first == 'x';
   mock_huge_page_pool = {};

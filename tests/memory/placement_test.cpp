@@ -10,6 +10,7 @@
 #include "base/error.hpp"
 #include "memory/accounting.hpp"
 #include "memory/block.hpp"
+#include "memory/write_cards.hpp"
 #include "tests/memory/child.hpp"
 #include "tests/memory/smaps.hpp"
 
@@ -20,6 +21,7 @@ Block filled_block(Placement placement, size_t size, char byte) {
   if (placement == Placement::Frozen) return Block::frozen_copy_of(std::string(size, byte));
   Block block(placement, size);
   std::memset(block.data(), byte, size);
+  WriteCards::mark_range(block.data(), size);
   return block;
 }
 

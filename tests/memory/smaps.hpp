@@ -28,7 +28,8 @@ inline size_t smaps_bytes(const void* address, std::string_view field) {
 }
 
 inline size_t huge_bytes(const void* address) {
-  return smaps_bytes(address, "AnonHugePages") + smaps_bytes(address, "Private_Hugetlb");
+  return smaps_bytes(address, "AnonHugePages") + smaps_bytes(address, "ShmemPmdMapped") +
+         smaps_bytes(address, "Private_Hugetlb");
 }
 
 inline size_t resident_bytes(const void* address) {

@@ -149,9 +149,15 @@ TEST(PlacementPolicy, CopiesWhatWouldFaultOnManyPages) {
                                                .copy_on_write = 3000});
   EXPECT_EQ(policy.choose(Placement::Copied, kHugePageSize, 0), Placement::Copied)
       << "nothing forks";
-  for (uint64_t cycle = 0; cycle < 200; ++cycle) policy.note_forks(cycle / 10);
-  EXPECT_EQ(policy.choose(Placement::Copied, kHugePageSize, 0.1), Placement::Paged);
+  for (uint64_t cycle = 0; cycle <= 450; ++cycle) policy.note_forks(cycle / 150);
+  EXPECT_EQ(policy.choose(Placement::Copied, kHugePageSize, 0), Placement::Copied)
+      << "so few forks would not repay the move";
+  EXPECT_EQ(policy.choose(Placement::Paged, kHugePageSize, 0), Placement::Paged)
+      << "each fork would copy it all";
   EXPECT_EQ(policy.choose(Placement::Paged, kHugePageSize, 100), Placement::Copied);
+  for (uint64_t cycle = 0; cycle < 200; ++cycle) policy.note_forks(3 + cycle);
+  EXPECT_EQ(policy.choose(Placement::Paged, kHugePageSize, 0), Placement::Copied)
+      << "a staging area that is reused has it already";
   EXPECT_GT(measure_memory_costs().copy_on_write, 0);
 }
 
