@@ -59,4 +59,6 @@ void Database::await_durable(uint64_t commit) const {
 
 std::vector<double> Database::fork_pauses() const { return services_->snapshots->pauses(); }
 
+uint64_t Database::rationed_forks() const { return services_->snapshots->rationed_forks(); }
+
 }  // namespace tine::engine

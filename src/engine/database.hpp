@@ -23,6 +23,8 @@ class Database {
 
   /// How long each fork so far stopped transactions, in milliseconds (the latest 65,536).
   std::vector<double> fork_pauses() const;
+  /// How many forks came later than they were due, so that transactions could run in between.
+  uint64_t rationed_forks() const;
 
   /// The parts, for the engine's own use and for experiments.
   Services& services() const { return *services_; }

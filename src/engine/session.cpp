@@ -265,6 +265,10 @@ void Session::append(std::string_view table, FunctionRef<void(RowSink&)> produce
 
 uint64_t Session::pending_commit() const { return state_->transaction.pending_commit(); }
 
+uint64_t Session::first_missed_commit() const {
+  return state_->executor->router.first_missed_commit();
+}
+
 TransactionStatus Session::transaction_status() const {
   switch (state_->transaction.state()) {
     case State::Explicit: return TransactionStatus::InBlock;

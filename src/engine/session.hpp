@@ -58,6 +58,8 @@ class Session {
 
   /// With SessionOptions::acknowledges_later: what must be durable before results so far count.
   uint64_t pending_commit() const;
+  /// The oldest commit that the latest query missed under tine.max_staleness; 0 if none.
+  uint64_t first_missed_commit() const;
 
   TransactionStatus transaction_status() const;
   /// Throws 25P02 if the transaction has failed, unless `statement` is a way out of it.

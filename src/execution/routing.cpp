@@ -52,6 +52,7 @@ Router::Destination Router::choose(const Plan& plan) {
     destination.snapshot = snapshots.acquire(need, session_.interrupt);
   }
   const mvcc::Timestamp held = destination.snapshot->moment().timestamp;
+  first_missed_commit_ = held < need.moment.timestamp ? held + 1 : 0;
   destination.view.snapshot = std::min(destination.view.snapshot, held);
   return destination;
 }

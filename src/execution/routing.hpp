@@ -28,13 +28,18 @@ class Router {
 
   explicit Router(SessionContext& session) : session_(session) {}
 
-  void begin_statement(bool is_transaction) { statement_is_transaction_ = is_transaction; }
+  void begin_statement(bool is_transaction) {
+    statement_is_transaction_ = is_transaction;
+    first_missed_commit_ = 0;
+  }
   /// For the statement that has just begun. Throws snapshot::Unavailable.
   Destination choose(const Plan& plan);
   /// What choose() would probably say, without forking.
   bool prefers_snapshot(const Plan& plan) const;
   /// False if the transaction has promised one state to all its statements.
   bool may_change_view() const;
+  /// The oldest commit from before the latest statement that its snapshot lacked; 0 if none.
+  mvcc::Timestamp first_missed_commit() const { return first_missed_commit_; }
 
  private:
   /// What a transaction has done that no commit shows.
@@ -52,6 +57,7 @@ class Router {
 
   SessionContext& session_;
   bool statement_is_transaction_ = false;  ///< The running statement commits as it ends.
+  mvcc::Timestamp first_missed_commit_ = 0;
   OwnWork known_work_;
   uint64_t first_snapshot_with_known_work_ = 0;
 };

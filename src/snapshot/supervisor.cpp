@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <ranges>
+#include <utility>
 
 #include "base/pace.hpp"
 #include "base/scope_exit.hpp"
@@ -134,7 +135,10 @@ void Supervisor::supervise() {
     if (stopping_) break;
     const Clock::time_point now = Clock::now();
     const Clock::time_point due = next_fork_time();
+    next_is_rationed_ |= now < due && due != Clock::time_point::max() &&
+                         (wanted_ > forks_ended_ || due > last_fork_ + options_.interval);
     if (due <= now) {
+      rationed_forks_ += std::exchange(next_is_rationed_, false) ? 1 : 0;
       fork_one(lock);
     } else if (alive_.empty() && dying_.empty() && due == Clock::time_point::max() &&
                options_.interval == milliseconds::zero()) {

@@ -73,6 +73,8 @@ class Supervisor {
   std::vector<SnapshotInfo> list() const;
   /// In milliseconds, oldest first.
   std::vector<double> pauses() const;
+  /// Forks that were held back after they were wanted or their interval had passed.
+  uint64_t rationed_forks() const { return rationed_forks_.load(); }
 
  private:
   struct Entry {
@@ -95,6 +97,7 @@ class Supervisor {
   const Options options_;
   const std::function<Moment()> now_;
   std::atomic<uint64_t> forks_begun_{0};
+  std::atomic<uint64_t> rationed_forks_{0};
   QuietCommits quiet_commits_;
 
   mutable std::mutex mutex_;
@@ -111,6 +114,7 @@ class Supervisor {
   Clock::duration last_pause_{};
   std::deque<double> pauses_;
   MemoryWarden warden_;
+  bool next_is_rationed_ = false;
   bool stopping_ = false;
   std::thread thread_;
 };
