@@ -9,30 +9,24 @@ namespace {
 
 constexpr std::string_view kRegions[] = {"Africa", "America", "Asia", "Australia", "Europe"};
 
-/// One for each character that a customer's state can start with, whose code is its key. They take
-/// turns through the regions.
+/// As in BenchBase. Europe's share sets how much Q2, Q5 and Q8 select.
+constexpr int kNationsByRegion[std::size(kRegions)] = {14, 13, 9, 4, 22};
+
+/// One for each character that a customer's state can start with, whose code is its key, in the
+/// order of the regions.
 constexpr std::string_view kNations[kAlphanumerics.size()] = {
-    "Algeria",    "Argentina",   "Cambodia",
-    "Australia",  "Austria",     "Angola",
-    "Bolivia",    "China",       "Fiji",
-    "Belgium",    "Egypt",       "Brazil",
-    "India",      "Kiribati",    "Denmark",
-    "Ethiopia",   "Canada",      "Indonesia",
-    "Micronesia", "France",      "Ghana",
-    "Chile",      "Japan",       "Nauru",
-    "Germany",    "Kenya",       "Colombia",
-    "Jordan",     "New Zealand", "Greece",
-    "Morocco",    "Cuba",        "Malaysia",
-    "Palau",      "Italy",       "Nigeria",
-    "Ecuador",    "Mongolia",    "Papua New Guinea",
-    "Norway",     "Senegal",     "Jamaica",
-    "Nepal",      "Samoa",       "Poland",
-    "Tanzania",   "Mexico",      "Philippines",
-    "Tonga",      "Portugal",    "Tunisia",
-    "Panama",     "Thailand",    "Tuvalu",
-    "Spain",      "Uganda",      "Peru",
-    "Vietnam",    "Vanuatu",     "Sweden",
-    "Zambia",     "Uruguay"};
+    // clang-format off
+    "Algeria", "Angola", "Benin", "Chad", "Egypt", "Ethiopia", "Ghana", "Kenya", "Morocco",
+    "Nigeria", "Senegal", "Tanzania", "Tunisia", "Uganda",
+    "Argentina", "Bolivia", "Brazil", "Canada", "Chile", "Colombia", "Cuba", "Ecuador", "Jamaica",
+    "Mexico", "Panama", "Peru", "Uruguay",
+    "Cambodia", "China", "India", "Indonesia", "Japan", "Jordan", "Malaysia", "Mongolia", "Nepal",
+    "Australia", "Fiji", "New Zealand", "Samoa",
+    "Austria", "Belgium", "Croatia", "Czechia", "Denmark", "Estonia", "Finland", "France", "Germany",
+    "Greece", "Iceland", "Ireland", "Italy", "Latvia", "Malta", "Norway", "Poland", "Portugal",
+    "Slovakia", "Slovenia", "Spain", "Sweden",
+    // clang-format on
+};
 
 std::string_view original_mark(Random& random) { return random.percent(10) ? "ORIGINAL" : ""; }
 
@@ -170,9 +164,12 @@ void Generator::region(RowBuilder& row) const {
 }
 
 void Generator::nation(RowBuilder& row) const {
-  for (int i = 0; i < std::ssize(kNations); ++i) {
-    row.integer(kAlphanumerics[i]).text(kNations[i]).integer(i % std::ssize(kRegions));
-    row.random_text(31, 114).emit();
+  int nation = 0;
+  for (int region = 0; region < std::ssize(kRegions); ++region) {
+    for (const int end = nation + kNationsByRegion[region]; nation < end; ++nation) {
+      row.integer(kAlphanumerics[nation]).text(kNations[nation]).integer(region);
+      row.random_text(31, 114).emit();
+    }
   }
 }
 

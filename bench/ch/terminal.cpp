@@ -1,5 +1,7 @@
 #include "bench/ch/terminal.hpp"
 
+#include <utility>
+
 #include "bench/common/row_counter.hpp"
 #include "types/array.hpp"
 #include "types/numeric.hpp"
@@ -12,8 +14,20 @@ constexpr int64_t kItemShift = 7911;
 
 }  // namespace
 
-Terminal::Terminal(engine::Session& session, Scale scale, unsigned number, unsigned count)
-    : session_(session), scale_(scale), random_{scale.seed, 0, 0, number} {
+driver::Mix standard_mix() {
+  driver::Mix mix;
+  mix.add({"new_order", 45});
+  mix.add({"payment", 43});
+  for (const char* name : {"order_status", "delivery", "stock_level"}) mix.add({name, 4});
+  return mix;
+}
+
+Terminal::Terminal(engine::Session& session, Scale scale, unsigned number, unsigned count,
+                   driver::Mix mix)
+    : driver::Terminal(session),
+      scale_(scale),
+      mix_(std::move(mix)),
+      random_{scale.seed, 0, 0, number} {
   for (unsigned w = number % scale.warehouses; w < scale.warehouses; w += count)
     homes_.push_back(w + 1);
   for (int name = 0; name < 1000; ++name) last_names_.push_back(last_name(name));
@@ -27,30 +41,21 @@ Terminal::Terminal(engine::Session& session, Scale scale, unsigned number, unsig
   amount_type_ = engine::Session::signature(*calls_[1]).parameters[6];
 }
 
-Transaction Terminal::run_one(int64_t now) {
+driver::Outcome Terminal::run_one(int64_t microseconds) {
+  const int64_t now = kRunStartTime + microseconds;
   const int64_t w = homes_[random_.between(0, std::ssize(homes_) - 1)];
-  const int64_t draw = random_.between(1, 100);
-  if (draw <= 45) {
-    new_order(w, now);
-    return Transaction::NewOrder;
+  const auto kind = static_cast<Transaction>(mix_.draw(random_));
+  switch (kind) {
+    case kNewOrder: return {kind, new_order(w, now)};
+    case kPayment: payment(w, now); break;
+    case kOrderStatus: order_status(w); break;
+    case kDelivery: call(kind, {Datum::of_int(w), uniform(1, 10), Datum::of_int(now)}); break;
+    case kStockLevel: call(kind, {Datum::of_int(w), uniform(1, kDistricts), uniform(10, 20)});
   }
-  if (draw <= 88) {
-    payment(w, now);
-    return Transaction::Payment;
-  }
-  if (draw <= 92) {
-    order_status(w);
-    return Transaction::OrderStatus;
-  }
-  if (draw <= 96) {
-    call(Transaction::Delivery, {Datum::of_int(w), uniform(1, 10), Datum::of_int(now)});
-    return Transaction::Delivery;
-  }
-  call(Transaction::StockLevel, {Datum::of_int(w), uniform(1, kDistricts), uniform(10, 20)});
-  return Transaction::StockLevel;
+  return {kind};
 }
 
-void Terminal::new_order(int64_t w, int64_t now) {
+bool Terminal::new_order(int64_t w, int64_t now) {
   const auto count = static_cast<size_t>(random_.between(5, kMaxLines));
   Datum numbers[kMaxLines], warehouses[kMaxLines], items[kMaxLines], quantities[kMaxLines];
   for (size_t i = 0; i < count; ++i) {
@@ -67,44 +72,29 @@ void Terminal::new_order(int64_t w, int64_t now) {
     return make_array(TypeId::Integer, {elements, count}, scratch_);
   };
   const size_t rows =
-      call(Transaction::NewOrder,
-           {Datum::of_int(w), uniform(1, kDistricts), customer_number(), array(numbers),
-            array(warehouses), array(items), array(quantities), Datum::of_int(now)});
+      call(kNewOrder, {Datum::of_int(w), uniform(1, kDistricts), customer_number(), array(numbers),
+                       array(warehouses), array(items), array(quantities), Datum::of_int(now)});
   if (rows != (mistyped ? 0 : 1))
     throw internal_error("New-Order must roll back exactly if an item is unknown");
-  rollbacks_ += mistyped ? 1 : 0;
+  return mistyped;
 }
 
 void Terminal::payment(int64_t w, int64_t now) {
   const Datum district = uniform(1, kDistricts);
   const bool is_remote = random_.percent(15);
   const CustomerChoice payer = customer();
-  call(Transaction::Payment,
-       {Datum::of_int(w), district, Datum::of_int(is_remote ? remote(w, 100) : w),
-        is_remote ? uniform(1, kDistricts) : district, payer.number, payer.name,
-        Numeric{random_.between(1'00, 5000'00), 2}.to(amount_type_), Datum::of_int(now)});
+  call(kPayment, {Datum::of_int(w), district, Datum::of_int(is_remote ? remote(w, 100) : w),
+                  is_remote ? uniform(1, kDistricts) : district, payer.number, payer.name,
+                  Numeric{random_.between(1'00, 5000'00), 2}.to(amount_type_), Datum::of_int(now)});
 }
 
 void Terminal::order_status(int64_t w) {
   const CustomerChoice asker = customer();
-  call(Transaction::OrderStatus,
-       {Datum::of_int(w), uniform(1, kDistricts), asker.number, asker.name});
+  call(kOrderStatus, {Datum::of_int(w), uniform(1, kDistricts), asker.number, asker.name});
 }
 
 size_t Terminal::call(Transaction transaction, std::initializer_list<Datum> arguments) {
-  while (true) {
-    try {
-      RowCounter counter;
-      session_.execute(*calls_[static_cast<size_t>(transaction)], arguments, counter);
-      return counter.rows;
-    } catch (const Error& error) {
-      if (error.state != sqlstate::kSerializationFailure &&
-          error.state != sqlstate::kDeadlockDetected) {
-        throw;
-      }
-      ++retries_;
-    }
-  }
+  return run_to_end<RowCounter>(*calls_[transaction], arguments).rows;
 }
 
 Datum Terminal::customer_number() {

@@ -26,6 +26,8 @@ class Random {
     return low + static_cast<int64_t>(scaled >> 64);
   }
   bool percent(int chance) { return between(1, 100) <= chance; }
+  /// Uniform, from 0 to below 1. It has few enough bits that scaling never rounds it up to the end.
+  double fraction() { return static_cast<double>(next() >> 24) * 0x1p-40; }
 
  private:
   uint64_t state_ = 0;

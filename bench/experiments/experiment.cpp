@@ -30,7 +30,9 @@ std::span<const Experiment> experiments() {
        run_run_lengths},
       {"prefix", "Funke et al., §5.6.3", "Prefix scans by dictionary and by index",
        run_prefix_scans},
-      {"adapt", "Arulraj et al., §6.3", "Layouts under a shifting workload", run_adapt}};
+      {"adapt", "Arulraj et al., §6.3", "Layouts under a shifting workload", run_adapt},
+      {"neworder", "Faerber et al., §4.3.5", "New-Order in sets against a loop over its lines",
+       run_new_order}};
   return kAll;
 }
 

@@ -62,5 +62,6 @@ void run_fork(Laboratory& laboratory);
 void run_run_lengths(Laboratory& laboratory);
 void run_prefix_scans(Laboratory& laboratory);
 void run_adapt(Laboratory& laboratory);
+void run_new_order(Laboratory& laboratory);
 
 }  // namespace tine::bench

@@ -1,5 +1,5 @@
-#include "bench/ch/driver.hpp"
 #include "bench/ch/load.hpp"
+#include "bench/ch/terminal.hpp"
 #include "bench/common/statistics.hpp"
 #include "bench/common/stopwatch.hpp"
 #include "bench/common/thread_group.hpp"
@@ -18,7 +18,7 @@ double rate_during(ch::Terminal& terminal, FunctionRef<void()> meanwhile) {
   ThreadGroup group;
   const Stopwatch stopwatch;
   group.start("ch-oltp", [&] {
-    for (; !group.stopping(); ++count) terminal.run_one(ch::kRunStartTime + count);
+    for (; !group.stopping(); ++count) terminal.run_one(static_cast<int64_t>(count));
   });
   meanwhile();
   group.stop_and_join();

@@ -16,8 +16,10 @@ create procedure new_order(w integer not null, d integer not null, c integer not
 
   var total numeric(12,2) = 0;
   var brand_lines integer = 0;
+  var name_bytes integer = 0;  // In place of the names, so that reading them cannot be left out.
   select line_number, supply_w, item_id, quantity from lines {
-    select i_price * quantity as amount, i_data from item where i_id = item_id else { rollback; }
+    select i_price * quantity as amount, i_name, i_data from item where i_id = item_id
+      else { rollback; }
 
     update stock
       set s_quantity = s_quantity - quantity + case when s_quantity < quantity + 10 then 91 else 0 end,
@@ -34,9 +36,10 @@ create procedure new_order(w integer not null, d integer not null, c integer not
     insert into order_line
       values (order_id, d, w, line_number, item_id, supply_w, null, quantity, amount, dist_info);
     if (i_data like '%ORIGINAL%' and s_data like '%ORIGINAL%') brand_lines = brand_lines + 1;
+    name_bytes = name_bytes + octet_length(i_name);
     total = total + amount;
   }
 
   return order_id as order_id, c_last as last_name, c_credit as credit, brand_lines as brand_lines,
-         total * (1 - c_discount) * (1 + w_tax + d_tax) as total;
+         name_bytes as name_bytes, total * (1 - c_discount) * (1 + w_tax + d_tax) as total;
 };

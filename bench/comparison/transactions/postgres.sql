@@ -13,7 +13,7 @@ create procedure new_order(w integer, d integer, c integer, numbers integer[], s
                            items integer[], quantities integer[], entered timestamp,
                            inout order_id integer default null, inout last_name text default null,
                            inout credit text default null, inout brand_lines integer default 0,
-                           inout total numeric default 0)
+                           inout name_bytes integer default 0, inout total numeric default 0)
 language plpgsql as $$
 declare
   tax numeric; district_tax numeric; discount numeric; found_lines integer;
@@ -52,8 +52,8 @@ begin
       select order_id, d, w, number, item_id, supply_w, null, quantity, price, dist_info from priced
   )
   select count(*), count(*) filter (where i_data like '%ORIGINAL%' and s_data like '%ORIGINAL%'),
-         sum(price) * (1 - discount) * (1 + tax + district_tax)
-    into found_lines, brand_lines, total from priced;
+         sum(octet_length(i_name)), sum(price) * (1 - discount) * (1 + tax + district_tax)
+    into found_lines, brand_lines, name_bytes, total from priced;
   if found_lines < cardinality(items) then rollback; end if;
 end $$;
 

@@ -82,7 +82,9 @@ static int new_order(long w, long d) {
   for (int i = 0; i < count; ++i) {
     const long item = mistyped && i == count - 1 ? 100001 : skewed(8191, 1, 100000, 7911);
     const long quantity = between(1, 10);
-    if (!RUN("select i_price * 100, instr(i_data, 'ORIGINAL') from item where i_id = ?", item))
+    if (!RUN("select i_price * 100, instr(i_data, 'ORIGINAL'), length(i_name) from item where i_id "
+             "= ?",
+             item))
       return 0;
     RUN("update stock set s_quantity = s_quantity - ?3 + 91 * (s_quantity < ?3 + 10),"
         " s_ytd = s_ytd + ?3, s_order_cnt = s_order_cnt + 1, s_remote_cnt = s_remote_cnt + ?4"

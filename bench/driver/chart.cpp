@@ -1,11 +1,11 @@
-#include "bench/ch/chart.hpp"
+#include "bench/driver/chart.hpp"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <cmath>
 
-namespace tine::bench::ch {
+namespace tine::bench::driver {
 namespace {
 
 constexpr double kChartWidth = 560, kChartHeight = 230;
@@ -22,7 +22,23 @@ double round_step(double extent) {
   return 10 * power;
 }
 
+/// "20k" for 20,000, if the axis goes up in thousands.
+std::string axis_label(double value, double step) {
+  return step >= 1000 && value > 0 ? fmt::format("{:g}k", value / 1000)
+                                   : fmt::format("{:g}", value);
+}
+
 }  // namespace
+
+std::string escape_html(std::string_view text) {
+  std::string out;
+  for (const char character : text) {
+    const bool is_markup = std::string_view("<>&\"").find(character) != std::string_view::npos;
+    out +=
+        is_markup ? fmt::format("&#{};", static_cast<int>(character)) : std::string(1, character);
+  }
+  return out;
+}
 
 Chart::Chart(double max_x, double max_y)
     : max_x_(max_x),
@@ -30,17 +46,21 @@ Chart::Chart(double max_x, double max_y)
       max_y_(step_y_ * std::max(1.0, std::ceil(max_y / step_y_))) {
   for (int i = 0; i * step_y_ <= max_y_ * 1.001; ++i) {
     const double value = i * step_y_;
-    const bool in_thousands = step_y_ >= 1000 && i > 0;
     marks_ += fmt::format(
-        R"(<path class="grid" d="M{} {:.1f}H{}"/><text x="{}" y="{:.1f}" text-anchor="end">{:g}{}</text>)",
+        R"(<path class="grid" d="M{} {:.1f}H{}"/><text x="{}" y="{:.1f}" text-anchor="end">{}</text>)",
         kLeftEdge, y_of(value), kRightEdge, kLeftEdge - 6, y_of(value) + 4,
-        in_thousands ? value / 1000 : value, in_thousands ? "k" : "");
+        axis_label(value, step_y_));
   }
 }
 
 void Chart::time_axis() {
   const double step = round_step(max_x_ * 0.95);
   for (int i = 0; i * step <= max_x_; ++i) label(i * step, fmt::format("{:g} s", i * step));
+}
+
+void Chart::number_axis() {
+  const double step = round_step(max_x_ * 0.7);
+  for (int i = 0; i * step <= max_x_; ++i) label(i * step, axis_label(i * step, step));
 }
 
 void Chart::label(double x, std::string_view text) {
@@ -85,4 +105,4 @@ std::string Chart::coordinates(const std::vector<Point>& points) const {
   return text;
 }
 
-}  // namespace tine::bench::ch
+}  // namespace tine::bench::driver

@@ -4,7 +4,9 @@
 #include <string_view>
 #include <vector>
 
-namespace tine::bench::ch {
+namespace tine::bench::driver {
+
+std::string escape_html(std::string_view text);
 
 /// An SVG chart whose vertical axis starts at zero. Colours come from the page's style sheet, by
 /// the class that each mark is given.
@@ -19,6 +21,7 @@ class Chart {
 
   /// Labels the horizontal axis with round numbers of seconds.
   void time_axis();
+  void number_axis();
   void label(double x, std::string_view text);
 
   void line(const std::vector<Point>& points, std::string_view style);
@@ -28,6 +31,8 @@ class Chart {
   void dot(Point point, std::string_view style, std::string_view tooltip);
 
   std::string svg(std::string_view description) const;
+  /// Without the svg element around them.
+  const std::string& marks() const { return marks_; }
 
  private:
   double x_of(double x) const;
@@ -40,4 +45,4 @@ class Chart {
   std::string marks_;
 };
 
-}  // namespace tine::bench::ch
+}  // namespace tine::bench::driver

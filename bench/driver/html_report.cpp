@@ -2,12 +2,12 @@
 #include <cmath>
 
 #include "base/version.hpp"
-#include "bench/ch/chart.hpp"
-#include "bench/ch/report.hpp"
 #include "bench/common/embedded.hpp"
+#include "bench/driver/chart.hpp"
+#include "bench/driver/report.hpp"
 #include "memory/block.hpp"
 
-namespace tine::bench::ch {
+namespace tine::bench::driver {
 namespace {
 
 using Points = std::vector<Chart::Point>;
@@ -44,8 +44,18 @@ std::string headline_figures(const RunResult& result) {
       "consistency checks passed");
   out = fmt::format(R"(<div class="figures">{}</div>)", out);
   for (const std::string& text : audit.violations)
-    out += fmt::format(R"(<p class="violation">{}</p>)", text);
+    out += fmt::format(R"(<p class="violation">{}</p>)", escape_html(text));
+  for (const std::string& text : result.warnings()) out += fmt::format("<p>Warning: {}</p>", text);
   return out;
+}
+
+std::string frontier_section(const Frontier* frontier) {
+  if (!frontier) return {};
+  return section("Frontier",
+                 "Queries per second against transactions per second" +
+                     colour_key("private", "no interference") +
+                     colour_key("cooling", "sharing in proportion"),
+                 frontier_chart(*frontier));
 }
 
 std::string throughput_section(const RunResult& result) {
@@ -53,8 +63,7 @@ std::string throughput_section(const RunResult& result) {
   Points points;
   for (size_t i = 1; i < result.timeline.size(); ++i) {
     const Sample &before = result.timeline[i - 1], &now = result.timeline[i];
-    points.push_back(
-        {now.second, (now.transactions - before.transactions) / (now.second - before.second)});
+    points.push_back({now.second, now.transactions_per_second_since(before)});
   }
   Chart chart(result.seconds, highest(points));
   chart.time_axis();
@@ -81,13 +90,13 @@ std::string query_section(const RunResult& result) {
   if (result.queries.empty()) return {};
   double slowest = 0;
   for (const QueryTimes& query : result.queries)
-    slowest = std::max({slowest, query.milliseconds.front(), median(query.milliseconds)});
+    slowest = std::max({slowest, query.first_ms, median(query.milliseconds)});
   Chart chart(static_cast<double>(result.queries.size()), slowest);
   for (size_t i = 0; i < result.queries.size(); ++i) {
     const QueryTimes& query = result.queries[i];
-    const double x = static_cast<double>(i) + 0.5, first = query.milliseconds.front();
+    const double x = static_cast<double>(i) + 0.5, first = query.first_ms;
     const std::string tooltip =
-        fmt::format("{}: median {:.1f} ms, first {:.1f} ms, {} rows", query.name,
+        fmt::format("{}: median {:.1f} ms, first {:.1f} ms, {} rows", escape_html(query.name),
                     median(query.milliseconds), first, query.rows);
     chart.label(x, std::to_string(i + 1));
     chart.bar({x, median(query.milliseconds)}, 0.7, "accent", tooltip);
@@ -125,10 +134,11 @@ std::string temperature_section(const execution::CollectedResult& vectors) {
   std::string maps;
   while (row < vectors.rows.size()) {
     const std::string table = field(kTable);
-    maps += fmt::format("<div><h3>{} <small>{} MB</small></h3>", table, field(kTableSize));
+    maps +=
+        fmt::format("<div><h3>{} <small>{} MB</small></h3>", escape_html(table), field(kTableSize));
     while (field(kTable) == table) {
       const std::string column = field(kColumn);
-      maps += fmt::format(R"(<div class="vectors"><span>{}</span>)", column);
+      maps += fmt::format(R"(<div class="vectors"><span>{}</span>)", escape_html(column));
       for (; field(kTable) == table && field(kColumn) == column; ++row)
         maps += fmt::format(R"(<i class="{}" title="{}"></i>)", field(kTemperature),
                             field(kDescription));
@@ -144,23 +154,24 @@ std::string temperature_section(const execution::CollectedResult& vectors) {
 
 }  // namespace
 
-std::string html_report(const RunResult& result) {
+std::string html_report(const RunResult& result, const Frontier* frontier) {
   return fmt::format(R"(<!doctype html>
 <html lang="en">
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
-<title>CH-benCHmark on Tine</title>
+<title>{} on Tine</title>
 <style>{}</style>
-<h1>CH-benCHmark on Tine {}</h1>
+<h1>{} on Tine {}</h1>
 <p>{}</p>
 {}
-<div class="charts">{}{}{}{}</div>
+<div class="charts">{}{}{}{}{}</div>
 {}</html>
 )",
-                     embedded_text("ch/report.css"), version(), describe_run(result),
-                     headline_figures(result), throughput_section(result), pause_section(result),
-                     query_section(result), memory_section(result),
-                     temperature_section(result.vectors));
+                     escape_html(result.title), embedded_text("driver/report.css"),
+                     escape_html(result.title), version(), describe_run(result),
+                     headline_figures(result), frontier_section(frontier),
+                     throughput_section(result), pause_section(result), query_section(result),
+                     memory_section(result), temperature_section(result.vectors));
 }
 
-}  // namespace tine::bench::ch
+}  // namespace tine::bench::driver

@@ -1,21 +1,22 @@
 #pragma once
 
 #include <cstdint>
+#include <span>
 #include <string>
 #include <vector>
 
-#include "bench/common/embedded.hpp"
+#include "bench/driver/workload.hpp"
 #include "engine/session.hpp"
 
-namespace tine::bench::ch {
+namespace tine::bench::driver {
 
-/// Checks TPC-C's twelve consistency conditions. Each is one query, and so sees one state; it
-/// counts the rows that break the condition, which its first line words.
+/// Checks consistency conditions. Each is one query, and so sees one state; it counts the rows that
+/// break the condition, which its first line words.
 class Auditor {
  public:
   /// Checks the conditions in turn, one per call.
-  void check_next(engine::Session& session);
-  void check_all(engine::Session& session);
+  void check_next(engine::Session& session, std::span<const SqlFile> conditions);
+  void check(engine::Session& session, const SqlFile& condition);
   /// Checks that a table has as many rows as the transactions were told they had added.
   void check_size(engine::Session& session, std::string_view table, int64_t expected);
 
@@ -25,10 +26,9 @@ class Auditor {
   std::vector<std::string> violations;
 
  private:
-  std::vector<EmbeddedFile> conditions_ = embedded_files("ch/consistency/");
   size_t next_ = 0;
 };
 
 int64_t count_rows(engine::Session& session, std::string_view table);
 
-}  // namespace tine::bench::ch
+}  // namespace tine::bench::driver
