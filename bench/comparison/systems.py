@@ -80,11 +80,12 @@ class Tine(System):
         flags = ["--observer", "off"] if hot else []
         flags += ["--data", str(data / "tine")] if data else []
         self._server = TineServer(binary, "--olap-workers", threads, *flags)
-        self._connection = psycopg.connect(
-            self._server.dsn, autocommit=True, prepare_threshold=None
-        )
+        self._connection = self.connect()
         self._hot = hot
         self.name = "Tine (hot)" if hot else "Tine"
+
+    def connect(self) -> psycopg.Connection[tuple[object, ...]]:
+        return psycopg.connect(self._server.dsn, autocommit=True, prepare_threshold=None)
 
     def run(self, sql: str) -> None:
         self._connection.execute(sql.encode())

@@ -10,10 +10,9 @@ namespace tine::bench::driver {
 class Schedule {
  public:
   Schedule(double rate, unsigned number, unsigned count, int64_t start)
-      : interval_(1e9 / rate), turn_(number), threads_(count), start_(start) {}
+      : interval_(std::min(1e9 / rate, kNever)), turn_(number), threads_(count), start_(start) {}
 
   int64_t due() const {
-    constexpr double kNever = 1e18;
     return start_ + static_cast<int64_t>(std::min(static_cast<double>(turn_) * interval_, kNever));
   }
   void advance() { turn_ += threads_; }
@@ -24,6 +23,8 @@ class Schedule {
   }
 
  private:
+  static constexpr double kNever = 1e18;
+
   double interval_;
   uint64_t turn_;
   unsigned threads_;

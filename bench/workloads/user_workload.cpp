@@ -20,7 +20,7 @@ void run_script(engine::Session& session, const driver::SqlFile& script) {
   });
 }
 
-/// So that a mistake shows before the run, and a query cannot be a write or nothing at all.
+/// So that a mistake shows before the run, and an empty file is not timed as a query.
 void require_query(engine::Session& session, const driver::SqlFile& file) {
   file.naming_errors([&] {
     const engine::PreparedPtr prepared = session.prepare(file.text);

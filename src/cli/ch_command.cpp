@@ -136,7 +136,11 @@ class ChCommand : public Command {
     if (run.olap_streams == 0) options.snapshot_interval = {};
     if (frontier_) {
       progress_.note(fmt::format("Frontier, run {}", ++runs_));
-      if (!options.data_directory.empty()) options.data_directory += fmt::format("/run-{}", runs_);
+      if (!options.data_directory.empty()) {
+        std::error_code reported_by_the_database;
+        std::filesystem::create_directory(options.data_directory, reported_by_the_database);
+        options.data_directory += fmt::format("/run-{}", runs_);
+      }
     }
     engine::Database database(options);
     workload_->load(database, progress_, layout_);

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 from pathlib import Path
 
 import pytest
@@ -16,13 +17,40 @@ def test_mixed_run_is_consistent_and_reports_everything(tmp_path: Path) -> None:
     assert result["consistent"] and result["consistency_checks"] > 14
     assert result["txn_per_second"] > 0 and result["query_geomean_ms"] > 0
     assert result["snapshots"] > 0
-    assert 0 < result["fork_pause_ms_p50"] <= result["fork_pause_ms_max"]
+    assert (
+        0
+        < result["fork_pause_ms_p50"]
+        <= result["fork_pause_ms_p99"]
+        <= result["fork_pause_ms_max"]
+    )
+    assert len(result["fork_pauses_ms"]) == result["snapshots"]
+    assert result["query_at_rest_geomean_ms"] > 0
+    counts = [sample["transactions"] for sample in result["timeline"]]
+    assert counts == sorted(counts) and counts[-1] > 0
     assert result["queries_completed"] >= len(result["queries"]) == 22
     assert all(kind["count"] > 0 for kind in result["transactions"].values())
 
     html = page.read_text()
     assert html.count("<svg") == 4 and "ol_dist_info" in html
     assert not any(link in html for link in ("src=", "href=", "url("))
+
+
+def test_a_chosen_mix_and_queries_run_after_a_warmup() -> None:
+    flags = ["--mix", "new_order=3,payment=1", "--queries", "q14,1-2", "--warmup", "0.2"]
+    result = json.loads(tine(*SMALL_RUN, *flags, "--rate", "2000").stdout)
+    assert result["consistent"] and result["warmup_seconds"] >= 0.2
+    assert list(result["queries"]) == ["q14", "q01", "q02"]
+    drawn = [name for name, kind in result["transactions"].items() if kind["count"]]
+    assert drawn == ["new_order", "payment"]
+
+
+def test_config_has_every_option() -> None:
+    flags = ["--olap-streams", "0", "--seconds", "0.1", "--memory-limit", "2GB"]
+    config = json.loads(tine("ch", "--warehouses", "1", "--json", *flags).stdout)["config"]
+    options = set(re.findall(r"^ +(?:\S+,)?--([\w-]+)", tine("ch", "--help").stdout, re.MULTILINE))
+    assert {name.replace("-", "_") for name in options} - set(config) == {"help"}
+    assert (config["seconds"], config["memory_limit"]) == (0.1, 2**31)
+    assert config["version"] in tine("--version").stdout
 
 
 @pytest.mark.parametrize("isolation", ["serializable", "repeatable-read", "read-committed"])
@@ -61,6 +89,12 @@ def test_the_seed_alone_decides_the_data(tmp_path: Path) -> None:
         (["ch", "--isolation", "chaos"], 2, "chaos"),
         (["ch", "--report", "/nonexistent/run.html"], 1, "could not open"),
         (["ch", "--export", "/dev/null/data"], 1, "could not create"),
+        (["ch", "--rate", "-1"], 2, "not in range"),
+        (["ch", "--mix", "refund=1"], 1, "new_order, payment"),
+        (["ch", "--queries", "23"], 1, "from 1 to 22"),
+        (["ch", "--plot", "frontier.svg"], 1, "needs --frontier"),
+        (["ch", "--frontier", "--olap-streams", "0"], 1, "needs both"),
+        (["ch", "--workload", "/nonexistent"], 1, "schema.sql"),
         (["bench", "alchemy"], 2, "freezing"),
     ],
 )
@@ -70,7 +104,18 @@ def test_bad_options_are_refused(arguments: list[str], status: int, message: str
 
 @pytest.mark.parametrize(
     "name",
-    ["freezing", "updates", "observer", "instant", "compression", "fork", "rle", "prefix", "adapt"],
+    [
+        "freezing",
+        "updates",
+        "observer",
+        "instant",
+        "compression",
+        "fork",
+        "rle",
+        "prefix",
+        "adapt",
+        "neworder",
+    ],
 )
 def test_experiment_runs_at_a_small_scale(name: str) -> None:
     result = json.loads(tine("bench", name, "--scale", "0.02", "--json").stdout)

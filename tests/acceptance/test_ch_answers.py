@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections import Counter
 from datetime import datetime
 from decimal import Decimal
 from pathlib import Path
@@ -131,6 +132,13 @@ def test_answer(
     for column in SORT_COLUMNS.get(query, []):
         in_order = [row[column] for row in ours] == [row[column] for row in theirs]
         assert in_order, f"column {column} is out of order"
+
+
+def test_the_regions_have_as_many_nations_as_in_benchbase(files: Path) -> None:
+    regions = dict(line.split(",")[:2] for line in (files / "region.csv").read_text().splitlines())
+    nations = [line.split(",") for line in (files / "nation.csv").read_text().splitlines()]
+    sizes = Counter(regions[nation[2]] for nation in nations)
+    assert sizes == {"Africa": 14, "America": 13, "Asia": 9, "Australia": 4, "Europe": 22}
 
 
 def test_consistency_conditions_notice_damage(files: Path) -> None:

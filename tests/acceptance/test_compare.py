@@ -1,10 +1,14 @@
 """`bench/compare` measures Tine's data in the form that it says, and checks what writes leave."""
 
+import json
 from contextlib import closing
 from pathlib import Path
 
 import pytest
 from comparison import writes
+from comparison.hybrid import __main__ as hybrid
+from comparison.live import __main__ as live
+from comparison.live.targets import Reading, Result
 from comparison.systems import Tine
 from servers import TINE
 
@@ -47,3 +51,34 @@ def test_large_writes_leave_the_same_rows_as_in_duckdb(tmp_path, capsys, flags):
 def test_a_write_that_leaves_other_rows_fails_the_run(tmp_path, capsys):
     assert compare_writes(tmp_path, "--sql", "update t set note = version() where id = 7") == 1
     assert "DIFFERENT" in capsys.readouterr().out
+
+
+def small_run(output):
+    sizes = ["--warehouses", "1", "--seconds", "1", "--rounds", "1"]
+    return [*sizes, "--tine", str(TINE), "--output", str(output)]
+
+
+def test_the_mixed_load_runs_on_every_system_and_leaves_it_consistent(tmp_path):
+    assert hybrid.main([*small_run(tmp_path), "--clients", "2", "--queries", "1", "6"]) == 0
+    results = json.loads((tmp_path / "hybrid.json").read_text())
+    assert list(results) == ["Tine", "PostgreSQL", "DuckDB"]
+    for (run,) in results.values():
+        assert run["txn_per_second"] > 0 and list(run["query_ms"]) == ["1", "6"]
+
+
+def test_live_measures_the_rows_that_are_named(tmp_path):
+    assert (
+        live.main(["cold", "threads", "--cold", "0.01", "--warmup", "0", *small_run(tmp_path)]) == 0
+    )
+    figures = json.loads((tmp_path / "live.json").read_text())
+    assert [figure["at_most"] or figure["at_least"] for figure in figures] == [2.5, 1, 1.8]
+    assert figures[0]["value"] > 0
+
+
+@pytest.mark.parametrize(
+    ("bound", "verdict"),
+    [({"at_most": 2}, "yes"), ({"at_most": 1.5}, "no"), ({"at_least": 3}, "no"), ({}, "")],
+)
+def test_the_median_decides_whether_a_target_is_met(bound, verdict):
+    result = Result(tuple(Reading("Pause", value, "ms", **bound) for value in (9, 1, 2)))
+    assert result.cells()[1] == "2.00" and result.cells()[-1] == verdict

@@ -14,6 +14,7 @@ set(formats_fuzz_uses tine_formats)
 set(import_fuzz_uses tine_formats)
 set(binder_fuzz_uses tine_binder)
 set(hyperscript_fuzz_uses tine_binder)
+set(workload_fuzz_uses tine_bench)
 
 file(GLOB sources CONFIGURE_DEPENDS *_fuzz.cpp)
 foreach(source ${sources})

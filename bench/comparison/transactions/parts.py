@@ -3,7 +3,7 @@
 import json
 import shutil
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from functools import partial
@@ -124,13 +124,15 @@ def wire(setup: Setup) -> Iterator[Figure]:
             tpcc.check_consistency(server, exported)
 
 
-def pgbench(setup: Setup) -> Iterator[Figure]:
+def pgbench(
+    setup: Setup, scripts: Sequence[str] = ("tpcb-like", "select-only")
+) -> Iterator[Figure]:
     """pgbench's own workloads with 8 clients, on Tine and PostgreSQL."""
     for started in setup.each_server():
         with started as server:
             server.pgbench("-i", "-q", f"-s{2 * setup.warehouses}")
             server.psql("checkpoint")
-            for script in ("tpcb-like", "select-only"):
+            for script in scripts:
                 rate = server.rate([f"--builtin={script}"], 8, setup.seconds)
                 yield Figure(f"pgbench {script}, {server.name}", rate, "txn/s")
 

@@ -15,6 +15,8 @@ from pathlib import Path
 
 POSTGRES_TOOLS = Path("/usr/lib/postgresql/15/bin")
 
+PGBENCH_FLAGS = ["-n", "-Mprepared", "--max-tries=100"]
+
 POSTGRES_TUNING = {
     "shared_buffers": "2GB",
     "wal_buffers": "64MB",
@@ -54,7 +56,7 @@ class Server:
 
     def rate(self, workload: Sequence[str], clients: int, seconds: int) -> float:
         """Transactions per second with prepared statements, after a second's warm-up."""
-        flags = ["-n", "-Mprepared", "--max-tries=100", f"-c{clients}", *workload]
+        flags = [*PGBENCH_FLAGS, f"-c{clients}", *workload]
         self.pgbench(*flags, "-T1")
         found = re.search(r"tps = ([\d.]+)", self.pgbench(*flags, f"-T{seconds}"))
         assert found
@@ -85,10 +87,10 @@ def _serving(server: Server, command: Sequence[str | Path], user: str | None) ->
 
 
 @contextmanager
-def tine(binary: Path, data: Path) -> Iterator[Server]:
+def tine(binary: Path, data: Path, *flags: str) -> Iterator[Server]:
     port = _free_port()
     server = Server("Tine", data, f"host=127.0.0.1 port={port} user=tine dbname=tine")
-    command: list[str | Path] = [binary, "serve", "--auth", "trust", "--port", str(port)]
+    command: list[str | Path] = [binary, "serve", "--auth", "trust", "--port", str(port), *flags]
     with _serving(server, [*command, "--socket-dir", data.parent, "--data", data], None):
         yield server
 

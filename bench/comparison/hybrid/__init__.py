@@ -1,0 +1,1 @@
+"""The same mixed load on Tine, PostgreSQL and DuckDB."""

@@ -1,0 +1,1 @@
+"""Tine on live data, against its targets."""
