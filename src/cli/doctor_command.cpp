@@ -8,6 +8,7 @@
 #include "bench/experiments/page_costs.hpp"
 #include "cli/command.hpp"
 #include "memory/accounting.hpp"
+#include "memory/mapping.hpp"
 #include "memory/numa.hpp"
 #include "observer/backends/page_bits.hpp"
 
@@ -71,6 +72,13 @@ class DoctorCommand : public Command {
     finding("Reserved huge pages",
             fmt::format("{}, {} of them free", bench::field_of(memory, "HugePages_Total:"),
                         bench::field_of(memory, "HugePages_Free:")));
+    finding("Frozen data", has_shared_huge_pages() ? "shared huge pages" : "private huge pages");
+    if (!has_shared_huge_pages()) {
+      advice_.emplace_back(
+          "Frozen data beyond the reserved huge pages lengthens each snapshot's pause. It would "
+          "not\n"
+          "      on Linux 6.1 or later, unless transparent_hugepage/shmem_enabled is \"deny\".");
+    }
     huge_pages_enabled_ = mode == "always" || mode == "madvise";
     if (!huge_pages_enabled_) {
       advice_.push_back(

@@ -94,12 +94,14 @@ std::vector<Arena::Usage> Arena::usage() {
   std::vector<Usage> usage;
   usage.reserve(regions_.size());
   for (const Region& region : regions_) {
-    usage.push_back({{region.mapping.data(), region.mapping.size()},
-                     std::vector(round_up(region.top, kHugePageSize) / kHugePageSize, true)});
+    const size_t pages = round_up(region.top, kHugePageSize) / kHugePageSize;
+    usage.push_back(
+        {{region.mapping.data(), region.mapping.size()}, std::vector(pages, PageState::Used)});
   }
   for_each_free_page([&](const Region& region, size_t page) {
-    std::vector<bool>& in_use = usage[&region - regions_.data()].pages_in_use;
-    if (page < in_use.size()) in_use[page] = false;
+    std::vector<PageState>& pages = usage[&region - regions_.data()].pages;
+    if (page < pages.size())
+      pages[page] = region.idle[page] == kNotResident ? PageState::Released : PageState::Free;
   });
   return usage;
 }

@@ -35,10 +35,10 @@ class Arena {
   /// Hands out this memory before it maps any.
   void adopt(Mapping mapping);
 
+  enum class PageState : uint8_t { Used, Free, Released };
   struct Usage {
     std::span<char> memory;
-    /// For each huge page up to the last that was ever used, whether a block lies on it.
-    std::vector<bool> pages_in_use;
+    std::vector<PageState> pages;  ///< Huge ones, up to the last that was ever used.
   };
   /// One for each region. Regions last as long as the arena.
   std::vector<Usage> usage();

@@ -55,6 +55,8 @@ constexpr unsigned kMostCopyingThreads = 8;
 constexpr unsigned kCoresPerEarlyCopier = 4;
 /// After a round that copies less than this, little is left for the pause.
 constexpr size_t kSmallRound = size_t{512} << 10;
+/// Against writers that keep up with the copying.
+constexpr int kMostRounds = 6;
 
 std::mutex spare_images_mutex;
 std::vector<std::unique_ptr<ForkImage>> spare_images;
@@ -129,12 +131,13 @@ ForkImagePointer begin_fork() {
   trim_heap_for_fork();
   ForkImagePointer image(take_image().release());
   image->work.prepare();
-  // Each round copies what was written during the last. Writers that outrun it end the rounds.
-  for (size_t last = SIZE_MAX;;) {
+  // Each round copies what was written during the last.
+  for (int round = 0; round < kMostRounds; ++round) {
     const size_t bytes = catch_up(*image, available_cores() / kCoresPerEarlyCopier);
     image->copied.before_pause += bytes;
-    if (bytes < kSmallRound || bytes > std::exchange(last, bytes) / 2) return image;
+    if (bytes < kSmallRound) break;
   }
+  return image;
 }
 
 void prepare_fork(ForkImage& image) {

@@ -53,10 +53,10 @@ void StagingArea::collect_writes() {
       for (StagingArea* const area : all_areas) {
         Mirror* const mirror = area->find_mirror(region.memory.data());
         if (!mirror) continue;
-        mirror->stale.resize(region.pages_in_use.size() * kWordsPerPage);
+        mirror->stale.resize(region.pages.size() * kWordsPerPage);
         mirrors.push_back(mirror);
       }
-      for (size_t page = 0; page < region.pages_in_use.size(); ++page) {
+      for (size_t page = 0; page < region.pages.size(); ++page) {
         uint64_t written[kWordsPerPage];
         WriteCards::take(region.memory.subspan(page * kHugePageSize, kHugePageSize), written);
         for (Mirror* const mirror : mirrors) {
@@ -68,13 +68,14 @@ void StagingArea::collect_writes() {
   }
 }
 
-/// Adds mirrors for new regions, and gives up the pages that have no block on them. This comes
+/// Adds mirrors for new regions, and forgets the pages that have no block on them. This comes
 /// after collect_writes(): a mark that is dropped here was then made for a block that has been
 /// freed.
 void StagingArea::follow_arenas() {
+  const bool tight = memory_is_tight();
   for (int node = 0; node < numa_node_count(); ++node) {
     for (const Arena::Usage& region : node_pools()[node]->copied.usage()) {
-      const size_t pages = region.pages_in_use.size();
+      const size_t pages = region.pages.size();
       Mirror* mirror = find_mirror(region.memory.data());
       if (!mirror) {
         Mapping copy(region.memory.size(), Mapping::Pages::Huge);
@@ -87,8 +88,9 @@ void StagingArea::follow_arenas() {
       mirror->stale.resize(pages * kWordsPerPage);
       mirror->resident.resize(pages);
       for (size_t page = 0; page < pages; ++page) {
-        if (region.pages_in_use[page]) continue;
+        if (region.pages[page] == Arena::PageState::Used) continue;
         std::ranges::fill(mirror->stale_cards_of(page), 0);
+        if (region.pages[page] == Arena::PageState::Free && !tight) continue;
         if (mirror->resident[page])
           release_pages(mirror->copy.data() + page * kHugePageSize, kHugePageSize);
         mirror->resident[page] = false;
