@@ -168,6 +168,7 @@ void BatchWriter::finish() {
   std::optional<MemoryReserve> reserve;
   if (columns_.empty()) reserve.emplace();
   if (is_worth_a_batch()) {
+    if (columns_.empty()) chunk_->prepare_deletion();
     while (!try_write_batch()) storage::make_writable(relation_.table(), *chunk_, columns_);
   }
   storage::for_each_bit(staging_.rows, [&](uint32_t position) { write_row(position); });

@@ -19,8 +19,6 @@ size_t most_chunk_string_bytes() {
 Chunk::Chunk(std::vector<std::unique_ptr<Vector>> vectors, uint32_t capacity, uint32_t size,
              int node)
     : blocks_(std::make_unique<BlockVersions[]>((capacity + kBlockRows - 1) / kBlockRows)),
-      deleted_(std::make_unique<std::atomic<uint64_t>[]>((capacity + 63) / 64)),
-      reserved_(std::make_unique<std::atomic<uint64_t>[]>((capacity + 63) / 64)),
       size_(size),
       capacity_(capacity),
       node_(node),
@@ -31,6 +29,7 @@ Chunk::Chunk(std::vector<std::unique_ptr<Vector>> vectors, uint32_t capacity, ui
 
 Chunk::~Chunk() {
   for (const std::atomic<Vector*>& vector : column_arrays_.back().vectors) delete vector.load();
+  delete[] slot_bits_.load();
 }
 
 void Chunk::make_room_for_columns(size_t room) {
@@ -87,36 +86,45 @@ size_t Chunk::bytes() const {
   return bytes;
 }
 
+void Chunk::prepare_deletion() {
+  if (slot_bits_.load(std::memory_order_acquire)) return;
+  auto* const made = new std::atomic<uint64_t>[size_t{2} * word_count()]();
+  std::atomic<uint64_t>* none = nullptr;
+  if (!slot_bits_.compare_exchange_strong(none, made)) delete[] made;
+}
+
 void Chunk::set_deleted(uint32_t slot, bool deleted) {
   // In this order, so that the count is never 0 while a bit is set.
   const uint64_t bit = uint64_t{1} << slot % 64;
   if (deleted) {
+    prepare_deletion();
     ++deleted_count_;
-    deleted_[slot / 64] |= bit;
+    deleted_word(slot / 64) |= bit;
   } else {
-    deleted_[slot / 64] &= ~bit;
+    deleted_word(slot / 64) &= ~bit;
     --deleted_count_;
   }
 }
 
 void Chunk::delete_rows(uint32_t begin, const BlockMask& rows) {
+  prepare_deletion();
   deleted_count_ += count_bits(rows);
   for (uint32_t word = 0; word < rows.size(); ++word) {
     if (rows[word] == 0) continue;
-    reserved_[begin / 64 + word] |= rows[word];
-    deleted_[begin / 64 + word] |= rows[word];
+    reserved_word(begin / 64 + word) |= rows[word];
+    deleted_word(begin / 64 + word) |= rows[word];
   }
 }
 
 void Chunk::undelete_rows(uint32_t begin, const BlockMask& rows) {
   for (uint32_t word = 0; word < rows.size(); ++word)
-    if (rows[word] != 0) deleted_[begin / 64 + word] &= ~rows[word];
+    if (rows[word] != 0) deleted_word(begin / 64 + word) &= ~rows[word];
   deleted_count_ -= count_bits(rows);
 }
 
 void Chunk::release_slots(uint32_t begin, const BlockMask& rows) {
   for (uint32_t word = 0; word < rows.size(); ++word)
-    if (rows[word] != 0) reserved_[begin / 64 + word] &= ~rows[word];
+    if (rows[word] != 0) reserved_word(begin / 64 + word) &= ~rows[word];
 }
 
 void Chunk::mask_live_rows(uint32_t begin, uint32_t count, BlockMask& mask) const {
@@ -125,16 +133,17 @@ void Chunk::mask_live_rows(uint32_t begin, uint32_t count, BlockMask& mask) cons
   if (count % 64 != 0) *partial = (uint64_t{1} << count % 64) - 1;
   if (deleted_count() == 0) return;
   for (uint32_t word = 0; word * 64 < count; ++word)
-    mask[word] &= ~deleted_[begin / 64 + word].load(std::memory_order_acquire);
+    mask[word] &= ~deleted_word(begin / 64 + word).load(std::memory_order_acquire);
 }
 
 uint32_t Chunk::next_vacant(uint32_t slot) const {
   const uint32_t end = size();
+  if (!slot_bits_.load()) return end;
   while (slot < end) {
     const BlockVersions& block = versions(slot);
     const uint32_t rollbacks = block.rollbacks.load();
-    const uint64_t deleted = deleted_[slot / 64].load();
-    const uint64_t later = (deleted & ~reserved_[slot / 64].load()) >> slot % 64;
+    const uint64_t deleted = deleted_word(slot / 64).load();
+    const uint64_t later = (deleted & ~reserved_word(slot / 64).load()) >> slot % 64;
     if (later == 0) {
       slot = (slot / 64 + 1) * 64;
       continue;
@@ -164,6 +173,7 @@ uint64_t Chunk::write_count() const {
 }
 
 void Chunk::open_anchors(uint32_t slot, Placement placement) {
+  prepare_deletion();
   const std::lock_guard lock(mutex_);
   BlockVersions& block = versions(slot);
   Block& memory = anchor_memory_[slot / kBlockRows];

@@ -118,11 +118,13 @@ class Chunk {
   /// Whether the slot holds no row in the newest state, committed or not.
   bool is_deleted(uint32_t slot) const {
     return deleted_count() > 0 &&
-           deleted_[slot / 64].load(std::memory_order_acquire) >> slot % 64 & 1;
+           deleted_word(slot / 64).load(std::memory_order_acquire) >> slot % 64 & 1;
   }
   void prefetch_deleted(uint32_t slot) const {
-    if (deleted_count() > 0) __builtin_prefetch(&deleted_[slot / 64]);
+    if (deleted_count() > 0) __builtin_prefetch(&deleted_word(slot / 64));
   }
+  /// Makes the bits that the next two set, which then cannot fail. Opening anchors does it too.
+  void prepare_deletion();
   void set_deleted(uint32_t slot, bool deleted);
   /// These three are for rows of the block that starts at `begin`. Such rows have no anchors that
   /// would keep their slots from being reused, so those are reserved until release_slots().
@@ -164,6 +166,13 @@ class Chunk {
   };
 
   uint32_t block_count() const { return (capacity_ + kBlockRows - 1) / kBlockRows; }
+  uint32_t word_count() const { return (capacity_ + 63) / 64; }
+  std::atomic<uint64_t>& deleted_word(uint32_t word) const {
+    return slot_bits_.load(std::memory_order_acquire)[word];
+  }
+  std::atomic<uint64_t>& reserved_word(uint32_t word) const {
+    return deleted_word(word_count() + word);
+  }
 
   // For Table::set_columns(). Both return the vector that has lost its place, if any.
   std::unique_ptr<Vector> push_column(std::unique_ptr<Vector> vector);
@@ -173,8 +182,9 @@ class Chunk {
 
   std::atomic<std::atomic<Vector*>*> vectors_{nullptr};
   const std::unique_ptr<BlockVersions[]> blocks_;
-  const std::unique_ptr<std::atomic<uint64_t>[]> deleted_;
-  const std::unique_ptr<std::atomic<uint64_t>[]> reserved_;
+  /// A bit for each slot that is deleted, and then one for each that is reserved. Most frozen
+  /// chunks never need them, and a fork pays for every page of the heap.
+  std::atomic<std::atomic<uint64_t>*> slot_bits_{nullptr};
 
   std::atomic<uint32_t> deleted_count_{0};
   std::atomic<uint32_t> size_;
