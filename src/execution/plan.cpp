@@ -231,11 +231,17 @@ runtime::Program& PlanVariant::compile(compiler::Compiler& compiler,
   return *program_;
 }
 
-bool Plan::outgrown() const {
-  return std::ranges::any_of(local->summary.tables, [](const planner::TableRead& read) {
-    const auto rows = static_cast<double>(read.table->relation->approximate_rows());
-    return std::max(rows, read.rows) > kReplanFactor * std::min(rows, read.rows) + kReplanSlack;
-  });
+bool Plan::outgrown(int64_t now) const {
+  constexpr double kLargeTableRows = 4 * storage::kMaxChunkRows;
+  const bool counts_all = std::abs(now - all_counted_at.load()) > kSizeCheckMicroseconds;
+  const bool outgrown =
+      std::ranges::any_of(local->summary.tables, [&](const planner::TableRead& read) {
+        if (read.rows > kLargeTableRows && !counts_all) return false;
+        const auto rows = static_cast<double>(read.table->relation->approximate_rows());
+        return std::max(rows, read.rows) > kReplanFactor * std::min(rows, read.rows) + kReplanSlack;
+      });
+  if (counts_all && !outgrown) all_counted_at = now;
+  return outgrown;
 }
 
 PlanPtr make_plan(SessionContext& session,

@@ -55,10 +55,14 @@ struct TableLock {
 
 /// A statement, ready to run under any catalog version in which its footprint holds. Sessions share
 /// it.
+/// Table sizes lie on cache lines that writers share, so they are read only now and then.
+inline constexpr int64_t kSizeCheckMicroseconds = 10'000;
+
 struct Plan {
   const std::vector<algebra::LiftedLiteral>& lifted() const { return local->statement.lifted; }
-  /// Whether a table has grown or shrunk enough to call for another plan.
-  bool outgrown() const;
+  /// Whether a table has grown or shrunk enough to call for another plan. Counting takes a step
+  /// for each chunk, so large tables are counted only once in kSizeCheckMicroseconds.
+  bool outgrown(int64_t now) const;
 
   catalog::Footprint footprint;  ///< Also keeps alive the objects that the code points to.
   std::shared_ptr<const PlanVariant> local;
@@ -77,6 +81,7 @@ struct Plan {
   /// If it uses DDL that is not committed, the number of the transaction that it is good for.
   uint64_t only_for_transaction = 0;
   MemoryCharge charge;
+  mutable std::atomic<int64_t> all_counted_at{0};
 };
 
 using PlanPtr = std::shared_ptr<const Plan>;

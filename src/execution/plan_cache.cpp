@@ -29,7 +29,17 @@ PlanCache::Candidate PlanCache::take(std::vector<Candidate>& candidates,
 
 PlanPtr PlanCache::find(std::string_view key, const parser::Shape& shape,
                         const SessionContext& session) {
-  PlanPtr plan;
+  // Judged outside the mutex, since that may count the rows of its tables.
+  PlanPtr plan = find_candidate(key, shape);
+  if (!plan) return nullptr;
+  const bool outgrown = plan->outgrown(session.environment.statement_time);
+  if (!outgrown && fits_session(*plan, session)) return plan;
+  // DDL that is not committed makes the plan stale for this session alone.
+  if (outgrown || !session.transaction.catalog.has_changes()) remove(key, *plan);
+  return nullptr;
+}
+
+PlanPtr PlanCache::find_candidate(std::string_view key, const parser::Shape& shape) {
   const std::lock_guard lock(mutex_);
   const auto bucket = touch(key);
   if (bucket == buckets_.end()) return nullptr;
@@ -39,14 +49,18 @@ PlanPtr PlanCache::find(std::string_view key, const parser::Shape& shape,
     return literals_ == candidate.fixed_literals;
   });
   if (match == candidates.end()) return nullptr;
-  plan = match->plan;
-  if (fits_session(*plan, session) && !plan->outgrown()) {
-    std::rotate(candidates.begin(), match, match + 1);
-    return plan;
-  }
-  // DDL that is not committed makes the plan stale for this session alone.
-  if (!session.transaction.catalog.has_changes() || plan->outgrown()) take(candidates, match);
-  return nullptr;
+  std::rotate(candidates.begin(), match, match + 1);
+  return candidates.front().plan;
+}
+
+void PlanCache::remove(std::string_view key, const Plan& plan) {
+  const std::lock_guard lock(mutex_);
+  const auto bucket = touch(key);
+  if (bucket == buckets_.end()) return;
+  std::vector<Candidate>& candidates = bucket->candidates;
+  const auto match = std::ranges::find_if(
+      candidates, [&](const Candidate& candidate) { return candidate.plan.get() == &plan; });
+  if (match != candidates.end()) take(candidates, match);
 }
 
 void PlanCache::insert(std::string_view key, const parser::Shape& shape, PlanPtr plan,

@@ -49,6 +49,9 @@ class PlanCache {
 
   using Buckets = std::list<Bucket>;
 
+  PlanPtr find_candidate(std::string_view key, const parser::Shape& shape);
+  /// The caller holds the plan, so that it is not destroyed under the mutex.
+  void remove(std::string_view key, const Plan& plan);
   Buckets::iterator touch(std::string_view key);
   Candidate take(std::vector<Candidate>& candidates, std::vector<Candidate>::iterator which);
 

@@ -18,9 +18,6 @@ namespace {
 constexpr size_t kMaxLiftedLiterals = 128;
 constexpr size_t kMaxCachedTextBytes = size_t{64} << 10;
 
-/// Table sizes lie on cache lines that writers share, so they are read only now and then.
-constexpr int64_t kSizeCheckMicroseconds = 10'000;
-
 bool starts_plannable_statement(std::string_view text) {
   constexpr std::string_view kWords[] = {"select", "update", "insert", "call",
                                          "delete", "with",   "values", "table"};
@@ -47,7 +44,7 @@ const Plan* HeldPlan::get(const SessionContext& session) {
     return nullptr;
   const int64_t now = session.environment.statement_time;
   if (std::abs(now - sizes_checked_at_) > kSizeCheckMicroseconds) [[unlikely]] {
-    if (plan_->outgrown()) return nullptr;
+    if (plan_->outgrown(now)) return nullptr;
     sizes_checked_at_ = now;
   }
   return plan_.get();
