@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Builds the kernel module for Debian's kernels, and tests it in QEMU guests. Nothing is loaded
-# into this machine's kernel.
+# into this machine's kernel. The guests have two NUMA nodes, so they test Tine's use of those too.
 #
 #   scripts/test-kmod.sh                             the tests, on Linux 6.1 and 6.12
 #   scripts/test-kmod.sh --kernel 6.12               on one of them
@@ -71,12 +71,18 @@ pack_programs() {
 
 # A panic makes QEMU exit with 0, so the guest reports success through a port of its own.
 run_guest() {
-  local folder=$work/$1 status=0 success=33
+  local folder=$work/$1 status=0 success=33 node nodes=()
   (cd "$folder/module" && cpio --quiet -o -H newc <<<tine_pagebits.ko) |
     cat "$work/programs.cpio" - >"$work/initramfs"
   rm -f "$work/swap" && truncate -s 64M "$work/swap"
-  timeout --foreground "$time_limit" qemu-system-x86_64 -accel "$accelerator" -cpu max -smp 2 \
-    -m "$memory" -nodefaults -nic none -no-reboot -display none -serial stdio -device isa-debug-exit \
+  for node in 0 1; do
+    nodes+=(-object "memory-backend-ram,id=ram$node,size=$((memory / 2))M")
+    nodes+=(-numa "node,nodeid=$node,cpus=$node,memdev=ram$node")
+  done
+  timeout --foreground "$time_limit" qemu-system-x86_64 -accel "$accelerator" -cpu max \
+    -smp 2,sockets=2 "${nodes[@]}" \
+    -m "$((memory / 2 * 2))" -nodefaults -nic none -no-reboot -display none -serial stdio \
+    -device isa-debug-exit \
     -drive "file=$work/swap,format=raw,if=none,id=swap" -device nvme,drive=swap,serial=swap \
     -kernel "$folder"/boot/vmlinuz-* -initrd "$work/initramfs" \
     -append "console=ttyS0 loglevel=4 panic=-1 oops=panic panic_on_warn=1" </dev/null |

@@ -18,7 +18,6 @@ struct Ceilings {
   double gigabytes_per_second = 0;
 };
 
-/// Starts TBB, so the process must not fork afterwards.
 Ceilings measure_ceilings(ch::Scale scale, unsigned threads);
 
 }  // namespace tine::bench

@@ -8,9 +8,9 @@ namespace tine {
 
 /// A request from another thread, or from a signal handler, that a statement stop. Loops and
 /// waits poll it; generated code reads it as a 32-bit word that is zero while all is well.
-class Interrupt {
+class alignas(uint32_t) Interrupt {
  public:
-  enum class Reason : uint32_t { None, Canceled, StatementTimeout, Shutdown };
+  enum class Reason : uint16_t { None, Canceled, StatementTimeout, Shutdown };
 
   void raise(Reason reason) { reason_.store(reason, std::memory_order_relaxed); }
   void clear() { raise(Reason::None); }
@@ -23,11 +23,19 @@ class Interrupt {
       fail();
   }
 
+  /// A nudge does not stop the statement. It only makes the word non-zero, so that generated code
+  /// calls the runtime, which may pause it.
+  void set_nudged(bool nudged) { nudged_ = nudged; }
+  bool nudged() const { return nudged_.load(std::memory_order_relaxed) != 0; }
+
  private:
   [[noreturn]] void fail() const;
 
   std::atomic<Reason> reason_{Reason::None};
+  std::atomic<uint16_t> nudged_{0};
 };
+
+static_assert(sizeof(Interrupt) == sizeof(uint32_t));
 
 /// Names the Interrupt of the statement that this thread works for, to code that is not handed it:
 /// SQL functions and the predicates of scans.

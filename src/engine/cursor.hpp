@@ -28,7 +28,7 @@ class Cursor : public execution::ResultHandler {
   void begin_rows(std::span<const NamedType> columns) override;
   void add_row(Row row) override { rows_.add_row(row); }
   /// In place of add_row(), for the first rows, if they have gone straight to the client.
-  void count_sent_row() { position_ = ++sent_at_once_; }
+  void count_sent_rows(int64_t rows) { position_ = sent_at_once_ += rows; }
   void complete(const execution::Completion& completion) override { completion_ = completion; }
 
   /// Throws 55000 unless there is a result to move in.

@@ -1,5 +1,7 @@
 #include "engine/database.hpp"
 
+#include <algorithm>
+
 #include "base/parallel.hpp"
 #include "compiler/compiler.hpp"
 #include "engine/persistence.hpp"
@@ -7,6 +9,7 @@
 #include "engine/watchdog.hpp"
 #include "execution/plan_cache.hpp"
 #include "observer/freezer.hpp"
+#include "runtime/schedule/scheduler.hpp"
 #include "snapshot/supervisor.hpp"
 #include "system/exported_snapshots.hpp"
 #include "system/system.hpp"
@@ -18,7 +21,9 @@ Services::Services(const DatabaseOptions& options)
       query_workers(options.query_workers > 0 ? options.query_workers : available_cores()),
       compiler(
           std::make_unique<compiler::Compiler>(compiler::Compiler::Settings{options.perf_map})),
-      plans(std::make_unique<execution::PlanCache>()) {
+      plans(std::make_unique<execution::PlanCache>()),
+      scheduler(std::make_unique<runtime::Scheduler>(std::max(query_workers, available_cores()),
+                                                     query_workers)) {
   system::install(catalogs);
   if (options.disk || !options.data_directory.empty())
     persistence = std::make_unique<Persistence>(*this);
@@ -39,9 +44,9 @@ Services::~Services() {
 }
 
 execution::Resources Services::resources() {
-  return {transactions, catalogs, persistence ? &persistence->store() : nullptr,
-          *compiler,    *plans,   *snapshots,
-          query_workers};
+  return {transactions, catalogs,     persistence ? &persistence->store() : nullptr,
+          *compiler,    *plans,       *snapshots,
+          *scheduler,   query_workers};
 }
 
 Database::Database(const DatabaseOptions& options)

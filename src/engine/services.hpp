@@ -36,6 +36,7 @@ struct Services {
   std::unique_ptr<Persistence> persistence;  ///< Null for a database in memory only.
   std::unique_ptr<compiler::Compiler> compiler;
   std::unique_ptr<execution::PlanCache> plans;
+  std::unique_ptr<runtime::Scheduler> scheduler;
   std::unique_ptr<snapshot::Supervisor> snapshots;
   std::unique_ptr<system::ExportedSnapshots> exports;
   std::unique_ptr<Watchdog> watchdog;

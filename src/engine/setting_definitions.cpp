@@ -176,6 +176,8 @@ constexpr SettingDefinition kDefinitions[] = {
     {"tine.max_staleness", "0", "How old a snapshot may be that lacks recent commits.",
      set_duration<&Settings::max_staleness>},
     {"tine.observer", "", "What tells hot data from cold."},
+    {"tine.priority", "normal", "Whose queries get the cores first.",
+     set_choice<&Settings::priority, runtime::kPriorityNames>},
     {"work_mem", "4MB", "Accepted; queries share the server's memory limit.", accept_size},
     {"xmloption", "content", "Accepted without effect.", set_text},
 };

@@ -29,6 +29,13 @@ class WatchedSink final : public RowSink {
     target_.add_row(row);
   }
 
+  const RowFormat* row_format() override { return target_.row_format(); }
+
+  void add_formatted(std::string_view bytes, size_t rows) override {
+    used = true;
+    target_.add_formatted(bytes, rows);
+  }
+
   bool used = false;
 
  private:
@@ -60,7 +67,8 @@ const ExecutionReport& Executor::execute(FunctionRef<Invocation()> resolve, Resu
                                          Ending ending) {
   router.begin_statement(ending == Ending::Commit);
   for (unsigned attempt = 0;; ++attempt) {
-    const Invocation invocation = begin_statement(resolve);
+    Ticket ticket;
+    const Invocation invocation = begin_statement(resolve, ticket);
     const Plan& plan = *invocation.plan;
     if (plan.modifies && session_.transaction.read_only) throw read_only_violation(plan.command);
     // After a failure of the log, a relation may have columns that the catalog has given up.
@@ -72,7 +80,7 @@ const ExecutionReport& Executor::execute(FunctionRef<Invocation()> resolve, Resu
       session_.transaction.rows.set_view_expendable(plan.tables.empty());
       await_commits_seen();
       if (plan.signature.returns_rows) handler.begin_rows(plan.signature.columns);
-      read(invocation, handler);
+      read(invocation, ticket, handler);
       if (ending == Ending::Commit) session_.commit();
       return report_;
     }
@@ -84,17 +92,29 @@ const ExecutionReport& Executor::execute(FunctionRef<Invocation()> resolve, Resu
 
 /// The catalog is looked at again after the snapshot has been taken. Otherwise a commit of
 /// "REVOKE SELECT; INSERT" just before the snapshot would show its rows under the old grant.
-Invocation Executor::begin_statement(FunctionRef<Invocation()> resolve) {
+Invocation Executor::begin_statement(FunctionRef<Invocation()> resolve, Ticket& ticket) {
   TransactionBlock& transaction = session_.transaction;
   while (true) {
     transaction.rows.set_view_expendable(true);
+    ticket.reset();  // Nobody waits for a lock while others may be waiting for its memory.
     const Invocation invocation = resolve();
     for (const auto& [table, mode] : invocation.plan->tables)
       transaction.rows.lock_table(table, mode);
     if (is_outdated(*invocation.plan)) continue;
+    if (invocation.plan->remote) await_admission(invocation, ticket);
     transaction.rows.begin_statement();
     if (!is_outdated(*invocation.plan)) return invocation;
   }
+}
+
+/// This comes before the statement takes its view, so a waiting query keeps no versions alive.
+void Executor::await_admission(const Invocation& invocation, Ticket& ticket) {
+  const Plan& plan = *invocation.plan;
+  if (invocation.reads_latest || !router.prefers_snapshot(plan)) return;
+  ticket.emplace(session_.resources.scheduler, session_.id, session_.preferences->priority,
+                 plan.remote_working_bytes);
+  if (!ticket->is_admitted())
+    session_.transaction.rows.wait_parked([&] { ticket->await_admission(session_.interrupt); });
 }
 
 bool Executor::is_outdated(const Plan& plan) {
@@ -106,16 +126,18 @@ void Executor::await_commits_seen() {
   session_.transaction.await_durability();
 }
 
-void Executor::read(const Invocation& invocation, RowSink& sink) {
-  const bool may_leave = invocation.plan->remote && !invocation.reads_latest;
-  if (!may_leave || !try_snapshots(invocation, sink)) run_here(invocation, sink);
+void Executor::read(const Invocation& invocation, Ticket& ticket, RowSink& sink) {
+  if (ticket && try_snapshots(invocation, *ticket, sink)) return;
+  ticket.reset();
+  run_here(invocation, sink);
 }
 
-bool Executor::try_snapshots(const Invocation& invocation, RowSink& sink) {
+bool Executor::try_snapshots(const Invocation& invocation, runtime::Scheduler::Ticket& ticket,
+                             RowSink& sink) {
   WatchedSink watched(sink);
   for (unsigned attempt = 1;; ++attempt) {
     try {
-      return read_on_snapshot(invocation, watched);
+      return read_on_snapshot(invocation, ticket, watched);
     } catch (const snapshot::Unavailable& cause) {
       if (watched.used) throw;
       if (session_.preferences->execution != ExecutionSite::Snapshot) return false;
@@ -124,7 +146,8 @@ bool Executor::try_snapshots(const Invocation& invocation, RowSink& sink) {
   }
 }
 
-bool Executor::read_on_snapshot(const Invocation& invocation, RowSink& sink) {
+bool Executor::read_on_snapshot(const Invocation& invocation, runtime::Scheduler::Ticket& ticket,
+                                RowSink& sink) {
   const Plan& plan = *invocation.plan;
   mvcc::Transaction& rows = session_.transaction.rows;
   bool released_view = false;
@@ -143,7 +166,7 @@ bool Executor::read_on_snapshot(const Invocation& invocation, RowSink& sink) {
         .parameters = invocation.parameters,
         .result_types = plan.result_types};
     snapshot::QueryOutcome outcome =
-        snapshot::run_query(*destination.snapshot, query, session_.interrupt, sink);
+        snapshot::run_query(*destination.snapshot, query, ticket, session_.interrupt, sink);
     report_ = {plan.command, outcome.rows, plan.remote.get(), destination.snapshot->number(),
                std::move(outcome.counters)};
     return true;
@@ -235,7 +258,7 @@ runtime::Outcome Executor::run_here(const Invocation& invocation, RowSink& sink)
 runtime::Outcome Executor::run_on_threads(const PlanVariant& variant) {
   record_reads(variant);
   const std::unique_ptr<runtime::Dispatcher> threads =
-      runtime::make_thread_dispatcher(session_.resources.query_workers);
+      runtime::make_parallel_dispatcher(session_.resources.query_workers);
   runtime::Execution execution;
   execution.context = execution_.context;
   execution.context.dispatcher = threads.get();

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <string_view>
 #include <vector>
@@ -13,6 +14,7 @@
 #include "execution/statement_host.hpp"
 #include "mvcc/transaction.hpp"
 #include "runtime/execution.hpp"
+#include "runtime/schedule/scheduler.hpp"
 #include "snapshot/counters.hpp"
 
 namespace tine::execution {
@@ -63,13 +65,19 @@ class Executor {
   Router router;
 
  private:
-  Invocation begin_statement(FunctionRef<Invocation()> resolve);
+  /// Empty unless the statement is to run on a snapshot.
+  using Ticket = std::optional<runtime::Scheduler::Ticket>;
+
+  Invocation begin_statement(FunctionRef<Invocation()> resolve, Ticket& ticket);
+  void await_admission(const Invocation& invocation, Ticket& ticket);
   /// Moves the session on to the latest catalog, and says whether that calls for another plan.
   bool is_outdated(const Plan& plan);
-  void read(const Invocation& invocation, RowSink& sink);
+  void read(const Invocation& invocation, Ticket& ticket, RowSink& sink);
   /// False if the query is to run in this process after all.
-  bool try_snapshots(const Invocation& invocation, RowSink& sink);
-  bool read_on_snapshot(const Invocation& invocation, RowSink& sink);
+  bool try_snapshots(const Invocation& invocation, runtime::Scheduler::Ticket& ticket,
+                     RowSink& sink);
+  bool read_on_snapshot(const Invocation& invocation, runtime::Scheduler::Ticket& ticket,
+                        RowSink& sink);
   bool try_write(const Invocation& invocation, ResultHandler& handler, Ending ending);
   bool prepare_retry(const Error& error, mvcc::Transaction::Mark start, Ending ending);
   runtime::Outcome run_here(const Invocation& invocation, RowSink& sink);

@@ -10,6 +10,7 @@
 #include "execution/routing.hpp"
 #include "execution/session_context.hpp"
 #include "execution/statistics.hpp"
+#include "execution/working_memory.hpp"
 #include "mvcc/index.hpp"
 #include "mvcc/relation.hpp"
 
@@ -179,6 +180,7 @@ class PlanMaker {
     } else if (local.summary.read_only_without_session) {
       plan_->remote = optimized(!local.statement.lifted.empty(), false);
     }
+    if (plan_->remote) plan_->remote_working_bytes = working_bytes(plan_->remote->statement);
   }
 
   void add_lock(TableLock lock) {
@@ -193,8 +195,7 @@ class PlanMaker {
     for (const Type type : statement.parameters) plan_->parameter_types.push_back(type.physical());
     for (const algebra::LiftedLiteral& literal : statement.lifted)
       plan_->parameter_types.push_back(literal.type.physical());
-    for (const NamedType& column : statement.result)
-      plan_->result_types.push_back(column.type.physical());
+    for (const NamedType& column : statement.result) plan_->result_types.push_back(column.type);
     for (const algebra::ObjectUse& use : statement.uses) {
       const auto* table = catalog_.find<catalog::Table>(use.object);
       if (!table) continue;

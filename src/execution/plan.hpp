@@ -68,11 +68,12 @@ struct Plan {
   std::shared_ptr<const PlanVariant> local;
   /// For a snapshot, which has no indexes; may be `local` too. Null if it is not to run on one.
   std::shared_ptr<const PlanVariant> remote;
+  size_t remote_working_bytes = 0;  ///< An estimate.
 
   std::string_view command;
   StatementSignature signature;
   std::vector<Physical> parameter_types;  ///< Lifted literals included.
-  std::vector<Physical> result_types;
+  std::vector<Type> result_types;
   std::vector<TableLock> tables;
   bool modifies = false;        ///< Itself, not through a procedure that it calls.
   bool runs_when_full = false;  ///< It deletes, or reads system tables alone.

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "mvcc/read_view.hpp"
+#include "runtime/schedule/priority.hpp"
 
 namespace tine::execution {
 
@@ -27,6 +28,7 @@ struct Preferences {
   std::chrono::milliseconds lock_timeout{0};
   std::chrono::milliseconds max_staleness{0};
   ExecutionSite execution = ExecutionSite::Auto;
+  runtime::Priority priority = runtime::Priority::Normal;
   CompileMode compile = CompileMode::Adaptive;
   std::vector<std::string> disabled_passes;
   std::string default_layout;

@@ -11,6 +11,10 @@ namespace tine::durability {
 class Store;
 }
 
+namespace tine::runtime {
+class Scheduler;
+}
+
 namespace tine::snapshot {
 class Supervisor;
 }
@@ -27,6 +31,7 @@ struct Resources {
   compiler::Compiler& compiler;
   PlanCache& plans;
   snapshot::Supervisor& snapshots;
+  runtime::Scheduler& scheduler;
   unsigned query_workers;
 };
 

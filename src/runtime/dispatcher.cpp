@@ -2,9 +2,7 @@
 
 #include <algorithm>
 
-#include "base/parallel.hpp"
-#include "base/scope_exit.hpp"
-#include "runtime/morsel_queue.hpp"
+#include "runtime/parallel_dispatcher.hpp"
 
 namespace tine::runtime {
 namespace {
@@ -22,31 +20,30 @@ class InlineDispatcher final : public Dispatcher {
 
 constinit InlineDispatcher the_inline_dispatcher;
 
-class ThreadDispatcher final : public Dispatcher {
+/// A crew with cores of its own.
+class UnscheduledDispatcher final : public Dispatcher {
  public:
-  explicit ThreadDispatcher(uint32_t workers) : workers_(workers) {}
+  explicit UnscheduledDispatcher(uint32_t workers) : crew_(workers, Crew::Pinning::None) {
+    seat_.granted = workers;
+  }
 
-  uint32_t worker_count() const override { return workers_; }
+  uint32_t worker_count() const override { return crew_.size(); }
 
   void run(const Morsels& morsels, Task task) override {
-    const uint32_t workers = std::min(workers_, morsels.count);
-    MorselQueue queue({morsels.count});
-    run_in_parallel(workers, workers, [&](size_t worker) {
-      const ScopeExit stop_the_others([&] { queue.close(); });
-      while (const auto morsel = queue.take(0)) {
-        if (!task(worker, *morsel)) return;
-      }
-    });
+    // Without their nodes, the morsels go out in order.
+    ParallelDispatcher(crew_, seat_, never_).run({morsels.count}, task);
   }
 
  private:
-  uint32_t workers_;
+  Seat seat_;
+  Interrupt never_;
+  Crew crew_;
 };
 
 }  // namespace
 
-std::unique_ptr<Dispatcher> make_thread_dispatcher(uint32_t workers) {
-  return std::make_unique<ThreadDispatcher>(std::max(workers, 1U));
+std::unique_ptr<Dispatcher> make_parallel_dispatcher(uint32_t workers) {
+  return std::make_unique<UnscheduledDispatcher>(std::max(workers, 1U));
 }
 
 Dispatcher& inline_dispatcher() { return the_inline_dispatcher; }

@@ -15,7 +15,13 @@ struct Morsels {
   std::span<const uint16_t> nodes;
 };
 
-/// Hands morsels to threads. Any number of queries may use one dispatcher at the same time.
+/// Counts the scanned morsels whose data lies on one NUMA node.
+struct NodeMorsels {
+  uint64_t all = 0;
+  uint64_t local = 0;  ///< Those that a worker on that node ran.
+};
+
+/// Hands morsels to threads. It serves one statement at a time, and its steps do not nest.
 class Dispatcher {
  public:
   /// Processes one morsel as the worker with this index. Returning false ends the step early.
@@ -28,17 +34,16 @@ class Dispatcher {
   /// Returns when all morsels are done, and rethrows what a task threw. Within one call, no two
   /// threads use a worker index at the same time.
   virtual void run(const Morsels& morsels, Task task) = 0;
+
+  /// Pauses the calling worker while its core is due to another query. The caller holds no lock.
+  virtual void give_way() {}
 };
 
 /// Runs morsels in order on the calling thread.
 Dispatcher& inline_dispatcher();
 
-/// Hands morsels out in order to up to `workers` plain threads, the caller among them. It starts
-/// them anew for each step, so a process that is going to fork may use it.
-std::unique_ptr<Dispatcher> make_thread_dispatcher(uint32_t workers);
-
-/// Runs morsels on up to `workers` threads of oneTBB, the caller among them. A child of a process
-/// that has used TBB runs serially, so call this only in a process that will not fork.
+/// Hands morsels out in order to up to `workers` threads, the caller among them, which take no
+/// turns with other statements.
 std::unique_ptr<Dispatcher> make_parallel_dispatcher(uint32_t workers);
 
 }  // namespace tine::runtime

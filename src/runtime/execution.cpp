@@ -1,8 +1,10 @@
 #include "runtime/execution.hpp"
 
 #include <atomic>
+#include <utility>
 
 #include "base/scope_exit.hpp"
+#include "memory/numa.hpp"
 #include "runtime/change/foreign_keys.hpp"
 
 namespace tine::runtime {
@@ -23,6 +25,7 @@ Outcome Execution::run(ProgramHandle program) {
   }
   counters_.assign(program.counters, 0);
   times_.assign(program.counters, 0);
+  morsels_.assign(program.counters > 0 ? numa_node_count() : 0, {});
   rows = 0;
   call_depth = 0;
   is_failing_.store(false, std::memory_order_relaxed);
@@ -49,6 +52,13 @@ void Execution::count_rows(uint32_t number, uint64_t count) noexcept {
 void Execution::add_time(uint32_t number, uint64_t nanoseconds) noexcept {
   if (number < times_.size())
     std::atomic_ref(times_[number]).fetch_add(nanoseconds, std::memory_order_relaxed);
+}
+
+void Execution::count_morsel(uint32_t node_of_data) noexcept {
+  if (node_of_data >= morsels_.size()) return;
+  NodeMorsels& counts = morsels_[node_of_data];
+  ++std::atomic_ref(counts.all);
+  if (std::cmp_equal(current_numa_node(), node_of_data)) ++std::atomic_ref(counts.local);
 }
 
 size_t Execution::context_offset() {

@@ -91,6 +91,9 @@ class Execution {
   /// The time that each took, in nanoseconds, as far as it can be told from its pipeline's.
   std::span<const uint64_t> times() const { return times_; }
 
+  /// By node, if the last run counted.
+  std::span<const NodeMorsels> morsels() const { return morsels_; }
+
   // For generated code and what it calls.
 
   /// Below the dispatcher's worker_count(). Serial code runs as worker 0.
@@ -99,6 +102,7 @@ class Execution {
   /// Thread-safe.
   void count_rows(uint32_t number, uint64_t rows) noexcept;
   void add_time(uint32_t number, uint64_t nanoseconds) noexcept;
+  void count_morsel(uint32_t node_of_data) noexcept;
   static size_t context_offset();
   /// Whether a task of a parallel step has thrown, so that the others need wait for nothing.
   bool is_failing() const { return is_failing_.load(); }
@@ -127,6 +131,7 @@ class Execution {
   std::vector<std::unique_ptr<Worker>> workers_;
   std::vector<uint64_t> counters_;
   std::vector<uint64_t> times_;
+  std::vector<NodeMorsels> morsels_;
   std::unique_ptr<ForeignKeyChecks> own_foreign_keys_;
   ForeignKeyChecks* foreign_keys_;
   std::unique_ptr<Execution> nested_;

@@ -16,8 +16,9 @@ class MorselQueue {
   explicit MorselQueue(const Morsels& morsels);
 
   std::optional<uint32_t> take(uint32_t node);
+  bool is_empty() const;
   /// Withholds the morsels that nobody has taken yet.
-  void close() { closed_.store(true, std::memory_order_relaxed); }
+  void close() { closed_ = true; }
 
  private:
   /// One node's part of `order_`.
@@ -26,7 +27,7 @@ class MorselQueue {
     uint32_t end = 0;
   };
 
-  std::vector<uint32_t> order_;
+  std::vector<uint32_t> order_;  ///< Empty if the morsels go out by their numbers.
   std::vector<Lane> lanes_;
   std::atomic<bool> closed_ = false;
 };

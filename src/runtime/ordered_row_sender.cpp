@@ -1,20 +1,11 @@
 #include "runtime/ordered_row_sender.hpp"
 
 #include <cstring>
+#include <utility>
 
 #include "runtime/execution.hpp"
 
 namespace tine::runtime {
-namespace {
-
-constexpr size_t kRowsPerSend = 1024;
-constexpr size_t kStringBytesPerSend = size_t{1} << 20;
-
-bool is_long_string(Type type, const Datum& value) {
-  return !value.is_null && type.physical() == Physical::String && !value.string.is_inline();
-}
-
-}  // namespace
 
 void send_row(Worker& worker, const Datum* row, size_t width) {
   Execution& execution = *worker.execution;
@@ -23,51 +14,63 @@ void send_row(Worker& worker, const Datum* row, size_t width) {
 }
 
 Datum copy_to(Scratch& strings, Type type, const Datum& value) {
-  if (!is_long_string(type, value)) return value;
+  if (value.is_null || type.physical() != Physical::String || value.string.is_inline())
+    return value;
   char* bytes = strings.allocate(value.string.size());
   std::memcpy(bytes, value.string.data(), value.string.size());
   return Datum::of_string({bytes, value.string.size()});
 }
 
 OrderedRowSender::OrderedRowSender(Worker& worker, const Type* types, size_t width)
-    : types_(types, width), current_(worker.execution->worker_count()) {}
+    : execution_(*worker.execution), width_(width), current_(execution_.worker_count()) {
+  if (RowSink* sink = execution_.context.sink) sink_.emplace(*sink, std::span(types, width));
+}
 
 void OrderedRowSender::add(Worker& worker, uint32_t morsel, const Datum* row) {
-  std::unique_ptr<Rows>& rows = current_[worker.index];
-  if (!rows) rows = std::make_unique<Rows>();
-  for (size_t i = 0; i < types_.size(); ++i) {
-    rows->values.push_back(copy_to(rows->strings, types_[i], row[i]));
-    if (is_long_string(types_[i], row[i])) rows->new_string_bytes += row[i].string.size();
-  }
-  if (++rows->count % kRowsPerSend != 0 && rows->new_string_bytes < kStringBytesPerSend) return;
-  rows->new_string_bytes = 0;
+  if (current_.size() == 1) return send_row(worker, row, width_);
+  Piece& piece = current_[worker.index];
+  ++piece.rows;
+  if (!sink_) return;
+  const RowFormat& format = sink_->format();
+  format.append(piece.bytes, format.columns, {row, width_}, *execution_.context.environment);
+  if (piece.bytes.size() < kPieceBytes) return;
   // Taking the lock even out of turn holds this worker back while the client is slow.
   const std::lock_guard lock(mutex_);
-  if (morsel == turn_) send(worker, *rows);
+  hand_in(piece, morsel);
 }
 
 void OrderedRowSender::finish_morsel(Worker& worker, uint32_t morsel, const MorselSource& source) {
   const std::lock_guard lock(mutex_);
-  std::unique_ptr<Rows>& rows = current_[worker.index];
-  if (rows && morsel != turn_) {
-    const size_t bytes = rows->values.capacity() * sizeof(Datum);
-    if (bytes <= kUnchargedBytes) rows->while_waiting = MemoryCharge(bytes, 0);
-  }
-  waiting_.emplace(morsel, std::move(rows));
-  while (const auto node = waiting_.extract(turn_)) {
-    if (node.mapped()) send(worker, *node.mapped());
-    ++turn_;
-  }
-  if (turn_ == source.morsel_count()) turn_ = 0;
+  if (Piece& piece = current_[worker.index]; piece.rows > 0) hand_in(piece, morsel);
+  waiting_[morsel].is_finished = true;
+  send_what_is_due();
+  if (turn_ == source.morsel_count()) turn_ = 0;  // For the next pipeline.
 }
 
-void OrderedRowSender::send(Worker& worker, Rows& rows) const {
-  for (size_t i = 0; i < rows.count; ++i) {
-    send_row(worker, rows.values.data() + i * types_.size(), types_.size());
+/// No earlier piece of the morsel in turn is waiting: they all left when its turn came.
+void OrderedRowSender::hand_in(Piece& piece, uint32_t morsel) {
+  if (morsel == turn_) {
+    send(piece);
+    piece.rows = 0;
+    clear_and_trim(piece.bytes);
+    return;
   }
-  rows.values.clear();
-  rows.count = 0;
-  rows.strings.reset();
+  if (const size_t bytes = piece.bytes.capacity(); bytes < kUnchargedBytes)
+    piece.while_waiting = MemoryCharge(bytes, 0);
+  waiting_[morsel].pieces.push_back(std::exchange(piece, {}));
+}
+
+void OrderedRowSender::send_what_is_due() {
+  for (auto due = waiting_.find(turn_); due != waiting_.end(); due = waiting_.find(++turn_)) {
+    for (const Piece& piece : std::exchange(due->second.pieces, {})) send(piece);
+    if (!due->second.is_finished) return;
+    waiting_.erase(due);
+  }
+}
+
+void OrderedRowSender::send(const Piece& piece) {
+  execution_.rows += static_cast<int64_t>(piece.rows);
+  if (sink_) sink_->add(piece.bytes, piece.rows);
 }
 
 }  // namespace tine::runtime

@@ -2,24 +2,27 @@
 
 #include <cstdint>
 #include <map>
-#include <memory>
 #include <mutex>
-#include <span>
+#include <optional>
 #include <vector>
 
 #include "memory/charged.hpp"
 #include "memory/scratch.hpp"
+#include "runtime/packed_rows.hpp"
 #include "runtime/pipeline.hpp"
 #include "types/datum.hpp"
 #include "types/type.hpp"
 
 namespace tine::runtime {
 
+/// Formatted rows travel in pieces of about this size, which fit a socket's buffer several times.
+inline constexpr size_t kPieceBytes = size_t{48} << 10;
+
 /// Hands one row to the execution's sink, and counts it.
 void send_row(Worker& worker, const Datum* row, size_t width);
 
-/// Passes the rows of parallel pipelines to the sink, one thread at a time and in the order of
-/// their morsels, so that a table reads in the same order however many workers scan it.
+/// Has each worker of a parallel pipeline format its own rows, and passes the bytes to the sink in
+/// the order of their morsels. So a result is the same however many workers produce it.
 class OrderedRowSender : public OperatorState {
  public:
   OrderedRowSender(Worker& worker, const Type* types, size_t width);
@@ -28,21 +31,28 @@ class OrderedRowSender : public OperatorState {
   void finish_morsel(Worker& worker, uint32_t morsel, const MorselSource& source);
 
  private:
-  struct alignas(64) Rows {
-    ChargedVector<Datum> values;
-    size_t count = 0;
-    size_t new_string_bytes = 0;  ///< Since the last try to send.
-    Scratch strings;
+  struct alignas(64) Piece {
+    ChargedString bytes;
+    size_t rows = 0;
     MemoryCharge while_waiting;  ///< Any number may wait, so even small ones count.
   };
 
-  void send(Worker& worker, Rows& rows) const;
+  struct WaitingMorsel {
+    std::vector<Piece> pieces;
+    bool is_finished = false;
+  };
 
-  std::span<const Type> types_;
-  std::vector<std::unique_ptr<Rows>> current_;  ///< By worker.
+  void hand_in(Piece& piece, uint32_t morsel);
+  void send_what_is_due();
+  void send(const Piece& piece);
+
+  Execution& execution_;
+  const size_t width_;
+  std::optional<FormattedSink> sink_;  ///< Empty if the rows are only counted.
+  std::vector<Piece> current_;         ///< By worker.
   std::mutex mutex_;
   uint32_t turn_ = 0;  ///< The morsel whose rows come next.
-  std::map<uint32_t, std::unique_ptr<Rows>> waiting_;
+  std::map<uint32_t, WaitingMorsel> waiting_;
 };
 
 /// `value`, with the bytes of a long string copied to `strings`.

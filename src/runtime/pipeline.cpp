@@ -22,10 +22,12 @@ void Team::for_each(size_t count, FunctionRef<void(uint32_t)> task) const {
 void run_pipeline(Worker& leader, const FunctionSlot& function, const MorselSource& source,
                   const void* captures) {
   Execution& execution = *leader.execution;
-  execution.context.dispatcher->run(source.morsels(), [&](uint32_t index, uint32_t morsel) {
+  const Morsels morsels = source.morsels();
+  execution.context.dispatcher->run(morsels, [&](uint32_t index, uint32_t morsel) {
     const InterruptScope interruptible(execution.context.interrupt);
     ScopeExit failure([&] { execution.note_failure(); });
     poll_interrupt();
+    if (!morsels.nodes.empty()) execution.count_morsel(morsels.nodes[morsel]);
     throw_if_failed(function.call(&execution.worker(index), captures, int64_t{morsel}));
     failure.dismiss();
     return true;
@@ -33,7 +35,10 @@ void run_pipeline(Worker& leader, const FunctionSlot& function, const MorselSour
 }
 
 void check_interrupt(const Worker& worker) {
-  if (const Interrupt* interrupt = worker.execution->context.interrupt) interrupt->check();
+  const Context& context = worker.execution->context;
+  if (!context.interrupt) return;
+  if (context.interrupt->nudged()) context.dispatcher->give_way();
+  context.interrupt->check();
 }
 
 }  // namespace tine::runtime

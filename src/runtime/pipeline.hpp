@@ -41,7 +41,8 @@ class MorselSource : public OperatorState {
 void run_pipeline(Worker& leader, const FunctionSlot& function, const MorselSource& source,
                   const void* captures);
 
-/// Fails the statement if it was cancelled or has timed out.
+/// Fails the statement if it was cancelled or has timed out, and pauses while its core is due to
+/// another query. The caller holds no lock.
 void check_interrupt(const Worker& worker);
 
 template <class State, class... Args>

@@ -101,12 +101,12 @@ void row_description(ChargedString& out, std::span<const NamedType> columns,
   }
 }
 
-void data_row(ChargedString& out, std::span<const NamedType> columns,
-              const frontend::Formats& formats, Row row, const Environment& environment) {
+void data_row(ChargedString& out, std::span<const ColumnFormat> columns, Row row,
+              const Environment& environment) {
   MessageWriter message(out, 'D');
   message.u16(columns.size());
   for (size_t i = 0; i < columns.size(); ++i) {
-    if (formats[i] == frontend::Format::Binary) {
+    if (columns[i].binary) {
       append_binary_field(out, columns[i].type, row[i]);
     } else {
       append_text_field(out, columns[i].type, row[i], environment);

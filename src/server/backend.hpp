@@ -10,6 +10,7 @@
 #include "server/frontend.hpp"
 #include "types/datum.hpp"
 #include "types/environment.hpp"
+#include "types/row_format.hpp"
 #include "types/type.hpp"
 
 // The messages that the server sends, appended to a connection's output.
@@ -56,8 +57,9 @@ void authentication(ChargedString& out, AuthenticationStep step, std::string_vie
 void parameter_description(ChargedString& out, std::span<const Type> types);
 void row_description(ChargedString& out, std::span<const NamedType> columns,
                      const frontend::Formats& formats);
-void data_row(ChargedString& out, std::span<const NamedType> columns,
-              const frontend::Formats& formats, Row row, const Environment& environment);
+/// A RowFormat::Append.
+void data_row(ChargedString& out, std::span<const ColumnFormat> columns, Row row,
+              const Environment& environment);
 /// `type` is 'G' for COPY in, and 'H' for out.
 void copy_response(ChargedString& out, char type, bool binary, size_t columns);
 

@@ -4,14 +4,17 @@
 #include "server/portal.hpp"
 
 namespace tine::server {
+namespace {
+
+constexpr int64_t kNoLimit = INT64_MAX;
+
+}  // namespace
 
 PortalWriter::PortalWriter(Wire& wire, engine::Session& session, engine::Cursor& cursor,
                            uint32_t row_limit)
-    : ResultWriter(wire, session),
-      cursor_(cursor),
-      described_(cursor.signature().columns),
-      formats_(Portal::formats_of(cursor)),
-      limit_(row_limit > 0 ? row_limit : INT64_MAX) {}
+    : ResultWriter(wire, session), cursor_(cursor), limit_(row_limit > 0 ? row_limit : kNoLimit) {
+  set_format(cursor.signature().columns, Portal::formats_of(cursor));
+}
 
 void PortalWriter::execute(engine::Autocommit autocommit) {
   if (cursor_.state() == engine::Cursor::State::Bound) {
@@ -32,13 +35,24 @@ void PortalWriter::execute(engine::Autocommit autocommit) {
 
 void PortalWriter::add_row(Row row) {
   if (sent_ == limit_) return cursor_.add_row(row);
-  cursor_.count_sent_row();
+  cursor_.count_sent_rows(1);
   send(row);
+}
+
+/// Rows beyond a limit must stay values, since a FETCH may ask for them in another form.
+const RowFormat* PortalWriter::row_format() {
+  return limit_ == kNoLimit ? ResultWriter::row_format() : nullptr;
+}
+
+void PortalWriter::add_formatted(std::string_view bytes, size_t rows) {
+  sent_ += static_cast<int64_t>(rows);
+  cursor_.count_sent_rows(static_cast<int64_t>(rows));
+  ResultWriter::add_formatted(bytes, rows);
 }
 
 void PortalWriter::send(Row row) {
   ++sent_;
-  send_row(described_, formats_, row);
+  ResultWriter::add_row(row);
 }
 
 }  // namespace tine::server

@@ -19,12 +19,12 @@ class PortalWriter final : private ResultWriter {
  private:
   void begin_rows(std::span<const NamedType> columns) override { cursor_.begin_rows(columns); }
   void add_row(Row row) override;
+  const RowFormat* row_format() override;
+  void add_formatted(std::string_view bytes, size_t rows) override;
   void complete(const execution::Completion& completion) override { cursor_.complete(completion); }
   void send(Row row);
 
   engine::Cursor& cursor_;
-  const std::span<const NamedType> described_;
-  const frontend::Formats& formats_;
   const int64_t limit_;
   int64_t sent_ = 0;
 };

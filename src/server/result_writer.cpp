@@ -1,17 +1,44 @@
 #include "server/result_writer.hpp"
 
+#include <algorithm>
+
 #include "server/backend.hpp"
 
 namespace tine::server {
+namespace {
+
+/// The text forms of these types are names, which only the session can look up.
+bool needs_session(const ColumnFormat& column) {
+  const TypeId id = column.type.is_array() ? column.type.element().id : column.type.id;
+  return id >= TypeId::RegClass && id <= TypeId::RegNamespace;
+}
+
+}  // namespace
 
 void ResultWriter::begin_rows(std::span<const NamedType> columns) {
-  columns_.assign(columns.begin(), columns.end());
+  set_format(columns, {});
   backend::row_description(wire_.out, columns, {});
 }
 
-void ResultWriter::send_row(std::span<const NamedType> columns, const frontend::Formats& formats,
-                            Row row) {
-  backend::data_row(wire_.out, columns, formats, row, session_.environment());
+void ResultWriter::set_format(std::span<const NamedType> columns,
+                              const frontend::Formats& formats) {
+  format_.append = backend::data_row;
+  format_.columns.resize(columns.size());
+  for (size_t i = 0; i < columns.size(); ++i)
+    format_.columns[i] = {columns[i].type, formats[i] == frontend::Format::Binary};
+}
+
+void ResultWriter::add_row(Row row) {
+  backend::data_row(wire_.out, format_.columns, row, session_.environment());
+  flush_if_full();
+}
+
+const RowFormat* ResultWriter::row_format() {
+  return std::ranges::any_of(format_.columns, needs_session) ? nullptr : &format_;
+}
+
+void ResultWriter::add_formatted(std::string_view bytes, size_t /*rows*/) {
+  wire_.out.append(bytes);
   flush_if_full();
 }
 

@@ -1,11 +1,11 @@
 #pragma once
 
 #include <cstdint>
-#include <vector>
 
 #include "engine/session.hpp"
 #include "execution/result_handler.hpp"
 #include "server/wire.hpp"
+#include "types/row_format.hpp"
 
 namespace tine::server {
 
@@ -15,7 +15,9 @@ class ResultWriter : public execution::ResultHandler {
   ResultWriter(Wire& wire, engine::Session& session) : wire_(wire), session_(session) {}
 
   void begin_rows(std::span<const NamedType> columns) override;
-  void add_row(Row row) override { send_row(columns_, {}, row); }
+  void add_row(Row row) override;
+  const RowFormat* row_format() override;
+  void add_formatted(std::string_view bytes, size_t rows) override;
   void complete(const execution::Completion& completion) override;
   void notice(execution::Severity severity, const Error& notice) override;
 
@@ -26,7 +28,7 @@ class ResultWriter : public execution::ResultHandler {
   void end_copy_out() override;
 
  protected:
-  void send_row(std::span<const NamedType> columns, const frontend::Formats& formats, Row row);
+  void set_format(std::span<const NamedType> columns, const frontend::Formats& formats);
 
   Wire& wire_;
   engine::Session& session_;
@@ -34,7 +36,7 @@ class ResultWriter : public execution::ResultHandler {
  private:
   void flush_if_full();
 
-  std::vector<NamedType> columns_;
+  RowFormat format_;
   bool copying_in_ = false;
 };
 

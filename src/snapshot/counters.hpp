@@ -1,7 +1,10 @@
 #pragma once
 
+#include <chrono>
 #include <cstdint>
 #include <vector>
+
+#include "runtime/dispatcher.hpp"
 
 namespace tine::snapshot {
 
@@ -9,6 +12,9 @@ namespace tine::snapshot {
 struct Counters {
   std::vector<uint64_t> rows;
   std::vector<uint64_t> nanoseconds;
+  std::vector<runtime::NodeMorsels> morsels;  ///< By NUMA node instead.
+  std::chrono::nanoseconds waited_for_memory{0};
+  std::chrono::nanoseconds waited_for_cores{0};
 };
 
 }  // namespace tine::snapshot

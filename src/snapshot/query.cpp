@@ -1,21 +1,25 @@
 #include "snapshot/query.hpp"
 
 #include <tuple>
+#include <utility>
 
 #include "base/scope_exit.hpp"
 #include "functions/regex_cache.hpp"
 #include "runtime/execution.hpp"
+#include "runtime/ordered_row_sender.hpp"
+#include "runtime/packed_rows.hpp"
+#include "runtime/parallel_dispatcher.hpp"
 #include "runtime/program.hpp"
-#include "snapshot/encoding.hpp"
 #include "snapshot/snapshot.hpp"
 
 namespace tine::snapshot {
 namespace {
 
-/// Marks each item of an answer.
-enum class Item : uint8_t { Row, Outcome };
-
-constexpr size_t kPieceBytes = size_t{64} << 10;
+/// Ends each piece of an answer. Formatted rows come first, and in the last piece the outcome.
+struct PieceTrailer {
+  uint64_t rows = 0;
+  uint64_t row_bytes = 0;
+};
 
 template <class T>
 void put_list(ChargedByteWriter& out, std::span<const T> items) {
@@ -30,39 +34,55 @@ std::vector<T> get_list(ByteReader& in) {
   return items;
 }
 
+/// The child's sink, which gathers rows into pieces.
 class RowSender final : public RowSink {
  public:
-  RowSender(TaskContext& context, std::vector<Physical> types)
-      : context_(context), types_(std::move(types)) {}
+  RowSender(TaskContext& context, RowFormat format, const Environment& environment)
+      : context_(context), format_(std::move(format)), environment_(environment) {}
 
   void add_row(Row row) override {
-    ChargedByteWriter writer(piece_);
-    writer.put(Item::Row);
-    put_row(writer, types_, row);
-    if (piece_.size() >= kPieceBytes) flush();
+    format_.append(piece_, format_.columns, row, environment_);
+    note_rows(1);
+  }
+
+  const RowFormat* row_format() override { return &format_; }
+
+  void add_formatted(std::string_view bytes, size_t rows) override {
+    // With room for the trailer, so that a very long row is not copied once more.
+    piece_.reserve(piece_.size() + bytes.size() + sizeof trailer_);
+    piece_.append(bytes);
+    note_rows(rows);
   }
 
   void finish(int64_t rows, const runtime::Execution& execution) {
     ChargedByteWriter writer(piece_);
-    writer.put(Item::Outcome);
     writer.put(rows);
     put_list(writer, execution.counters());
     put_list(writer, execution.times());
+    put_list(writer, execution.morsels());
     flush();
   }
 
  private:
+  void note_rows(size_t rows) {
+    trailer_ = {trailer_.rows + rows, piece_.size()};
+    if (piece_.size() >= runtime::kPieceBytes) flush();
+  }
+
   void flush() {
+    ChargedByteWriter(piece_).put(std::exchange(trailer_, {}));
     context_.send(piece_, Delivery::IfItFits);
     piece_.clear();
   }
 
   TaskContext& context_;
-  const std::vector<Physical> types_;
+  const RowFormat format_;
+  const Environment& environment_;
   ChargedString piece_;
+  PieceTrailer trailer_;
 };
 
-ChargedString encode_request(const Query& query) {
+ChargedString encode_request(const Query& query, const RowFormat& format, runtime::Seat* seat) {
   Environment environment = query.environment;
   environment.session = nullptr;
   ChargedString request;
@@ -70,9 +90,12 @@ ChargedString encode_request(const Query& query) {
   out.put(query.program.handle());
   out.put(query.view);
   out.put(environment);
+  out.put(seat);
+  out.put(format.append);
+  put_list<ColumnFormat>(out, format.columns);
   put_list(out, query.parameter_types);
-  put_row(out, query.parameter_types, query.parameters);
-  put_list(out, query.result_types);
+  for (size_t i = 0; i < query.parameter_types.size(); ++i)
+    runtime::pack_value(request, query.parameter_types[i], query.parameters[i]);
   return request;
 }
 
@@ -81,47 +104,64 @@ void query_task(TaskContext& context) {
   const auto program = in.get<runtime::ProgramHandle>();
   const auto view = in.get<mvcc::ReadView>();
   const auto environment = in.get<Environment>();
-  const auto parameter_types = get_list<Physical>(in);
-  std::vector<Datum> parameters(parameter_types.size());
-  get_row(in, parameter_types, parameters.data());
-  RowSender sender(context, get_list<Physical>(in));
+  runtime::Seat& seat = *in.get<runtime::Seat*>();
+  RowSender sender(context, {in.get<RowFormat::Append>(), get_list<ColumnFormat>(in)}, environment);
+  std::vector<Datum> parameters;
+  for (const Physical type : get_list<Physical>(in))
+    parameters.push_back(runtime::unpack_value(in, type));
 
   const ScopeExit trim(trim_regex_cache);
+  runtime::ParallelDispatcher dispatcher(context.crew, seat, context.interrupt);
   runtime::Execution execution;
   execution.context = {.view = &view,
                        .parameters = parameters.data(),
                        .environment = &environment,
                        .interrupt = &context.interrupt,
                        .sink = &sender,
-                       .dispatcher = &context.dispatcher};
+                       .dispatcher = &dispatcher};
   const runtime::Outcome outcome = execution.run(program);
   sender.finish(outcome.rows, execution);
 }
 
+void read_piece(std::string_view piece, runtime::FormattedSink& sink, QueryOutcome& outcome) {
+  const std::string_view body = piece.substr(0, piece.size() - sizeof(PieceTrailer));
+  const auto trailer = ByteReader(piece.substr(body.size())).get<PieceTrailer>();
+  ByteReader in(body);
+  if (trailer.rows > 0) sink.add(in.get_bytes(trailer.row_bytes), trailer.rows);
+  if (in.at_end()) return;
+  outcome = {in.get<int64_t>(),
+             {get_list<uint64_t>(in), get_list<uint64_t>(in), get_list<runtime::NodeMorsels>(in)}};
+}
+
 }  // namespace
 
-QueryOutcome run_query(Snapshot& snapshot, const Query& query, const Interrupt& interrupt,
-                       RowSink& sink) {
+QueryOutcome run_query(Snapshot& snapshot, const Query& query, runtime::Scheduler::Ticket& ticket,
+                       const Interrupt& interrupt, RowSink& sink) {
+  runtime::Seat* const seat = ticket.sit_down();
+  if (!seat) throw Unavailable({sqlstate::kInsufficientResources, "too many queries at once"});
+  const ScopeExit stand_up([&] { ticket.stand_up(); });
+
   QueryOutcome outcome;
-  std::vector<Datum> row(query.result_types.size());
-  const auto receive = [&](std::string_view piece) {
-    for (ByteReader in(piece); !in.at_end();) {
-      if (in.get<Item>() == Item::Row) {
-        get_row(in, query.result_types, row.data());
-        sink.add_row(row);
-      } else {
-        outcome.rows = in.get<int64_t>();
-        outcome.counters = {get_list<uint64_t>(in), get_list<uint64_t>(in)};
-      }
-    }
+  runtime::FormattedSink formatted(sink, query.result_types);
+  const auto on_data = [&](std::string_view piece) {
+    ticket.with_client([&] { read_piece(piece, formatted, outcome); });
+    ticket.tick();
   };
-  const auto optimize = [&] { query.program.request_optimization(); };
+  const auto on_waiting = [&] {
+    query.program.request_optimization();
+    ticket.tick();
+  };
+  const auto on_start = [&](Interrupt& polled) { ticket.nudge_through(polled); };
   query.program.note_run();
-  const ChargedString request = encode_request(query);
+  const ChargedString request = encode_request(query, formatted.format(), seat);
   // The request is copied twice on its way to the task, under an overdraft. Charging that much for
   // a moment fails here instead if the limit has no room for it.
   std::ignore = MemoryCharge(2 * request.size());
-  snapshot.run(query_task, request, interrupt, {receive, optimize});
+  snapshot.run(query_task, request, interrupt, {on_data, on_waiting, on_start});
+
+  const runtime::Claim claim = ticket.claim();
+  outcome.counters.waited_for_memory = claim.waited_for_memory;
+  outcome.counters.waited_for_cores = claim.waited_for_cores;
   return outcome;
 }
 

@@ -5,6 +5,7 @@
 
 #include "base/interrupt.hpp"
 #include "mvcc/read_view.hpp"
+#include "runtime/schedule/scheduler.hpp"
 #include "snapshot/counters.hpp"
 #include "types/datum.hpp"
 #include "types/environment.hpp"
@@ -24,7 +25,7 @@ struct Query {
   const Environment& environment;
   std::span<const Physical> parameter_types;
   Row parameters;
-  std::span<const Physical> result_types;
+  std::span<const Type> result_types;
 };
 
 struct QueryOutcome {
@@ -32,9 +33,9 @@ struct QueryOutcome {
   Counters counters;
 };
 
-/// Runs a compiled query in the snapshot's process and streams its rows to `sink`. A query that
-/// takes long is optimised meanwhile.
-QueryOutcome run_query(Snapshot& snapshot, const Query& query, const Interrupt& interrupt,
-                       RowSink& sink);
+/// Runs a compiled query in the snapshot's process, on the cores that `ticket` is granted, and
+/// streams its rows to `sink`. A query that takes long is optimised meanwhile.
+QueryOutcome run_query(Snapshot& snapshot, const Query& query, runtime::Scheduler::Ticket& ticket,
+                       const Interrupt& interrupt, RowSink& sink);
 
 }  // namespace tine::snapshot

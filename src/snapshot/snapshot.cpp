@@ -101,6 +101,7 @@ void Snapshot::run(Task task, std::string_view arguments, const Interrupt& inter
 
   std::unique_ptr<Connection> connection = connect();
   connection->interrupt.clear();
+  if (listener.on_start) (*listener.on_start)(connection->interrupt);
   ++tasks_started_;
   if (!connection->channel.send(MessageKind::Request, request)) report_death();
 

@@ -7,6 +7,7 @@
 #include <cstdint>
 #include <memory>
 #include <mutex>
+#include <optional>
 #include <string_view>
 #include <vector>
 
@@ -69,6 +70,8 @@ class Snapshot {
     FunctionRef<void(std::string_view)> on_data;
     /// Called every few milliseconds while the task runs.
     FunctionRef<void()> on_waiting;
+    /// Is given the interrupt that the task will poll, which lives as long as the snapshot.
+    std::optional<FunctionRef<void(Interrupt&)>> on_start;
   };
 
   /// Runs `task` in the child and throws what it threw, or Unavailable if the child is gone.

@@ -43,7 +43,7 @@ struct SnapshotInfo {
 /// All forks happen on its own thread, since a child dies with the thread that forked it.
 class Supervisor {
  public:
-  static constexpr size_t kMaxAlive = 8;
+  static constexpr size_t kMaxAlive = 32;
 
   struct Options {
     Snapshot::Options process;

@@ -8,7 +8,7 @@
 #include "snapshot/channel.hpp"
 
 namespace tine::runtime {
-class Dispatcher;
+class Crew;
 }
 
 namespace tine::snapshot {
@@ -20,7 +20,7 @@ struct TaskContext {
 
   ByteReader arguments;
   Interrupt& interrupt;
-  runtime::Dispatcher& dispatcher;
+  runtime::Crew& crew;  ///< Led by the task's thread.
   Channel& channel;
 };
 

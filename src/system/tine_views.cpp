@@ -1,5 +1,6 @@
 // Views of Tine's own workings.
 
+#include <chrono>
 #include <utility>
 
 #include "catalog/table.hpp"
@@ -7,6 +8,7 @@
 #include "memory/accounting.hpp"
 #include "memory/block.hpp"
 #include "observer/vector_report.hpp"
+#include "runtime/schedule/scheduler.hpp"
 #include "snapshot/supervisor.hpp"
 #include "storage/table.hpp"
 #include "system/system_table.hpp"
@@ -23,6 +25,22 @@ void tine_snapshots(Rows& rows) {
               in_milliseconds(costs.preparation), in_milliseconds(costs.closing),
               in_milliseconds(costs.copying), in_milliseconds(costs.forking()),
               costs.copied.in_pause});
+  }
+}
+
+std::string_view state_of(const runtime::Claim& claim) {
+  if (claim.stage == runtime::Claim::Stage::Queued) return "waiting for memory";
+  if (claim.stage == runtime::Claim::Stage::Admitted) return "starting";
+  if (claim.with_client_since) return "sending";
+  return claim.granted > 0 ? "running" : "waiting for cores";
+}
+
+void tine_queries(Rows& rows) {
+  using Milliseconds = std::chrono::duration<double, std::milli>;
+  for (const runtime::Claim& each : rows.session.resources.scheduler.list()) {
+    rows.add({each.session, runtime::kPriorityNames[static_cast<size_t>(each.priority)],
+              state_of(each), each.granted, each.bytes, Milliseconds(each.ran).count(),
+              Milliseconds(each.waited_for_memory + each.waited_for_cores).count()});
   }
 }
 
@@ -88,6 +106,9 @@ void add_tine_views(SystemTables& tables) {
       "limit_bytes int8, used_bytes int8, frozen_bytes int8, paged_bytes int8, "
       "copied_bytes int8, private_bytes int8, query_bytes int8, undo_bytes int8");
   tables.add<tine_layouts>("tine_layouts", "table_name name, columns _text, reason text");
+  tables.add<tine_queries>("tine_queries",
+                           "pid int4, priority text, state text, cores int4, estimated_bytes int8, "
+                           "ran_ms float8, waited_ms float8");
 }
 
 }  // namespace tine::system

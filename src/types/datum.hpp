@@ -46,11 +46,18 @@ static_assert(sizeof(Datum) == 24);
 
 using Row = std::span<const Datum>;
 
+struct RowFormat;
+
 /// Takes a result row by row. A row, strings included, is valid only during the call.
 class RowSink {
  public:
   virtual ~RowSink() = default;
   virtual void add_row(Row row) = 0;
+
+  /// If the sink only turns rows into bytes, how it does that. Whoever produces the rows may then
+  /// do that work, on any thread or in a snapshot process, and call add_formatted() instead.
+  virtual const RowFormat* row_format() { return nullptr; }
+  virtual void add_formatted(std::string_view /*bytes*/, size_t /*rows*/) {}
 };
 
 }  // namespace tine

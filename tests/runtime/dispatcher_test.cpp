@@ -4,12 +4,14 @@
 
 #include <array>
 #include <atomic>
+#include <chrono>
 #include <latch>
 #include <thread>
 #include <vector>
 
 #include "base/error.hpp"
 #include "runtime/morsel_queue.hpp"
+#include "runtime/parallel_dispatcher.hpp"
 
 namespace tine::runtime {
 namespace {
@@ -34,23 +36,79 @@ TEST(ParallelDispatcher, RunsTwoMorselsAtOnce) {
   EXPECT_EQ(morsels_by_worker[1], 1);
 }
 
-TEST(ParallelDispatcher, GivesEachMorselOfConcurrentQueriesOnce) {
-  constexpr uint32_t kWorkers = 3;
-  constexpr uint32_t kMorsels = 2000;
-  const auto dispatcher = make_parallel_dispatcher(kWorkers);
-  const auto query = [&] {
+TEST(ParallelDispatcher, GivesEachMorselOnceWhileItsGrantChanges) {
+  constexpr uint32_t kWorkers = 5;
+  constexpr uint32_t kMorsels = 300;
+  Seat seat;
+  Interrupt interrupt;
+  const std::jthread scheduler([&](const std::stop_token& stop) {
+    for (uint32_t round = 0; !stop.stop_requested(); ++round) {
+      seat.granted = round * 7 % (kWorkers + 1);
+      interrupt.set_nudged(true);
+      seat.ring();
+      std::this_thread::sleep_for(std::chrono::microseconds(50));
+    }
+  });
+  Crew crew(kWorkers, Crew::Pinning::None);
+  ParallelDispatcher dispatcher(crew, seat, interrupt);
+  for (int step = 0; step < 30; ++step) {
     std::vector<int> runs(kMorsels);
     std::array<std::atomic<bool>, kWorkers> busy{};
-    dispatcher->run({kMorsels}, [&](uint32_t worker, uint32_t morsel) {
+    dispatcher.run({kMorsels}, [&](uint32_t worker, uint32_t morsel) {
       EXPECT_FALSE(busy.at(worker).exchange(true));
+      if (morsel % 50 == 0) std::this_thread::sleep_for(std::chrono::microseconds(50));
+      dispatcher.give_way();
       ++runs[morsel];
       busy[worker] = false;
       return true;
     });
     EXPECT_EQ(runs, std::vector<int>(kMorsels, 1));
-  };
-  const std::array<std::jthread, 4> queries{std::jthread(query), std::jthread(query),
-                                            std::jthread(query), std::jthread(query)};
+  }
+}
+
+TEST(ParallelDispatcher, RunsNoMoreThreadsThanItIsGranted) {
+  Seat seat;
+  seat.granted = 2;
+  Interrupt never;
+  Crew crew(6, Crew::Pinning::None);
+  std::atomic<int> running = 0;
+  ParallelDispatcher(crew, seat, never).run({200}, [&](uint32_t, uint32_t) {
+    EXPECT_LE(++running, 2);
+    std::this_thread::sleep_for(std::chrono::microseconds(50));
+    --running;
+    return true;
+  });
+}
+
+TEST(CoreGate, PrefersWorkThatHasBegunToNewMorsels) {
+  Seat seat;
+  seat.granted = 1;
+  Interrupt never;
+  CoreGate gate(seat, never);
+  gate.resume();
+  EXPECT_FALSE(gate.wants_a_core_back());
+  std::atomic<bool> has_resumed = false;
+  const std::jthread paused([&] {
+    gate.resume();
+    has_resumed = true;
+    gate.leave();
+  });
+  while (!gate.wants_a_core_back()) std::this_thread::yield();
+  gate.leave();
+  EXPECT_TRUE(gate.enter_unless([] { return false; }));
+  EXPECT_TRUE(has_resumed);
+}
+
+TEST(CoreGate, HoldsAThreadWithoutACoreUntilTheQueryIsInterrupted) {
+  Seat seat;
+  Interrupt interrupt;
+  CoreGate gate(seat, interrupt);
+  const std::jthread canceller([&] {
+    while (!gate.wants_a_core_back()) std::this_thread::yield();
+    interrupt.raise(Interrupt::Reason::Canceled);
+  });
+  gate.resume();
+  EXPECT_TRUE(interrupt.raised());
 }
 
 TEST(ParallelDispatcher, RethrowsTheErrorOfAnyWorker) {

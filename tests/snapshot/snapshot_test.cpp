@@ -13,7 +13,7 @@
 #include "engine/services.hpp"
 #include "memory/accounting.hpp"
 #include "memory/block.hpp"
-#include "runtime/dispatcher.hpp"
+#include "runtime/schedule/crew.hpp"
 #include "snapshot/supervisor.hpp"
 #include "tests/engine/support.hpp"
 
@@ -191,12 +191,12 @@ TEST(Snapshots, AQueryRunsInProcessIfTheForkFails) {
   EXPECT_EQ(outcome(session, "INSERT INTO numbers VALUES (0)"), "ok");
 }
 
-/// Each morsel waits for the other's thread, so a serial dispatcher reports one.
+/// Each worker waits for the other's thread, so a crew without its helper reports one.
 void count_threads(snapshot::TaskContext& context) {
   std::mutex mutex;
   std::set<std::thread::id> threads;
-  context.dispatcher.run({.count = 2}, [&](uint32_t /*worker*/, uint32_t /*morsel*/) {
-    return eventually([&] {
+  context.crew.run(2, [&](uint32_t /*worker*/) {
+    eventually([&] {
       const std::lock_guard lock(mutex);
       threads.insert(std::this_thread::get_id());
       return threads.size() == 2;

@@ -57,8 +57,11 @@ class Turn:
         """Any but `id`."""
         return self.choose(filter(where, table.columns[1:]))
 
+    def idle_clients(self):
+        return [one for one in self._free_clients if not one.transaction]
+
     def two_idle_clients(self):
-        idle = [one for one in self._free_clients if not one.transaction]
+        idle = self.idle_clients()
         require(self.client in idle and len(self._free_clients) > 2)
         return self.client, self.choose(one for one in idle if one is not self.client)
 

@@ -6,8 +6,8 @@
 #include <utility>
 
 #include "base/error.hpp"
-#include "base/interrupt.hpp"
 #include "runtime/execution.hpp"
+#include "runtime/pipeline.hpp"
 
 namespace tine::compiler {
 namespace {
@@ -108,8 +108,8 @@ void poll_interrupt(Scope& scope) {
   ir::Builder& b = scope.builder();
   const ir::Value interrupt = scope.context(offsetof(runtime::Context, interrupt));
   b.if_then(
-      b.load_atomic(ir::Kind::I32, interrupt) != 0, [&] { b.call<&Interrupt::check>(interrupt); },
-      ir::Hint::Unlikely);
+      b.load_atomic(ir::Kind::I32, interrupt) != 0,
+      [&] { b.call<&runtime::check_interrupt>(scope.worker()); }, ir::Hint::Unlikely);
 }
 
 }  // namespace tine::compiler

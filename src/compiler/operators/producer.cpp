@@ -38,6 +38,13 @@ std::string pipeline_name(const algebra::Operator& source) {
   return access ? "scan_" + access->table->name : fmt::format("operator_{}", source.number);
 }
 
+/// The first operator from the root down that does more than pass on rows one by one.
+const algebra::Operator& source_of_result(const algebra::Operator& root) {
+  const bool passes_on =
+      root.kind == algebra::OperatorKind::Map || root.kind == algebra::OperatorKind::Filter;
+  return passes_on ? source_of_result(root.input()) : root;
+}
+
 }  // namespace
 
 Demand Demand::through(const algebra::Operator& op) const {
@@ -77,6 +84,7 @@ void Producer::send_rows(Scope& scope, const algebra::Query& query) {
     for (size_t i = 0; i < width; ++i) types[i] = query.output[i].type;
     writer = open<&runtime::open_state<OrderedRowSender, const Type*, size_t>>(scope, types.data(),
                                                                                width);
+    result_source_ = &source_of_result(*query.root);
   }
 
   produce(scope, *query.root, {algebra::ColumnSet(query.output), true}, [&](Scope& row) {

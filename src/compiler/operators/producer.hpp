@@ -75,6 +75,8 @@ class Producer {
   bool can_fork() const { return options_.parallel && open_consumers_ == 0; }
   /// Whether for_each_morsel() would run in parallel.
   bool forks_for(const Demand& demand) const { return demand.concurrent && can_fork(); }
+  /// Whether the rows of `op` go on to the result, which puts its morsels back into their order.
+  bool restores_order_of(const algebra::Operator& op) const { return &op == result_source_; }
   /// The outlined function being written, or null.
   Pipeline* pipeline() const { return pipeline_; }
 
@@ -115,6 +117,7 @@ class Producer {
   const catalog::Catalog& catalog_;
   Options options_;
   Pipeline* pipeline_ = nullptr;
+  const algebra::Operator* result_source_ = nullptr;
   uint32_t open_consumers_ = 0;
   uint32_t states_opened_ = 0;
   std::unordered_map<const algebra::Operator*, uint32_t> translations_;

@@ -15,6 +15,8 @@ using runtime::SortField;
 using runtime::SortSpec;
 
 constexpr double kRowsWorthPrefetching = 4000;
+/// A smaller result is one morsel, which is not worth a function of its own.
+constexpr double kRowsWorthSharing = 1000;
 
 /// Leaves for `skip` if the first key alone puts the row after all that a top-k has kept.
 void skip_beyond_cutoff(const SortField& key, const SqlValue& value, ir::Value cutoff,
@@ -93,13 +95,23 @@ void translate(Producer& producer, Scope& scope, const algebra::Sort& sort, cons
     row.builder().enter(next);
   });
 
-  const ir::Value sorted = b.call<&Sorter::sort>(sorter);
-  for_each_in_range(scope, sorted, sizeof(runtime::SortEntry), [&](Scope& row, ir::Value entry) {
-    poll_interrupt(row);
-    if (sort.estimated_rows >= kRowsWorthPrefetching) prefetch_ahead(layout, entry, sorted);
-    layout.define_columns(row, b.load(ir::Kind::Ptr, entry));
-    consume(row);
-  });
+  const auto consume_range = [&](Scope& outer, ir::Value range) {
+    for_each_in_range(outer, range, sizeof(runtime::SortEntry), [&](Scope& row, ir::Value entry) {
+      poll_interrupt(row);
+      if (sort.estimated_rows >= kRowsWorthPrefetching) prefetch_ahead(layout, entry, range);
+      layout.define_columns(row, row.builder().load(ir::Kind::Ptr, entry));
+      consume(row);
+    });
+  };
+  if (producer.restores_order_of(sort) && sort.estimated_rows >= kRowsWorthSharing) {
+    b.call<&Sorter::sort_into_morsels>(sorter);
+    producer.for_each_morsel(scope, sort, demand, sorter, [&](Scope& inner, ir::Value morsel) {
+      consume_range(inner, inner.builder().call<&runtime::TupleStore::range>(
+                               producer.import(inner, sorter), morsel));
+    });
+  } else {
+    consume_range(scope, b.call<&Sorter::sort>(sorter));
+  }
   producer.close(scope, sorter);
 }
 

@@ -135,6 +135,9 @@ class Explainer {
     describe(*report.variant, measurements(report.counters));
     add_site(report.snapshot ? fmt::format("snapshot {}", report.snapshot) : "");
     if (!flags_.summary) return;
+    add_locality(report.counters.morsels);
+    add_wait("Memory", report.counters.waited_for_memory);
+    add_wait("Cores", report.counters.waited_for_cores);
     lines_.push_back(fmt::format("Planning Time: {:.3f} ms", planning));
     lines_.push_back(fmt::format("Compilation Time: {:.3f} ms", compilation));
     lines_.push_back(fmt::format("Execution Time: {:.3f} ms", execution));
@@ -163,6 +166,19 @@ class Explainer {
     lines_.push_back(snapshot.empty() ? fmt::format("{} in the main process", verb)
                                       : fmt::format("{} on {}, with {} workers", verb, snapshot,
                                                     session_.services.query_workers));
+  }
+
+  void add_locality(std::span<const runtime::NodeMorsels> nodes) {
+    if (nodes.size() <= 1) return;
+    for (size_t node = 0; node < nodes.size(); ++node) {
+      lines_.push_back(fmt::format("Morsels on NUMA node {}: {}, of which {} ran there", node,
+                                   nodes[node].all, nodes[node].local));
+    }
+  }
+
+  void add_wait(std::string_view resource, std::chrono::duration<double, std::milli> wait) {
+    if (wait.count() > 0)
+      lines_.push_back(fmt::format("Waited for {}: {:.3f} ms", resource, wait.count()));
   }
 
   void add_ir(const execution::PlanVariant& variant) {

@@ -34,7 +34,7 @@ int64_t Series::length(int64_t start, int64_t stop, int64_t step) {
 }
 
 Series::Series(Worker&, int64_t length)
-    : length_(length), morsel_length_(std::max(kMorselLength, length_ / kMorselLength)) {}
+    : length_(length), morsel_length_(std::max(kMorselLength, length_ / INT32_MAX)) {}
 
 Morsels Series::morsels() const {
   return {static_cast<uint32_t>((length_ + morsel_length_ - 1) / morsel_length_)};

@@ -71,6 +71,14 @@ const TupleRange& Sorter::sort() {
   return sorted_;
 }
 
+void Sorter::sort_into_morsels() {
+  constexpr ptrdiff_t kMorselBytes = 2048 * sizeof(SortEntry);
+  const auto [begin, end] = sort();
+  ranges_.clear();
+  for (char* next = begin; next != end; next = ranges_.back().end)
+    ranges_.push_back({next, next + std::min(kMorselBytes, end - next)});
+}
+
 void Sorter::list_entries() {
   entries_ = QueryArray<SortEntry>(count());
   SortEntry* next = entries_.data();

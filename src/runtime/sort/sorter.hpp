@@ -33,6 +33,8 @@ class Sorter : public TupleStore {
 
   /// Ends the input, and gives the SortEntries in order.
   const TupleRange& sort();
+  /// The same, but the entries become this store's morsels.
+  void sort_into_morsels();
 
  protected:
   std::span<SortEntry> entries() const { return {entries_.data(), entries_.size()}; }

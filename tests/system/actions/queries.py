@@ -13,7 +13,8 @@ from system.verification.rows import assert_same_rows
 
 def _somewhere(turn, sql):
     place = turn.choose(["auto", "process", "snapshot", "snapshot"])
-    return f"set local tine.execution = {place}; {sql}"
+    priority = turn.choose(["high", "normal", "normal", "low"])
+    return f"set local tine.execution = {place}; set local tine.priority = {priority}; {sql}"
 
 
 @action(3)
@@ -22,6 +23,20 @@ def select_rows(turn, table=None):
     condition = many_rows(turn, table)
     sql = _somewhere(turn, f"select * from {turn.name_of(table)} where {condition.sql}")
     return read(sql, [table], lambda db: list(matching(db, table, condition).values()))
+
+
+@action(1)
+def pair_rows(turn, table=None):
+    """Takes several turns on the cores, and its sorted result is formatted in several morsels."""
+    table = table or turn.table()
+    copies = 20_000 // max(len(table.rows), 1) + 1
+    pairs = f"select id, n from {turn.name_of(table)}, generate_series(1, {copies}) n"
+    padding = "(select count(*) from generate_series(1, 3000000) g where g % 7 = 9)"
+
+    def effect(db):
+        return [(key, n) for key in db[table.oid].rows for n in range(1, copies + 1)]
+
+    return read(_somewhere(turn, f"{pairs} where n > {padding} order by n, id"), [table], effect)
 
 
 @action(1)
@@ -152,5 +167,5 @@ def read_catalog(turn):
 @action(1)
 def read_own_views(turn):
     """They walk structures that background work is changing."""
-    view = turn.choose(["vectors", "layouts", "memory", "snapshots", "log"])
+    view = turn.choose(["vectors", "layouts", "memory", "snapshots", "queries", "log"])
     return read(f"select * from tine_{view}", works_when_full=True)

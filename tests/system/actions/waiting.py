@@ -97,3 +97,17 @@ def leave_result_unread(turn):
     client.connection.await_input()  # By now it has its snapshot.
     yield [client]
     turn.world.conclude(client, prediction)
+
+
+@action(1)
+def query_at_once(turn):
+    """Queries of any priority compete for the cores and for memory."""
+    world, clients = turn.world, turn.idle_clients()
+    require(len(clients) > 1)
+    kinds = [queries.pair_rows, queries.pair_rows, queries.select_rows, queries.summarise]
+    asked = [turn.choose(kinds)(turn, turn.table(lambda one: not one.session)) for _ in clients]
+    predictions = [world.admit(client, one) for client, one in zip(clients, asked, strict=True)]
+    for client, query in zip(clients, asked, strict=True):
+        client.connection.send(query.sql)
+    for client, prediction in zip(clients, predictions, strict=True):
+        world.conclude(client, prediction)
