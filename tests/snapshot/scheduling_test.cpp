@@ -22,7 +22,7 @@ constexpr std::string_view kEndlessMorsel =
     "WITH RECURSIVE r(n) AS (SELECT 1 UNION ALL SELECT n FROM r) SELECT count(*) FROM r";
 /// Expected to sort more than any memory holds, although no row passes the filter.
 constexpr std::string_view kEndlessAndLarge =
-    "SELECT g FROM generate_series(1, 1000000000000) g WHERE g % 7 = 9 ORDER BY -g";
+    "SELECT g FROM generate_series(1, 1000000000000) g WHERE g + g < 0 ORDER BY -g";
 constexpr std::string_view kShortAndLarge =
     "SELECT g FROM generate_series(1, 100000000) g WHERE g + g < 0 ORDER BY -g";
 

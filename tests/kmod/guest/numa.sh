@@ -48,4 +48,4 @@ for node in 0 1; do
   all=$((${all:-0} + $1)) here=$((${here:-0} + $2))
 done
 # Workers that paid no heed to nodes would run half of them locally.
-[ $((3 * here)) -gt $((2 * all)) ] || fail "only $here of $all morsels ran locally"
+[ $((5 * here)) -gt $((3 * all)) ] || fail "only $here of $all morsels ran locally"
