@@ -103,7 +103,7 @@ def leave_result_unread(turn):
 def query_at_once(turn):
     """Queries of any priority compete for the cores and for memory."""
     world, clients = turn.world, turn.idle_clients()
-    require(len(clients) > 1)
+    require(turn.client in clients and len(clients) > 1)
     kinds = [queries.pair_rows, queries.pair_rows, queries.select_rows, queries.summarise]
     asked = [turn.choose(kinds)(turn, turn.table(lambda one: not one.session)) for _ in clients]
     predictions = [world.admit(client, one) for client, one in zip(clients, asked, strict=True)]
