@@ -37,6 +37,8 @@ class Dispatcher {
 
   /// Pauses the calling worker while its core is due to another query. The caller holds no lock.
   virtual void give_way() {}
+  /// Runs `wait`, in which the calling worker waits for another, which may need its core.
+  virtual void wait_without_core(FunctionRef<void()> wait) { wait(); }
 };
 
 /// Runs morsels in order on the calling thread.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <condition_variable>
 #include <cstdint>
 #include <map>
 #include <mutex>
@@ -45,14 +46,18 @@ class OrderedRowSender : public OperatorState {
   void hand_in(Piece& piece, uint32_t morsel);
   void send_what_is_due();
   void send(const Piece& piece);
+  bool is_too_far_ahead(uint32_t morsel) const;
+  void wait_if_too_far_ahead(uint32_t morsel, std::unique_lock<std::mutex> lock);
 
   Execution& execution_;
   const size_t width_;
   std::optional<FormattedSink> sink_;  ///< Empty if the rows are only counted.
   std::vector<Piece> current_;         ///< By worker.
   std::mutex mutex_;
+  std::condition_variable turn_has_moved_;
   uint32_t turn_ = 0;  ///< The morsel whose rows come next.
   std::map<uint32_t, WaitingMorsel> waiting_;
+  size_t waiting_bytes_ = 0;
 };
 
 /// `value`, with the bytes of a long string copied to `strings`.

@@ -20,13 +20,17 @@ void ParallelDispatcher::run(const Morsels& morsels, Task task) {
 
   MorselQueue queue(morsels);
   seat_.want(workers);
-  // The leader must hold no core while it waits for the others, since they may need that one.
-  gate_.leave();
-  const ScopeExit go_on_alone([&] {
-    seat_.want(1);
-    gate_.resume();
+  // The leader competes for a core like its helpers, and has none while it waits for them.
+  wait_without_core([&] {
+    const ScopeExit go_on_alone([&] { seat_.want(1); });
+    crew_.run(workers, [&](uint32_t worker) { work(worker, queue, task); });
   });
-  crew_.run(workers, [&](uint32_t worker) { work(worker, queue, task); });
+}
+
+void ParallelDispatcher::wait_without_core(FunctionRef<void()> wait) {
+  gate_.leave();
+  const ScopeExit resume([&] { gate_.resume(); });
+  wait();
 }
 
 void ParallelDispatcher::run_alone(const Morsels& morsels, Task task) {

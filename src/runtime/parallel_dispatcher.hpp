@@ -19,6 +19,7 @@ class ParallelDispatcher final : public Dispatcher {
   uint32_t worker_count() const override { return crew_.size(); }
   void run(const Morsels& morsels, Task task) override;
   void give_way() override { gate_.give_way(); }
+  void wait_without_core(FunctionRef<void()> wait) override;
 
  private:
   void run_alone(const Morsels& morsels, Task task);

@@ -25,10 +25,13 @@ void run_pipeline(Worker& leader, const FunctionSlot& function, const MorselSour
   const Morsels morsels = source.morsels();
   execution.context.dispatcher->run(morsels, [&](uint32_t index, uint32_t morsel) {
     const InterruptScope interruptible(execution.context.interrupt);
+    Worker& worker = execution.worker(index);
+    worker.morsel = morsel;
+    const ScopeExit done([&] { worker.morsel = Worker::kNoMorsel; });
     ScopeExit failure([&] { execution.note_failure(); });
     poll_interrupt();
     if (!morsels.nodes.empty()) execution.count_morsel(morsels.nodes[morsel]);
-    throw_if_failed(function.call(&execution.worker(index), captures, int64_t{morsel}));
+    throw_if_failed(function.call(&worker, captures, int64_t{morsel}));
     failure.dismiss();
     return true;
   });

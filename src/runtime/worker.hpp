@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <cstdint>
 #include <memory>
 #include <new>
@@ -63,6 +64,8 @@ class StateStack {
 
 /// One thread's share of an execution. Every generated function takes one.
 struct alignas(64) Worker {
+  static constexpr uint32_t kNoMorsel = UINT32_MAX;
+
   Worker();
   ~Worker();
 
@@ -79,6 +82,8 @@ struct alignas(64) Worker {
 
   Execution* execution = nullptr;
   uint32_t index = 0;
+  /// The morsel of a parallel pipeline that it is running, for other workers to see.
+  std::atomic<uint32_t> morsel = kNoMorsel;
   StateStack states;
   /// What expressions compute. The scans of a query take it back after each batch.
   Scratch scratch;

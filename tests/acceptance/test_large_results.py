@@ -57,3 +57,13 @@ def test_an_error_among_the_rows_leaves_the_connection_in_step(loaded):
     reply = client.exchange(query(f"SELECT 1 / ({ROWS} - id) FROM t"))
     assert reply[-2:] == ["ERROR:22012", "Z:I"]
     assert client.exchange(query("SELECT count(*) FROM t"))[1] == f"D:{ROWS}"
+
+
+def test_workers_do_not_run_ahead_of_a_result_that_is_larger_than_memory(start_server):
+    server = start_server("--auth=trust", "--olap-workers=3", "--memory-limit=48MB")
+    # Each of the three morsels alone has more than the limit.
+    wide = "SELECT g, repeat('x', 1000 + g % 2) FROM generate_series(1, 190000) g"
+    with psycopg.connect(server.socket_dsn, autocommit=True) as connection:
+        connection.execute("SET tine.execution = snapshot")
+        numbers = [number for number, _ in connection.cursor().stream(wide)]
+    assert numbers == list(range(1, 190_001))
