@@ -15,6 +15,15 @@
 namespace tine::snapshot {
 namespace {
 
+/// Begins a request. The format's columns and the parameters follow.
+struct RequestHeader {
+  runtime::ProgramHandle program;
+  mvcc::ReadView view;
+  Environment environment;
+  runtime::Seat* seat = nullptr;
+  RowFormat::Append append_row = nullptr;
+};
+
 /// Ends each piece of an answer. Formatted rows come first, and in the last piece the outcome.
 struct PieceTrailer {
   uint64_t rows = 0;
@@ -83,15 +92,11 @@ class RowSender final : public RowSink {
 };
 
 ChargedString encode_request(const Query& query, const RowFormat& format, runtime::Seat* seat) {
-  Environment environment = query.environment;
-  environment.session = nullptr;
+  RequestHeader header{query.program.handle(), query.view, query.environment, seat, format.append};
+  header.environment.session = nullptr;
   ChargedString request;
   ChargedByteWriter out(request);
-  out.put(query.program.handle());
-  out.put(query.view);
-  out.put(environment);
-  out.put(seat);
-  out.put(format.append);
+  out.put(header);
   put_list<ColumnFormat>(out, format.columns);
   put_list(out, query.parameter_types);
   for (size_t i = 0; i < query.parameter_types.size(); ++i)
@@ -101,17 +106,14 @@ ChargedString encode_request(const Query& query, const RowFormat& format, runtim
 
 void query_task(TaskContext& context) {
   ByteReader& in = context.arguments;
-  const auto program = in.get<runtime::ProgramHandle>();
-  const auto view = in.get<mvcc::ReadView>();
-  const auto environment = in.get<Environment>();
-  runtime::Seat& seat = *in.get<runtime::Seat*>();
-  RowSender sender(context, {in.get<RowFormat::Append>(), get_list<ColumnFormat>(in)}, environment);
+  const auto [program, view, environment, seat, append_row] = in.get<RequestHeader>();
+  RowSender sender(context, {append_row, get_list<ColumnFormat>(in)}, environment);
   std::vector<Datum> parameters;
   for (const Physical type : get_list<Physical>(in))
     parameters.push_back(runtime::unpack_value(in, type));
 
   const ScopeExit trim(trim_regex_cache);
-  runtime::ParallelDispatcher dispatcher(context.crew, seat, context.interrupt);
+  runtime::ParallelDispatcher dispatcher(context.crew, *seat, context.interrupt);
   runtime::Execution execution;
   execution.context = {.view = &view,
                        .parameters = parameters.data(),
