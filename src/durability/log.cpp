@@ -14,7 +14,7 @@ namespace {
 
 /// With this much gathered the disk is behind, and committers help out instead of adding more.
 constexpr size_t kBackPressureBytes = Log::kBatchBytes / 2;
-/// Larger records change hands instead of being copied inside the commits' critical section.
+/// Larger records change hands instead of being copied inside the fork gate.
 constexpr size_t kLargestCopiedRecord = size_t{256} << 10;
 constexpr const char* kRolledBack = "The transaction was rolled back.";
 static_assert(kLargestPiece + sizeof(FrameHeader) <= Log::kBatchBytes);
@@ -30,16 +30,18 @@ Error refusal(const Error& cause, std::string detail) {
 
 Log::Batch::Batch() : frame(Placement::Private, kBatchBytes) {}
 
-void Log::Batch::add(std::string& record) {
+Log::Place Log::Batch::add(std::string& record) {
   const size_t needed = SegmentWriter::frame_size(payload_size + kMaxVarintBytes + record.size());
   if (!oversize.empty() || record.size() > kLargestCopiedRecord || needed > kBatchBytes) {
     oversize.push_back(std::exchange(record, {}));
-    return;
+    return {};
   }
   char* const payload = frame.data() + sizeof(FrameHeader);
   char* const start = put_varint(payload + payload_size, record.size());
-  payload_size = std::ranges::copy(record, start).out - payload;
+  payload_size = start + record.size() - payload;
   ++commits_in_frame;
+  unfilled->fetch_add(1, std::memory_order_relaxed);
+  return {start, unfilled.get()};
 }
 
 void Log::Batch::clear() {
@@ -83,13 +85,14 @@ Log::Hold Log::encode(const mvcc::ChangeList& changes, std::string& out) {
   return hold;
 }
 
-void Log::append(mvcc::Timestamp timestamp, std::string& record) noexcept {
+Log::Place Log::append(mvcc::Timestamp timestamp, std::string& record) noexcept {
   const std::lock_guard lock(gathering_lock_);
   gathered_bytes_.store(gathered_bytes_.load(std::memory_order_relaxed) + record.size() + 1,
                         std::memory_order_relaxed);
-  gathering_.add(record);
+  const Place place = gathering_.add(record);
   gathering_.last = timestamp;
   appended_.store(timestamp, std::memory_order_release);
+  return place;
 }
 
 void Log::require_working() const {
@@ -172,6 +175,7 @@ void Log::write_batch() {
     std::swap(gathering_, writing_);
     gathered_bytes_.store(0, std::memory_order_relaxed);
   }
+  for (Backoff backoff; writing_.unfilled->load(std::memory_order_acquire) != 0;) backoff.pause();
   mvcc::Timestamp next = durable() + 1;
   if (writing_.commits_in_frame > 0)
     writer_.write(FrameKind::Commits, next, writing_.frame.data(), writing_.payload_size);

@@ -4,6 +4,7 @@
 #include <chrono>
 #include <condition_variable>
 #include <cstdint>
+#include <memory>
 #include <mutex>
 #include <optional>
 #include <set>
@@ -46,7 +47,7 @@ class Log final : public mvcc::LogSink {
   void resume(uint64_t last_frame);
 
   Hold encode(const mvcc::ChangeList& changes, std::string& out) override;
-  void append(mvcc::Timestamp timestamp, std::string& record) noexcept override;
+  Place append(mvcc::Timestamp timestamp, std::string& record) noexcept override;
 
   mvcc::Timestamp durable() const { return durable_.load(std::memory_order_acquire); }
   /// Returns once this commit and all before it are on disk, and throws if they never will be.
@@ -73,7 +74,7 @@ class Log final : public mvcc::LogSink {
   /// Commits that will be written together.
   struct Batch {
     Batch();
-    void add(std::string& record);
+    Place add(std::string& record);
     void clear();
 
     Block frame;  ///< Starts with room for the frame's header.
@@ -82,6 +83,8 @@ class Log final : public mvcc::LogSink {
     /// From the first record that did not fit on; each becomes a frame of its own.
     std::vector<std::string> oversize;
     mvcc::Timestamp last = 0;
+    /// Committers who have a place in the frame and are still copying. They hold its address.
+    std::unique_ptr<std::atomic<uint32_t>> unfilled = std::make_unique<std::atomic<uint32_t>>(0);
   };
 
   void write_up_to(mvcc::Timestamp commit);

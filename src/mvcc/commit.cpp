@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "base/scope_exit.hpp"
+#include "base/transaction_cores.hpp"
 #include "memory/accounting.hpp"
 #include "memory/fork_gate.hpp"
 #include "mvcc/log_sink.hpp"
@@ -79,6 +80,7 @@ Timestamp TransactionState::commit(const Transaction::CommitHooks* hooks) {
   ScopeExit failure([&] { rollback(); });
   const Timestamp timestamp = publish(hooks);
   failure.dismiss();
+  note_commit_on_this_core();
   finish(writes);
   return timestamp;
 }
@@ -100,11 +102,13 @@ Timestamp TransactionState::publish(const Transaction::CommitHooks* hooks) {
   const Timestamp checked = validate(view.snapshot);
 
   const ForkGate::Pass pass;
+  LogSink::Place place;
+  const ScopeExit copy_after_unlocking([&] { place.fill(log_record_); });
   const std::lock_guard lock(shared.commit_lock);
   validate(checked);
   const Timestamp timestamp = shared.clock.load(std::memory_order_relaxed) + 1;
   if (hooks) hooks->before(timestamp);
-  if (shared.log_sink) shared.log_sink->append(timestamp, log_record_);
+  if (shared.log_sink) place = shared.log_sink->append(timestamp, log_record_);
   writes->previous_commit = shared.newest_commit.load(std::memory_order_relaxed);
   writes->stamp.store(timestamp, std::memory_order_release);
   WriteCards::mark(writes->stamp);

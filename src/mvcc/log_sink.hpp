@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <cstdint>
 #include <memory>
 #include <string>
@@ -57,10 +58,22 @@ class LogSink {
   /// wait for room in the log, or throw to refuse the commit. The commit may still fail.
   virtual Hold encode(const ChangeList& changes, std::string& out) = 0;
 
-  /// Takes that record inside the commit's critical section and the fork gate, in timestamp order
-  /// and before any reader can see the commit. It must not wait for the disk. It may empty
-  /// `record`.
-  virtual void append(Timestamp timestamp, std::string& record) noexcept = 0;
+  /// Where a record belongs. The sink waits until `unfilled` is 0 before it reads there.
+  struct Place {
+    void fill(std::string_view record) const noexcept {
+      if (!bytes) return;
+      record.copy(bytes, record.size());
+      unfilled->fetch_sub(1, std::memory_order_release);
+    }
+
+    char* bytes = nullptr;  ///< Null if the sink has taken the record already.
+    std::atomic<uint32_t>* unfilled = nullptr;
+  };
+
+  /// Gives that record its place inside the commit's critical section and the fork gate, in
+  /// timestamp order and before any reader can see the commit. It must not wait for the disk. It
+  /// may empty `record`. The committer fills the place once other commits can go on.
+  virtual Place append(Timestamp timestamp, std::string& record) noexcept = 0;
 };
 
 }  // namespace tine::mvcc

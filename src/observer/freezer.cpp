@@ -10,6 +10,7 @@
 #include <utility>
 
 #include "base/pace.hpp"
+#include "base/transaction_cores.hpp"
 #include "memory/accounting.hpp"
 #include "memory/fork.hpp"
 #include "memory/fork_gate.hpp"
@@ -113,8 +114,10 @@ class Freezer::Impl {
     std::mutex mutex;
     std::condition_variable_any stopped;
     std::unique_lock lock(mutex);
-    while (!stopped.wait_for(lock, stop, paced(cycle), [&] { return stop.stop_requested(); }))
+    while (!stopped.wait_for(lock, stop, paced(cycle), [&] { return stop.stop_requested(); })) {
+      const AwayFromTransactions away;
       run_cycle(stop);
+    }
   }
 
   void learn_layout(mvcc::Relation& relation, LayoutAdvisor& advisor) const {

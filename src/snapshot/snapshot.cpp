@@ -9,6 +9,7 @@
 #include <string>
 
 #include "base/scope_exit.hpp"
+#include "base/transaction_cores.hpp"
 #include "memory/fork.hpp"
 #include "memory/fork_gate.hpp"
 #include "snapshot/channel.hpp"
@@ -55,6 +56,8 @@ Snapshot::~Snapshot() {
 void Snapshot::fork_child(const Options& options, FunctionRef<Moment()> under_gate) {
   auto [ours, theirs] = socket_pair();
   const ChildSetup setup{getpid(), theirs.get(), interrupts_.get(), options.workers};
+  // Their cores are idle during the pause, so the kernel would start the child on one of them.
+  AwayFromTransactions away;
   const Clock::time_point begun_at = Clock::now();
   image_ = begin_fork();
 
@@ -73,6 +76,7 @@ void Snapshot::fork_child(const Options& options, FunctionRef<Moment()> under_ga
     pid_ = options.fork();
     if (pid_ == 0) {
       in_child(*image_);
+      away.end();
       run_child(setup);
     }
     failure = errno;

@@ -192,10 +192,11 @@ TEST_F(PlanValidity, APlanKeepsNoTableThatItDoesNotUse) {
 class PausingLog final : public mvcc::LogSink {
  public:
   Hold encode(const mvcc::ChangeList& /*changes*/, std::string& /*out*/) override { return {}; }
-  void append(mvcc::Timestamp /*timestamp*/, std::string& /*record*/) noexcept override {
+  Place append(mvcc::Timestamp /*timestamp*/, std::string& /*record*/) noexcept override {
     reached = true;
     // Long enough for a CALL to go wrong. One that is right waits for the commit, however long.
     std::this_thread::sleep_for(std::chrono::milliseconds(50));
+    return {};
   }
 
   std::atomic<bool> reached{false};

@@ -23,7 +23,7 @@ class Mirror final : public LogSink {
     });
     return {};
   }
-  void append(Timestamp /*timestamp*/, std::string& /*record*/) noexcept override {}
+  Place append(Timestamp /*timestamp*/, std::string& /*record*/) noexcept override { return {}; }
 
  private:
   Relation& copy_;

@@ -12,6 +12,7 @@
 
 #include "base/error.hpp"
 #include "base/parallel.hpp"
+#include "base/transaction_cores.hpp"
 
 namespace tine::compiler::jit {
 
@@ -109,7 +110,10 @@ void Jit::work() {
     jobs_.pop_front();
     working_ = true;
     lock.unlock();
-    job();
+    {
+      const AwayFromTransactions away;
+      job();
+    }
     lock.lock();
     working_ = false;
     changed_.notify_all();
