@@ -29,7 +29,9 @@ Services::Services(const DatabaseOptions& options)
     persistence = std::make_unique<Persistence>(*this);
   snapshots = std::make_unique<snapshot::Supervisor>(
       snapshot::Supervisor::Options{{query_workers, options.fork}, options.snapshot_interval},
-      [this] { return snapshot::Moment{transactions.last_commit(), catalogs.version()}; });
+      [this] {
+        return snapshot::Moment{transactions.last_commit(), catalogs.version(), forks_so_far()};
+      });
   exports = std::make_unique<system::ExportedSnapshots>(transactions);
   watchdog = std::make_unique<Watchdog>();
   freezer = std::make_unique<observer::Freezer>(

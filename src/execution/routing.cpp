@@ -3,8 +3,10 @@
 #include <algorithm>
 #include <chrono>
 
+#include "catalog/table.hpp"
 #include "execution/plan.hpp"
 #include "execution/session_context.hpp"
+#include "mvcc/relation.hpp"
 #include "snapshot/supervisor.hpp"
 
 namespace tine::execution {
@@ -36,8 +38,8 @@ Router::Destination Router::choose(const Plan& plan) {
   snapshot::Supervisor& snapshots = session_.resources.snapshots;
   const mvcc::Transaction& rows = session_.transaction.rows;
 
-  snapshot::Need need{.moment = oldest_moment_for(plan),
-                      .min_number = first_snapshot_with_own_work(plan)};
+  snapshot::Need need = need_for_tables_of(plan);
+  need.min_number = first_snapshot_with_own_work(plan);
   if (need.min_number == 0 && may_change_view())
     need.max_staleness = session_.preferences->max_staleness;
 
@@ -52,7 +54,7 @@ Router::Destination Router::choose(const Plan& plan) {
     destination.snapshot = snapshots.acquire(need, session_.interrupt);
   }
   const mvcc::Timestamp held = destination.snapshot->moment().timestamp;
-  first_missed_commit_ = held < need.moment.timestamp ? held + 1 : 0;
+  first_missed_commit_ = need.is_up_to_date(destination.snapshot->moment()) ? 0 : held + 1;
   destination.view.snapshot = std::min(destination.view.snapshot, held);
   return destination;
 }
@@ -63,19 +65,19 @@ bool Router::may_change_view() const {
 }
 
 /// Only the tables that the plan reads must be there, and up to date.
-snapshot::Moment Router::oldest_moment_for(const Plan& plan) const {
+snapshot::Need Router::need_for_tables_of(const Plan& plan) const {
   const TransactionBlock& transaction = session_.transaction;
-  const mvcc::Timestamp seen = transaction.rows.view().snapshot;
-  snapshot::Moment moment{session_.resources.snapshots.quiet_commits().quiet_since(seen), 0};
+  snapshot::Need need{.moment = {transaction.rows.view().snapshot}, .unchanged_since_fork = 0};
   const catalog::Catalog& committed = transaction.catalog.base();
   for (const auto& [id, mode] : plan.tables) {
-    const catalog::Object* table = committed.find(id);
-    if (!table) continue;
-    moment.catalog_version = std::max(moment.catalog_version, committed.version_of(id));
-    if (table->temporary)
-      moment.timestamp = std::clamp(transaction.last_quiet_commit(), moment.timestamp, seen);
+    if (committed.find(id))
+      need.moment.catalog_version = std::max(need.moment.catalog_version, committed.version_of(id));
   }
-  return moment;
+  for (const planner::TableRead& read : plan.remote->summary.tables) {
+    need.unchanged_since_fork =
+        std::max(need.unchanged_since_fork, read.table->relation->forks_before_last_commit());
+  }
+  return need;
 }
 
 uint64_t Router::first_snapshot_with_own_work(const Plan& plan) {

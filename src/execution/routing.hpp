@@ -7,7 +7,7 @@
 
 namespace tine::snapshot {
 class Snapshot;
-struct Moment;
+struct Need;
 }  // namespace tine::snapshot
 
 namespace tine::execution {
@@ -51,7 +51,7 @@ class Router {
     uint64_t catalog_edits = 0;
   };
 
-  snapshot::Moment oldest_moment_for(const Plan& plan) const;
+  snapshot::Need need_for_tables_of(const Plan& plan) const;
   uint64_t first_snapshot_with_own_work(const Plan& plan);
   double saving(const Plan& plan) const;
 

@@ -101,7 +101,6 @@ bool TransactionBlock::is_quiet() const {
 
 void TransactionBlock::note_quiet(mvcc::Timestamp commit) {
   resources_.snapshots.quiet_commits().note(commit);
-  last_quiet_commit_ = commit;
 }
 
 /// Catalog and rows become visible at one instant. The catalog's new version number comes first, so

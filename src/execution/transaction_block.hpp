@@ -57,9 +57,6 @@ class TransactionBlock {
   /// After an error: releases what the innermost savepoint, or else the transaction, holds.
   void fail() noexcept;
 
-  /// This session's newest among snapshot::QuietCommits.
-  mvcc::Timestamp last_quiet_commit() const { return last_quiet_commit_; }
-
   /// Notes a commit that must be durable before this session's next result leaves.
   void depend_on(mvcc::Timestamp commit) { pending_commit_ = std::max(pending_commit_, commit); }
   mvcc::Timestamp pending_commit() const { return pending_commit_; }
@@ -108,7 +105,6 @@ class TransactionBlock {
   durability::Log* const log_;
   const bool acknowledges_later_;
   mvcc::Timestamp pending_commit_ = 0;
-  mvcc::Timestamp last_quiet_commit_ = 0;
   State state_ = State::Idle;
   uint64_t number_ = 0;
   mvcc::Transaction::Mark start_;

@@ -130,7 +130,6 @@ void ForkImageDeleter::operator()(ForkImage* image) const noexcept {
 ForkImagePointer begin_fork() {
   trim_heap_for_fork();
   ForkImagePointer image(take_image().release());
-  image->work.prepare();
   // Each round copies what was written during the last.
   for (int round = 0; round < kMostRounds; ++round) {
     const size_t bytes = catch_up(*image, available_cores() / kCoresPerEarlyCopier);

@@ -2,6 +2,7 @@
 
 #include "memory/fork.hpp"
 #include "memory/numa.hpp"
+#include "memory/work_area.hpp"
 
 namespace tine {
 namespace {
@@ -49,6 +50,7 @@ const std::vector<std::unique_ptr<NodePools>>& node_pools() {
 void tend_memory_pools() {
   trim_pools(kDataPatience, kBurstPatience);
   trim_staging_areas(kStagingPatience);
+  WorkArea::grow_all();
   for (const auto& pools : node_pools()) {
     pools->copied.populate_ahead();
     pools->private_arena->populate_ahead();

@@ -36,8 +36,21 @@ StagingArea::~StagingArea() {
   std::erase(all_areas, this);
 }
 
-std::span<uint64_t> StagingArea::Mirror::stale_cards_of(size_t page) {
-  return std::span(stale).subspan(page * kWordsPerPage, kWordsPerPage);
+StagingArea::Mirror::Mirror(const Arena::Usage& region, int node)
+    : origin(region.memory.data()),
+      copy(region.memory.size(), Mapping::Pages::Huge),
+      stale(region.memory.size() / kCardBytes / 8, Mapping::Pages::Small) {
+  for (const Mapping* const mapping : {&copy, &stale}) {
+    if (!tine::set_inherited(mapping->data(), mapping->size(), false))
+      throw system_error("keep memory from snapshot processes");
+  }
+  prefer_numa_node(copy.data(), copy.size(), node);
+  for (size_t page = 0; page < region.pages.size(); ++page)
+    std::ranges::fill(stale_cards_of(page), ~uint64_t{0});
+}
+
+std::span<uint64_t> StagingArea::Mirror::stale_cards_of(size_t page) const {
+  return {reinterpret_cast<uint64_t*>(stale.data()) + page * kWordsPerPage, kWordsPerPage};
 }
 
 StagingArea::Mirror* StagingArea::find_mirror(const char* origin) {
@@ -50,15 +63,13 @@ void StagingArea::collect_writes() {
   for (const auto& pools : node_pools()) {
     for (const Arena::Usage& region : pools->copied.usage()) {
       std::vector<Mirror*> mirrors;
-      for (StagingArea* const area : all_areas) {
-        Mirror* const mirror = area->find_mirror(region.memory.data());
-        if (!mirror) continue;
-        mirror->stale.resize(region.pages.size() * kWordsPerPage);
-        mirrors.push_back(mirror);
-      }
+      for (StagingArea* const area : all_areas)
+        if (Mirror* const mirror = area->find_mirror(region.memory.data()))
+          mirrors.push_back(mirror);
       for (size_t page = 0; page < region.pages.size(); ++page) {
         uint64_t written[kWordsPerPage];
-        WriteCards::take(region.memory.subspan(page * kHugePageSize, kHugePageSize), written);
+        if (!WriteCards::take(region.memory.subspan(page * kHugePageSize, kHugePageSize), written))
+          continue;
         for (Mirror* const mirror : mirrors) {
           const std::span<uint64_t> stale = mirror->stale_cards_of(page);
           for (size_t i = 0; i < kWordsPerPage; ++i) stale[i] |= written[i];
@@ -77,15 +88,7 @@ void StagingArea::follow_arenas() {
     for (const Arena::Usage& region : node_pools()[node]->copied.usage()) {
       const size_t pages = region.pages.size();
       Mirror* mirror = find_mirror(region.memory.data());
-      if (!mirror) {
-        Mapping copy(region.memory.size(), Mapping::Pages::Huge);
-        if (!tine::set_inherited(copy.data(), copy.size(), false))
-          throw system_error("keep memory from snapshot processes");
-        prefer_numa_node(copy.data(), copy.size(), node);
-        mirror = &mirrors_.emplace_back(Mirror{region.memory.data(), std::move(copy),
-                                               std::vector(pages * kWordsPerPage, ~uint64_t{0})});
-      }
-      mirror->stale.resize(pages * kWordsPerPage);
+      if (!mirror) mirror = &mirrors_.emplace_back(region, node);
       mirror->resident.resize(pages);
       for (size_t page = 0; page < pages; ++page) {
         if (region.pages[page] == Arena::PageState::Used) continue;

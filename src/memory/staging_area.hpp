@@ -6,6 +6,7 @@
 #include <span>
 #include <vector>
 
+#include "memory/arena.hpp"
 #include "memory/charged.hpp"
 #include "memory/mapping.hpp"
 
@@ -35,12 +36,14 @@ class StagingArea {
  private:
   /// The copy of one of an arena's regions, each byte at the same offset.
   struct Mirror {
-    std::span<uint64_t> stale_cards_of(size_t page);
+    /// All of the pages used so far are stale.
+    Mirror(const Arena::Usage& region, int node);
+    std::span<uint64_t> stale_cards_of(size_t page) const;
 
     char* origin;
     Mapping copy;
-    std::vector<uint64_t> stale;  ///< A bit for each card.
-    std::vector<bool> resident;   ///< For each huge page.
+    Mapping stale;  ///< A bit for each card. On the heap, each fork would write-protect them.
+    std::vector<bool> resident;  ///< For each huge page.
   };
   struct StalePage {
     Mirror* mirror;

@@ -2,9 +2,14 @@
 
 #include <algorithm>
 #include <atomic>
+#include <mutex>
+#include <ranges>
+#include <utility>
 
+#include "base/error.hpp"
 #include "memory/accounting.hpp"
 #include "memory/block.hpp"
+#include "memory/fork.hpp"
 #include "memory/ledger.hpp"
 #include "memory/numa.hpp"
 #include "memory/pools.hpp"
@@ -16,10 +21,28 @@ namespace {
 constexpr size_t kLargestPart = size_t{256} << 20;
 /// An area takes no more than the memory limit divided by this.
 constexpr size_t kShareOfLimit = 64;
-/// Bounds how long one fork is put off.
 constexpr size_t kMostGrowth = 8 * kHugePageSize;
 
+std::mutex work_areas_mutex;
+std::vector<WorkArea*>& work_areas = *new std::vector<WorkArea*>;
+uint64_t forks_at_last_growth = 0;
+
 }  // namespace
+
+WorkArea::WorkArea() {
+  for (int node = 0; node < numa_node_count() && has_shared_huge_pages(); ++node) {
+    const Mapping& part = parts_.emplace_back(kLargestPart, Mapping::Pages::Shared);
+    prefer_numa_node(part.data(), part.size(), node);
+  }
+  if (!set_inherited(false)) throw system_error("keep memory from snapshot processes");
+  const std::lock_guard lock(work_areas_mutex);
+  work_areas.push_back(this);
+}
+
+WorkArea::~WorkArea() {
+  const std::lock_guard lock(work_areas_mutex);
+  std::erase(work_areas, this);
+}
 
 void WorkArea::note_demand(size_t bytes) {
   std::atomic<size_t>& peak = Ledger::instance().query_peak();
@@ -27,42 +50,42 @@ void WorkArea::note_demand(size_t bytes) {
   }
 }
 
-void WorkArea::prepare() {
-  const size_t nodes = numa_node_count();
+void WorkArea::grow_all() {
+  const std::lock_guard lock(work_areas_mutex);
+  // Only the next child gains, and there may be none.
+  const uint64_t forks = forks_so_far();
+  if (std::exchange(forks_at_last_growth, forks) == forks) return;
+  // More areas than that mean long queries side by side.
+  constexpr size_t kMostGrown = 3;
+  for (WorkArea* const area : work_areas | std::views::take(kMostGrown)) area->grow();
+}
+
+void WorkArea::grow() {
+  const size_t nodes = parts_.size();
+  if (nodes == 0) return;
   // The pools leave gaps between blocks.
   const size_t demand = Ledger::instance().query_peak() / 4 * 5;
-  const size_t most = round_down(memory_limit() / kShareOfLimit / nodes, kHugePageSize);
-  const size_t wanted = std::min({round_up(demand / nodes, kHugePageSize), most, kLargestPart});
-  if (wanted == 0 || !has_shared_huge_pages()) return;
-  while (parts_.size() < nodes) {
-    Mapping mapping(kLargestPart, Mapping::Pages::Shared);
-    if (!tine::set_inherited(mapping.data(), mapping.size(), false)) return;
-    prefer_numa_node(mapping.data(), mapping.size(), static_cast<int>(parts_.size()));
-    parts_.push_back({std::move(mapping)});
-  }
-  for (Part& part : parts_) {
-    const size_t end = std::min(wanted, part.ready + kMostGrowth);
-    if (end <= part.ready || memory_is_tight(end - part.ready)) continue;
-    const MemoryOverdraft known_to_fit;
-    charge_.resize(charge_.size() + end - part.ready);
-    for (; part.ready < end; part.ready += kHugePageSize)
-      make_huge_page(part.mapping.data() + part.ready);
-  }
+  const size_t end = std::min({round_up(demand / nodes, kHugePageSize),
+                               round_down(memory_limit() / kShareOfLimit / nodes, kHugePageSize),
+                               kLargestPart, ready_ + kMostGrowth});
+  if (end <= ready_ || memory_is_tight(nodes * (end - ready_))) return;
+  const MemoryOverdraft known_to_fit;
+  charge_.resize(nodes * end);
+  for (; ready_ < end; ready_ += kHugePageSize)
+    for (const Mapping& part : parts_) make_huge_page(part.data() + ready_);
 }
 
 bool WorkArea::set_inherited(bool inherited) const {
   bool done = true;
-  for (const Part& part : parts_)
-    done &= tine::set_inherited(part.mapping.data(), part.mapping.size(), inherited);
+  for (const Mapping& part : parts_)
+    done &= tine::set_inherited(part.data(), part.size(), inherited);
   return done;
 }
 
 void WorkArea::hand_to_pools() {
-  for (size_t node = 0; node < parts_.size(); ++node) {
-    Part& part = parts_[node];
-    if (part.ready == 0) continue;
-    part.mapping.truncate(part.ready);
-    node_pools()[node]->query->adopt(std::move(part.mapping));
+  for (size_t node = 0; node < parts_.size() && ready_ > 0; ++node) {
+    parts_[node].truncate(ready_);
+    node_pools()[node]->query->adopt(std::move(parts_[node]));
   }
 }
 

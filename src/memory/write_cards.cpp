@@ -36,16 +36,18 @@ void WriteCards::cover(std::span<char> memory) {
   }
 }
 
-void WriteCards::take(std::span<char> memory, std::span<uint64_t> written) {
+bool WriteCards::take(std::span<char> memory, std::span<uint64_t> written) {
   const auto begin = reinterpret_cast<uintptr_t>(memory.data());
+  uint64_t any = 0;
   for (size_t word = 0; word < written.size(); ++word) {
     Card* const cards = card_of(begin + word * kWordBytes);
-    written[word] = marked_cards(cards);
+    any |= written[word] = marked_cards(cards);
     for (uint64_t left = written[word]; left != 0; left &= left - 1)
       cards[std::countr_zero(left)].store(0, std::memory_order_relaxed);
   }
   // A mark that those stores have overwritten came after its write, which must not be missed.
   _mm_mfence();
+  return any != 0;
 }
 
 }  // namespace tine

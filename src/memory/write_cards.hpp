@@ -36,7 +36,8 @@ class WriteCards {
   static void cover(std::span<char> memory);
   /// Unmarks the cards of covered memory, which starts and ends at multiples of kWordBytes, and
   /// sets a bit in `written` for each that was marked. The caller then reads at least those writes.
-  static void take(std::span<char> memory, std::span<uint64_t> written);
+  /// Returns whether there was any.
+  static bool take(std::span<char> memory, std::span<uint64_t> written);
 
  private:
   using Card = std::atomic<uint8_t>;

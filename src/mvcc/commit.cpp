@@ -1,12 +1,15 @@
 #include <algorithm>
 #include <mutex>
+#include <ranges>
 #include <vector>
 
 #include "base/scope_exit.hpp"
 #include "base/transaction_cores.hpp"
 #include "memory/accounting.hpp"
+#include "memory/fork.hpp"
 #include "memory/fork_gate.hpp"
 #include "mvcc/log_sink.hpp"
+#include "mvcc/relation_state.hpp"
 #include "mvcc/transaction_state.hpp"
 
 namespace tine::mvcc {
@@ -64,7 +67,29 @@ class StepChanges final : public ChangeList {
   std::span<const UndoStep> steps_;
 };
 
+/// Inside the fork gate, and before the commit is visible. It stores only once for each fork, so
+/// committers do not take the cache lines from each other.
+void note_commit_in(std::span<const Relation* const> relations) {
+  const uint64_t forks = forks_so_far();
+  for (const Relation* const relation : relations) {
+    std::atomic<uint64_t>& noted = relation->state().forks_before_last_commit;
+    if (noted.load() != forks) noted = forks;
+  }
+}
+
 }  // namespace
+
+std::span<const Relation* const> TransactionState::changed_relations() {
+  changed_relations_.clear();
+  for (const UndoStep& step : steps) {
+    if (step.kind == StepKind::Lock || step.kind == StepKind::Record || !step.version) continue;
+    const Relation* const relation = step.version->relation;
+    const auto latest_first = std::views::reverse(changed_relations_);
+    if (std::ranges::find(latest_first, relation) == latest_first.end())
+      changed_relations_.push_back(relation);
+  }
+  return changed_relations_;
+}
 
 Timestamp TransactionState::commit(const Transaction::CommitHooks* hooks) {
   const bool changes = std::ranges::any_of(steps, [](const UndoStep& step) {
@@ -100,8 +125,10 @@ Timestamp TransactionState::publish(const Transaction::CommitHooks* hooks) {
   }
   // Most validation happens here, outside the critical section.
   const Timestamp checked = validate(view.snapshot);
+  const std::span<const Relation* const> changed = changed_relations();
 
   const ForkGate::Pass pass;
+  note_commit_in(changed);
   LogSink::Place place;
   const ScopeExit copy_after_unlocking([&] { place.fill(log_record_); });
   const std::lock_guard lock(shared.commit_lock);

@@ -147,8 +147,20 @@ bool ReadSet::may_have_row(uint32_t hash) const {
 }
 
 bool ReadSet::hits_predicate(const Version& version, RowId row) const {
-  const auto is_hit = [&](const auto& read) { return hits(read, version, row); };
-  return std::ranges::any_of(ranges_, is_hit) || std::ranges::any_of(scans_, is_hit);
+  // The row lies in another core's cache, and a loop reads many ranges of one index.
+  const Index* encoded_for = nullptr;
+  index::KeyBuffer key;
+  for (const RangeRead& read : ranges_) {
+    if (!may_hit(read, version)) continue;
+    if (version.kind == StepKind::InsertChunk) return true;
+    if (std::exchange(encoded_for, read.index) != read.index) {
+      key.truncate(0);
+      read.index->state().encode_stored(row, key);
+    }
+    if (contains(read, key.key())) return true;
+  }
+  return std::ranges::any_of(scans_,
+                             [&](const ScanRead& read) { return hits(read, version, row); });
 }
 
 std::optional<ColumnMask> ReadSet::columns_read(const Relation& relation, RowId row) {
@@ -197,18 +209,17 @@ bool ReadSet::hits_after_move(const Version& departure, ColumnMask columns) {
   return hit;
 }
 
-bool ReadSet::hits(const RangeRead& read, const Version& version, RowId row) {
-  if (&read.index->relation() != version.relation) return false;
-  if (!read.whole && read.last == kNoRow) return false;
-  if (version.kind == StepKind::InsertChunk) return true;
-  if (!version.affects(read.columns | column_mask(read.index->columns()))) return false;
-  index::KeyBuffer key;
-  read.index->state().encode_stored(row, key);
-  if (!within(key.key(), read.lower, 1) || !within(key.key(), read.upper, -1)) return false;
+bool ReadSet::may_hit(const RangeRead& read, const Version& version) {
+  return &read.index->relation() == version.relation && (read.whole || read.last != kNoRow) &&
+         version.affects(read.columns | column_mask(read.index->columns()));
+}
+
+bool ReadSet::contains(const RangeRead& read, index::Key key) {
+  if (!within(key, read.lower, 1) || !within(key, read.upper, -1)) return false;
   if (read.whole) return true;
   index::KeyBuffer last;
   read.index->state().encode_stored(read.last, last);
-  return within(key.key(), {last.key()}, read.backward ? 1 : -1);
+  return within(key, {last.key()}, read.backward ? 1 : -1);
 }
 
 bool ReadSet::hits(const ScanRead& read, const Version& version, RowId row) {

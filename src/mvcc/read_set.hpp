@@ -89,7 +89,8 @@ class ReadSet {
   bool hits_row(const Version& version, RowId row);
   bool hits_after_move(const Version& departure, ColumnMask columns);
   bool hits_predicate(const Version& version, RowId row) const;
-  static bool hits(const RangeRead& read, const Version& version, RowId row);
+  static bool may_hit(const RangeRead& read, const Version& version);
+  static bool contains(const RangeRead& read, index::Key key);
   static bool hits(const ScanRead& read, const Version& version, RowId row);
 
   std::array<uint64_t, 16> row_filter_{};

@@ -72,6 +72,8 @@ uint64_t Relation::change_count() const {
   return count;
 }
 
+uint64_t Relation::forks_before_last_commit() const { return state_->forks_before_last_commit; }
+
 void Relation::sample(const ReadView& view, uint64_t count, RowSink& sink, uint32_t run) const {
   const Columns all = table_->all_columns();
   const uint64_t rows = approximate_rows();

@@ -120,6 +120,9 @@ class Relation : public std::enable_shared_from_this<Relation> {
   uint64_t approximate_rows() const;
   /// Roughly how many rows were ever inserted, updated or deleted. It only grows.
   uint64_t change_count() const;
+  /// How many forks came before the latest commit that changed its rows. A child that had as many
+  /// before it has them all.
+  uint64_t forks_before_last_commit() const;
   /// Gives `sink` about `count` whole rows, evenly spread, or all if there are no more.
   /// Each pick gives `run` adjacent rows, or none of them.
   void sample(const ReadView& view, uint64_t count, RowSink& sink, uint32_t run = 1) const;

@@ -59,6 +59,7 @@ struct RelationState {
   std::mutex index_lists_mutex;                               ///< Taken inside the fork gate.
   std::vector<std::shared_ptr<const IndexList>> index_lists;  ///< The last is the current one.
   std::atomic<bool> dropped{false};
+  std::atomic<uint64_t> forks_before_last_commit{0};
   /// Rows written in chunks that are gone, and by bulk loads.
   std::atomic<uint64_t> other_changes{0};
 

@@ -78,12 +78,8 @@ void Transaction::import_snapshot(Timestamp snapshot) {
 uint64_t Transaction::write_count() const { return state_->write_count; }
 
 bool Transaction::changes_only(FunctionRef<bool(const Relation&)> test) const {
-  const Relation* passed = nullptr;
-  return std::ranges::all_of(state_->steps, [&](const UndoStep& step) {
-    if (!step.version || step.kind == StepKind::Lock) return true;
-    const Relation* relation = step.version->relation;
-    return !relation || std::exchange(passed, relation) == relation || test(*relation);
-  });
+  return std::ranges::all_of(state_->changed_relations(),
+                             [&](const Relation* relation) { return test(*relation); });
 }
 
 Transaction::Mark Transaction::mark() const {

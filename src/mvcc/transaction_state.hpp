@@ -6,6 +6,7 @@
 #include <functional>
 #include <mutex>
 #include <new>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -86,6 +87,8 @@ class alignas(64) TransactionState {
     write_count += kind != StepKind::Lock;
   }
 
+  /// Those in which its steps have changed rows, each once. Good until the next call.
+  std::span<const Relation* const> changed_relations();
   Timestamp commit(const Transaction::CommitHooks* hooks);
   /// Throws 40001 if a commit after `checked` changed what was read. Returns how far it looked.
   Timestamp validate(Timestamp checked);
@@ -132,6 +135,7 @@ class alignas(64) TransactionState {
   std::chrono::steady_clock::time_point parked_at_;
   MemoryCharge steps_charge_;
   std::string log_record_;
+  std::vector<const Relation*> changed_relations_;
   size_t steps_since_collection_ = 0;
 };
 

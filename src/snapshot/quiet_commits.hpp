@@ -8,7 +8,7 @@
 namespace tine::snapshot {
 
 /// A commit is quiet if the only rows that it changes are those of temporary tables, or of tables
-/// that it creates. A snapshot that lacks only quiet commits has every other table up to date.
+/// that it creates. A snapshot that lacks only quiet commits is still worth keeping while unused.
 /// This remembers the newest unbroken run of them, so that other commits need do nothing.
 class QuietCommits {
  public:

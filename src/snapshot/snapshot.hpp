@@ -30,6 +30,7 @@ inline double in_milliseconds(Clock::duration duration) {
 struct Moment {
   uint64_t timestamp = 0;  ///< Of the last commit.
   uint64_t catalog_version = 0;
+  uint64_t forks_before = 0;  ///< See mvcc::Relation::forks_before_last_commit().
 };
 
 /// What it took to make a snapshot.

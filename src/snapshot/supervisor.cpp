@@ -26,8 +26,7 @@ constexpr size_t kPausesKept = 65536;
 bool satisfies(const Snapshot& snapshot, const Need& need, Clock::time_point now) {
   return snapshot.usable() && snapshot.number() >= need.min_number &&
          snapshot.moment().catalog_version >= need.moment.catalog_version &&
-         (snapshot.moment().timestamp >= need.moment.timestamp ||
-          now - snapshot.taken_at() < need.max_staleness);
+         (need.is_up_to_date(snapshot.moment()) || now - snapshot.taken_at() < need.max_staleness);
 }
 
 }  // namespace

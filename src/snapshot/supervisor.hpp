@@ -20,9 +20,16 @@ namespace tine::snapshot {
 
 /// Which snapshots will do.
 struct Need {
-  Moment moment;            ///< One that holds at least this,
-  uint64_t min_number = 0;  ///< and was forked no earlier than this one.
-  /// Or else, one that lacks recent commits but is no older than this.
+  /// Whether the snapshot has every commit that is asked for.
+  bool is_up_to_date(const Moment& held) const {
+    return held.timestamp >= moment.timestamp || held.forks_before >= unchanged_since_fork;
+  }
+
+  Moment moment;  ///< One that holds at least this.
+  /// It may lack commits if so many forks came before it, since those changed only other tables.
+  uint64_t unchanged_since_fork = UINT64_MAX;
+  uint64_t min_number = 0;  ///< It was forked no earlier than this one.
+  /// It may lack any commits if it is no older than this.
   std::chrono::milliseconds max_staleness{0};
   /// For a checkpoint: it gets one however many are alive, and that one is not evicted under it.
   bool essential = false;

@@ -113,6 +113,26 @@ TEST_F(PlanValidity, UnrelatedChangesCostNoFork) {
   EXPECT_EQ(database.fork_pauses().size(), forks + 3);
 }
 
+TEST_F(PlanValidity, OnlyCommitsToItsOwnTablesCostAQueryAFork) {
+  session.set("tine.execution", "snapshot");
+  admin.set("tine.execution", "process");
+  admin.query("CREATE TABLE busy AS SELECT 1 AS n; CREATE VIEW over_busy AS SELECT n FROM busy");
+  EXPECT_EQ(scalar(session, "SELECT sum(v) FROM t"), "10");
+  const size_t forks = database.fork_pauses().size();
+  admin.query("UPDATE busy SET n = 2");
+  admin.query("BEGIN; UPDATE t SET v = 5; ROLLBACK; SELECT * FROM t FOR UPDATE");
+  EXPECT_EQ(scalar(session, "SELECT sum(v) FROM t"), "10");
+  EXPECT_EQ(database.fork_pauses().size(), forks);
+  EXPECT_EQ(scalar(session, "SELECT sum(v * (SELECT n FROM over_busy)) FROM t"), "20");
+  // Written before a fork, and committed after it.
+  admin.query("BEGIN; UPDATE t SET v = 3; UPDATE busy SET n = 3");
+  engine::Session(database).query("INSERT INTO busy VALUES (0)");
+  EXPECT_EQ(scalar(session, "SELECT sum(n) FROM busy"), "2");
+  admin.query("COMMIT");
+  EXPECT_EQ(scalar(session, "SELECT sum(v) FROM t"), "30");
+  EXPECT_EQ(database.fork_pauses().size(), forks + 3);
+}
+
 TEST_F(PlanValidity, OwnWritesShowOnASnapshotThatLacksQuietCommits) {
   session.set("tine.execution", "snapshot");
   session.query("BEGIN; UPDATE t SET v = 2");

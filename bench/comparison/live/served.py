@@ -18,6 +18,13 @@ from comparison.transactions import parts
 from comparison.workloads import Workload
 
 ONE_ROW_COMMIT = "update counter set n = n + 1"
+# Each query reads one of these tables.
+FIRST_ROWS = {
+    "order_line": "ol_amount = ol_amount "
+    "where ol_w_id = 1 and ol_d_id = 1 and ol_o_id = 1 and ol_number = 1",
+    "stock": "s_ytd = s_ytd where s_w_id = 1 and s_i_id = 1",
+    "customer": "c_balance = c_balance where c_w_id = 1 and c_d_id = 1 and c_id = 1",
+}
 # It takes long, but has a small answer: every pair of order lines for the same item.
 LONG_QUERY = """select count(*) from order_line a join order_line b using (ol_i_id)
                 where a.ol_amount + b.ol_amount > 500"""
@@ -87,12 +94,17 @@ def cold(setup: Setup) -> Rounds:
             ]
 
 
-def _after_commit_against_rest(tine: Tine, sql: str) -> float:
+def _commit_to_table_of(sql: str) -> str:
+    table = next(table for table in FIRST_ROWS if table in sql)
+    return f"update {table} set {FIRST_ROWS[table]}"
+
+
+def _after_commit_against_rest(tine: Tine, sql: str, commit: str) -> float:
     rest, fresh = [], []
     for _ in range(3):
         tine.run(sql)
         rest.append(_milliseconds(tine, sql))
-        tine.run(ONE_ROW_COMMIT)
+        tine.run(commit)
         fresh.append(_milliseconds(tine, sql))
     return median(fresh) / median(rest)
 
@@ -103,10 +115,19 @@ def commit(setup: Setup) -> Rounds:
         for sql in queries.values():
             warm_milliseconds(tine, sql, 1)
         while True:
-            ratio = geometric_mean(
-                _after_commit_against_rest(tine, sql) for sql in queries.values()
+            for_other, for_own = (
+                geometric_mean(
+                    _after_commit_against_rest(tine, sql, commit_for(sql))
+                    for sql in queries.values()
+                )
+                for commit_for in (lambda _: ONE_ROW_COMMIT, _commit_to_table_of)
             )
-            yield [Reading("A query after a commit against rest", ratio, "times", at_most=1.2)]
+            yield [
+                Reading(
+                    "A query after a commit to a table it reads", for_own, "times", at_most=1.2
+                ),
+                Reading("The same after one to another table", for_other, "times", at_most=1.2),
+            ]
 
 
 @contextmanager
