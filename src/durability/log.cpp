@@ -125,7 +125,10 @@ void Log::take_turn(std::unique_lock<std::mutex>& lock, Work work) {
     transactions_.hide_commits_after(durable());
   }
   turn_taken_ = false;
+  // Or each who wakes would at once go back to sleep on the mutex.
+  lock.unlock();
   turn_ended_.notify_all();
+  lock.lock();
 }
 
 void Log::write_up_to(mvcc::Timestamp commit) {

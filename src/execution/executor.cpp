@@ -42,6 +42,20 @@ class WatchedSink final : public RowSink {
   RowSink& target_;
 };
 
+class AwaitingSink final : public RowSink {
+ public:
+  AwaitingSink(RowSink& target, FunctionRef<void()> await) : target_(target), await_(await) {}
+
+  void add_row(Row row) override {
+    await_();
+    target_.add_row(row);
+  }
+
+ private:
+  RowSink& target_;
+  FunctionRef<void()> await_;
+};
+
 /// Transactions that keep aborting each other need to fall out of step.
 void back_off(unsigned attempt) {
   constexpr unsigned kImmediateAttempts = 4;
@@ -76,11 +90,16 @@ const ExecutionReport& Executor::execute(FunctionRef<Invocation()> resolve, Resu
     report_.command = plan.command;
     const MemoryReserve reserve(plan.runs_when_full);
 
+    // A transaction of one statement waits at its commit anyway.
+    const bool follows_rows = ending != Ending::Commit && !ticket && !invocation.reads_latest &&
+                              plan.local->summary.reads_by_index_alone;
+    if (follows_rows) session_.transaction.rows.follow_rows_read();
+
     if (!plan.local->summary.writes) {
       session_.transaction.rows.set_view_expendable(plan.tables.empty());
       await_commits_seen();
       if (plan.signature.returns_rows) handler.begin_rows(plan.signature.columns);
-      read(invocation, ticket, handler);
+      follows_rows ? read_awaiting_commits(invocation, handler) : read(invocation, ticket, handler);
       if (ending == Ending::Commit) session_.commit();
       return report_;
     }
@@ -122,8 +141,21 @@ bool Executor::is_outdated(const Plan& plan) {
 }
 
 void Executor::await_commits_seen() {
-  session_.transaction.depend_on(session_.transaction.rows.view().snapshot);
+  session_.transaction.depend_on(session_.transaction.rows.newest_commit_seen());
   session_.transaction.await_durability();
+}
+
+/// Each row that is found may add to the commits seen. Even an error or a row's absence shows them.
+void Executor::read_awaiting_commits(const Invocation& invocation, RowSink& sink) {
+  const auto await = [this] { await_commits_seen(); };
+  AwaitingSink awaiting(sink, await);
+  try {
+    run_here(invocation, awaiting);
+  } catch (const Error&) {
+    await();
+    throw;
+  }
+  await();
 }
 
 void Executor::read(const Invocation& invocation, Ticket& ticket, RowSink& sink) {

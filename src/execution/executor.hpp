@@ -72,6 +72,7 @@ class Executor {
   void await_admission(const Invocation& invocation, Ticket& ticket);
   /// Moves the session on to the latest catalog, and says whether that calls for another plan.
   bool is_outdated(const Plan& plan);
+  void read_awaiting_commits(const Invocation& invocation, RowSink& sink);
   void read(const Invocation& invocation, Ticket& ticket, RowSink& sink);
   /// False if the query is to run in this process after all.
   bool try_snapshots(const Invocation& invocation, runtime::Scheduler::Ticket& ticket,

@@ -134,7 +134,10 @@ Timestamp TransactionState::publish(const Transaction::CommitHooks* hooks) {
   const std::lock_guard lock(shared.commit_lock);
   validate(checked);
   const Timestamp timestamp = shared.clock.load(std::memory_order_relaxed) + 1;
-  if (hooks) hooks->before(timestamp);
+  if (hooks) {
+    hooks->before(timestamp);
+    shared.last_commit_with_hooks = timestamp;
+  }
   if (shared.log_sink) place = shared.log_sink->append(timestamp, log_record_);
   writes->previous_commit = shared.newest_commit.load(std::memory_order_relaxed);
   writes->stamp.store(timestamp, std::memory_order_release);

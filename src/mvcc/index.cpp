@@ -15,12 +15,12 @@ namespace {
 /// So many columns are more than the processor overlaps by itself.
 constexpr size_t kWideRead = 8;
 
-RowId first_visible(const Index& index, index::Key key, const ReadView& view, Columns columns,
-                    Datum* out) {
+template <class Read>
+[[gnu::noinline]] RowId first_visible(const index::Art& tree, index::Key key, Read read) {
   index::Cursor cursor;
-  cursor.open(index.state().tree, key, index::Direction::Backward);
+  cursor.open(tree, key, index::Direction::Backward);
   for (RowId row = 0; cursor.next(row);)
-    if (index.relation().read(view, row, columns, out)) return row;
+    if (read(row)) return row;
   return kNoRow;
 }
 
@@ -82,9 +82,14 @@ RowId Index::lookup(const ReadView& view, Transaction* transaction, const Datum*
     prefetch_row(state.table, row, columns);
     prefetch_row_strings(state.table, row, columns);
   }
+  const auto read = [&](RowId found) __attribute__((always_inline)) {
+    const bool exists = read_row(state.table, view, found, columns, out);
+    if (transaction) transaction->state().commits_seen.note_row(state.table, found, view);
+    return exists;
+  };
   if (row == index::Art::kSeveral) [[unlikely]] {
-    row = first_visible(*this, key.key(), view, columns, out);
-  } else if (row == index::Art::kNone || !read_row(state.table, view, row, columns, out)) {
+    row = first_visible(state.tree, key.key(), read);
+  } else if (row == index::Art::kNone || !read(row)) {
     row = kNoRow;
   }
 

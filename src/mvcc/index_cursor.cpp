@@ -34,6 +34,7 @@ struct IndexCursor::State {
   ReadView view;
   Columns columns;
   ReadSet* reads;
+  CommitsSeen* commits_seen;
   uint32_t range;
   bool empty;
   std::span<const RowId> rows;  ///< Read ahead.
@@ -49,6 +50,7 @@ void IndexCursor::open(const Index& index, const ReadView& view, Transaction* tr
   state.view = view;
   state.columns = columns;
   state.reads = nullptr;
+  state.commits_seen = transaction ? &transaction->state().commits_seen : nullptr;
   state.empty = true;
 
   index::KeyBuffer lower_key;
@@ -96,6 +98,7 @@ RowId IndexCursor::next(Datum* out) {
     }
     row = state.rows.front();
     state.rows = state.rows.subspan(1);
+    if (state.commits_seen) state.commits_seen->note_row(*state.table, row, state.view);
   } while (!read_row(*state.table, state.view, row, state.columns, out));
   if (state.reads) state.reads->extend_range(state.range, row);
   return row;

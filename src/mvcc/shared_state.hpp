@@ -48,6 +48,8 @@ struct SharedState final : storage::TableHost {
   std::atomic<const WriteSet*> newest_commit{nullptr};
   /// Grows whenever something is unlinked that a reader may still be on.
   std::atomic<uint64_t> epoch{0};
+  /// Such a commit may change more than its versions tell, as DDL does.
+  std::atomic<Timestamp> last_commit_with_hooks{0};
   std::atomic<size_t> undo_bytes{0};
   /// The part of that whose transactions have ended.
   std::atomic<size_t> ended_undo_bytes{0};

@@ -35,7 +35,17 @@ void Transaction::set_lock_timeout(uint32_t milliseconds) {
 
 ReadView Transaction::begin_statement() {
   if (state_->isolation == Isolation::ReadCommitted) state_->take_snapshot();
-  return next_statement();
+  const ReadView view = next_statement();
+  state_->commits_seen.begin_statement(view.snapshot);
+  return view;
+}
+
+void Transaction::follow_rows_read() { state_->commits_seen.follow_rows(); }
+
+Timestamp Transaction::newest_commit_seen() const {
+  const Timestamp snapshot = state_->view.snapshot;
+  const Timestamp with_hooks = std::min(state_->shared.last_commit_with_hooks.load(), snapshot);
+  return std::max(state_->commits_seen.newest(snapshot), with_hooks);
 }
 
 ReadView Transaction::next_statement() {

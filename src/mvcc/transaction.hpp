@@ -46,6 +46,10 @@ class Transaction {
   /// Starts a client's statement; take its table locks first. The first one takes the snapshot,
   /// and so does each at READ COMMITTED, which ends the views of earlier statements.
   ReadView begin_statement();
+  /// Says that this statement reads rows through indexes alone, and so may miss recent commits.
+  void follow_rows_read();
+  /// No later commit can have had a part in what it has read, or in the schema that it has used.
+  Timestamp newest_commit_seen() const;
   /// Starts a statement that sees all writes so far, on the same snapshot: for the steps of a
   /// procedure. Earlier views stay good. Writes always belong to the newest statement.
   ReadView next_statement();

@@ -37,6 +37,7 @@ void TransactionState::begin(Isolation level) {
   active = true;
   isolation = level;
   write_count = 0;
+  commits_seen.begin_transaction();
   ++view.transaction;
   view.statement = 0;
 }

@@ -12,6 +12,7 @@
 
 #include "base/error.hpp"
 #include "memory/charged.hpp"
+#include "mvcc/commits_seen.hpp"
 #include "mvcc/garbage.hpp"
 #include "mvcc/key_shares.hpp"
 #include "mvcc/read_set.hpp"
@@ -112,6 +113,7 @@ class alignas(64) TransactionState {
   std::vector<UndoStep> steps;
   std::vector<std::function<void()>> rollback_actions;
   ReadSet reads;
+  CommitsSeen commits_seen;
   Garbage garbage;
   UndoBuffer undo;
   TableLocks table_locks;

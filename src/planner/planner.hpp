@@ -52,6 +52,8 @@ struct Summary {
   /// And so could the insertion itself: it has no ON CONFLICT, and no default needs the session.
   bool inserts_in_parallel = false;
   bool writes = false;  ///< Changes or locks rows, or calls a procedure.
+  /// It inserts nothing, and all that it reads of the database it finds through indexes.
+  bool reads_by_index_alone = false;
   std::vector<TableRead> tables;
   uint32_t operator_count = 0;  ///< Operator::number runs from 0 to one less.
 };

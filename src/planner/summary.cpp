@@ -26,6 +26,7 @@ class Summarizer {
     summary_.has_parallel_source = statement_.command == Statement::Command::Insert &&
                                    modifications_ == 1 && !source_needs_session_;
     summary_.inserts_in_parallel = summary_.has_parallel_source && !inserts_in_order_;
+    summary_.reads_by_index_alone = !statement_.procedure && !needs_session_ && !scans_or_inserts_;
     return std::move(summary_);
   }
 
@@ -41,6 +42,7 @@ class Summarizer {
     op.number = summary_.operator_count++;
     summary_.writes |= is_modification(op);
     has_join_ |= op.kind == OperatorKind::Join;
+    scans_or_inserts_ |= op.kind == OperatorKind::TableScan || op.kind == OperatorKind::Insert;
     summary_.uses_index |= op.kind == OperatorKind::IndexScan;
     if (const auto* insert = op.as<Insert>()) {
       completion_ = row_completion(op);
@@ -93,6 +95,7 @@ class Summarizer {
   Statement& statement_;
   Summary summary_;
   bool needs_session_ = false;
+  bool scans_or_inserts_ = false;
   bool source_needs_session_ = false;  ///< Other than in `completion_`.
   std::vector<const Operator*> completion_;
   bool inserts_in_order_ = false;
