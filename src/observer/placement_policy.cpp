@@ -1,6 +1,5 @@
 #include "observer/placement_policy.hpp"
 
-#include <algorithm>
 #include <cmath>
 #include <utility>
 
@@ -33,10 +32,10 @@ Placement PlacementPolicy::choose(Placement current, size_t bytes, double writes
   };
   // A staging area that is still there needs only the cards that were written.
   const double staging_is_new = std::exp(-forks_per_cycle_ * kStagingPatience);
-  const double copied =
-      std::max(staging_is_new, written(static_cast<double>(bytes) / WriteCards::kCardBytes));
-  const double saved_by_paging =
-      copied * page->copy - (page->fork + written(pages) * page->copy_on_write);
+  const double cards = static_cast<double>(bytes) / WriteCards::kCardBytes;
+  const double copying = staging_is_new * (page->huge_first_touch + page->copy) +
+                         (1 - staging_is_new) * written(cards) * page->copy;
+  const double saved_by_paging = copying - (page->fork + written(pages) * page->copy_on_write);
   const double saved = saved_by_paging * forks_per_cycle_ * kPaybackCycles;
   if (current == Placement::Copied) return saved > page->first_touch ? Placement::Paged : current;
   return -saved > page->huge_first_touch + page->copy ? Placement::Copied : current;

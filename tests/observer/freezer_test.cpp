@@ -142,18 +142,13 @@ TEST(Freezer, GivesHotMemoryBackToTheKernelAndUsesHugePages) {
 }
 
 TEST(PlacementPolicy, CopiesWhatWouldFaultOnManyPages) {
-  observer::PlacementPolicy policy(MemoryCosts{.first_touch = 1000,
-                                               .huge_first_touch = 100,
-                                               .copy = 300,
-                                               .fork = 50,
-                                               .copy_on_write = 3000});
+  observer::PlacementPolicy policy(MemoryCosts{
+      .first_touch = 500, .huge_first_touch = 100, .copy = 300, .fork = 50, .copy_on_write = 3000});
   EXPECT_EQ(policy.choose(Placement::Copied, kHugePageSize, 0), Placement::Copied)
       << "nothing forks";
-  for (uint64_t cycle = 0; cycle <= 450; ++cycle) policy.note_forks(cycle / 150);
-  EXPECT_EQ(policy.choose(Placement::Copied, kHugePageSize, 0), Placement::Copied)
-      << "so few forks would not repay the move";
-  EXPECT_EQ(policy.choose(Placement::Paged, kHugePageSize, 0), Placement::Paged)
-      << "each fork would copy it all";
+  for (uint64_t cycle = 0; cycle < 490; ++cycle) policy.note_forks(cycle / 150);
+  EXPECT_EQ(policy.choose(Placement::Copied, kHugePageSize, 0), Placement::Paged)
+      << "forks are so rare that each would copy it all";
   EXPECT_EQ(policy.choose(Placement::Paged, kHugePageSize, 100), Placement::Copied);
   for (uint64_t cycle = 0; cycle < 200; ++cycle) policy.note_forks(3 + cycle);
   EXPECT_EQ(policy.choose(Placement::Paged, kHugePageSize, 0), Placement::Copied)

@@ -16,10 +16,12 @@ namespace tine::engine {
 namespace {
 
 constexpr std::string_view kEndless =
-    "SELECT count(*) FROM generate_series(1, 1000000000000) g WHERE g % 7 = 9";
+    "SELECT count(*) FROM generate_series(1, 1000000000000) g "
+    "WHERE g % 7 = (SELECT max(n) FROM numbers)";
 /// One morsel, so it can give way only in the middle of that.
 constexpr std::string_view kEndlessMorsel =
-    "WITH RECURSIVE r(n) AS (SELECT 1 UNION ALL SELECT n FROM r) SELECT count(*) FROM r";
+    "WITH RECURSIVE r(n) AS (SELECT max(n) FROM numbers UNION ALL SELECT n FROM r) SELECT count(*) "
+    "FROM r";
 /// Expected to sort more than any memory holds, although no row passes the filter.
 constexpr std::string_view kEndlessAndLarge =
     "SELECT g FROM generate_series(1, 1000000000000) g WHERE g + g < 0 ORDER BY -g";
