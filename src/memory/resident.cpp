@@ -91,6 +91,13 @@ void trim_heap_for_fork() {
   due = Clock::now() + kInterval;
 }
 
+void limit_free_heap() {
+  constexpr int kMostKeptBytes = 4 << 20;
+  mallopt(M_TRIM_THRESHOLD, kMostKeptBytes);
+  // Setting either ends the tuning of both, and the default of this one is very low.
+  mallopt(M_MMAP_THRESHOLD, kMostKeptBytes);
+}
+
 void forget_inherited_memory() {
   looking = false;
   unsheddable = uncharged_resident_bytes().value_or(0);

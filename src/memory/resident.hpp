@@ -18,6 +18,8 @@ void shed_memory_if_much_is_unused();
 /// A fork copies the page table of the heap, free pages and all. This gives those back, unless it
 /// did so a moment ago.
 void trim_heap_for_fork();
+/// That does not reach the end of a thread's heap, where malloc would keep up to 64 MB.
+void limit_free_heap();
 
 /// In a new child, whose inherited pages are not its own.
 void forget_inherited_memory();

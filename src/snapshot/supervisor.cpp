@@ -8,6 +8,7 @@
 
 #include "base/pace.hpp"
 #include "base/scope_exit.hpp"
+#include "memory/resident.hpp"
 
 namespace tine::snapshot {
 namespace {
@@ -32,7 +33,9 @@ bool satisfies(const Snapshot& snapshot, const Need& need, Clock::time_point now
 }  // namespace
 
 Supervisor::Supervisor(const Options& options, std::function<Moment()> now)
-    : options_(options), now_(std::move(now)), thread_([this] { supervise(); }) {}
+    : options_(options), now_(std::move(now)), thread_([this] { supervise(); }) {
+  limit_free_heap();
+}
 
 Supervisor::~Supervisor() {
   {
