@@ -138,9 +138,26 @@ void Log::write_up_to(mvcc::Timestamp commit) {
     if (turn_taken_) {
       turn_ended_.wait(lock);
     } else {
-      take_turn(lock, [this] { write_batch(); });
+      take_turn(lock, [this] {
+        let_others_join();
+        write_batch();
+      });
     }
   }
+}
+
+/// Sessions that are waiting for this core are often about to commit, and can share the sync. On an
+/// idle core this takes no time. The core may go to a long computation instead, so such losses are
+/// rationed: beyond a few in a row, to a twentieth of the time.
+void Log::let_others_join() {
+  constexpr std::chrono::milliseconds kLongestWorthwhile{1};
+  constexpr std::chrono::milliseconds kMostSavedUp{400};
+  const auto start = std::chrono::steady_clock::now();
+  if (start < no_yield_until_) return;
+  std::this_thread::yield();
+  const auto taken = std::chrono::steady_clock::now() - start;
+  if (taken > kLongestWorthwhile)
+    no_yield_until_ = std::max(no_yield_until_, start - kMostSavedUp) + 20 * taken;
 }
 
 void Log::take_turn_or_refuse(FunctionRef<std::optional<Error>()> work, const char* consequence) {

@@ -92,6 +92,7 @@ class Log final : public mvcc::LogSink {
   void take_turn(std::unique_lock<std::mutex>& lock, Work work);
   /// Runs `work` in a turn, and throws what it returns, or the log's failure.
   void take_turn_or_refuse(FunctionRef<std::optional<Error>()> work, const char* consequence);
+  void let_others_join();
   void write_batch();
   FramePlace write_piece(std::string_view piece, Hold& hold);
   Hold keep_segment(uint64_t number);
@@ -117,6 +118,7 @@ class Log final : public mvcc::LogSink {
   // These belong to whoever has the turn.
   Batch writing_;
   LogWriter writer_;
+  std::chrono::steady_clock::time_point no_yield_until_;
 
   std::jthread thread_;
 };

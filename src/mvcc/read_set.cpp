@@ -124,6 +124,10 @@ void ReadSet::add_whole(const Relation& relation, ColumnMask columns) {
 }
 
 bool ReadSet::conflicts_with(const WriteSet& commit) {
+  // They lie in another core's cache, so the first few lines are asked for together.
+  constexpr size_t kStepsPerLine = 64 / sizeof(UndoStep);
+  for (size_t i = 0; i < std::min(commit.steps.size(), 12 * kStepsPerLine); i += kStepsPerLine)
+    __builtin_prefetch(&commit.steps[i]);
   return std::ranges::any_of(commit.steps,
                              [&](const UndoStep& step) { return conflicts_with(step); });
 }

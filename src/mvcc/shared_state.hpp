@@ -50,7 +50,8 @@ struct SharedState final : storage::TableHost {
   std::atomic<uint64_t> epoch{0};
   /// Such a commit may change more than its versions tell, as DDL does.
   std::atomic<Timestamp> last_commit_with_hooks{0};
-  std::atomic<size_t> undo_bytes{0};
+
+  alignas(64) std::atomic<size_t> undo_bytes{0};
   /// The part of that whose transactions have ended.
   std::atomic<size_t> ended_undo_bytes{0};
 
