@@ -1,6 +1,6 @@
 """Queries, in the main process and on snapshots, and COPY TO."""
 
-from system.actions.changes import csv_line
+from system.actions.changes import csv_line, insert_few
 from system.actions.generators import many_rows, matching
 from system.actions.registry import action
 from system.errors import require
@@ -57,6 +57,15 @@ def summarise(turn, table=None):
 
     sql = _somewhere(turn, f"select count(*), sum(id) from {turn.name_of(table)}")
     return read(sql, [table], effect)
+
+
+@action(2)
+def query_around_change(turn):
+    """A snapshot serves until one of the query's tables changes. The next one reuses its copies."""
+    changed, other = turn.table(), turn.table()
+    require(turn.run(select_rows(turn, changed)) and turn.run(insert_few(turn, changed)))
+    require(turn.run(summarise(turn, other)))
+    return summarise(turn, turn.table(lambda table: table.oid == changed.oid))
 
 
 @action(1)
