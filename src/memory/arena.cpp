@@ -51,7 +51,8 @@ void Arena::trim(unsigned patience) {
   const std::lock_guard lock(mutex_);
   for_each_free_page([&](Region& region, size_t page) {
     uint8_t& idle = region.idle[page];
-    if (idle == kNotResident || ++idle <= patience) return;
+    if (idle == kNotResident) return;
+    if (++idle <= patience) return;
     release_pages(region.mapping.data() + page * kHugePageSize, kHugePageSize);
     idle = kNotResident;
   });

@@ -53,8 +53,7 @@ TEST_F(CommitsSeen, EveryWayToLearnOfACommitWaitsForIt) {
            "SELECT v FROM t WHERE id BETWEEN 2 AND 5 AND v < 0",
            "SELECT sum(v) FROM t",
            "UPDATE t SET v = v + 1 WHERE id = 3; SELECT v FROM t WHERE id = 3",
-           "UPDATE t SET v = (SELECT v FROM t WHERE id = 3) WHERE id = 2; SELECT v FROM t WHERE id "
-           "= 2",
+           "UPDATE t SET v = (SELECT v FROM t WHERE id=3) WHERE id=2; SELECT v FROM t WHERE id=2",
            "UPDATE t SET v = (SELECT sum(v) FROM t) WHERE id = 2; SELECT v FROM t WHERE id = 2",
            "UPDATE t SET v = 0 WHERE id = 3 RETURNING v",
        })
