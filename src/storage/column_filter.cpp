@@ -3,8 +3,19 @@
 #include <algorithm>
 
 #include "storage/restriction.hpp"
+#include "types/big_endian.hpp"
 
 namespace tine::storage {
+namespace {
+
+/// A string's first four bytes, padded with zeros, as a number that orders as they do. They follow
+/// the size in its header, so the string's own memory is not read.
+uint32_t head_of(const String& string) {
+  static_assert(String::kPrefixSize == sizeof(uint32_t));
+  return load_big_endian<uint32_t>(reinterpret_cast<const char*>(&string) + sizeof(uint32_t));
+}
+
+}  // namespace
 
 bool ColumnFilter::covered(CodeSummary codes) const {
   return std::ranges::any_of(ranges_, [&](CodeRange range) {
@@ -99,10 +110,27 @@ uint32_t ColumnFilter::narrow_by_values(ColumnReader& reader, std::span<uint16_t
   if (restriction_.comparison == Comparison::Predicate)
     return keep_if(
         [&](const Datum& value) { return restriction_.predicate(restriction_.context, &value); });
-  if (restriction_.comparison == Comparison::Equal && physical_ == Physical::String)
+  if (physical_ != Physical::String)
+    return keep_if([&](const Datum& value) { return passes(value); });
+  if (restriction_.comparison == Comparison::Equal)
     return keep_if(
         [wanted = operands_[0].string](const Datum& value) { return value.string == wanted; });
-  return keep_if([&](const Datum& value) { return passes(value); });
+  // Most strings are judged by their heads, which lie below or above those of all operands.
+  const Comparison comparison = restriction_.comparison;
+  const uint32_t lowest = head_of(operands_.front().string);
+  uint32_t highest = head_of(operands_.back().string);
+  if (const uint32_t size = operands_[0].string.size();
+      comparison == Comparison::Prefix && size < String::kPrefixSize)
+    highest |= UINT32_MAX >> 8 * size;
+  const bool lower_passes =
+      negated_ || comparison == Comparison::Less || comparison == Comparison::LessEqual;
+  const bool higher_passes =
+      negated_ || comparison == Comparison::Greater || comparison == Comparison::GreaterEqual;
+  return keep_if([&](const Datum& value) {
+    const uint32_t head = head_of(value.string);
+    if (head - lowest <= highest - lowest) return passes(value);
+    return head < lowest ? lower_passes : higher_passes;
+  });
 }
 
 }  // namespace tine::storage
