@@ -7,6 +7,7 @@
 #include "bench/driver/transaction_stream.hpp"
 #include "engine/services.hpp"
 #include "memory/block.hpp"
+#include "snapshot/supervisor.hpp"
 
 namespace tine::bench::driver {
 namespace {
@@ -75,7 +76,7 @@ class Run {
 
   void note_earlier_forks() {
     earlier_rationed_forks_ = database_.rationed_forks();
-    earlier_forks_ = database_.fork_pauses().size();
+    earlier_forks_ = database_.forks();
   }
 
   void warm_up(RunContext& context) {
@@ -108,14 +109,15 @@ class Run {
     }
     result_.seconds = elapsed();
     const uint64_t rationed = database_.rationed_forks() - earlier_rationed_forks_;
-    const std::vector<double> pauses = database_.fork_pauses();
-    result_.fork_pauses.assign(pauses.begin() + earlier_forks_, pauses.end());
+    result_.fork_costs = database_.services().snapshots->fork_costs(earlier_forks_);
+    for (const snapshot::ForkCosts& costs : result_.fork_costs)
+      result_.fork_pauses.push_back(snapshot::in_milliseconds(costs.pause));
     // A fork is known to be rationed before its pause is.
     result_.rationed_forks = std::min(rationed, result_.fork_pauses.size());
   }
 
   Sample sample(double second) const {
-    Sample now{.second = second, .forks = database_.fork_pauses().size() - earlier_forks_};
+    Sample now{.second = second, .forks = database_.forks() - earlier_forks_};
     for (const TransactionStream& stream : transaction_streams_)
       now.transactions += stream.completed.load(std::memory_order_relaxed);
     for (const QueryStream& stream : query_streams_) now.queries += stream.completed;

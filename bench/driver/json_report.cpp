@@ -4,6 +4,26 @@
 namespace tine::bench::driver {
 namespace {
 
+/// The names are those of tine_snapshots.
+JsonObject fork_parts(std::span<const snapshot::ForkCosts> forks) {
+  using snapshot::ForkCosts;
+  using snapshot::in_milliseconds;
+  JsonObject parts;
+  const auto add = [&](std::string_view name, auto part_of) {
+    std::vector<double> values;
+    for (const ForkCosts& fork : forks) values.push_back(static_cast<double>(part_of(fork)));
+    parts.number(name, median(values));
+  };
+  add("preparation_ms", [](const ForkCosts& fork) { return in_milliseconds(fork.preparation); });
+  add("gate_ms", [](const ForkCosts& fork) { return in_milliseconds(fork.closing); });
+  add("copy_ms", [](const ForkCosts& fork) { return in_milliseconds(fork.copying); });
+  add("fork_ms", [](const ForkCosts& fork) { return in_milliseconds(fork.forking()); });
+  add("copied_bytes",
+      [](const ForkCosts& fork) { return fork.copied.before_pause + fork.copied.in_pause; });
+  add("pause_copied_bytes", [](const ForkCosts& fork) { return fork.copied.in_pause; });
+  return parts;
+}
+
 std::string array_of(const auto& values, auto to_json) {
   std::vector<std::string> elements;
   elements.reserve(values.size());
@@ -85,6 +105,7 @@ JsonObject summary_json(const RunResult& result) {
       .number("fork_pause_ms_p50", median(result.fork_pauses))
       .number("fork_pause_ms_p99", quantile(result.fork_pauses, 0.99))
       .number("fork_pause_ms_max", quantile(result.fork_pauses, 1))
+      .object("fork_parts_p50", fork_parts(result.fork_costs))
       .boolean("consistent", result.audit.violations.empty())
       .number("consistency_checks", result.audit.checks)
       .raw("violations", array_of(result.audit.violations, json_string))

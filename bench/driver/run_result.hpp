@@ -7,6 +7,7 @@
 #include "bench/common/statistics.hpp"
 #include "bench/driver/auditor.hpp"
 #include "bench/driver/run_options.hpp"
+#include "snapshot/snapshot.hpp"
 
 namespace tine::bench::driver {
 
@@ -62,7 +63,8 @@ struct RunResult {
   uint64_t rollbacks = 0;
   uint64_t retries = 0;
   std::vector<QueryTimes> queries;
-  std::vector<double> staleness;    ///< In milliseconds, for each run of a query.
+  std::vector<double> staleness;  ///< In milliseconds, for each run of a query.
+  std::vector<snapshot::ForkCosts> fork_costs;
   std::vector<double> fork_pauses;  ///< In milliseconds.
   uint64_t rationed_forks = 0;
   std::vector<Sample> timeline;

@@ -64,7 +64,7 @@ void Database::await_durable(uint64_t commit) const {
   if (services_->persistence) services_->persistence->log().await(commit);
 }
 
-std::vector<double> Database::fork_pauses() const { return services_->snapshots->pauses(); }
+uint64_t Database::forks() const { return services_->snapshots->forks(); }
 
 uint64_t Database::rationed_forks() const { return services_->snapshots->rationed_forks(); }
 

@@ -2,7 +2,6 @@
 
 #include <cstdint>
 #include <memory>
-#include <vector>
 
 #include "engine/options.hpp"
 
@@ -21,8 +20,8 @@ class Database {
   /// Throws if the log has failed.
   void await_durable(uint64_t commit) const;
 
-  /// How long each fork so far stopped transactions, in milliseconds (the latest 65,536).
-  std::vector<double> fork_pauses() const;
+  /// How many snapshots there have been.
+  uint64_t forks() const;
   /// How many forks came later than they were due, so that transactions could run in between.
   uint64_t rationed_forks() const;
 

@@ -22,7 +22,7 @@ constexpr int kRunPerPause = 4;
 constexpr milliseconds kKeepStale{200};
 constexpr milliseconds kKeepCurrent{60'000};
 constexpr milliseconds kCheckInterval{20};
-constexpr size_t kPausesKept = 65536;
+constexpr size_t kCostsKept = 65536;
 
 bool satisfies(const Snapshot& snapshot, const Need& need, Clock::time_point now) {
   return snapshot.usable() && snapshot.number() >= need.min_number &&
@@ -123,9 +123,10 @@ std::vector<SnapshotInfo> Supervisor::list() const {
   return infos;
 }
 
-std::vector<double> Supervisor::pauses() const {
+std::vector<ForkCosts> Supervisor::fork_costs(uint64_t skipped) const {
   const std::lock_guard lock(mutex_);
-  return {pauses_.begin(), pauses_.end()};
+  const auto count = static_cast<ptrdiff_t>(std::min(forks_made_ - skipped, costs_.size()));
+  return {costs_.end() - count, costs_.end()};
 }
 
 void Supervisor::supervise() {
@@ -180,8 +181,9 @@ void Supervisor::fork_one(std::unique_lock<std::mutex>& lock) {
   last_fork_ = snapshot ? snapshot->taken_at() : Clock::now();
   if (snapshot) {
     last_pause_ = snapshot->costs().pause;
-    if (pauses_.size() == kPausesKept) pauses_.pop_front();
-    pauses_.push_back(in_milliseconds(last_pause_));
+    if (costs_.size() == kCostsKept) costs_.pop_front();
+    costs_.push_back(snapshot->costs());
+    ++forks_made_;
     alive_.push_back({std::move(snapshot), Clock::now() + paced(kKeepStale)});
   }
   forks_ended_ = number;

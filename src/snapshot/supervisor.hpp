@@ -78,8 +78,10 @@ class Supervisor {
   void note_dropped_rows(uint64_t catalog_version);
 
   std::vector<SnapshotInfo> list() const;
-  /// In milliseconds, oldest first.
-  std::vector<double> pauses() const;
+  /// How many snapshots there have been.
+  uint64_t forks() const { return forks_made_.load(); }
+  /// Of those after the first `skipped`, oldest first; only the latest 65,536 are kept.
+  std::vector<ForkCosts> fork_costs(uint64_t skipped = 0) const;
   /// Forks that were held back after they were wanted or their interval had passed.
   uint64_t rationed_forks() const { return rationed_forks_.load(); }
 
@@ -104,6 +106,7 @@ class Supervisor {
   const Options options_;
   const std::function<Moment()> now_;
   std::atomic<uint64_t> forks_begun_{0};
+  std::atomic<uint64_t> forks_made_{0};
   std::atomic<uint64_t> rationed_forks_{0};
   QuietCommits quiet_commits_;
 
@@ -119,7 +122,7 @@ class Supervisor {
   std::optional<Error> last_failure_;
   Clock::time_point last_fork_ = Clock::now();
   Clock::duration last_pause_{};
-  std::deque<double> pauses_;
+  std::deque<ForkCosts> costs_;
   MemoryWarden warden_;
   bool next_is_rationed_ = false;
   bool stopping_ = false;

@@ -24,6 +24,7 @@ def test_mixed_run_is_consistent_and_reports_everything(tmp_path: Path) -> None:
         <= result["fork_pause_ms_max"]
     )
     assert len(result["fork_pauses_ms"]) == result["snapshots"]
+    assert 0 < result["fork_parts_p50"]["fork_ms"] < result["fork_pause_ms_max"]
     assert result["query_at_rest_geomean_ms"] > 0
     counts = [sample["transactions"] for sample in result["timeline"]]
     assert counts == sorted(counts) and counts[-1] > 0

@@ -78,7 +78,7 @@ class Bank : public testing::Test {
 };
 
 TEST_F(Bank, TheSumIsConstantOnEachOfAThousandSnapshots) {
-  while (database_.fork_pauses().size() < 1000) ASSERT_NO_FATAL_FAILURE(audit());
+  while (database_.forks() < 1000) ASSERT_NO_FATAL_FAILURE(audit());
   EXPECT_GT(commits_, 100);
 }
 
@@ -93,7 +93,7 @@ TEST_F(Bank, AnOldViewStaysTheSameOnNewerSnapshots) {
   other.set("tine.execution", "snapshot");
   auditor_.query("BEGIN ISOLATION LEVEL REPEATABLE READ");
   const std::string first = scalar(auditor_, kChecksum);
-  while (database_.fork_pauses().size() < 20) {
+  while (database_.forks() < 20) {
     other.query(kChecksum);
     ASSERT_EQ(scalar(auditor_, kChecksum), first);
   }

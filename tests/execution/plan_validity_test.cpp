@@ -96,13 +96,13 @@ TEST_F(PlanValidity, UnrelatedChangesCostNoFork) {
   session.query("CREATE TEMP TABLE mine AS SELECT 1 AS n");
   const auto read = [&] { return scalar(session, "SELECT sum(v * n) FROM t, mine"); };
   EXPECT_EQ(read(), "10");
-  const size_t forks = database.fork_pauses().size();
+  const size_t forks = database.forks();
   // It drops no table that the snapshot holds, which would be a reason to end that.
   for (const std::string_view change : kUnrelated) {
     if (change.starts_with("ALTER")) continue;
     admin.query(change);
     EXPECT_EQ(read(), "10");
-    EXPECT_EQ(database.fork_pauses().size(), forks) << change;
+    EXPECT_EQ(database.forks(), forks) << change;
   }
   session.query("UPDATE mine SET n = 2");
   EXPECT_EQ(read(), "20");
@@ -110,7 +110,7 @@ TEST_F(PlanValidity, UnrelatedChangesCostNoFork) {
   EXPECT_EQ(read(), "40");
   admin.query("TRUNCATE t; INSERT INTO t VALUES (1, 7)");
   EXPECT_EQ(read(), "14");
-  EXPECT_EQ(database.fork_pauses().size(), forks + 3);
+  EXPECT_EQ(database.forks(), forks + 3);
 }
 
 TEST_F(PlanValidity, OnlyCommitsToItsOwnTablesCostAQueryAFork) {
@@ -118,11 +118,11 @@ TEST_F(PlanValidity, OnlyCommitsToItsOwnTablesCostAQueryAFork) {
   admin.set("tine.execution", "process");
   admin.query("CREATE TABLE busy AS SELECT 1 AS n; CREATE VIEW over_busy AS SELECT n FROM busy");
   EXPECT_EQ(scalar(session, "SELECT sum(v) FROM t"), "10");
-  const size_t forks = database.fork_pauses().size();
+  const size_t forks = database.forks();
   admin.query("UPDATE busy SET n = 2");
   admin.query("BEGIN; UPDATE t SET v = 5; ROLLBACK; SELECT * FROM t FOR UPDATE");
   EXPECT_EQ(scalar(session, "SELECT sum(v) FROM t"), "10");
-  EXPECT_EQ(database.fork_pauses().size(), forks);
+  EXPECT_EQ(database.forks(), forks);
   EXPECT_EQ(scalar(session, "SELECT sum(v * (SELECT n FROM over_busy)) FROM t"), "20");
   // Written before a fork, and committed after it.
   admin.query("BEGIN; UPDATE t SET v = 3; UPDATE busy SET n = 3");
@@ -130,7 +130,7 @@ TEST_F(PlanValidity, OnlyCommitsToItsOwnTablesCostAQueryAFork) {
   EXPECT_EQ(scalar(session, "SELECT sum(n) FROM busy"), "2");
   admin.query("COMMIT");
   EXPECT_EQ(scalar(session, "SELECT sum(v) FROM t"), "30");
-  EXPECT_EQ(database.fork_pauses().size(), forks + 3);
+  EXPECT_EQ(database.forks(), forks + 3);
 }
 
 TEST_F(PlanValidity, OwnWritesShowOnASnapshotThatLacksQuietCommits) {
@@ -139,7 +139,7 @@ TEST_F(PlanValidity, OwnWritesShowOnASnapshotThatLacksQuietCommits) {
   EXPECT_EQ(scalar(session, "SELECT sum(v) FROM t"), "20");
   admin.query("CREATE TEMP TABLE scratch (a integer)");
   EXPECT_EQ(scalar(session, "SELECT sum(v) FROM t"), "20");
-  EXPECT_EQ(database.fork_pauses().size(), 1);
+  EXPECT_EQ(database.forks(), 1);
 }
 
 TEST_F(PlanValidity, ANewObjectHidesOneFurtherAlongThePath) {

@@ -45,7 +45,7 @@ TEST(Snapshots, AreSharedUntilDataChangesAndThenReaped) {
 
   session.query("DELETE FROM numbers WHERE n = 10");
   EXPECT_EQ(scalar(session, "SELECT sum(n) FROM numbers"), "45");
-  EXPECT_EQ(database.fork_pauses().size(), 2);
+  EXPECT_EQ(database.forks(), 2);
   EXPECT_TRUE(eventually([&] { return kill(child, 0) != 0; }));
 }
 
@@ -101,7 +101,7 @@ TEST(Snapshots, AreTakenPeriodicallyWhileDataChanges) {
   create_numbers(session, 1);
   EXPECT_TRUE(eventually([&] {
     session.query("UPDATE numbers SET n = n + 1");
-    return database.fork_pauses().size() >= 3;
+    return database.forks() >= 3;
   }));
 }
 
@@ -171,7 +171,7 @@ TEST(Snapshots, AQueryWhoseSnapshotIsEvictedRunsOnANewerOne) {
   });
   EXPECT_EQ(outcome(session, "SELECT sum(n) FROM numbers"), "ok");
   evictor.join();
-  EXPECT_EQ(database.fork_pauses().size(), 2);
+  EXPECT_EQ(database.forks(), 2);
 }
 
 std::atomic<int> refused_forks{0};
