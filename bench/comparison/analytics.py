@@ -40,7 +40,7 @@ def _milliseconds(system: System, sql: str) -> float:
 
 
 def _first_milliseconds(system: System, sql: str) -> float:
-    """After a commit, so that a system that works on snapshots has to take a new one."""
+    """After a commit to another table, so that no system finds the whole database unchanged."""
     system.run("insert into commits values (1)")
     return _milliseconds(system, sql)
 
