@@ -9,8 +9,8 @@ Cell = tuple[str, Decimal]
 
 
 def _cell(value: object) -> Cell:
-    if isinstance(value, int | float | Decimal):
-        return "", Decimal(str(value))
+    if isinstance(value, int | float | Decimal) and not isinstance(value, bool):
+        return ("", Decimal(str(value))) if math.isfinite(value) else (str(float(value)), Decimal(0))
     return repr(None) if value is None else str(value).rstrip(" "), Decimal(0)
 
 
@@ -19,11 +19,11 @@ def _sorted_cells(rows: Rows) -> list[list[Cell]]:
 
 
 def _agree(left: Cell, right: Cell) -> bool:
-    """Quotients may be doubles, or be cut after two or more decimal places."""
+    """Quotients and long sums may be doubles, or be cut after two or more decimal places."""
     (left_text, left_number), (right_text, right_number) = left, right
     if left_text != right_text:
         return False
-    if math.isclose(left_number, right_number, rel_tol=1e-12):
+    if math.isclose(left_number, right_number, rel_tol=1e-9):
         return True
     fewer, more = sorted(-int(number.as_tuple().exponent) for number in (left_number, right_number))
     return 2 <= fewer < more and abs(left_number - right_number) < Decimal(10) ** -fewer

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from html import escape
 from statistics import geometric_mean
 
-from comparison.analytics import Comparison, Timings
+from comparison.analytics import Comparison, Timings, label
 
 COLOURS = ("#0b7285", "#f59f00", "#868e96", "#7048e8")
 
@@ -22,18 +22,20 @@ def table(rows: Sequence[Sequence[str]]) -> str:
     return "\n".join(line(row) for row in [rows[0], rule, *rows[1:]])
 
 
-def _query_row(label: str, warm: Sequence[float], first: Sequence[float]) -> list[str]:
+def _query_row(title: str, warm: Sequence[float], first: Sequence[float]) -> list[str]:
     ratios = [f"{other / warm[0]:.2f}" for other in warm[1:]]
-    return [label, *(f"{ms:.1f}" for ms in warm), *ratios, *(f"{ms:.1f}" for ms in first)]
+    first_ratios = [f"{other / first[0]:.2f}" for other in first[1:]]
+    cells = [title, *(f"{ms:.1f}" for ms in warm), *ratios]
+    return [*cells, *(f"{ms:.1f}" for ms in first), *first_ratios]
 
 
 def _query_table(timings: Sequence[Timings]) -> str:
     names = [timing.system for timing in timings]
     ratios = [f"{name} / {names[0]}" for name in names[1:]]
-    rows = [["ms", *names, *ratios, *(f"{name}, first" for name in names)]]
-    for number in timings[0].warm:
-        warm, first = [t.warm[number] for t in timings], [t.first[number] for t in timings]
-        rows.append(_query_row(f"Q{number}", warm, first))
+    rows = [["ms", *names, *ratios, *(f"{name}, first" for name in [*names, *ratios])]]
+    for name in timings[0].warm:
+        warm, first = [t.warm[name] for t in timings], [t.first[name] for t in timings]
+        rows.append(_query_row(label(name), warm, first))
     warm = [geometric_mean(t.warm.values()) for t in timings]
     first = [geometric_mean(t.first.values()) for t in timings]
     return table([*rows, _query_row("Geometric mean", warm, first)])
@@ -64,7 +66,7 @@ def markdown(result: Comparison) -> str:
 class Chart:
     """Warm times as bars on a logarithmic scale, one panel for each workload."""
 
-    WIDTH, PANEL, LEFT, TOP, PLOT = 900, 230, 60, 36, 160
+    WIDTH, PANEL, LEFT, TOP, PLOT, LETTER = 900, 230, 60, 36, 160, 7
 
     def __init__(self, results: Sequence[Comparison]) -> None:
         self._shapes: list[str] = []
@@ -101,19 +103,20 @@ class Chart:
         for power in range(low, high + 1):
             y = floor - (power - low) * decade
             self._box(self.LEFT, y, self.WIDTH - self.LEFT - 10, 1, "#dee2e6")
-            label = f"{10**power:g} ms" if power < 3 else f"{10 ** (power - 3)} s"
-            self._text(self.LEFT - 6, y + 4, label, "end")
+            mark = f"{10**power:g} ms" if power < 3 else f"{10 ** (power - 3)} s"
+            self._text(self.LEFT - 6, y + 4, mark, "end")
 
         queries = list(result.timings[0].warm)
         step = (self.WIDTH - self.LEFT - 10) / len(queries)
         bar = step / (len(result.timings) + 1)
-        for place, number in enumerate(queries):
-            self._text(self.LEFT + (place + 0.5) * step, floor + 16, f"Q{number}", "middle")
+        for place, name in enumerate(queries):
+            if len(label(name)) * self.LETTER <= step:
+                self._text(self.LEFT + (place + 0.5) * step, floor + 16, label(name), "middle")
         for index, timing in enumerate(result.timings):
             legend = self.WIDTH - 80 * (len(result.timings) - index)
             self._box(legend, top + 10, 10, 10, COLOURS[index])
             self._text(legend + 14, top + 20, timing.system)
-            for place, number in enumerate(queries):
-                height = (math.log10(timing.warm[number]) - low) * decade
+            for place, name in enumerate(queries):
+                height = (math.log10(timing.warm[name]) - low) * decade
                 x = self.LEFT + place * step + (index + 0.5) * bar
                 self._box(x, floor - height, bar, height, COLOURS[index])

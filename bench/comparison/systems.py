@@ -10,6 +10,7 @@ from pathlib import Path
 import duckdb
 import psycopg
 
+from comparison.statements import Statement
 from comparison.workloads import Workload
 
 Rows = Sequence[Sequence[object]]
@@ -17,6 +18,8 @@ Rows = Sequence[Sequence[object]]
 
 class System(ABC):
     name: str
+    errors: type[Exception]  # What a statement that fails raises.
+    csv_options = "format csv"
 
     @abstractmethod
     def run(self, sql: str) -> None:
@@ -34,7 +37,11 @@ class System(ABC):
 
     def load(self, workload: Workload) -> None:
         for table, path in workload.files().items():
-            self.run(f"copy {table} from '{path}' (format csv, header {workload.has_header})")
+            options = f"{self.csv_options}, header {workload.has_header(table)}"
+            self.run(f"copy \"{table}\" from '{path}' ({options})")
+
+    def spelling(self, statement: Statement) -> str:
+        return statement.sql
 
     def settle(self) -> None:
         """Does what the system's manual advises after a load."""
@@ -73,6 +80,8 @@ class TineServer:
 
 
 class Tine(System):
+    errors = psycopg.Error
+
     def __init__(
         self, binary: Path, threads: int, *, hot: bool = False, data: Path | None = None
     ) -> None:
@@ -117,6 +126,8 @@ class Tine(System):
 
 class DuckDb(System):
     name = "DuckDB"
+    errors = duckdb.Error
+    csv_options = "format csv, allow_quoted_nulls false"
 
     def __init__(self, threads: int, *, data: Path | None = None) -> None:
         database = data / "duckdb" if data else ":memory:"
@@ -129,6 +140,9 @@ class DuckDb(System):
 
     def rows(self, sql: str) -> Rows:
         return self._connection.execute(sql).fetchall()
+
+    def spelling(self, statement: Statement) -> str:
+        return statement.duckdb_sql
 
     def memory(self) -> int:
         return int(str(self.rows("select sum(memory_usage_bytes) from duckdb_memory()")[0][0]))
@@ -143,6 +157,7 @@ class Hyper(System):
     def __init__(self, threads: int) -> None:
         import tableauhyperapi as hyper  # Only here, so that the tests need not install it.
 
+        self.errors = hyper.HyperException
         self._directory = tempfile.TemporaryDirectory()
         self._process = hyper.HyperProcess(
             hyper.Telemetry.DO_NOT_SEND_USAGE_DATA_TO_TABLEAU,
@@ -157,8 +172,8 @@ class Hyper(System):
     def create(self, workload: Workload) -> None:
         # Hyper has no indexes, but its optimiser uses the keys that it is told to assume.
         for statement in workload.schema():
-            if statement.startswith("create table"):
-                self.run(statement.replace("primary key", "assumed primary key"))
+            if statement.lower().startswith("create table"):
+                self.run(re.sub("(?i)primary key", "assumed primary key", statement))
 
     def settle(self) -> None:
         """Hyper gathers its statistics unasked."""

@@ -107,7 +107,7 @@ def run_rounds(options: argparse.Namespace, exported: Path) -> dict[str, list[Ro
         "postgres": contenders.postgres,
         "duckdb": contenders.in_duckdb,
     }
-    every = workloads.Workload("CH-benCHmark", exported, exported, has_header=False).queries()
+    every = workloads.Workload("CH-benCHmark", exported, exported).queries()
     queries = {number: every[number] for number in options.queries or every}
     results: dict[str, list[Round]] = {NAMES[name]: [] for name in options.systems}
     for number in range(1, options.rounds + 1):

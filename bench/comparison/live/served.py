@@ -40,7 +40,7 @@ def _server(setup: Setup) -> Iterator[Tine]:
 @contextmanager
 def _frozen_ch(setup: Setup) -> Iterator[tuple[Tine, dict[int, str]]]:
     exported = setup.export()
-    workload = Workload("CH-benCHmark", exported, exported, has_header=False)
+    workload = Workload("CH-benCHmark", exported, exported)
     with _server(setup) as tine:
         tine.create(workload)
         tine.load(workload)
