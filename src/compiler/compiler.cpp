@@ -62,7 +62,7 @@ uint32_t count_operators(const algebra::Statement& statement) {
 
 /// Whether serial code looks long enough to repay the optimiser, whose time grows with the plan.
 bool repays_optimizer(const Options& options, uint32_t operators) {
-  constexpr double kNanosecondsPerOperator = 2e6;
+  constexpr double kNanosecondsPerOperator = 20e6;
   return options.tier == Tier::Adaptive &&
          options.serial_cost > kNanosecondsPerOperator * std::max(operators, 1U);
 }
@@ -78,7 +78,8 @@ std::shared_ptr<runtime::Program> Compiler::compile(const algebra::Statement& st
                                                     Options options) {
   const uint32_t operators = count_operators(statement);
   auto program = std::make_shared<jit::TieredProgram>(jit_);
-  runtime::ProgramHandle handle{.counters = options.count_rows ? operators : 0};
+  runtime::ProgramHandle handle{.counters = options.count_rows ? operators : 0,
+                                .parallel = options.parallel};
   bool loops_over_rows = true;
   {
     const bool named = statement.procedure && !statement.procedure->name.empty();

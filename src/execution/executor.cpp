@@ -299,7 +299,10 @@ runtime::Outcome Executor::run_on_threads(const PlanVariant& variant) {
 
 runtime::Outcome Executor::run(runtime::Execution& execution, const PlanVariant& variant) {
   runtime::Program& program = variant.program(session_.resources.compiler, session_.catalog());
-  if (variant.options.parallel) program.request_optimization();
+  // Nobody watches this run's functions, so the estimate decides.
+  constexpr double kNanosecondsWorthOptimizing = 50e6;
+  if (variant.options.parallel && variant.summary.cost > kNanosecondsWorthOptimizing)
+    program.request_optimization();
   running_ = true;
   const ScopeExit ran([this] { running_ = false; });
   const runtime::Outcome outcome = execution.run(program);

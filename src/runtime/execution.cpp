@@ -32,7 +32,11 @@ Outcome Execution::run(ProgramHandle program) {
 
   const InterruptScope interruptible(context.interrupt);
   const ScopeExit cleanup([this] { finish(); });
+  using Clock = std::chrono::steady_clock;
+  const Clock::time_point start = program.parallel ? Clock::now() : Clock::time_point();
+  time_in_parallel = {};
   const Status status = program.entry->call(&worker(0), nullptr);
+  if (program.parallel) program.entry->add_time(Clock::now() - start - time_in_parallel);
   throw_if_failed(status);
   return {rows, status == Status::RolledBack};
 }

@@ -120,8 +120,9 @@ class Execution {
   Context context;   ///< Set it before run(), which leaves it as it was.
   int64_t rows = 0;  ///< The program adds to it: Outcome::rows.
   uint32_t call_depth = 0;
-  uintptr_t outermost_call = 0;  ///< Where on the stack it began.
-  Scratch variables;             ///< The long strings in procedures' variables.
+  std::chrono::nanoseconds time_in_parallel{};  ///< Of the present run.
+  uintptr_t outermost_call = 0;                 ///< Where on the stack it began.
+  Scratch variables;                            ///< The long strings in procedures' variables.
 
  private:
   explicit Execution(ForeignKeyChecks& outer_keys);

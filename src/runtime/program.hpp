@@ -1,6 +1,7 @@
 #pragma once
 
 #include <atomic>
+#include <chrono>
 #include <cstdint>
 #include <string>
 
@@ -20,7 +21,13 @@ struct FunctionSlot {
     return reinterpret_cast<Status (*)(Args...)>(address.load(std::memory_order_acquire))(args...);
   }
 
+  void add_time(std::chrono::nanoseconds time) const {
+    nanoseconds.fetch_add(time.count(), std::memory_order_relaxed);
+  }
+
   std::atomic<void*> address = nullptr;
+  /// How long it has run in parallel programs, in all processes and on all workers together.
+  mutable std::atomic<int64_t> nanoseconds = 0;
 };
 
 /// Names a program in every process: send it to a snapshot as bytes, and keep the Program alive
@@ -28,6 +35,7 @@ struct FunctionSlot {
 struct ProgramHandle {
   const FunctionSlot* entry = nullptr;  ///< Takes the Worker and, if a procedure, the Arguments.
   uint32_t counters = 0;                ///< Operators whose rows it counts.
+  bool parallel = false;
 };
 
 /// A compiled statement or procedure. Its code is freed with it.
@@ -52,6 +60,9 @@ class Program {
   /// in whichever process. Returns at once, and does nothing unless the program is adaptive and
   /// this is the first request.
   virtual void request_optimization() = 0;
+  /// The same for those functions alone that have run long enough to repay it. Call it now and then
+  /// while a parallel program runs, and afterwards.
+  virtual void optimize_busy_functions() = 0;
   virtual bool is_optimized() const = 0;
   /// The LLVM IR, if the compiler was asked to keep it.
   virtual const std::string& ir_text() const = 0;

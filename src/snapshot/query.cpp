@@ -150,7 +150,7 @@ QueryOutcome run_query(Snapshot& snapshot, const Query& query, runtime::Schedule
     ticket.tick();
   };
   const auto on_waiting = [&] {
-    query.program.request_optimization();
+    query.program.optimize_busy_functions();
     ticket.tick();
   };
   const auto on_start = [&](Interrupt& polled) { ticket.nudge_through(polled); };
@@ -160,6 +160,7 @@ QueryOutcome run_query(Snapshot& snapshot, const Query& query, runtime::Schedule
   // a moment fails here instead if the limit has no room for it.
   std::ignore = MemoryCharge(2 * request.size());
   snapshot.run(query_task, request, interrupt, {on_data, on_waiting, on_start});
+  query.program.optimize_busy_functions();
 
   const runtime::Claim claim = ticket.claim();
   outcome.counters.waited_for_memory = claim.waited_for_memory;

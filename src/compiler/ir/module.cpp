@@ -38,6 +38,23 @@ const Module::Entry& Module::add_function(std::string_view name) {
                                        pool_.make_array<runtime::FunctionSlot>(1).data()});
 }
 
+void Module::add_helper(const runtime::FunctionSlot* function,
+                        const runtime::FunctionSlot* helper) {
+  if (helper) std::ranges::find(functions_, function, &Entry::slot)->helpers.push_back(helper);
+}
+
+size_t Module::instruction_count(const Entry& function) const {
+  size_t count = 0;
+  for (LLVMBasicBlockRef block =
+           LLVMGetFirstBasicBlock(LLVMGetNamedFunction(handle_, function.name.c_str()));
+       block; block = LLVMGetNextBasicBlock(block)) {
+    for (LLVMValueRef each = LLVMGetFirstInstruction(block); each;
+         each = LLVMGetNextInstruction(each))
+      ++count;
+  }
+  return count;
+}
+
 std::string Module::text() const { return take_message(LLVMPrintModuleToString(handle_)); }
 
 void Module::verify() const {

@@ -20,6 +20,8 @@ class Module {
   struct Entry {
     std::string name;
     runtime::FunctionSlot* slot = nullptr;
+    /// The functions that the runtime calls on its behalf, and whose time counts as its own.
+    std::vector<const runtime::FunctionSlot*> helpers;
   };
 
   explicit Module(runtime::ConstantPool& pool);
@@ -31,6 +33,8 @@ class Module {
   std::span<const Entry> functions() const { return functions_; }
   /// Makes the name unique, and the slot.
   const Entry& add_function(std::string_view name);
+  void add_helper(const runtime::FunctionSlot* function, const runtime::FunctionSlot* helper);
+  size_t instruction_count(const Entry& function) const;
 
   std::string text() const;
   /// Throws an internal error if the IR is malformed.

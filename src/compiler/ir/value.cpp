@@ -169,8 +169,7 @@ Value select(Value condition, Value if_true, Operand operand) {
   const Value if_false = operand.like(if_true);
   if (condition.is_constant(1)) return if_true;
   if (condition.is_constant(0)) return if_false;
-  // FastISel has no conditional move for these.
-  if (if_true.kind() == Kind::Bool) return (condition & if_true) | ((!condition) & if_false);
+
   Builder& b = condition.builder();
   return {&b,
           LLVMBuildSelect(b.cursor(), condition.handle(), if_true.handle(), if_false.handle(), ""),
@@ -187,6 +186,13 @@ Value absolute(Value floating) {
 }
 
 Value is_nan(Value floating) { return comparison(LLVMIntNE, LLVMRealUNO, floating, floating); }
+
+Value square_root(Value floating) { return unary_intrinsic("llvm.sqrt", floating); }
+
+Value round(Value floating, Rounding rounding) {
+  constexpr std::string_view kNames[] = {"llvm.roundeven", "llvm.floor", "llvm.ceil", "llvm.trunc"};
+  return unary_intrinsic(kNames[static_cast<size_t>(rounding)], floating);
+}
 
 Value crc32(Value seed, Value word) {
   Builder& b = seed.builder();

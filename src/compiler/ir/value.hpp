@@ -10,7 +10,7 @@ namespace tine::compiler::ir {
 
 class Builder;
 
-/// Machine types. There is no 128-bit integer, which the fast instruction selector cannot handle:
+/// Machine types. There is no 128-bit integer, which the fast tier could not hold in a register:
 /// see wide.hpp.
 enum class Kind : uint8_t { Bool, I8, I16, I32, I64, F32, F64, Ptr };
 
@@ -88,6 +88,11 @@ Value byte_swap(Value value);
 Value count_ones(Value value);
 Value absolute(Value floating);
 Value is_nan(Value floating);
+Value square_root(Value floating);
+
+enum class Rounding : uint8_t { NearestEven, Down, Up, TowardZero };
+/// To a whole number, which stays a float.
+Value round(Value floating, Rounding rounding);
 /// CRC-32C of an I64, in the low half of an I64.
 Value crc32(Value seed, Value word);
 

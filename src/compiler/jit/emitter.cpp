@@ -8,7 +8,9 @@
 #include <llvm/Target/TargetMachine.h>
 #include <llvm/TargetParser/Host.h>
 #include <llvm/TargetParser/SubtargetFeature.h>
+#include <llvm/Transforms/Utils/Cloning.h>
 
+#include <algorithm>
 #include <mutex>
 #include <string>
 
@@ -25,7 +27,7 @@ std::string host_features() {
   return features.getString();
 }
 
-std::unique_ptr<llvm::TargetMachine> make_target_machine(bool optimizing) {
+std::unique_ptr<llvm::TargetMachine> make_target_machine() {
   static std::once_flag initialized;
   std::call_once(initialized, [] {
     llvm::InitializeNativeTarget();
@@ -36,29 +38,20 @@ std::unique_ptr<llvm::TargetMachine> make_target_machine(bool optimizing) {
   const llvm::Target* target = llvm::TargetRegistry::lookupTarget(triple, problem);
   if (target == nullptr) throw internal_error(problem);
 
-  // FastISel knows few of the newer instructions, and gives up on a block that could use them.
-  const std::string cpu = optimizing ? llvm::sys::getHostCPUName().str() : "x86-64-v2";
-  llvm::TargetOptions options;
-  options.EnableFastISel = !optimizing;
   return std::unique_ptr<llvm::TargetMachine>(target->createTargetMachine(
-      triple, cpu, optimizing ? host_features() : "", options, llvm::Reloc::PIC_,
-      llvm::CodeModel::Small,
-      optimizing ? llvm::CodeGenOptLevel::Less : llvm::CodeGenOptLevel::None, /*JIT=*/true));
+      triple, llvm::sys::getHostCPUName(), host_features(), {}, llvm::Reloc::PIC_,
+      llvm::CodeModel::Small, llvm::CodeGenOptLevel::Less, /*JIT=*/true));
 }
 
 }  // namespace
 
 struct Emitter::Backend {
-  explicit Backend(bool optimizing)
-      : optimizing(optimizing),
-        machine(make_target_machine(optimizing)),
-        layout(machine->createDataLayout()) {
+  Backend() : machine(make_target_machine()), layout(machine->createDataLayout()) {
     llvm::MCContext* context = nullptr;
     if (machine->addPassesToEmitMC(passes, context, stream))
       throw internal_error("LLVM cannot generate code for this machine");
   }
 
-  bool optimizing;
   std::unique_ptr<llvm::TargetMachine> machine;
   llvm::DataLayout layout;
   llvm::SmallVector<char, 0> object;
@@ -66,17 +59,24 @@ struct Emitter::Backend {
   llvm::legacy::PassManager passes;
 };
 
-Emitter::Emitter(bool optimizing) : backend_(std::make_unique<Backend>(optimizing)) {}
+Emitter::Emitter() : backend_(std::make_unique<Backend>()) {}
 Emitter::~Emitter() = default;
 
-std::string_view Emitter::emit(ir::Module& module) {
-  llvm::Module& code = *llvm::unwrap(module.handle());
-  code.setTargetTriple(backend_->machine->getTargetTriple().str());
-  code.setDataLayout(backend_->layout);
-  if (backend_->optimizing)
-    optimize(module, reinterpret_cast<LLVMOpaqueTargetMachine*>(backend_->machine.get()));
+std::string_view Emitter::emit(const ir::Module& module,
+                               std::span<const ir::Module::Entry> functions) {
+  const auto is_wanted = [&](const llvm::GlobalValue* function) {
+    return std::ranges::count(functions, std::string_view(function->getName()),
+                              &ir::Module::Entry::name) > 0;
+  };
+  llvm::ValueToValueMapTy copies;
+  const std::unique_ptr<llvm::Module> code =
+      llvm::CloneModule(*llvm::unwrap(module.handle()), copies, is_wanted);
+  code->setTargetTriple(backend_->machine->getTargetTriple().str());
+  code->setDataLayout(backend_->layout);
+  optimize(llvm::wrap(code.get()),
+           reinterpret_cast<LLVMOpaqueTargetMachine*>(backend_->machine.get()));
   backend_->object.clear();
-  backend_->passes.run(code);
+  backend_->passes.run(*code);
   return {backend_->object.data(), backend_->object.size()};
 }
 

@@ -1,21 +1,23 @@
 #pragma once
 
 #include <memory>
+#include <span>
 #include <string_view>
 
 #include "compiler/ir/module.hpp"
 
 namespace tine::compiler::jit {
 
-/// Turns modules into object files, for one thread at a time. Setting up LLVM's target machine and
-/// code generator takes longer than compiling a short statement, so both are kept.
+/// Optimises functions and turns them into object files, for one thread at a time. Setting up
+/// LLVM's target machine and code generator takes longer than compiling a short function, so both
+/// are kept.
 class Emitter {
  public:
-  explicit Emitter(bool optimizing);
+  Emitter();
   ~Emitter();
 
-  /// An optimising emitter rewrites `module` first. The bytes last until the next call.
-  std::string_view emit(ir::Module& module);
+  /// Leaves `module` as it is. The bytes last until the next call.
+  std::string_view emit(const ir::Module& module, std::span<const ir::Module::Entry> functions);
 
  private:
   struct Backend;

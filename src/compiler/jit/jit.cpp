@@ -13,6 +13,7 @@
 #include "base/error.hpp"
 #include "base/parallel.hpp"
 #include "base/transaction_cores.hpp"
+#include "compiler/fast/assembly.hpp"
 
 namespace tine::compiler::jit {
 
@@ -26,38 +27,45 @@ Jit::Jit(bool perf_map) {
 
 Jit::~Jit() { stop(); }
 
-runtime::CodeArena::Allocation Jit::install(ir::Module& module, bool optimizing) {
-  std::unique_ptr<Emitter> emitter = borrow_emitter(optimizing);
-  LinkedCode code = link(*arena_, emitter->emit(module), module.functions());
-  return_emitter(optimizing, std::move(emitter));
+runtime::CodeArena::Allocation Jit::install_fast(const ir::Module& module) {
+  return publish(module.functions(), fast::assemble(*arena_, module), " (fast tier)");
+}
 
-  if (perf_map_) describe_for_perf(module, code, optimizing);
-  for (size_t i = 0; i < code.addresses.size(); ++i)
-    module.functions()[i].slot->address.store(code.addresses[i], std::memory_order_release);
+runtime::CodeArena::Allocation Jit::install_optimized(
+    const ir::Module& module, std::span<const ir::Module::Entry> functions) {
+  std::unique_ptr<Emitter> emitter = borrow_emitter();
+  LinkedCode code = link(*arena_, emitter->emit(module, functions), functions);
+  return_emitter(std::move(emitter));
+  return publish(functions, std::move(code), "");
+}
+
+runtime::CodeArena::Allocation Jit::publish(std::span<const ir::Module::Entry> functions,
+                                            LinkedCode code, std::string_view tier) const {
+  if (perf_map_) describe_for_perf(functions, code, tier);
+  for (size_t i = 0; i < functions.size(); ++i)
+    functions[i].slot->address.store(code.addresses[i], std::memory_order_release);
   return std::move(code.memory);
 }
 
-std::unique_ptr<Emitter> Jit::borrow_emitter(bool optimizing) {
+std::unique_ptr<Emitter> Jit::borrow_emitter() {
   std::unique_lock lock(mutex_);
-  auto& idle = idle_emitters_[optimizing];
-  if (idle.empty()) {
+  if (idle_emitters_.empty()) {
     lock.unlock();
-    return std::make_unique<Emitter>(optimizing);
+    return std::make_unique<Emitter>();
   }
-  std::unique_ptr<Emitter> emitter = std::move(idle.back());
-  idle.pop_back();
+  std::unique_ptr<Emitter> emitter = std::move(idle_emitters_.back());
+  idle_emitters_.pop_back();
   return emitter;
 }
 
-void Jit::return_emitter(bool optimizing, std::unique_ptr<Emitter> emitter) {
+void Jit::return_emitter(std::unique_ptr<Emitter> emitter) {
   constexpr size_t kMostIdleEmitters = 16;
   const std::lock_guard lock(mutex_);
-  auto& idle = idle_emitters_[optimizing];
-  if (idle.size() < kMostIdleEmitters) idle.push_back(std::move(emitter));
+  if (idle_emitters_.size() < kMostIdleEmitters) idle_emitters_.push_back(std::move(emitter));
 }
 
-void Jit::describe_for_perf(const ir::Module& module, const LinkedCode& code,
-                            bool optimizing) const {
+void Jit::describe_for_perf(std::span<const ir::Module::Entry> functions, const LinkedCode& code,
+                            std::string_view tier) const {
   std::string lines;
   for (size_t i = 0; i < code.addresses.size(); ++i) {
     const auto* begin = static_cast<const char*>(code.addresses[i]);
@@ -66,7 +74,7 @@ void Jit::describe_for_perf(const ir::Module& module, const LinkedCode& code,
       if (other > begin) end = std::min(end, static_cast<const char*>(other));
     }
     lines += fmt::format("{:x} {:x} {}{}\n", reinterpret_cast<uintptr_t>(begin), end - begin,
-                         module.functions()[i].name, optimizing ? "" : " (fast tier)");
+                         functions[i].name, tier);
   }
   // A profile without some names is no reason to fail a statement.
   std::ignore = ::write(perf_map_.get(), lines.data(), lines.size());

@@ -26,8 +26,10 @@ class Jit {
 
   const std::shared_ptr<runtime::CodeArena>& arena() const { return arena_; }
 
-  /// Points the slots of the module's functions at new code, which lasts as long as the result.
-  runtime::CodeArena::Allocation install(ir::Module& module, bool optimizing);
+  // These point the slots of functions at new code, which lasts as long as the result.
+  runtime::CodeArena::Allocation install_fast(const ir::Module& module);
+  runtime::CodeArena::Allocation install_optimized(const ir::Module& module,
+                                                   std::span<const ir::Module::Entry> functions);
 
   /// Runs `job`, which must not throw, on the background thread; after stop(), never.
   void enqueue(std::function<void()> job);
@@ -36,16 +38,19 @@ class Jit {
   void stop();
 
  private:
-  std::unique_ptr<Emitter> borrow_emitter(bool optimizing);
-  void return_emitter(bool optimizing, std::unique_ptr<Emitter> emitter);
-  void describe_for_perf(const ir::Module& module, const LinkedCode& code, bool optimizing) const;
+  std::unique_ptr<Emitter> borrow_emitter();
+  void return_emitter(std::unique_ptr<Emitter> emitter);
+  runtime::CodeArena::Allocation publish(std::span<const ir::Module::Entry> functions,
+                                         LinkedCode code, std::string_view tier) const;
+  void describe_for_perf(std::span<const ir::Module::Entry> functions, const LinkedCode& code,
+                         std::string_view tier) const;
   void work();
 
   std::shared_ptr<runtime::CodeArena> arena_ = std::make_shared<runtime::CodeArena>();
   FileDescriptor perf_map_;
 
   std::mutex mutex_;
-  std::vector<std::unique_ptr<Emitter>> idle_emitters_[2];  ///< Fast, then optimising.
+  std::vector<std::unique_ptr<Emitter>> idle_emitters_;
   std::condition_variable changed_;
   std::deque<std::function<void()>> jobs_;
   bool working_ = false;

@@ -9,7 +9,7 @@
 
 namespace tine::compiler::jit {
 
-void optimize(ir::Module& module, LLVMOpaqueTargetMachine* machine) {
+void optimize(LLVMOpaqueModule* module, LLVMOpaqueTargetMachine* machine) {
   // Pipelines come fused and inlined, and their loops branch too much to vectorise. What is left
   // is to move locals into registers, fold flags into branches, and hoist invariants.
   constexpr const char* kPipeline =
@@ -17,7 +17,7 @@ void optimize(ir::Module& module, LLVMOpaqueTargetMachine* machine) {
       "jump-threading,simplifycfg,loop-mssa(loop-rotate,licm),early-cse<memssa>,dse,"
       "instcombine<no-verify-fixpoint>,adce,simplifycfg)";
   LLVMPassBuilderOptionsRef options = LLVMCreatePassBuilderOptions();
-  LLVMErrorRef failure = LLVMRunPasses(module.handle(), kPipeline, machine, options);
+  LLVMErrorRef failure = LLVMRunPasses(module, kPipeline, machine, options);
   LLVMDisposePassBuilderOptions(options);
   if (failure == nullptr) return;
   char* message = LLVMGetErrorMessage(failure);

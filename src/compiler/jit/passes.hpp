@@ -7,6 +7,6 @@ struct LLVMOpaqueTargetMachine;
 namespace tine::compiler::jit {
 
 /// Runs the IR passes of the optimised tier.
-void optimize(ir::Module& module, LLVMOpaqueTargetMachine* machine);
+void optimize(LLVMOpaqueModule* module, LLVMOpaqueTargetMachine* machine);
 
 }  // namespace tine::compiler::jit

@@ -40,6 +40,7 @@ class TableScanTranslator {
     const ir::Value state = open();
     producer_.for_each_morsel(scope_, scan_, demand_, state, [&](Scope& scope, ir::Value morsel) {
       ir::Builder& b = scope.builder();
+      b.module().add_helper(b.slot(), outlined_.function);
       const ir::Value scan = producer_.import(scope, state);
       b.call<&TableScan::seek>(scan, scope.worker(), morsel);
       ScratchLoop strings(scope);
