@@ -15,9 +15,13 @@ enum class AggregateFunction : uint8_t {
   Min,  ///< Also bool_and.
   Max,  ///< Also bool_or.
   Any,  ///< The value in some row, NULL or not: for columns that the group keys determine.
-  /// An array of all values, NULLs included, in `order`. string_agg, percentiles and the like are
-  /// scalar functions of it.
+  BitAnd,
+  BitOr,
+  BitXor,
+  /// All values, NULLs included, in `order` or else in that of the rows, as lowering::Collected.
+  /// array_agg and string_agg are scalar functions of that.
   Collect,
+  Gather,  ///< The same without NULLs and in any order, for percentiles.
   /// The sum of (x - mean of x) * (y - mean of y). The argument is a lowering::Point, or a double
   /// that stands for both.
   Comoment,
@@ -91,6 +95,8 @@ struct Window : OperatorOf<OperatorKind::Window> {
   Expressions partition;
   std::vector<SortKey> order;
   std::vector<WindowCall> calls;
+  /// If not 0: nothing needs a row that so many others of its partition come before.
+  uint32_t leading_rows = 0;
 };
 
 }  // namespace tine::algebra

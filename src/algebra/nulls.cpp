@@ -149,7 +149,7 @@ bool is_never_null(const Expression& value, const ColumnSet& non_null) {
     case ExpressionKind::Greatest:
     case ExpressionKind::Least: return std::ranges::any_of(value.arguments, never);
     case ExpressionKind::Call:
-      return value.function->intrinsic != Intrinsic::None &&
+      return is_transparent(value.function->intrinsic) &&
              std::ranges::all_of(value.arguments, never);
     case ExpressionKind::Compare:
       return value.comparison == Comparison::NotDistinct ||

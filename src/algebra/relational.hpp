@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "algebra/operator.hpp"
@@ -22,7 +23,7 @@ enum class JoinKind : uint8_t {
   Semi,
   Anti,
   Mark,    ///< Each left row once, with `mark`: the OR of the condition over the right rows.
-  Single,  ///< Left, but a second partner is error 21000.
+  Single,  ///< Left, but a second partner is error 21000, unless the join has an `order`.
 };
 
 enum class JoinMethod : uint8_t {
@@ -39,6 +40,20 @@ struct JoinKey {
   bool nulls_equal = false;
 };
 
+/// One way in which two rows may be partners, of several that an OR allows.
+struct JoinBranch {
+  std::vector<JoinKey> keys;
+  Expressions left_conditions;
+  Expressions right_conditions;
+};
+
+/// An inequality that partners satisfy, strictly or not. Both sides have one Physical and scale.
+struct JoinBound {
+  ExpressionPtr left;
+  ExpressionPtr right;
+  bool left_is_less = true;
+};
+
 struct Join : OperatorOf<OperatorKind::Join> {
   JoinKind join_kind = JoinKind::Inner;
   JoinMethod method = JoinMethod::Hash;
@@ -53,6 +68,18 @@ struct Join : OperatorOf<OperatorKind::Join> {
   /// Mark: for a partner, the term to OR into `mark`, which may be NULL; TRUE if absent. Where it
   /// is a single equality of the two sides, the compiler hashes on it too.
   ExpressionPtr mark_test;
+  /// Single: of several partners, the first in this order is taken. The right side is built.
+  std::vector<SortKey> order;
+
+  // Hash: how to find the partners among rows with the same keys, without trying all. These follow
+  // from `conditions` or from `mark_test`, which still decide.
+
+  /// Partners satisfy one of these. If there is a mark test, it is true only in the first. Unless
+  /// the join is Inner, the right side is built.
+  std::vector<JoinBranch> branches;
+  /// The built rows are sorted by their side of this, which `order` agrees with if there is one.
+  std::optional<JoinBound> sorted_bound;
+  std::optional<JoinBound> other_bound;
 };
 
 /// Filter, Map, Limit, LockRows and the streamed side of a join keep the order that Sort made.

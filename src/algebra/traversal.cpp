@@ -16,7 +16,10 @@ struct ExpressionSlots {
   void operator()(FunctionScan& op) const { each(op.arguments); }
   void operator()(Filter& op) const { each(op.conditions); }
   void operator()(Map& op) const { each(op.definitions); }
-  void operator()(Join& op) const { each(op.keys, op.conditions, op.mark_test); }
+  void operator()(Join& op) const {
+    each(op.keys, op.conditions, op.mark_test, op.order, op.branches, op.sorted_bound,
+         op.other_bound);
+  }
   void operator()(Sort& op) const { each(op.keys, op.limit); }
   void operator()(Limit& op) const { each(op.count, op.offset); }
   void operator()(Aggregate& op) const { each(op.keys, op.aggregates); }
@@ -42,6 +45,12 @@ struct ExpressionSlots {
   void one(Definition& definition) const { one(definition.value); }
   void one(SortKey& key) const { one(key.value); }
   void one(JoinKey& key) const { each(key.left, key.right); }
+  void one(JoinBranch& branch) const {
+    each(branch.keys, branch.left_conditions, branch.right_conditions);
+  }
+  void one(std::optional<JoinBound>& bound) const {
+    if (bound) each(bound->left, bound->right);
+  }
   void one(Check& check) const { one(check.condition); }
   void one(Assignment& assignment) const { one(assignment.value); }
   void one(AggregateCall& call) const { each(call.filter, call.argument, call.order); }

@@ -1,6 +1,7 @@
 #include "catalog/statistics.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <limits>
 #include <utility>
 
@@ -26,16 +27,20 @@ Datum shortened_copy(Type type, std::string_view bytes, Scratch& memory) {
 
 /// The estimator of Chao and Lin: values seen once, against those seen twice, tell how many were
 /// never seen.
-double extrapolate_distinct(std::vector<uint64_t> hashes, double population) {
-  std::ranges::sort(hashes);
+double extrapolate_distinct(const std::vector<uint64_t>& hashes, double population) {
+  const size_t mask = 2 * std::bit_ceil(hashes.size()) - 1;
+  std::vector<std::pair<uint64_t, uint32_t>> counts(mask + 1);
   double seen = 0;
   double once = 0;
   double twice = 0;
-  for (size_t begin = 0, end = 0; begin < hashes.size(); begin = end) {
-    while (end < hashes.size() && hashes[end] == hashes[begin]) ++end;
-    seen += 1;
-    once += end - begin == 1 ? 1 : 0;
-    twice += end - begin == 2 ? 1 : 0;
+  for (const uint64_t hash : hashes) {
+    size_t slot = (hash ^ hash >> 32) & mask;
+    while (counts[slot].second > 0 && counts[slot].first != hash) slot = (slot + 1) & mask;
+    const uint32_t before = counts[slot].second++;
+    counts[slot].first = hash;
+    seen += before == 0;
+    once += (before == 0) - (before == 1);
+    twice += (before == 1) - (before == 2);
   }
   const double share = static_cast<double>(hashes.size()) / population;
   if (once == 0 || share >= 1) return seen;
@@ -45,7 +50,10 @@ double extrapolate_distinct(std::vector<uint64_t> hashes, double population) {
 }  // namespace
 
 Statistics::Statistics(std::vector<Type> types, double rows, uint64_t changes)
-    : types_(std::move(types)), rows_(rows), changes_(changes) {}
+    : types_(std::move(types)),
+      rows_(rows),
+      changes_(changes),
+      bounds_(types_.size(), {INT64_MAX, INT64_MIN}) {}
 
 const Datum* Statistics::keep(Row row) {
   const std::span<Datum> copy = memory_.allocate_array<Datum>(types_.size());
@@ -62,26 +70,25 @@ void Statistics::add_row(Row row) {
   sample_.push_back(keep(row));
   const uint64_t random = hash(Physical::Int64, Datum::of_int(std::ssize(sample_)));
   std::swap(sample_.back(), sample_[random % sample_.size()]);
+  for (size_t i = 0; i < bounds_.size(); ++i) {
+    if (row[i].is_null || types_[i].physical() > Physical::Int64) continue;
+    bounds_[i] = {std::min(bounds_[i].first, row[i].integer),
+                  std::max(bounds_[i].second, row[i].integer)};
+  }
 }
 
 double Statistics::integer_range(uint32_t position) const {
   const Physical physical = types_[position].physical();
   if (physical > Physical::Int64) return rows_;
-  double low = std::numeric_limits<double>::max();
-  double high = -low;
-  for (const Datum* row : sample_) {
-    if (row[position].is_null) continue;
-    low = std::min(low, static_cast<double>(row[position].integer));
-    high = std::max(high, static_cast<double>(row[position].integer));
-  }
-  return low <= high ? high - low + 2 : 1;
+  const auto [low, high] = bounds_[position];
+  return low <= high ? static_cast<double>(high) - static_cast<double>(low) + 2 : 1;
 }
 
 double Statistics::distinct_values(FunctionRef<uint64_t(const Datum*)> hash_of,
                                    size_t limit) const {
   std::vector<uint64_t> hashes(std::min(limit, sample_.size()));
   for (size_t i = 0; i < hashes.size(); ++i) hashes[i] = hash_of(sample_[i]);
-  double estimate = extrapolate_distinct(std::move(hashes), std::max(rows_, 1.0));
+  double estimate = extrapolate_distinct(hashes, std::max(rows_, 1.0));
 
   // A sample seldom meets a value twice if it has only a few rows, such as the lines of an order.
   // But those tend to be stored together, and there are no more values than runs of equal ones.

@@ -41,6 +41,9 @@ class Statistics {
   /// Any leading part of the sample is a random sample too. Long strings are cut short.
   const Datum* sample_row(size_t index) const { return sample_[index]; }
 
+  /// The least and the greatest sampled value of a column of integers; reversed if there is none.
+  std::pair<int64_t, int64_t> integer_bounds(uint32_t position) const { return bounds_[position]; }
+
   /// How many combinations of values these columns have in the table, NULL being a value.
   double distinct_values(std::span<const uint32_t> positions) const;
   /// The same for anything computed from a row, given as a hash, from `limit` rows at most.
@@ -55,6 +58,7 @@ class Statistics {
   uint64_t changes_;
   Scratch memory_;
   std::vector<const Datum*> sample_;
+  std::vector<std::pair<int64_t, int64_t>> bounds_;
   std::vector<const Datum*> neighbours_;  ///< In pairs.
 
   mutable std::mutex mutex_;

@@ -87,6 +87,8 @@ std::shared_ptr<runtime::Program> Compiler::compile(const algebra::Statement& st
                   {ir::Kind::Ptr, ir::Kind::Ptr});
     handle.entry = b.slot();
     Scope scope(b, b.parameter(0));
+    uint32_t memo_count = 0;
+    if (options.parallel) scope.memo_count = &memo_count;
     Producer producer(catalog, options);
     producer.arguments = b.parameter(1);
     translate_statement(producer, scope, statement);

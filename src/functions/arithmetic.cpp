@@ -93,9 +93,11 @@ void add_integer_operators(Library& library, Type type) {
       .add("abs", {type}, type,
            [](const Call& call) { return checked_integer(call, numeric_at(call, 0).abs().digits); })
       .intrinsic(Intrinsic::Abs);
-  library.add("&", {type, type}, type, integer_operator<std::bit_and<>>);
-  library.add("|", {type, type}, type, integer_operator<std::bit_or<>>);
-  library.add("#", {type, type}, type, integer_operator<std::bit_xor<>>);
+  library.add("&", {type, type}, type, integer_operator<std::bit_and<>>)
+      .intrinsic(Intrinsic::BitAnd);
+  library.add("|", {type, type}, type, integer_operator<std::bit_or<>>).intrinsic(Intrinsic::BitOr);
+  library.add("#", {type, type}, type, integer_operator<std::bit_xor<>>)
+      .intrinsic(Intrinsic::BitXor);
   library.add("~", {type}, type, [](const Call& call) { return Datum::of_int(~call[0].integer); });
   library.add("<<", {type, kInt4}, type, integer_shift<true>);
   library.add(">>", {type, kInt4}, type, integer_shift<false>);

@@ -9,6 +9,7 @@
 #include "functions/library.hpp"
 #include "types/ascii.hpp"
 #include "types/forms/bytes_text.hpp"
+#include "types/text_buffer.hpp"
 #include "types/utf8.hpp"
 
 namespace tine::functions {
@@ -26,7 +27,7 @@ Datum digest(const Call& call) {
 
 Datum md5_hex(const Call& call) {
   const Datum bytes = digest<MD5_CTX, MD5_DIGEST_LENGTH, MD5_Init, MD5_Update, MD5_Final>(call);
-  ChargedString hex;
+  TextBuffer hex;
   append_hex(hex, bytes.string.view());
   return copy_string(hex, call.scratch);
 }

@@ -3,6 +3,7 @@
 #include "functions/library.hpp"
 #include "functions/moments.hpp"
 #include "types/calendar.hpp"
+#include "types/decimal.hpp"
 #include "types/interval.hpp"
 
 namespace tine::functions {
@@ -59,7 +60,7 @@ Datum time_between(const Call& call) {
     throw Error(sqlstate::kDatetimeFieldOverflow, "cannot subtract infinite timestamps");
   }
   const __int128 span = __int128{call[0].integer} - call[1].integer;
-  const __int128 days = call.types[0].id == TypeId::Time ? 0 : span / kMicrosPerDay;
+  const __int128 days = call.types[0].id == TypeId::Time ? 0 : quotient_of(span, kMicrosPerDay);
   return Datum::of_interval(checked_interval(0, days, span - days * kMicrosPerDay));
 }
 
@@ -69,26 +70,32 @@ Datum scale_by_factor(const Call& call) {
 
 template <Implementation kPlus>
 void add_sum(Library& library, Type left, Type right, Type result) {
-  library.add("+", {left, right}, result, kPlus).volatility(volatility_for(result));
-  library.add("+", {right, left}, result, commuted<kPlus>).volatility(volatility_for(result));
+  library.add("+", {left, right}, result, kPlus)
+      .volatility(volatility_for(result))
+      .intrinsic(Intrinsic::AddToMoment);
+  library.add("+", {right, left}, result, commuted<kPlus>)
+      .volatility(volatility_for(result))
+      .intrinsic(Intrinsic::AddToMoment);
 }
 
 }  // namespace
 
 void add_date_arithmetic(Library& library) {
   add_sum<shift_date<1>>(library, kDate, kInt4, kDate);
-  library.add("-", {kDate, kInt4}, kDate, shift_date<-1>);
-  library.add("-", {kDate, kDate}, kInt4, days_between);
+  library.add("-", {kDate, kInt4}, kDate, shift_date<-1>).intrinsic(Intrinsic::SubtractFromMoment);
+  library.add("-", {kDate, kDate}, kInt4, days_between).intrinsic(Intrinsic::SubtractFromMoment);
   add_sum<shift_timestamp<1>>(library, kDate, kTime, kTimestamp);
 
   for (const Type type : {kDate, kTimestamp, kTimestampTz}) {
     const Type result = type == kDate ? kTimestamp : type;
     add_sum<shift_timestamp<1>>(library, type, kInterval, result);
     library.add("-", {type, kInterval}, result, shift_timestamp<-1>)
-        .volatility(volatility_for(type));
+        .volatility(volatility_for(type))
+        .intrinsic(Intrinsic::SubtractFromMoment);
   }
   for (const Type type : {kTime, kTimestamp, kTimestampTz}) {
-    library.add("-", {type, type}, kInterval, time_between);
+    library.add("-", {type, type}, kInterval, time_between)
+        .intrinsic(Intrinsic::SubtractFromMoment);
   }
   add_sum<shift_time<1>>(library, kTime, kInterval, kTime);
   library.add("-", {kTime, kInterval}, kTime, shift_time<-1>);

@@ -11,6 +11,7 @@
 #include "types/calendar.hpp"
 #include "types/decimal.hpp"
 #include "types/forms/number_text.hpp"
+#include "types/text_buffer.hpp"
 
 namespace tine::functions {
 namespace {
@@ -23,7 +24,8 @@ struct PrintedMoment {
   int64_t time = 0;
   std::optional<int64_t> date;  ///< An interval has none.
   int32_t offset = 0;
-  std::string zone;
+  const Environment* zoned_in = nullptr;  ///< For a timestamptz.
+  int64_t instant = 0;
 
   void require_date() const {
     if (date) return;
@@ -89,13 +91,14 @@ void append_template_number(ChargedString& out, const DateToken& token,
                             const PrintedMoment& moment) {
   if (token.field == DateField::Quarter && moment.month == 0) return;
   const int64_t number = template_number(token, moment);
-  ChargedString digits;
+  const size_t start = out.size();
   if (token.field == DateField::GroupedYear) {
-    digits = fmt::format("{},{:03}", number / 1000, number % 1000);
+    out += fmt::format("{},{:03}", number / 1000, number % 1000);
   } else {
-    append_integer(digits, number, padded_width(token, number));
+    append_integer(out, number, padded_width(token, number));
   }
-  out.append(digits).append(ordinal_suffix(digits, token.ordinal));
+  if (!token.ordinal.empty())
+    out += ordinal_suffix(std::string_view(out).substr(start), token.ordinal);
 }
 
 std::string template_zone(const DateToken& token, const PrintedMoment& moment) {
@@ -104,7 +107,11 @@ std::string template_zone(const DateToken& token, const PrintedMoment& moment) {
   const int32_t hours = std::abs(moment.offset) / 3600;
   const int32_t minutes = std::abs(moment.offset) / 60 % 60;
   switch (token.field) {
-    case DateField::ZoneName: return token.text == "tz" ? ascii::lowered(moment.zone) : moment.zone;
+    case DateField::ZoneName: {
+      const std::string zone =
+          moment.zoned_in ? zone_abbreviation_at(*moment.zoned_in, moment.instant) : "";
+      return token.text == "tz" ? ascii::lowered(zone) : zone;
+    }
     case DateField::ZoneHour: return fmt::format("{}{:02}", sign, hours);
     case DateField::ZoneMinute: return fmt::format("{:02}", minutes);
     default:
@@ -143,12 +150,13 @@ std::string template_word(const DateToken& token, const PrintedMoment& moment) {
 
 Datum print_by_template(const Call& call, const PrintedMoment& moment) {
   if (call.text(1).empty()) return Datum::null();
-  ChargedString out;
-  for (const DateToken& token : split_date_template(call.text(1))) {
+  TextBuffer out;
+  const DateTemplate date_template(call.text(1));
+  for (const DateToken& token : date_template.tokens()) {
     poll_interrupt();
     switch (token.field) {
-      case DateField::Literal:
-      case DateField::Separator: out += token.text; break;
+      case DateField::Literal: out += token.text; break;
+      case DateField::Separator: out += token.text[0]; break;
       case DateField::Exact: break;
       case DateField::ZoneHour:
       case DateField::ZoneMinute:
@@ -168,13 +176,14 @@ Datum print_by_template(const Call& call, const PrintedMoment& moment) {
 Datum timestamp_to_char(const Call& call) {
   const int64_t instant = call[0].integer;
   if (!is_finite_timestamp(instant)) return Datum::null();
-  const TimeZone zone = zone_for(call.types[0], call);
-  const int64_t local = zone.to_local(instant);
+  const int32_t offset =
+      call.types[0] == kTimestampTz ? TimeZone::of(call.environment).offset_at(instant) : 0;
+  const int64_t local = instant + offset * kMicrosPerSecond;
   const CivilDate date = to_civil(date_of_timestamp(local));
-  return print_by_template(
-      call, {date.year, date.month, date.day, floor_modulo(local, kMicrosPerDay),
-             date_of_timestamp(local), zone.offset_at(instant),
-             call.types[0] == kTimestampTz ? zone_abbreviation_at(call.environment, instant) : ""});
+  return print_by_template(call,
+                           {date.year, date.month, date.day, floor_modulo(local, kMicrosPerDay),
+                            date_of_timestamp(local), offset,
+                            call.types[0] == kTimestampTz ? &call.environment : nullptr, instant});
 }
 
 Datum interval_to_char(const Call& call) {

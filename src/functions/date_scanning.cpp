@@ -197,7 +197,7 @@ class TemplateScanner {
 };
 
 ScannedFields scan_by_template(const Call& call) {
-  return TemplateScanner(call.text(0)).scan(split_date_template(call.text(1)));
+  return TemplateScanner(call.text(0)).scan(DateTemplate(call.text(1)).tokens());
 }
 
 Datum text_to_timestamp(const Call& call) {

@@ -1,8 +1,10 @@
 #include "functions/date_template.hpp"
 
 #include <algorithm>
+#include <array>
 #include <optional>
 
+#include "base/scope_exit.hpp"
 #include "functions/template_text.hpp"
 #include "types/ascii.hpp"
 
@@ -108,8 +110,6 @@ std::optional<DateToken> take_date_field(std::string_view& text) {
   return {};
 }
 
-}  // namespace
-
 ChargedVector<DateToken> split_date_template(std::string_view date_template) {
   constexpr size_t kUsualTokens = 16;
   ChargedVector<DateToken> tokens;
@@ -124,6 +124,33 @@ ChargedVector<DateToken> split_date_template(std::string_view date_template) {
     }
   }
   return tokens;
+}
+
+struct KeptTemplate {
+  std::string text;
+  ChargedVector<DateToken> tokens;
+};
+
+constexpr size_t kLongestKeptTemplate = 128;
+thread_local std::array<KeptTemplate, 4> kept_templates;
+thread_local size_t templates_kept = 0;
+
+}  // namespace
+
+DateTemplate::DateTemplate(std::string_view text) {
+  if (text.size() > kLongestKeptTemplate) {
+    tokens_ = own_ = split_date_template(text);
+    return;
+  }
+  auto kept = std::ranges::find(kept_templates, text, &KeptTemplate::text);
+  if (kept == kept_templates.end()) {
+    kept = kept_templates.begin() + templates_kept++ % kept_templates.size();
+    ScopeExit forget_unfinished([&] { *kept = {}; });
+    kept->text = text;
+    kept->tokens = split_date_template(kept->text);
+    forget_unfinished.dismiss();
+  }
+  tokens_ = kept->tokens;
 }
 
 bool is_date_separator(char c) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <span>
 #include <string_view>
 
 #include "memory/charged.hpp"
@@ -56,8 +57,18 @@ struct DateToken {
   bool fill_mode = false;    ///< After "FM": no padding.
 };
 
-/// The tokens point into the template. A literal or a separator is one character.
-ChargedVector<DateToken> split_date_template(std::string_view date_template);
+/// A template's tokens. Each thread keeps those of its last few, and uses one at a time.
+/// A literal or a separator is one character.
+class DateTemplate {
+ public:
+  explicit DateTemplate(std::string_view text);
+
+  std::span<const DateToken> tokens() const { return tokens_; }
+
+ private:
+  ChargedVector<DateToken> own_;  ///< Of a template that is too long to keep.
+  std::span<const DateToken> tokens_;
+};
 
 bool is_date_separator(char c);
 

@@ -231,7 +231,9 @@ Datum periods_overlap(const Call& call) {
 
 void add_timestamp_functions(Library& library, Type type) {
   const Volatility volatility = volatility_for(type);
-  library.add("date_trunc", {kText, type}, type, truncate_timestamp).volatility(volatility);
+  library.add("date_trunc", {kText, type}, type, truncate_timestamp)
+      .volatility(volatility)
+      .intrinsic(Intrinsic::DateTrunc);
   library.add("date_bin", {kInterval, type, type}, type, bin_timestamp);
   library.add("age", {type, type}, kInterval, age).volatility(volatility);
   library.add("age", {type}, kInterval, age).stable();

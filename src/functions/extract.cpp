@@ -116,7 +116,7 @@ ExtractFunctions make_extract_functions(Volatility volatility, std::index_sequen
   return {
       Function{fmt::format("extract_{}", name_of(static_cast<TimeUnit>(kUnits))),
                [](const Call& call) { return extract_field(static_cast<TimeUnit>(kUnits), call); },
-               volatility}...};
+               volatility, Intrinsic::Extract, true, false, static_cast<TimeUnit>(kUnits)}...};
 }
 
 const ExtractFunctions kPlainExtracts =
@@ -145,6 +145,7 @@ void add_extract(Library& library) {
         .volatility(volatility_for(type));
     library.add("date_part", {kText, type}, kFloat8, extract_named_field)
         .volatility(volatility_for(type))
+        .intrinsic(Intrinsic::DatePart)
         .refined([](std::span<const Type>, ResolvedFunction& resolved) {
           if (resolved.arguments[1] == kDate) resolved.arguments[1] = kTimestamp;
         });

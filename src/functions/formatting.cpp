@@ -14,6 +14,7 @@
 #include "types/cast.hpp"
 #include "types/forms/json_text.hpp"
 #include "types/quoting.hpp"
+#include "types/text_buffer.hpp"
 #include "types/text_form.hpp"
 #include "types/utf8.hpp"
 
@@ -22,7 +23,7 @@ namespace {
 
 /// Joins the arguments from `first` on that are not NULL.
 Datum join_arguments(const Call& call, size_t first, std::string_view separator) {
-  ChargedString text;
+  TextBuffer text;
   bool any = false;
   for (size_t i = first; i < call.size(); ++i) {
     if (call[i].is_null) continue;

@@ -6,21 +6,19 @@
 /// so they are not in the registry and no statement can name them.
 namespace tine::lowering {
 
-// The last steps of aggregates. Each takes an array of the collected values, skips the NULLs in it,
-// and is NULL if none is left.
+// The last steps of aggregates that keep their values. Each first takes those, as Collected says.
+// It is NULL if there are none, and all but the first skip NULLs.
 
-extern const Function kBitAnd;
-extern const Function kBitOr;
-extern const Function kBitXor;
-/// (strings, separator)
+extern const Function kArrayOfValues;
+/// (…, separator)
 extern const Function kJoinStrings;
 /// For separators that differ from row to row: packs (string, separator) for kJoinPieces.
 extern const Function kPackPiece;
 extern const Function kJoinPieces;
-/// (sorted values, a fraction or an array of them)
+/// (…, whether the order is descending, a fraction or an array of them)
 extern const Function kContinuousPercentile;
 extern const Function kDiscretePercentile;
-/// (sorted values)
+/// (…, whether the order is descending)
 extern const Function kMode;
 
 /// Two doubles as one argument of an aggregate. They travel in the bits of a `kPointType`.

@@ -25,7 +25,7 @@ Numeric round_numeric(Numeric value, int64_t wanted_scale, Rounding rounding) {
     return {*value.digits_at(fitting), fitting};
   }
   __int128 digits = *value.digits_at(scale);
-  const int error = compare({digits, scale}, value);
+  const int error = rounding == Rounding::Nearest ? 0 : compare({digits, scale}, value);
   if (rounding == Rounding::TowardZero) rounding = value.digits < 0 ? Rounding::Up : Rounding::Down;
   digits += (rounding == Rounding::Up && error < 0) - (rounding == Rounding::Down && error > 0);
   if (scale >= 0) return {digits, scale};
@@ -53,7 +53,7 @@ Datum of_numeric(const Call& call) {
   return kFunction(numeric_at(call, 0)).datum();
 }
 
-template <Numeric (*kFunction)(Numeric, Numeric)>
+template <auto kFunction>
 Datum of_numerics(const Call& call) {
   return kFunction(numeric_at(call, 0), numeric_at(call, 1)).datum();
 }
@@ -160,15 +160,19 @@ Datum random_uuid(const Call& call) {
 
 void add_exact_math(Library& library) {
   const auto add_rounding = [&](std::string_view name, Implementation implementation,
-                                bool takes_scale) {
-    library.add(name, {kNumeric}, kNumeric, implementation).refined(refine_rounding);
+                                bool takes_scale, Intrinsic intrinsic = Intrinsic::None) {
+    library.add(name, {kNumeric}, kNumeric, implementation)
+        .refined(refine_rounding)
+        .intrinsic(intrinsic);
     if (takes_scale)
-      library.add(name, {kNumeric, kInt4}, kNumeric, implementation).refined(refine_rounding);
+      library.add(name, {kNumeric, kInt4}, kNumeric, implementation)
+          .refined(refine_rounding)
+          .intrinsic(intrinsic);
   };
-  add_rounding("round", round_exact<Rounding::Nearest>, true);
-  add_rounding("trunc", round_exact<Rounding::TowardZero>, true);
-  add_rounding("floor", round_exact<Rounding::Down>, false);
-  add_rounding("ceil", round_exact<Rounding::Up>, false);
+  add_rounding("round", round_exact<Rounding::Nearest>, true, Intrinsic::Round);
+  add_rounding("trunc", round_exact<Rounding::TowardZero>, true, Intrinsic::Truncate);
+  add_rounding("floor", round_exact<Rounding::Down>, false, Intrinsic::Floor);
+  add_rounding("ceil", round_exact<Rounding::Up>, false, Intrinsic::Ceiling);
   add_rounding(
       "sign",
       [](const Call& call) { return Numeric{compare(numeric_at(call, 0), {})}.to(call.result); },
@@ -196,16 +200,22 @@ void add_exact_math(Library& library) {
 
 constexpr double kRadiansPerDegree = std::numbers::pi / 180;
 
-constexpr std::pair<std::string_view, Implementation> kFloatFunctions[] = {
-    {"round", of_float<::rint>},
-    {"trunc", of_float<::trunc>},
-    {"floor", of_float<::floor>},
-    {"ceil", of_float<::ceil>},
+struct FloatFunction {
+  std::string_view name;
+  Implementation implementation;
+  Intrinsic intrinsic = Intrinsic::None;
+};
+
+constexpr FloatFunction kFloatFunctions[] = {
+    {"round", of_float<::rint>, Intrinsic::Round},
+    {"trunc", of_float<::trunc>, Intrinsic::Truncate},
+    {"floor", of_float<::floor>, Intrinsic::Floor},
+    {"ceil", of_float<::ceil>, Intrinsic::Ceiling},
     {"sign",
      [](const Call& call) {
        return Datum::of_double((float_at(call, 0) > 0) - (float_at(call, 0) < 0));
      }},
-    {"sqrt", float_square_root},
+    {"sqrt", float_square_root, Intrinsic::SquareRoot},
     {"cbrt", of_float<::cbrt>},
     {"exp",
      [](const Call& call) {
@@ -237,8 +247,8 @@ constexpr std::pair<std::string_view, Implementation> kFloatFunctions[] = {
 
 void add_math(Library& library) {
   add_exact_math(library);
-  for (const auto& [name, implementation] : kFloatFunctions) {
-    library.add(name, {kFloat8}, kFloat8, implementation);
+  for (const auto& [name, implementation, intrinsic] : kFloatFunctions) {
+    library.add(name, {kFloat8}, kFloat8, implementation).intrinsic(intrinsic);
   }
   library.add("power", {kFloat8, kFloat8}, kFloat8, float_power);
   library.add("atan2", {kFloat8, kFloat8}, kFloat8, [](const Call& call) {

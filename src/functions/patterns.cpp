@@ -11,25 +11,6 @@
 namespace tine::functions {
 namespace {
 
-/// Text in lower case. Short ASCII text, which is most, needs no allocation.
-class LoweredText {
- public:
-  LoweredText(std::string_view text, Type type) {
-    char* out = text.size() <= sizeof short_ ? short_ : long_.assign(text).data();
-    view_ = {out, text.size()};
-    if (!write_ascii_lower_case(text, out)) view_ = long_ = lower_case(text, letters_of(type));
-  }
-  LoweredText(const LoweredText&) = delete;
-  LoweredText& operator=(const LoweredText&) = delete;
-
-  std::string_view view() const { return view_; }
-
- private:
-  char short_[256];
-  ChargedString long_;
-  std::string_view view_;
-};
-
 template <bool kIgnoreCase, bool kNegated>
 Datum matches_like(const Call& call) {
   // A pattern sees the blanks at the end of a char(n).
@@ -37,9 +18,9 @@ Datum matches_like(const Call& call) {
   const bool is_padded = type.id == TypeId::Char;
   const ChargedString padded = is_padded ? text_form_of(type, call[0]) : "";
   const std::string_view text = is_padded ? padded : call.text(0);
-  const bool found =
-      kIgnoreCase ? like(LoweredText(text, type).view(), LoweredText(call.text(1), type).view())
-                  : like(text, call.text(1));
+  const bool found = kIgnoreCase ? like(LoweredText(text, letters_of(type)).view(),
+                                        LoweredText(call.text(1), letters_of(type)).view())
+                                 : like(text, call.text(1));
   return Datum::of_bool(found != kNegated);
 }
 
@@ -129,7 +110,8 @@ void add_patterns(Library& library) {
     library.add("~~", {type, kText}, kBool, matches_like<false, false>)
         .intrinsic(type == kText ? Intrinsic::Like : Intrinsic::None);
     library.add("!~~", {type, kText}, kBool, matches_like<false, true>);
-    library.add("~~*", {type, kText}, kBool, matches_like<true, false>);
+    library.add("~~*", {type, kText}, kBool, matches_like<true, false>)
+        .intrinsic(type == kText ? Intrinsic::CaselessLike : Intrinsic::None);
     library.add("!~~*", {type, kText}, kBool, matches_like<true, true>);
   }
   library.add("like_escape", {kText, kText}, kText, like_escape);

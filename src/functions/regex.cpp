@@ -3,6 +3,7 @@
 #include <re2/re2.h>
 
 #include <algorithm>
+#include <boost/container/small_vector.hpp>
 #include <chrono>
 #include <future>
 #include <optional>
@@ -14,6 +15,7 @@
 #include "base/interrupt.hpp"
 #include "functions/tagged_text.hpp"
 #include "memory/charged.hpp"
+#include "types/search.hpp"
 #include "types/utf8.hpp"
 
 namespace tine::functions {
@@ -75,8 +77,8 @@ void search(const RE2& regex, std::string_view text, size_t limit, size_t offset
   const MemoryCharge candidates(2 * sizeof(re2::StringPiece) * width * regex.ProgramSize());
   const InterruptibleText interruptible(text, regex);
   const re2::StringPiece searched = interruptible.get();
-  std::vector<re2::StringPiece> groups(width);
-  std::vector<std::string_view> match(width);
+  boost::container::small_vector<re2::StringPiece, 8> groups(width);
+  boost::container::small_vector<std::string_view, 8> match(width);
   while (limit > 0 && offset <= text.size()) {
     const bool found = regex.Match(searched, offset, text.size(), RE2::UNANCHORED, groups.data(),
                                    static_cast<int>(width));
@@ -91,7 +93,7 @@ void search(const RE2& regex, std::string_view text, size_t limit, size_t offset
     const bool splits_character = offset < text.size() && utf8::is_continuation(text[offset]);
     offset += match[0].empty();
     if (splits_character) continue;
-    limit -= accept(match);
+    limit -= accept({match.data(), width});
   }
 }
 
@@ -113,6 +115,7 @@ bool Regex::plain_occurs_in(std::string_view text) const {
 }
 
 bool Regex::occurs_in(std::string_view text) const {
+  if (plain_.is_literal) return find_text(text, source_.pattern) != text.npos;
   if (!plain_.tags.on_match && !is_beyond_plain(text)) return plain_occurs_in(text);
   bool found = false;
   find(text, 1, 0, [&found](Match) { found = true; });

@@ -30,6 +30,7 @@ struct CachedRegex {
   std::string flags;
   functions::RegexSource source;  ///< Points to the two above.
   functions::TagNeeds tags;
+  bool is_literal = false;
   MemoryCharge charge;
   std::optional<RE2> engine;
 };
@@ -85,6 +86,8 @@ std::shared_ptr<CachedRegex> compile_and_keep(const functions::RegexSource& give
   regex->flags = given.flags;
   regex->source = {regex->pattern, regex->flags, given.letters, given.for_tagged_text};
   regex->tags = source.tags;
+  regex->is_literal =
+      given.flags.empty() && given.pattern.find_first_of("\\^$.|?*+()[]{}") == given.pattern.npos;
   if (source.nodes <= kMostSmallRegexNodes) {
     compile_within(kSmallRegexBudget, source, *regex);
     if (regex->engine->ok() && regex->engine->ProgramSize() <= kLargestSmallProgram) {
@@ -112,11 +115,12 @@ std::shared_ptr<CachedRegex> compile_and_keep(const functions::RegexSource& give
 CompiledRegex compiled_regex(const functions::RegexSource& source) {
   for (const auto* list : {&regex_cache.uncharged, &regex_cache.charged}) {
     for (const std::shared_ptr<CachedRegex>& regex : *list) {
-      if (regex->source == source) return {{regex, &*regex->engine}, regex->tags};
+      if (regex->source == source)
+        return {{regex, &*regex->engine}, regex->tags, regex->is_literal};
     }
   }
   const std::shared_ptr<CachedRegex> regex = compile_and_keep(source);
-  return {{regex, &*regex->engine}, regex->tags};
+  return {{regex, &*regex->engine}, regex->tags, regex->is_literal};
 }
 
 void trim_regex_cache() noexcept { regex_cache.charged.clear(); }

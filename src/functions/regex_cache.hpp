@@ -13,6 +13,7 @@ namespace tine {
 struct CompiledRegex {
   std::shared_ptr<const re2::RE2> engine;
   functions::TagNeeds tags;
+  bool is_literal = false;  ///< It matches its own text and nothing else.
 };
 
 /// Each thread keeps the patterns that it compiled last: a few small ones for good, and others

@@ -8,6 +8,7 @@
 #include "functions/regex.hpp"
 #include "types/array.hpp"
 #include "types/collation.hpp"
+#include "types/text_buffer.hpp"
 #include "types/text_form.hpp"
 #include "types/utf8.hpp"
 
@@ -129,7 +130,7 @@ Datum regexp_replace(const Call& call) {
   const Regex regex = regex_of(call, flags);
   const size_t start = has_start ? start_at(call, 3) : 0;
 
-  ChargedString result;
+  TextBuffer result;
   const char* done = text.begin();
   size_t seen = 0;
   regex.find(text, which == 0 ? kAllMatches : which, start, [&](Regex::Match match) {

@@ -8,6 +8,7 @@
 #include "types/cast.hpp"
 #include "types/modifiers.hpp"
 #include "types/search.hpp"
+#include "types/text_buffer.hpp"
 #include "types/utf8.hpp"
 
 namespace tine::functions {
@@ -148,6 +149,10 @@ Datum repeat(const Call& call) {
 Datum reverse(const Call& call) {
   std::string_view rest = call.text(0);
   return build_string(rest.size(), call.scratch, [&rest](char* out) {
+    if (utf8::is_ascii(rest)) {
+      std::ranges::reverse_copy(rest, out);
+      return;
+    }
     while (!rest.empty()) {
       const std::string_view character = utf8::take_character(rest);
       character.copy(out + rest.size(), character.size());
@@ -182,7 +187,7 @@ Datum replace(const Call& call) {
 
 Datum translate(const Call& call) {
   const Sequence from(call, 1);
-  ChargedString result;
+  TextBuffer result;
   for (std::string_view rest = call.text(0); !rest.empty();) {
     poll_interrupt();
     const std::string_view character = utf8::take_character(rest);
@@ -209,9 +214,12 @@ Datum split_part(const Call& call) {
     wanted += 2;
     for (size_t at = find(0); at != rest.npos; at = find(at + separator.size())) ++wanted;
   }
-  for (; wanted > 1 && find(0) != rest.npos; --wanted)
-    rest.remove_prefix(find(0) + separator.size());
-  return Datum::of_string(wanted == 1 ? rest.substr(0, find(0)) : "");
+  size_t end = find(0);
+  for (; wanted > 1 && end != rest.npos; --wanted) {
+    rest.remove_prefix(end + separator.size());
+    end = find(0);
+  }
+  return Datum::of_string(wanted == 1 ? rest.substr(0, end) : "");
 }
 
 Datum first_code_point(const Call& call) {
@@ -246,7 +254,7 @@ Datum starts_with(const Call& call) {
 void add_sequence_functions(Library& library, Type type) {
   const Intrinsic cut = type == kText ? Intrinsic::Substring : Intrinsic::None;
   library.add("||", {type, type}, type, concatenate);
-  library.add("length", {type}, kInt4, sequence_length);
+  library.add("length", {type}, kInt4, sequence_length).intrinsic(Intrinsic::Length);
   library.add("octet_length", {type}, kInt4, octet_length);
   library.add("bit_length", {type}, kInt4,
               [](const Call& call) { return checked_integer(call, 8 * call.text(0).size()); });
@@ -268,7 +276,7 @@ void add_strings(Library& library) {
   library.alias("substr", "substring");
   library.add("||", {kText, kAnyScalar}, kText, concatenate_any).stable();
   library.add("||", {kAnyScalar, kText}, kText, concatenate_any).stable();
-  library.add("char_length", {kText}, kInt4, sequence_length);
+  library.add("char_length", {kText}, kInt4, sequence_length).intrinsic(Intrinsic::Length);
   library.alias("character_length", "char_length");
   library.add("octet_length", {kChar}, kInt4, octet_length);
   library.add("strpos", {kText, kText}, kInt4, position);

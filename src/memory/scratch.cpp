@@ -1,28 +1,39 @@
 #include "memory/scratch.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <new>
 #include <utility>
 
+#include "memory/block.hpp"
 #include "memory/charged.hpp"
 
 namespace tine {
 
 struct alignas(16) Scratch::Piece {
+  static constexpr size_t kHeaderSize = 48;
   static constexpr size_t kSmallest = size_t{8} << 10;
   /// With this header, one huge page.
-  static constexpr size_t kLargest = kSmallestMappedBytes - 16;
+  static constexpr size_t kLargest = kSmallestMappedBytes - kHeaderSize;
   static constexpr size_t kLargestKeptIdle = size_t{32} << 10;
 
   /// A first piece is not counted, so that short statements run even when memory is full.
   static bool is_charged(size_t size) { return size > kSmallest; }
 
-  static Piece* make(size_t size) {
+  static Piece* make(size_t size, bool pooled) {
     const size_t bytes = sizeof(Piece) + size;
+    if (pooled && size > kLargestKeptIdle && size <= kLargest) {
+      Block block(Placement::Query, bytes);
+      return new (block.data()) Piece{nullptr, size, std::move(block)};
+    }
     return new (is_charged(size) ? charged_new(bytes) : ::operator new(bytes)) Piece{nullptr, size};
   }
 
   static void free(Piece* piece) {
+    if (piece && piece->block) {
+      const Block released = std::move(piece->block);
+      return;
+    }
     if (piece && is_charged(piece->size)) return charged_delete(piece, sizeof(Piece) + piece->size);
     ::operator delete(piece);
   }
@@ -31,15 +42,22 @@ struct alignas(16) Scratch::Piece {
 
   Piece* previous;
   size_t size;
+  Block block;  ///< In which it lies, if it is pooled.
 };
 
 Scratch::~Scratch() {
   reset();
+  Piece::free(piece_);
   Piece::free(spare_);
 }
 
 void Scratch::rewind(Mark mark) {
   while (piece_ != mark.piece) {
+    // A loop that starts on an empty Scratch would otherwise give up its piece for every row.
+    if (!mark.piece && !piece_->previous && !Piece::is_charged(piece_->size)) {
+      mark = {piece_, piece_->begin()};
+      break;
+    }
     Piece* piece = std::exchange(piece_, piece_->previous);
     if (piece->size <= Piece::kLargest && (!spare_ || spare_->size < piece->size))
       std::swap(piece, spare_);
@@ -59,8 +77,11 @@ void Scratch::grow(size_t size) {
   if (spare_ && spare_->size >= size) {
     piece = std::exchange(spare_, nullptr);
   } else {
-    size = std::max(size, piece_ ? std::min(2 * piece_->size, Piece::kLargest) : Piece::kSmallest);
-    piece = Piece::make(size);
+    static_assert(sizeof(Piece) == Piece::kHeaderSize);
+    const size_t doubled =
+        piece_ ? 2 * std::bit_ceil(piece_->size) - Piece::kHeaderSize : Piece::kSmallest;
+    size = std::max(size, std::min(doubled, Piece::kLargest));
+    piece = Piece::make(size, pooled_);
   }
   piece->previous = std::exchange(piece_, piece);
   next_ = piece->begin();

@@ -16,7 +16,12 @@ class Scratch {
     char* next = nullptr;
   };
 
+  /// For a statement's workers, who may need much and soon give it back.
+  struct Pooled {};
+
   Scratch() = default;
+  /// Takes its larger pieces from the pool of query memory, whose pages are already there.
+  explicit Scratch(Pooled) : pooled_(true) {}
   Scratch(const Scratch&) = delete;
   Scratch& operator=(const Scratch&) = delete;
   ~Scratch();
@@ -53,6 +58,7 @@ class Scratch {
   Piece* spare_ = nullptr;
   char* next_ = nullptr;
   char* end_ = nullptr;
+  bool pooled_ = false;
 };
 
 }  // namespace tine

@@ -84,6 +84,13 @@ class Describer {
     for (const JoinKey& key : join.keys) keys.push_back(as_condition(key));
     result.add("Key", all(keys));
     result.add("Condition", all(join.conditions));
+    result.add("First by", text_.list(join.order));
+    if (!join.branches.empty()) result.add("Look-ups", std::to_string(join.branches.size()));
+    Expressions searched;
+    for (const std::optional<JoinBound>& bound : {join.sorted_bound, join.other_bound}) {
+      if (bound) searched.push_back(join.build_left ? bound->left : bound->right);
+    }
+    result.add("Search", text_.list(searched));
     if (join.join_kind == JoinKind::Mark) {
       result.add("Mark",
                  text_(Definition{join.mark, join.mark_test ? join.mark_test : boolean(true)}));
@@ -117,6 +124,7 @@ class Describer {
     result.add("Partition", text_.list(window.partition));
     result.add("Order", text_.list(window.order));
     result.add("Compute", text_.list(window.calls));
+    if (window.leading_rows > 0) result.add("Leading rows", std::to_string(window.leading_rows));
     return result;
   }
   Description operator()(const Insert& op) const { return {"Insert on " + op.table->name}; }

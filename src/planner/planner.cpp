@@ -33,6 +33,8 @@ constexpr Pass kUnnest{"unnest", unnest, true, true};
 constexpr Pass kDerivePredicates{"derive_predicates", derive_predicates, true, true};
 constexpr Pass kReduceGroupKeys{"reduce_group_keys", reduce_group_keys};
 constexpr Pass kSimplifyAggregates{"simplify_aggregates", simplify_aggregates};
+constexpr Pass kFactorSums{"factor_sums", factor_sums};
+constexpr Pass kFilterShares{"filter_shares", filter_shares};
 constexpr Pass kShareCommonPlans{"share_common_plans", share_common_plans, true, true};
 constexpr Pass kAggregateEarly{"aggregate_early", aggregate_early, true, true};
 constexpr Pass kSplitExtremes{"split_extremes", split_extremes};
@@ -41,9 +43,18 @@ constexpr Pass kChooseOperators{"choose_operators", choose_operators, false};
 constexpr Pass kMarkUniqueBuilds{"mark_unique_builds", mark_unique_builds, true, true};
 
 /// From what the binder made to a plan without subqueries.
-constexpr Pass kNormalizing[] = {
-    kFlattenSubqueries, kInlineShares, kSimplifyExpressions, kSimplifyAggregates, kRemoveAliases,
-    kPruneColumns,      kLiftMaps,     kSimplifyJoins,       kPushPredicates,     kUnnest};
+constexpr Pass kNormalizing[] = {kFlattenSubqueries,
+                                 kInlineShares,
+                                 kSimplifyExpressions,
+                                 kFactorSums,
+                                 kSimplifyAggregates,
+                                 kRemoveAliases,
+                                 kPruneColumns,
+                                 kLiftMaps,
+                                 kSimplifyJoins,
+                                 kPushPredicates,
+                                 kUnnest,
+                                 kFilterShares};
 
 /// What readies a plan for the choice of its operators.
 constexpr Pass kRefining[] = {kReduceGroupKeys, kRemoveAliases,    kLiftMaps,  kSimplifyJoins,

@@ -1,10 +1,14 @@
 #include "runtime/functions.hpp"
 
+#define XXH_INLINE_ALL
+#include <xxhash.h>
+
 #include <algorithm>
 #include <array>
 #include <bit>
 #include <cstdlib>
 #include <cstring>
+#include <new>
 #include <tuple>
 
 #include "functions/like.hpp"
@@ -14,6 +18,7 @@
 #include "types/decimal.hpp"
 #include "types/numeric.hpp"
 #include "types/search.hpp"
+#include "types/utf8.hpp"
 
 namespace tine::runtime {
 namespace {
@@ -27,8 +32,6 @@ Datum datum_from_words(int64_t low, int64_t high) {
 }
 
 uint32_t size_in_head(int64_t head) { return static_cast<uint32_t>(head); }
-
-bool fits_word(__int128 digits) { return digits == static_cast<int64_t>(digits); }
 
 /// Where `value` is, or else the empty place where it belongs.
 Datum& place_in_set(const ConstantSet& set, const Datum& value) {
@@ -57,11 +60,12 @@ void call_function(Worker& worker, const CallSite& site, const Datum* arguments,
   if (site.needs_session) [[unlikely]]
     require_room_for_copies(site, arguments);
   const Scratch::Mark before = worker.scratch.mark();
-  result = site.implementation({{arguments, site.types.size()},
-                                site.types,
-                                site.result,
-                                worker.scratch,
-                                *worker.execution->context.environment});
+  // In place: a copy would read by halves what was written by words, and wait for that.
+  new (&result) Datum(site.implementation({{arguments, site.types.size()},
+                                           site.types,
+                                           site.result,
+                                           worker.scratch,
+                                           *worker.execution->context.environment}));
   if (worker.scratch.mark().next != before.next && site.result.physical() != Physical::String)
     worker.scratch.rewind(before);
 }
@@ -85,7 +89,30 @@ int compare_words(Physical physical, int64_t left_low, int64_t left_high, int64_
 }
 
 uint64_t hash_words(Physical physical, int64_t low, int64_t high) noexcept {
+  // Generated code mixes the bits.
+  if (physical == Physical::Interval)
+    return static_cast<uint64_t>(interval_span(datum_from_words(low, high).interval));
+  if (physical == Physical::Numeric) {
+    const Numeric value = Numeric::unpack(datum_from_words(low, high).wide).trimmed();
+    return static_cast<uint64_t>(value.digits) * (Numeric::kMaxScale + 1) + value.scale +
+           static_cast<uint64_t>(value.digits >> 57);
+  }
   return hash(physical, datum_from_words(low, high));
+}
+
+int64_t rough_order_of_words(Physical physical, int64_t low, int64_t high) noexcept {
+  const Datum value = datum_from_words(low, high);
+  if (physical == Physical::String) {
+    uint64_t first = 0;
+    std::memcpy(&first, value.string.data(), sizeof first);
+    return static_cast<int64_t>(__builtin_bswap64(first) ^ uint64_t{1} << 63);
+  }
+  constexpr int kKeptScale = 6;
+  const std::optional<__int128> number = physical == Physical::Interval
+                                             ? interval_span(value.interval)
+                                             : Numeric::unpack(value.wide).digits_at(kKeptScale);
+  if (!number) return value.wide < 0 ? INT64_MIN : INT64_MAX;
+  return static_cast<int64_t>(std::clamp<__int128>(*number, INT64_MIN, INT64_MAX));
 }
 
 int compare_array_words(TypeId element, int64_t left_low, int64_t left_high, int64_t right_low,
@@ -96,6 +123,28 @@ int compare_array_words(TypeId element, int64_t left_low, int64_t left_high, int
 
 uint64_t hash_array_words(TypeId element, int64_t low, int64_t high) noexcept {
   return hash_array(element, datum_from_words(low, high));
+}
+
+uint64_t hash_long_string(int64_t head, const char* bytes) noexcept {
+  return XXH3_64bits(bytes, size_in_head(head));
+}
+
+int64_t count_characters(int64_t head, const char* bytes) noexcept {
+  return utf8::length({bytes, size_in_head(head)});
+}
+
+void divide_numerics(int64_t left_low, int64_t left_high, int64_t right_low, int64_t right_high,
+                     Int128& quotient) {
+  quotient = divide(Numeric::unpack(datum_from_words(left_low, left_high).wide),
+                    Numeric::unpack(datum_from_words(right_low, right_high).wide))
+                 .pack();
+}
+
+void add_numerics(int64_t left_low, int64_t left_high, int64_t right_low, int64_t right_high,
+                  Int128& sum) {
+  sum = add(Numeric::unpack(datum_from_words(left_low, left_high).wide),
+            Numeric::unpack(datum_from_words(right_low, right_high).wide))
+            .pack();
 }
 
 bool long_strings_equal(int64_t head, const char* left, const char* right) noexcept {

@@ -26,9 +26,19 @@ void call_function(Worker& worker, const CallSite& site, const Datum* arguments,
 int compare_words(Physical physical, int64_t left_low, int64_t left_high, int64_t right_low,
                   int64_t right_high) noexcept;
 uint64_t hash_words(Physical physical, int64_t low, int64_t high) noexcept;
+int64_t rough_order_of_words(Physical physical, int64_t low, int64_t high) noexcept;
 int compare_array_words(TypeId element, int64_t left_low, int64_t left_high, int64_t right_low,
                         int64_t right_high) noexcept;
 uint64_t hash_array_words(TypeId element, int64_t low, int64_t high) noexcept;
+
+// Of long strings.
+uint64_t hash_long_string(int64_t head, const char* bytes) noexcept;
+int64_t count_characters(int64_t head, const char* bytes) noexcept;
+
+void add_numerics(int64_t left_low, int64_t left_high, int64_t right_low, int64_t right_high,
+                  Int128& sum);
+void divide_numerics(int64_t left_low, int64_t left_high, int64_t right_low, int64_t right_high,
+                     Int128& quotient);
 
 /// For long strings whose first words are equal.
 bool long_strings_equal(int64_t head, const char* left, const char* right) noexcept;

@@ -51,7 +51,12 @@ struct TupleField {
 
   void store(char* tuple, const Datum& value) const {
     if (nullable()) tuple[null_offset] = static_cast<char>(value.is_null);
-    std::memcpy(tuple + offset, &value, width_of(type.physical()));
+    const uint32_t width = width_of(type.physical());
+    if (width == sizeof(Int128)) {
+      std::memcpy(tuple + offset, &value, sizeof(Int128));
+    } else {
+      with_integer_type(width, [&]<class T>(T) { std::memcpy(tuple + offset, &value, sizeof(T)); });
+    }
   }
 
   Type type;

@@ -16,6 +16,7 @@ class Scanner;
 namespace tine::runtime {
 
 class Execution;
+class Memo;
 
 /// What an operator holds while it runs: a hash table, a buffer, a scan.
 class OperatorState {
@@ -74,6 +75,7 @@ struct alignas(64) Worker {
     states.unwind_to(nullptr);
     scratch.reset();
     retained.reset();
+    memos.clear();
   }
 
   /// Scanners hold large buffers, so they are kept from one statement to the next.
@@ -86,9 +88,11 @@ struct alignas(64) Worker {
   std::atomic<uint32_t> morsel = kNoMorsel;
   StateStack states;
   /// What expressions compute. The scans of a query take it back after each batch.
-  Scratch scratch;
+  Scratch scratch{Scratch::Pooled()};
   /// Copies of computed strings that operators have materialised; lasts as long as the statement.
-  Scratch retained;
+  Scratch retained{Scratch::Pooled()};
+  /// By the numbers of their places in the program; see Memo::open().
+  std::vector<Memo*> memos;
   std::vector<std::unique_ptr<mvcc::Scanner>> spare_scanners;
 };
 

@@ -41,6 +41,7 @@ bool BlockScanner::seek(const Chunk& chunk, uint32_t begin, uint32_t count) {
     if (filters_[i].rules_out(begin)) return false;
   }
   batch_.base_row = row_id(chunk.number(), begin);
+  rows_ = count;
   return true;
 }
 
@@ -51,10 +52,23 @@ uint32_t BlockScanner::apply_restrictions(BlockMask& mask) {
     for (const uint64_t word : mask) any |= word;
     if (any == 0) return 0;
   }
-  uint32_t count = list_positions(mask, positions_);
+  const bool has_all = std::ranges::all_of(mask, [](uint64_t word) { return word == UINT64_MAX; });
+  uint32_t count =
+      has_all && batch_.stands_for == kBlockRows ? kBlockRows : list_positions(mask, positions_);
+  batch_.stands_for = 0;
   for (uint32_t i = 0; i < spec_.restriction_count && count > 0; ++i)
     count = filters_[i].narrow(*reader_of(spec_.restrictions[i].column), positions_, count);
   return count;
+}
+
+bool BlockScanner::read_extremes() {
+  const Columns columns(spec_.columns, spec_.column_count);
+  if (!std::ranges::all_of(columns,
+                           [&](ColumnId column) { return reader_of(column)->knows_extremes(); }))
+    return false;
+  for (size_t output = 0; output < columns.size(); ++output)
+    columns_[output] = reader_of(columns[output])->extremes();
+  return true;
 }
 
 const Batch* BlockScanner::select(BlockMask& mask) {
@@ -68,10 +82,12 @@ const Batch* BlockScanner::select(BlockMask& mask) {
     count = filter.narrow(filter.context, columns_.data(), positions_, count);
   }
   if (count == 0) return nullptr;
-  for (uint32_t output = 0; output < spec_.column_count; ++output) unpack(output);
+  const bool summarized = spec_.extremes_suffice && count == rows_ && count > 2 && read_extremes();
+  for (uint32_t output = 0; output < spec_.column_count && !summarized; ++output) unpack(output);
   batch_.positions = positions_;
   batch_.columns = columns_.data();
-  batch_.count = count;
+  batch_.count = summarized ? 2 : count;
+  batch_.stands_for = count;
   return &batch_;
 }
 

@@ -35,6 +35,7 @@ class BlockScanner {
 
   void add_reader(const Table& table, ColumnId column);
   uint32_t apply_restrictions(BlockMask& mask);
+  bool read_extremes();
 
   ScanSpec spec_;
   std::vector<ColumnReader> readers_;
@@ -42,7 +43,8 @@ class BlockScanner {
   std::vector<ColumnFilter> filters_;  ///< Spare ones at the end keep their buffers.
   std::vector<ColumnData> columns_;
   Block buffers_;
-  Batch batch_;
+  uint32_t rows_ = 0;  ///< Of the block.
+  Batch batch_;        ///< While it stands for a whole block, `positions_` has all positions.
   alignas(64) uint16_t positions_[kBlockRows + 8];
 };
 

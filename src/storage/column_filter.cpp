@@ -31,6 +31,9 @@ bool ColumnFilter::disjoint(CodeSummary codes) const {
 
 bool ColumnFilter::rules_out(uint32_t begin) const {
   if (method_ == Method::Nothing) return true;
+  if (const BlockFilter* filter =
+          !hashes_.empty() && vector_->is_frozen() ? vector_->frozen().filter(begin) : nullptr)
+    return std::ranges::none_of(hashes_, [&](uint64_t hash) { return filter->may_contain(hash); });
   if (method_ != Method::Ranges || !on_codes_) return false;
   const CodeSummary codes = vector_->frozen().summary(begin);
   return negated_ ? covered(codes) : disjoint(codes);
@@ -52,6 +55,9 @@ void ColumnFilter::narrow(ColumnReader& reader, BlockMask& mask) const {
     const FrozenVector& frozen = vector_->frozen();
     const CodeSummary codes = frozen.summary(reader.begin());
     if (negated_ ? disjoint(codes) : covered(codes)) return;
+    if (const uint32_t bits = frozen.header().code_bits)
+      return keep_in_bit_planes(frozen.bit_planes(reader.begin()), bits, count, ranges_, negated_,
+                                mask);
     alignas(64) char spelled_out[kBlockRows * sizeof(uint64_t)];
     keep_in_ranges(frozen.codes(reader.begin(), count, spelled_out), frozen.header().code_width,
                    count, ranges_, negated_, mask);

@@ -50,7 +50,8 @@ class ColumnFilter {
 
   Restriction restriction_;
   Physical physical_ = Physical::Int8;
-  std::vector<Datum> operands_;  ///< Sorted, and without NULLs.
+  std::vector<Datum> operands_;   ///< Sorted, and without NULLs.
+  std::vector<uint64_t> hashes_;  ///< Of those, if they are a few strings that it must equal.
 
   const Vector* vector_ = nullptr;
   Method method_ = Method::Nothing;

@@ -60,6 +60,13 @@ void ColumnFilter::reset(const Restriction& restriction, Physical physical) {
   std::ranges::sort(operands_, [&](const Datum& a, const Datum& b) {
     return compare_values(physical, a, b) < 0;
   });
+
+  constexpr size_t kMostHashes = 64;
+  const bool must_equal =
+      restriction.comparison == Comparison::Equal || restriction.comparison == Comparison::In;
+  hashes_.clear();
+  if (!must_equal || physical != Physical::String || operands_.size() > kMostHashes) return;
+  for (const Datum& operand : operands_) hashes_.push_back(hash(physical, operand));
 }
 
 void ColumnFilter::translate(const Vector& vector) {

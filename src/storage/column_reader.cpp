@@ -41,6 +41,18 @@ void ColumnReader::patch(uint32_t position, const Datum& value) {
   if (nulls_) null_buffer()[position] = value.is_null;
 }
 
+ColumnData ColumnReader::extremes() {
+  const FrozenVector& frozen = vector_->frozen();
+  const CodeSummary codes = frozen.summary(begin_);
+  const uint32_t width = width_of(physical_);
+  Datum value;
+  frozen.load_code(codes.low, value);
+  store_cell(width, buffer_, value);
+  frozen.load_code(codes.high, value);
+  store_cell(width, buffer_ + width, value);
+  return {buffer_, kNoNulls, width};
+}
+
 const char* ColumnReader::dense_cells() {
   if (vector_->is_frozen()) return vector_->frozen().cells(begin_);
   if (data_.stride != width_of(physical_)) detach();

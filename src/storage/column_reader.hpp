@@ -34,6 +34,14 @@ class ColumnReader {
   const uint8_t* nulls() const { return nulls_; }
   /// Cells end to end, of a hot vector or of a plain frozen one that holds no strings.
   const char* dense_cells();
+  /// A NULL has the code of the value before it, so the block must not start with one.
+  bool knows_extremes() const {
+    return vector_->is_frozen() && vector_->frozen().header().coding != Coding::Plain &&
+           !(nulls_ && nulls_[0]);
+  }
+  /// The least and the greatest value of all the block's rows, at the positions 0 and 1.
+  ColumnData extremes();
+
   /// The values at `positions`, which must be among those of any earlier call for this block.
   const ColumnData& values(std::span<const uint16_t> positions) {
     if (!data_.base) vector_->frozen().unpack(begin_, count_, positions, buffer_, data_);

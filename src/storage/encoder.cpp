@@ -13,6 +13,7 @@
 #include "storage/frozen_vector.hpp"
 #include "storage/kernels.hpp"
 #include "storage/schema.hpp"
+#include "types/compare.hpp"
 #include "types/numeric.hpp"
 
 namespace tine::storage {
@@ -22,6 +23,7 @@ namespace {
 constexpr size_t kMostStringBytes = size_t{4000} << 20;
 /// A dictionary of numbers must fit the first-level cache to compete with an addition.
 constexpr uint32_t kMostNumberEntries = 4096;
+constexpr size_t kLongestMeanIdentifier = 48;
 
 uint64_t new_frozen_id() {
   static std::atomic<uint64_t> next = [] {
@@ -198,9 +200,31 @@ void Encoder::write_codes(const ColumnCells& column, Access access) {
   with_unsigned(header_.code_width, [&]<class Code>(Code) {
     if (access == Access::Scans && runs * shortest_mean_run_ <= column.rows)
       return write_runs<Code>(runs);
+    if (std::bit_width(header_.max_code) <= kMostCodeBits) return write_bit_planes();
     std::ranges::transform(codes_, add_section<Code>(header_.codes, round_up(column.rows, 64)),
                            [bias = bias_](uint64_t code) { return code - bias; });
   });
+}
+
+void Encoder::write_bit_planes() {
+  const int bits = header_.code_bits = std::bit_width(header_.max_code);
+  uint64_t* planes = add_section<uint64_t>(header_.codes, round_up(codes_.size(), 64) / 64 * bits);
+  for (size_t first = 0; first < codes_.size(); first += 8) {
+    uint64_t bytes = 0;
+    for (size_t i = 0; i < 8 && first + i < codes_.size(); ++i)
+      bytes |= (codes_[first + i] - bias_) << 8 * i;
+    // The multiplication gathers the lowest bit of each byte in the highest byte.
+    for (int bit = 0; bit < bits; ++bit)
+      planes[first / 64 * bits + bit] |=
+          (bytes >> bit & 0x0101010101010101) * 0x0102040810204080 >> 56 << first % 64;
+  }
+}
+
+void Encoder::write_filters(const ColumnCells& column) {
+  auto* filters =
+      add_section<BlockFilter>(header_.summaries, (column.rows + kBlockRows - 1) / kBlockRows);
+  for (uint32_t row = 0; row < column.rows; ++row)
+    filters[row / kBlockRows].add(hash(Physical::String, column.value(row)));
 }
 
 template <class Code>
@@ -260,6 +284,9 @@ void Encoder::write_plain(const ColumnCells& column, size_t string_bytes) {
     for (uint32_t row = 0; row < column.rows; ++row)
       starts[row + 1] = starts[row] + string_at(column, row).size();
   }
+  // Identifiers are looked for by equality; prose is not.
+  if (column.rows >= kBlockRows && string_bytes <= column.rows * kLongestMeanIdentifier)
+    write_filters(column);
   char* bytes = add_section<char>(header_.strings, string_bytes);
   for (uint32_t row = 0; row < column.rows; ++row) {
     const String value = string_at(column, row);

@@ -45,6 +45,8 @@ class Encoder {
   void write_codes(const ColumnCells& column, Access access);
   template <class Code>
   void write_runs(uint32_t run_count);
+  void write_bit_planes();
+  void write_filters(const ColumnCells& column);
   void write_dictionary(const ColumnCells& column, const Dictionary& dictionary);
   void append_dictionary_strings();
   std::string_view finish();

@@ -24,6 +24,8 @@ class BlobCheck {
     require(header_.coding <= Coding::Plain, "encoding");
     require(header_.strings <= header_.size, "strings");
     if (header_.nulls != 0) require_section(header_.nulls, padded_rows(), "NULL flags");
+    require(header_.code_bits == 0 || (header_.coding != Coding::Plain && header_.code_width == 1),
+            "code bits");
     if (header_.coding == Coding::Plain) return check_plain();
     check_codes();
     if (header_.coding == Coding::Dictionary) return check_dictionary();
@@ -47,7 +49,11 @@ class BlobCheck {
     return value;
   }
 
+  uint32_t blocks() const { return (header_.rows + kBlockRows - 1) / kBlockRows; }
+
   void check_plain() const {
+    if (header_.summaries != 0)
+      require_section(header_.summaries, blocks() * sizeof(BlockFilter), "filters");
     if (header_.physical != Physical::String)
       return require_section(header_.values, padded_rows() * width_of(header_.physical), "values");
     uint64_t end = uint64_t{header_.rows} * header_.string_size;
@@ -72,11 +78,11 @@ class BlobCheck {
     require(std::has_single_bit(width) && width <= 8, "code width");
     require(static_cast<uint32_t>(std::bit_width(header_.max_code)) <= 8 * width, "codes");
     const uint32_t runs = header_.run_count;
-    require_section(header_.codes, (runs ? runs : padded_rows()) * width, "codes");
-    const uint32_t blocks = (header_.rows + kBlockRows - 1) / kBlockRows;
-    require_section(header_.summaries, blocks * sizeof(CodeSummary), "summaries");
-    for (uint32_t i = 0; i < 2 * blocks; ++i)
+    require_section(header_.summaries, blocks() * sizeof(CodeSummary), "summaries");
+    for (uint32_t i = 0; i < 2 * blocks(); ++i)
       require(element(header_.summaries, 8, i) <= header_.max_code, "summaries");
+    if (header_.code_bits != 0) return check_bit_planes();
+    require_section(header_.codes, (runs ? runs : padded_rows()) * width, "codes");
     if (runs > 0) check_runs();
     with_unsigned(width, [&]<class Code>(Code) {
       Code highest = 0;
@@ -85,6 +91,21 @@ class BlobCheck {
         highest = std::max(highest, load_unaligned<Code>(codes + i * sizeof(Code)));
       require(highest <= header_.max_code, "codes");
     });
+  }
+
+  void check_bit_planes() const {
+    const uint32_t bits = header_.code_bits;
+    require(bits <= kMostCodeBits && header_.run_count == 0 && header_.max_code >> bits == 0,
+            "code bits");
+    require_section(header_.codes, padded_rows() / 8 * bits, "codes");
+    for (uint32_t first = 0; first < header_.rows; first += 64) {
+      uint64_t too_high = 0;
+      for (uint32_t bit = 0; bit < bits; ++bit) {
+        const uint64_t set = element(header_.codes, sizeof(uint64_t), first / 64 * bits + bit);
+        too_high = (header_.max_code >> bit & 1) != 0 ? set & too_high : set | too_high;
+      }
+      require(too_high == 0, "codes");
+    }
   }
 
   void check_runs() const {

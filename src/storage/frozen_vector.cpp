@@ -31,6 +31,11 @@ std::string_view FrozenVector::encoding_name() const {
 }
 
 const char* FrozenVector::codes(uint32_t begin, uint32_t count, char* buffer) const {
+  if (header_.code_bits != 0) {
+    join_bit_planes(bit_planes(begin), header_.code_bits, count,
+                    reinterpret_cast<uint8_t*>(buffer));
+    return buffer;
+  }
   if (header_.run_count == 0) return blob_ + header_.codes + size_t{begin} * header_.code_width;
   with_unsigned(header_.code_width, [&]<class Code>(Code) {
     const auto* ends = section<uint16_t>(header_.run_ends);

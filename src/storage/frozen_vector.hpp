@@ -41,7 +41,9 @@ class FrozenVector {
   }
   void prefetch(uint32_t row) const {
     if (header_.run_count > 0) return;
-    if (header_.coding != Coding::Plain)
+    if (header_.code_bits != 0)
+      __builtin_prefetch(bit_planes(row));
+    else if (header_.coding != Coding::Plain)
       __builtin_prefetch(blob_ + header_.codes + size_t{row} * header_.code_width);
     else if (header_.values == 0)
       __builtin_prefetch(blob_ + header_.strings + size_t{row} * header_.string_size);
@@ -77,7 +79,17 @@ class FrozenVector {
     return header_.summaries ? section<CodeSummary>(header_.summaries)[begin / kBlockRows]
                              : CodeSummary{0, 0};
   }
-  /// A code for each row: in place, or in `buffer` if runs must be spelled out.
+  /// Null unless it has plain strings with filters.
+  const BlockFilter* filter(uint32_t begin) const {
+    const bool has_filters = header_.coding == Coding::Plain && header_.summaries != 0;
+    return has_filters ? section<BlockFilter>(header_.summaries) + begin / kBlockRows : nullptr;
+  }
+  /// The words of the 64 rows that `row` is among, and of those after them, if codes are cut to
+  /// bits.
+  const uint64_t* bit_planes(uint32_t row) const {
+    return section<uint64_t>(header_.codes) + row / 64 * header_.code_bits;
+  }
+  /// A code for each row: in place, or in `buffer` if runs or bits must be spelled out.
   const char* codes(uint32_t begin, uint32_t count, char* buffer) const;
   /// The cells in place, for Plain coding of anything but strings.
   const char* cells(uint32_t begin) const {
@@ -116,6 +128,13 @@ class FrozenVector {
     return std::lower_bound(ends, ends + header_.run_count, row) - ends;
   }
   uint64_t code_at(uint32_t row) const {
+    if (header_.code_bits != 0) {
+      // A blob's padding allows reading all the words that a code could have.
+      uint64_t code = 0;
+      for (int bit = 0; bit < kMostCodeBits; ++bit)
+        code |= (bit_planes(row)[bit] >> row % 64 & 1) << bit;
+      return code & ((1U << header_.code_bits) - 1);
+    }
     const uint32_t width = header_.code_width;
     const size_t index = header_.run_count > 0 ? run_of(row) : row;
     const auto word = load_unaligned<uint64_t>(blob_ + header_.codes + index * width);

@@ -102,6 +102,65 @@ void KeepInFloatRange(const char* values, uint32_t width, uint32_t count, double
   keep_floats<float>(reinterpret_cast<const float*>(values), count, low, high, negated, mask);
 }
 
+/// BitWeaving/V: from the lowest bit up, 64 codes at a time are compared with both ends of a range.
+template <int kBits>
+void keep_planes(const uint64_t* HWY_RESTRICT planes, uint32_t words,
+                 std::span<const CodeRange> ranges, bool negated, uint64_t* HWY_RESTRICT mask) {
+  uint64_t inside[kBlockRows / 64] = {};
+  for (const CodeRange range : ranges) {
+    for (uint32_t word = 0; word < words; ++word) {
+      uint64_t not_below = UINT64_MAX;
+      uint64_t above = 0;
+      for (int bit = 0; bit < kBits; ++bit) {
+        const uint64_t set = planes[word * kBits + bit];
+        const uint64_t low_is_clear = (range.low >> bit & 1) - 1;
+        const uint64_t high_is_clear = ((range.low + range.span) >> bit & 1) - 1;
+        not_below = (set & not_below) | ((set | not_below) & low_is_clear);
+        above = (set & above) | ((set | above) & high_is_clear);
+      }
+      inside[word] |= not_below & ~above;
+    }
+  }
+  for (uint32_t word = 0; word < words; ++word)
+    mask[word] &= negated ? ~inside[word] : inside[word];
+}
+
+void KeepInBitPlanes(const uint64_t* planes, uint32_t bits, uint32_t count,
+                     std::span<const CodeRange> ranges, bool negated, uint64_t* mask) {
+  const uint32_t words = (count + 63) / 64;
+  switch (bits) {
+    case 1: return keep_planes<1>(planes, words, ranges, negated, mask);
+    case 2: return keep_planes<2>(planes, words, ranges, negated, mask);
+    case 3: return keep_planes<3>(planes, words, ranges, negated, mask);
+    default: return keep_planes<4>(planes, words, ranges, negated, mask);
+  }
+}
+
+template <int kBits>
+void join_planes(const uint64_t* planes, uint32_t count, uint8_t* HWY_RESTRICT codes) {
+  const hn::ScalableTag<uint8_t> tag;
+  for (uint32_t first = 0; first < count; first += 64, planes += kBits) {
+    for (size_t row = 0; row < 64; row += hn::Lanes(tag)) {
+      auto joined = hn::Zero(tag);
+      for (int bit = kBits - 1; bit >= 0; --bit) {
+        const uint64_t rest = planes[bit] >> row;
+        const auto set = hn::LoadMaskBits(tag, reinterpret_cast<const uint8_t*>(&rest));
+        joined = hn::Sub(hn::Add(joined, joined), hn::VecFromMask(tag, set));
+      }
+      hn::StoreU(joined, tag, codes + first + row);
+    }
+  }
+}
+
+void JoinBitPlanes(const uint64_t* planes, uint32_t bits, uint32_t count, uint8_t* codes) {
+  switch (bits) {
+    case 1: return join_planes<1>(planes, count, codes);
+    case 2: return join_planes<2>(planes, count, codes);
+    case 3: return join_planes<3>(planes, count, codes);
+    default: return join_planes<4>(planes, count, codes);
+  }
+}
+
 using EightPositions [[gnu::vector_size(16)]] = uint16_t;
 
 /// The set bits of each byte.
@@ -218,6 +277,8 @@ namespace tine::storage {
 
 HWY_EXPORT(KeepInRanges);
 HWY_EXPORT(KeepInFloatRange);
+HWY_EXPORT(KeepInBitPlanes);
+HWY_EXPORT(JoinBitPlanes);
 HWY_EXPORT(ListPositions);
 HWY_EXPORT(WidenCodes);
 HWY_EXPORT(RangeOf);
@@ -232,6 +293,15 @@ void keep_in_ranges(const char* values, uint32_t width, uint32_t count,
 void keep_in_float_range(const char* values, uint32_t width, uint32_t count, double low,
                          double high, bool negated, BlockMask& mask) {
   HWY_DYNAMIC_DISPATCH(KeepInFloatRange)(values, width, count, low, high, negated, mask.data());
+}
+
+void keep_in_bit_planes(const uint64_t* planes, uint32_t bits, uint32_t count,
+                        std::span<const CodeRange> ranges, bool negated, BlockMask& mask) {
+  HWY_DYNAMIC_DISPATCH(KeepInBitPlanes)(planes, bits, count, ranges, negated, mask.data());
+}
+
+void join_bit_planes(const uint64_t* planes, uint32_t bits, uint32_t count, uint8_t* codes) {
+  HWY_DYNAMIC_DISPATCH(JoinBitPlanes)(planes, bits, count, codes);
 }
 
 uint32_t list_positions(const BlockMask& mask, uint16_t* positions) {

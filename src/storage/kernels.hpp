@@ -28,6 +28,13 @@ void keep_in_ranges(const char* values, uint32_t width, uint32_t count,
 void keep_in_float_range(const char* values, uint32_t width, uint32_t count, double low,
                          double high, bool negated, BlockMask& mask);
 
+/// The same for codes in bit planes, as FrozenHeader describes them, which it tests where they lie.
+void keep_in_bit_planes(const uint64_t* planes, uint32_t bits, uint32_t count,
+                        std::span<const CodeRange> ranges, bool negated, BlockMask& mask);
+
+/// Gives each code a byte.
+void join_bit_planes(const uint64_t* planes, uint32_t bits, uint32_t count, uint8_t* codes);
+
 /// Lists the set bits. `positions` needs room for kBlockRows + 8.
 uint32_t list_positions(const BlockMask& mask, uint16_t* positions);
 

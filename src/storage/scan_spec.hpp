@@ -63,6 +63,8 @@ struct ScanSpec {
   uint32_t restriction_count = 0;
   const BatchFilter* filters = nullptr;
   uint32_t filter_count = 0;
+  /// A batch may then be two made-up rows with the least and the greatest value of each column.
+  bool extremes_suffice = false;
 };
 
 /// A unit of parallel work: slots of one chunk.
@@ -80,6 +82,7 @@ struct Batch {
   const ColumnData* columns = nullptr;  ///< In the order of ScanSpec::columns.
   RowId base_row = 0;                   ///< Plus a position gives the row's id.
   uint32_t count = 0;                   ///< At least 1.
+  uint32_t stands_for = 0;              ///< As many, unless they are made up.
 };
 
 }  // namespace tine::storage

@@ -62,11 +62,11 @@ void ArrayBuilder::add(const Datum& element) {
 }
 
 Datum ArrayBuilder::finish(Scratch& scratch) const {
-  std::string trailer(1, kEndMark);
-  ByteWriter writer(trailer);
-  writer.put(size_);
-  writer.put(size_ == 0 ? 1 : lower_bound_);
-  return join_strings({bytes_, trailer}, scratch);
+  const int32_t lower_bound = size_ == 0 ? 1 : lower_bound_;
+  char trailer[kArrayTrailerSize] = {kEndMark};
+  std::memcpy(trailer + 1, &size_, sizeof size_);
+  std::memcpy(trailer + 1 + sizeof size_, &lower_bound, sizeof lower_bound);
+  return join_strings({bytes_, {trailer, sizeof trailer}}, scratch);
 }
 
 ArrayReader::ArrayReader(Type element, const Datum& array) : element_(element) {

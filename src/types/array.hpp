@@ -6,6 +6,7 @@
 #include "memory/charged.hpp"
 #include "memory/scratch.hpp"
 #include "types/datum.hpp"
+#include "types/text_buffer.hpp"
 #include "types/type.hpp"
 
 namespace tine {
@@ -26,7 +27,7 @@ class ArrayBuilder {
   Type element_;
   int32_t lower_bound_;
   uint32_t size_ = 0;
-  ChargedString bytes_;
+  TextBuffer bytes_;
 };
 
 /// Reads an array front to back. Strings point into the array.

@@ -11,6 +11,7 @@
 #include "types/decimal.hpp"
 #include "types/modifiers.hpp"
 #include "types/numeric.hpp"
+#include "types/text_buffer.hpp"
 #include "types/text_form.hpp"
 #include "types/time_zone.hpp"
 
@@ -89,9 +90,9 @@ Datum cast_through_text(const Call& call) {
   constexpr auto kOnTooLong =
       kContext == CastContext::Explicit ? OnTooLong::Truncate : OnTooLong::Fail;
   if (from_text) return Datum::of_string(fit_text(to, call.text(0), kOnTooLong));
-  ChargedString text;
+  TextBuffer text;
   if (from.id == TypeId::Boolean) {
-    text = call[0].integer != 0 ? "true" : "false";
+    text += call[0].integer != 0 ? "true" : "false";
   } else {
     append_text(text, from, call[0], call.environment);
   }
@@ -146,13 +147,13 @@ struct GeneralCast {
 const Function kRelabelingCast =
     cast_function([](const Call& call) { return call[0]; }, Intrinsic::Cast);
 const Function kNumberCast = cast_function(cast_number, Intrinsic::Cast);
-const Function kBareNumericCast = cast_function(cast_number);
+const Function kBareNumericCast = cast_function(cast_number, Intrinsic::Convert);
 const Function kBooleanCast =
     cast_function([](const Call& call) { return Datum::of_bool(call[0].integer != 0); });
 const Function kObjectIdCast = cast_function(cast_object_id);
 const Function kDateCast = cast_function(cast_moment, Intrinsic::Cast);
-const Function kMomentCast = cast_function(cast_moment);
-const Function kZonedCast = cast_function(cast_moment, Intrinsic::None, Volatility::Stable);
+const Function kMomentCast = cast_function(cast_moment, Intrinsic::Convert);
+const Function kZonedCast = cast_function(cast_moment, Intrinsic::Convert, Volatility::Stable);
 const GeneralCast kTextAssignment(cast_through_text<CastContext::Assignment>);
 const GeneralCast kExplicitTextCast(cast_through_text<CastContext::Explicit>);
 const GeneralCast kArrayAssignment(cast_elements<CastContext::Assignment>);

@@ -37,13 +37,25 @@ constexpr bool fits_integer(TypeId type, __int128 value) {
   return value == static_cast<int64_t>(value);
 }
 
+/// Whether the number and its negation have 64 bits.
+constexpr bool fits_word(__int128 number) {
+  return number == static_cast<int64_t>(number) && number != INT64_MIN;
+}
+
+/// The processor divides words itself, and leaves wider numbers to a library.
+constexpr __int128 quotient_of(__int128 dividend, __int128 divisor) {
+  if (fits_word(dividend) && fits_word(divisor))
+    return static_cast<int64_t>(dividend) / static_cast<int64_t>(divisor);
+  return dividend / divisor;
+}
+
 /// Rounds half away from zero.
 constexpr __int128 divide_rounding(__int128 dividend, __int128 divisor) {
-  const __int128 quotient = dividend / divisor;
+  const __int128 quotient = quotient_of(dividend, divisor);
   const __int128 rest = dividend - quotient * divisor;
   const __int128 distance = rest < 0 ? -rest : rest;
-  if (distance < (divisor < 0 ? -divisor : divisor) - distance) return quotient;
-  return quotient + ((dividend < 0) == (divisor < 0) ? 1 : -1);
+  const bool rounds_away = distance >= (divisor < 0 ? -divisor : divisor) - distance;
+  return quotient + int{rounds_away} * ((dividend < 0) == (divisor < 0) ? 1 : -1);
 }
 
 /// A Decimal as it is, and an integer type as the narrowest Decimal that holds it.

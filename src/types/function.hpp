@@ -9,6 +9,7 @@
 #include "memory/scratch.hpp"
 #include "types/datum.hpp"
 #include "types/environment.hpp"
+#include "types/time_unit.hpp"
 #include "types/type.hpp"
 
 namespace tine {
@@ -49,8 +50,35 @@ enum class Intrinsic : uint8_t {
   Like,       ///< (text, pattern), with a backslash as the escape.
   Substring,  ///< (text, integer) or (text, integer, integer).
   Ascii,
+  Length,
+  BitAnd,
+  BitOr,
+  BitXor,
   ExtractYear,  ///< Of a date or a timestamp, as a Decimal of 64 bits.
+  /// Sums and differences of dates, timestamps, days and intervals.
+  AddToMoment,
+  SubtractFromMoment,
+  Point,  ///< lowering::kPackPoint.
+
+  /// From here on they are of interest to the compiler alone: like other functions, they may fail
+  /// or give NULL.
+  Convert,       ///< A cast.
+  CaselessLike,  ///< As Like.
+  Extract,       ///< Of `Function::unit`.
+  DatePart,      ///< (unit, value)
+  DateTrunc,
+  // Of floats, and of numerics with or without a scale to round to.
+  Round,
+  Floor,
+  Ceiling,
+  Truncate,
+  SquareRoot,
 };
+
+/// Whether it gives NULL only for NULL, and the planner can tell when it may fail.
+constexpr bool is_transparent(Intrinsic intrinsic) {
+  return intrinsic > Intrinsic::None && intrinsic < Intrinsic::Convert;
+}
 
 struct Function {
   std::string name;                                ///< Operators go by their symbol.
@@ -59,6 +87,7 @@ struct Function {
   Intrinsic intrinsic = Intrinsic::None;
   bool strict = true;          ///< NULL if an argument is, without being called.
   bool needs_session = false;  ///< Cannot run in a snapshot process.
+  TimeUnit unit = TimeUnit::Year;
 };
 
 /// Yields rows: generate_series, unnest, and the relations of the system catalogs.

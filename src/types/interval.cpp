@@ -15,9 +15,12 @@ template <class Scale>
 Interval scale_interval(const Interval& value, Scale scale) {
   // What is too large, or not a number, becomes a value that checked_interval() refuses.
   const auto whole = [](double field) {
+    if (std::abs(field) < 1e18) return __int128{static_cast<int64_t>(field)};
     return static_cast<__int128>(std::abs(field) < 1e30 ? field : 1e30);
   };
   const auto fraction = [](double field) { return field - std::trunc(field); };
+  if (value.months == 0 && value.days == 0 && scale(0) == 0)
+    return checked_interval(0, 0, whole(std::rint(scale(static_cast<double>(value.microseconds)))));
   const double months = scale(value.months);
   const double days = scale(value.days);
   const double spilled_days = round_to_millionths(fraction(months) * 30);

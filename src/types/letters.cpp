@@ -50,7 +50,14 @@ template <class Map>
 ChargedString map_characters(std::string_view text, Map map) {
   ChargedString result;
   result.reserve(text.size());
-  while (!text.empty()) utf8::append(result, map(utf8::code_point(utf8::take_character(text))));
+  while (!text.empty()) {
+    if (static_cast<uint8_t>(text[0]) > kLastAscii) {
+      utf8::append(result, map(utf8::code_point(utf8::take_character(text))));
+    } else {
+      result += static_cast<char>(map(text[0]));
+      text.remove_prefix(1);
+    }
+  }
   return result;
 }
 

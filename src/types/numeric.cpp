@@ -51,6 +51,23 @@ DigitString scan_digits(std::string_view text) {
   return number;
 }
 
+/// So many digits of a float, unless it is extreme or so near a tie that 64 bits cannot tell.
+std::optional<Numeric> leading_digits(double value, int count) {
+  constexpr int kLargestExactPower = 18;
+  const double magnitude = std::abs(value);
+  if (!(magnitude >= 1e-3 && magnitude < 1e15) || count > 15) return std::nullopt;
+  // The digits before the point, which is 0 or less for a fraction.
+  const int whole = Numeric{static_cast<int64_t>(magnitude * 1000.0L)}.precision() - 3;
+  const int scale = count - whole;
+  if (scale < 0 || scale > kLargestExactPower) return std::nullopt;
+  const long double scaled =
+      magnitude * static_cast<long double>(static_cast<int64_t>(kPowersOfTen[scale]));
+  const auto digits = static_cast<int64_t>(scaled + 0.5L);
+  if (std::abs(scaled - digits) > 0.499L || scaled < static_cast<int64_t>(kPowersOfTen[count - 1]))
+    return std::nullopt;
+  return Numeric{value < 0 ? -digits : digits, scale}.trimmed();
+}
+
 template <class Float>
 Float numeric_to_float(const Numeric& value) {
   // A division of exact operands is correctly rounded.
@@ -68,13 +85,9 @@ Float numeric_to_float(const Numeric& value) {
 
 }  // namespace
 
-Numeric Numeric::of(Type type, const Datum& value) {
-  if (type.id == TypeId::Numeric) return unpack(value.wide);
-  return {unscaled(type, value), type.scale};
-}
-
 Numeric Numeric::from_double(double value, int significant_digits) {
   if (!std::isfinite(value)) throw non_finite_numeric();
+  if (const std::optional<Numeric> quick = leading_digits(value, significant_digits)) return *quick;
   return parse(fmt::format("{:.{}g}", value, significant_digits));
 }
 
@@ -104,13 +117,13 @@ Numeric Numeric::parse(std::string_view text, std::optional<int> scale) {
   return {number.negative ? -value : value, static_cast<int>(std::max<int64_t>(number.scale, 0))};
 }
 
-Int128 Numeric::pack() const {
+Numeric Numeric::shortened() const {
   Numeric value = *this;
   while (!fits_precision(value.digits, kMaxDigits) || value.scale > kMaxScale) {
     if (value.scale == 0 || value.digits % 10 != 0) throw out_of_range(TypeId::Numeric);
     value = {value.digits / 10, value.scale - 1};
   }
-  return value.digits * (kMaxScale + 1) + value.scale;
+  return value;
 }
 
 Datum Numeric::to(Type type) const {
@@ -149,35 +162,16 @@ void Numeric::append_to(ChargedString& out) const {
   out.append(first, end - first);
 }
 
-std::optional<__int128> Numeric::digits_at(int new_scale) const {
-  const int shift = new_scale - scale;
-  if (shift == 0 || digits == 0) return digits;
-  if (shift < 0) {
-    return -shift > Type::kMaxPrecision ? 0 : divide_rounding(digits, kPowersOfTen[-shift]);
-  }
-  if (shift > Type::kMaxPrecision || !fits_precision(digits, Type::kMaxPrecision - shift))
-    return {};
-  return digits * kPowersOfTen[shift];
-}
-
 Numeric Numeric::trimmed() const {
-  Numeric value = *this;
-  while (value.scale > 0 && value.digits % 10 == 0) value = {value.digits / 10, value.scale - 1};
-  return value;
+  const auto trim = [this](auto rest) {
+    int kept = scale;
+    for (; kept > 0 && rest % 10 == 0; --kept) rest /= 10;
+    return Numeric{rest, kept};
+  };
+  return fits_word(digits) ? trim(static_cast<int64_t>(digits)) : trim(digits);
 }
 
-int Numeric::precision() const {
-  const __int128 magnitude = abs().digits;
-  const auto high = static_cast<uint64_t>(magnitude >> 64);
-  const auto bits =
-      high != 0 ? 64 + std::bit_width(high) : std::bit_width(static_cast<uint64_t>(magnitude));
-  const auto estimate = static_cast<int>(bits * 1233 / 4096);  // log10(2), slightly less.
-  return estimate + (magnitude >= kPowersOfTen[estimate]);
-}
-
-int Numeric::weight() const { return digits == 0 ? 0 : (precision() - scale - 1) >> 2; }
-
-int compare(Numeric a, Numeric b) {
+int compare(const Numeric& a, const Numeric& b) {
   const int scale = std::max(a.scale, b.scale);
   const std::optional<__int128> left = a.digits_at(scale);
   const std::optional<__int128> right = b.digits_at(scale);

@@ -2,12 +2,14 @@
 // integers, which is rounded once. Result scales follow PostgreSQL 15.
 
 #include <algorithm>
+#include <bit>
 #include <boost/multiprecision/cpp_int.hpp>
 #include <cmath>
 
 #include "types/decimal.hpp"
 #include "types/domain_errors.hpp"
 #include "types/numeric.hpp"
+#include "types/numeric_estimates.hpp"
 
 namespace tine {
 namespace {
@@ -49,7 +51,96 @@ __int128 leading_group(Numeric value) {
   const int shift = value.weight() * 4 + value.scale;
   const __int128 digits = value.abs().digits;
   if (digits == 0) return 0;
-  return shift >= 0 ? digits / kPowersOfTen[shift] : digits * kPowersOfTen[-shift];
+  return shift >= 0 ? quotient_of(digits, kPowersOfTen[shift]) : digits * kPowersOfTen[-shift];
+}
+
+[[gnu::noinline]] Numeric add_exactly(const Numeric& a, const Numeric& b, int scale) {
+  return round_fraction(big_digits_at(a, scale) + big_digits_at(b, scale), big_power_of_ten(scale),
+                        scale);
+}
+
+[[gnu::noinline]] Numeric multiply_exactly(const Numeric& a, const Numeric& b, int scale) {
+  return round_fraction(BigInt(a.digits) * BigInt(b.digits), big_power_of_ten(scale), scale);
+}
+
+[[gnu::noinline]] Numeric divide_exactly(const Numeric& a, const Numeric& b, int scale) {
+  const int common = std::max(a.scale, b.scale);
+  return round_fraction(big_digits_at(a, common), big_digits_at(b, common), scale);
+}
+
+/// The scale that PostgreSQL gives a quotient, from the weight that it expects.
+int quotient_scale(int weight, int a_scale, int b_scale) {
+  return std::max({kLeastSignificantDigits - 4 * weight, a_scale, b_scale});
+}
+
+/// A number that is not zero, with its leading digits in base 10,000.
+struct WordNumeric {
+  explicit WordNumeric(const Numeric& value)
+      : magnitude(std::abs(static_cast<int64_t>(value.digits))) {
+    const auto estimate = static_cast<int>(std::bit_width(magnitude) * 1233 / 4096);
+    precision = estimate + (magnitude >= power(estimate));
+    weight = (precision - value.scale - 1) >> 2;
+    const int shift = 4 * weight + value.scale;
+    leading_unit = power(std::max(shift, 0));
+    padded = magnitude * power(std::max(-shift, 0));
+  }
+
+  static uint64_t power(int exponent) { return static_cast<uint64_t>(kPowersOfTen[exponent]); }
+
+  uint64_t magnitude;
+  int precision;
+  int weight;
+  /// The first digit in base 10,000 is their quotient.
+  uint64_t padded;
+  uint64_t leading_unit;
+};
+
+/// Without a branch on the values, for operands of one word; nothing if the quotient needs more.
+std::optional<Numeric> divide_words(const Numeric& a, const Numeric& b) {
+  using Unsigned = unsigned __int128;
+  const WordNumeric top(a);
+  const WordNumeric bottom(b);
+  const bool leads_with_less =
+      top.padded < Unsigned{bottom.padded / bottom.leading_unit + 1} * top.leading_unit;
+  const int scale = quotient_scale(top.weight - bottom.weight - leads_with_less, a.scale, b.scale);
+  const int shift = scale + b.scale - a.scale;
+  if (top.precision + shift > Numeric::kMaxDigits || scale > Numeric::kMaxScale)
+    return std::nullopt;
+  const auto quotient = static_cast<__int128>(
+      (top.magnitude * static_cast<Unsigned>(kPowersOfTen[shift]) + bottom.magnitude / 2) /
+      bottom.magnitude);
+  return Numeric{(a.digits < 0) == (b.digits < 0) ? quotient : -quotient, scale};
+}
+
+/// The whole part of the root of `digits * 10^shift`, if that has under 90 bits.
+std::optional<__int128> whole_root(__int128 digits, int shift) {
+  using Unsigned = unsigned __int128;
+  if (shift > 2 * Type::kMaxPrecision || digits == 0) return std::nullopt;
+  const __int128 half = kPowersOfTen[shift / 2];
+  const int odd = shift % 2 == 0 ? 1 : 10;
+  const double estimate = std::sqrt(static_cast<double>(digits) * odd) * static_cast<double>(half);
+  if (estimate > 0x1p86) return std::nullopt;
+  // The square wraps around, but its small distance from the radicand does not.
+  const Unsigned radicand = static_cast<Unsigned>(digits) * half * half * odd;
+  auto root = static_cast<__int128>(estimate);
+  const auto excess = [&] {
+    return static_cast<__int128>(radicand - static_cast<Unsigned>(root) * root);
+  };
+  root += static_cast<int64_t>(static_cast<double>(excess()) / (2 * estimate));
+  while (excess() < 0) --root;
+  while (excess() > 2 * root) ++root;
+  return root;
+}
+
+/// Nothing unless the power has few enough digits to be exact at `scale`.
+std::optional<Numeric> small_power(const Numeric& base, int count, int scale) {
+  if (base.precision() * count > Numeric::kMaxDigits || base.scale * count > Numeric::kMaxScale)
+    return std::nullopt;
+  Numeric product{1, base.scale * count};
+  for (int i = 0; i < count; ++i) product.digits *= base.digits;
+  const std::optional<__int128> digits = product.digits_at(scale);
+  if (!digits || !fits_numeric(*digits, scale)) return std::nullopt;
+  return Numeric{*digits, scale};
 }
 
 BigInt fixed_one() { return BigInt(1) << kFixedBits; }
@@ -92,9 +183,9 @@ Numeric round_exponential(const BigInt& exponent, int scale) {
                       : round_fraction(sum, fixed_one(), scale);
 }
 
-int exponential_scale(const BigInt& exponent) {
-  const double weight = std::clamp(fixed_to_double(exponent) / std::log(10.0), -1000.0, 1000.0);
-  return kLeastSignificantDigits - static_cast<int>(weight);
+int exponential_scale(double exponent) {
+  return kLeastSignificantDigits -
+         static_cast<int>(std::clamp(exponent / std::log(10.0), -1000.0, 1000.0));
 }
 
 /// The decimal weight of a positive value's natural logarithm, as PostgreSQL estimates it.
@@ -108,7 +199,7 @@ int log_weight(Numeric value) {
 
 }  // namespace
 
-Numeric add(Numeric a, Numeric b) {
+Numeric add(const Numeric& a, const Numeric& b) {
   const int scale = std::max(a.scale, b.scale);
   const std::optional<__int128> left = a.digits_at(scale);
   const std::optional<__int128> right = b.digits_at(scale);
@@ -116,45 +207,49 @@ Numeric add(Numeric a, Numeric b) {
   if (left && right && !__builtin_add_overflow(*left, *right, &sum) && fits_numeric(sum, scale)) {
     return {sum, scale};
   }
-  return round_fraction(big_digits_at(a, scale) + big_digits_at(b, scale), big_power_of_ten(scale),
-                        scale);
+  return add_exactly(a, b, scale);
 }
 
-Numeric subtract(Numeric a, Numeric b) { return add(a, -b); }
+Numeric subtract(const Numeric& a, const Numeric& b) { return add(a, -b); }
 
-Numeric multiply(Numeric a, Numeric b) {
+Numeric multiply(const Numeric& a, const Numeric& b) {
   const int scale = a.scale + b.scale;
   __int128 product = 0;
   if (!__builtin_mul_overflow(a.digits, b.digits, &product) && fits_numeric(product, scale)) {
     return {product, scale};
   }
-  return round_fraction(BigInt(a.digits) * BigInt(b.digits), big_power_of_ten(scale), scale);
+  return multiply_exactly(a, b, scale);
 }
 
-Numeric divide(Numeric a, Numeric b) {
+Numeric divide(const Numeric& a, const Numeric& b) {
   if (b.digits == 0) throw division_by_zero();
-  const int weight = a.weight() - b.weight() - (leading_group(a) <= leading_group(b));
-  const int scale = std::max({kLeastSignificantDigits - 4 * weight, a.scale, b.scale});
+  if (a.digits != 0 && fits_word(a.digits) && fits_word(b.digits)) {
+    if (const std::optional<Numeric> quotient = divide_words(a, b)) return *quotient;
+  }
+  const int scale = quotient_scale(a.weight() - b.weight() - (leading_group(a) <= leading_group(b)),
+                                   a.scale, b.scale);
   if (const std::optional<__int128> dividend = a.digits_at(scale + b.scale)) {
     const __int128 quotient = divide_rounding(*dividend, b.digits);
     if (fits_numeric(quotient, scale)) return {quotient, scale};
   }
-  const int common = std::max(a.scale, b.scale);
-  return round_fraction(big_digits_at(a, common), big_digits_at(b, common), scale);
+  return divide_exactly(a, b, scale);
 }
 
-Numeric divide_whole(Numeric a, Numeric b) {
-  if (b.digits == 0) throw division_by_zero();
-  const int scale = std::max(a.scale, b.scale);
-  return round_fraction(big_digits_at(a, scale) / big_digits_at(b, scale), 1, 0);
-}
-
-Numeric modulo(Numeric a, Numeric b) {
+Numeric divide_whole(const Numeric& a, const Numeric& b) {
   if (b.digits == 0) throw division_by_zero();
   const int scale = std::max(a.scale, b.scale);
   const std::optional<__int128> left = a.digits_at(scale);
   const std::optional<__int128> right = b.digits_at(scale);
-  if (left && right) return {*left % *right, scale};
+  if (left && right && fits_numeric(*left, 0)) return {quotient_of(*left, *right)};
+  return round_fraction(big_digits_at(a, scale) / big_digits_at(b, scale), 1, 0);
+}
+
+Numeric modulo(const Numeric& a, const Numeric& b) {
+  if (b.digits == 0) throw division_by_zero();
+  const int scale = std::max(a.scale, b.scale);
+  const std::optional<__int128> left = a.digits_at(scale);
+  const std::optional<__int128> right = b.digits_at(scale);
+  if (left && right) return {*left - quotient_of(*left, *right) * *right, scale};
   return round_fraction(big_digits_at(a, scale) % big_digits_at(b, scale), big_power_of_ten(scale),
                         scale);
 }
@@ -163,27 +258,38 @@ Numeric square_root(Numeric value) {
   if (value.digits < 0) throw negative_square_root();
   const int scale = std::max({kLeastSignificantDigits - 2 * value.weight() - 1, value.scale, 0});
   // Truncated one digit further than needed, the root still rounds correctly.
+  if (const auto root = whole_root(value.digits, 2 * (scale + 1) - value.scale);
+      root && scale <= Numeric::kMaxScale)
+    return {quotient_of(*root + 5, 10), scale};
   return round_fraction(sqrt(big_digits_at(value, 2 * (scale + 1))), big_power_of_ten(scale + 1),
                         scale);
 }
 
 Numeric natural_log(Numeric value) {
-  const BigInt log = fixed_log(value);
-  return round_fraction(log, fixed_one(),
-                        std::max(kLeastSignificantDigits - log_weight(value), value.scale));
+  if (value.digits <= 0) throw logarithm_out_of_domain(value.digits == 0);
+  const int scale = std::max(kLeastSignificantDigits - log_weight(value), value.scale);
+  if (const std::optional<Numeric> quick = estimate_logarithm(value, std::nullopt, scale))
+    return *quick;
+  return round_fraction(fixed_log(value), fixed_one(), scale);
 }
 
 Numeric logarithm(Numeric base, Numeric value) {
-  const BigInt base_log = fixed_log(base);
-  const BigInt value_log = fixed_log(value);
-  if (base_log == 0) throw division_by_zero();
-  const int scale = kLeastSignificantDigits - log_weight(value) + log_weight(base);
-  return round_fraction(value_log, base_log, std::max({scale, base.scale, value.scale}));
+  for (const Numeric& each : {base, value}) {
+    if (each.digits <= 0) throw logarithm_out_of_domain(each.digits == 0);
+  }
+  if (compare(base, {1}) == 0) throw division_by_zero();
+  const int scale = std::max(
+      {kLeastSignificantDigits - log_weight(value) + log_weight(base), base.scale, value.scale});
+  if (const std::optional<Numeric> quick = estimate_logarithm(value, base, scale)) return *quick;
+  return round_fraction(fixed_log(value), fixed_log(base), scale);
 }
 
 Numeric exponential(Numeric value) {
-  const BigInt exponent = BigInt(value.digits) * fixed_one() / big_power_of_ten(value.scale);
-  return round_exponential(exponent, std::max(exponential_scale(exponent), value.scale));
+  const int scale = std::max(exponential_scale(value.to_double()), value.scale);
+  if (const std::optional<Numeric> quick = estimate_power(std::nullopt, value, scale))
+    return *quick;
+  return round_exponential(BigInt(value.digits) * fixed_one() / big_power_of_ten(value.scale),
+                           scale);
 }
 
 Numeric power(Numeric base, Numeric exponent) {
@@ -194,6 +300,8 @@ Numeric power(Numeric base, Numeric exponent) {
   int scale = std::max(kLeastSignificantDigits, base.scale);
   if (constexpr int kMaxExactPower = 128; is_integer && whole.abs().digits <= kMaxExactPower) {
     const auto count = static_cast<int>(whole.abs().digits);
+    if (const auto quick = whole.digits < 0 ? std::nullopt : small_power(base, count, scale))
+      return *quick;
     const BigInt top = pow(BigInt(base.digits), count);
     const BigInt bottom = big_power_of_ten(base.scale * count);
     return whole.digits < 0 ? round_fraction(bottom, top, scale)
@@ -201,9 +309,15 @@ Numeric power(Numeric base, Numeric exponent) {
   }
   if (base.digits == 0) return {0, kLeastSignificantDigits};
 
-  const BigInt log = fixed_log(base.abs()) * BigInt(whole.digits) / big_power_of_ten(whole.scale);
-  if (!is_integer) scale = std::max({exponential_scale(log), base.scale, exponent.scale});
-  const Numeric magnitude = round_exponential(log, scale);
+  if (!is_integer) {
+    const double log = std::log(base.abs().to_double()) * whole.to_double();
+    scale = std::max({exponential_scale(log), base.scale, exponent.scale});
+  }
+  const std::optional<Numeric> quick = estimate_power(base.abs(), whole, scale);
+  const Numeric magnitude = quick ? *quick
+                                  : round_exponential(fixed_log(base.abs()) * BigInt(whole.digits) /
+                                                          big_power_of_ten(whole.scale),
+                                                      scale);
   return base.digits < 0 && whole.digits % 2 != 0 ? -magnitude : magnitude;
 }
 

@@ -17,14 +17,27 @@ class String {
   String() = default;
 
   /// Copies short text and refers to long text, which must outlive the header.
-  explicit String(std::string_view text) : size_(static_cast<uint32_t>(text.size())), bytes_{} {
-    const char* pointer = text.data();
-    if (!is_inline()) {
-      std::memcpy(bytes_, pointer, kPrefixSize);
-      std::memcpy(bytes_ + kPrefixSize, &pointer, sizeof pointer);
-    } else if (size_ > 0) {
-      std::memcpy(bytes_, pointer, size_);
+  explicit String(std::string_view text) {
+    // By whole words: the processor cannot forward smaller stores to the loads that soon follow.
+    const char* const first = text.data();
+    const size_t size = text.size();
+    uint64_t prefix = 0;
+    uint64_t rest = 0;
+    if (size >= kPrefixSize) {
+      prefix = load<uint32_t>(first);
+      if (size > kInlineSize) {
+        rest = reinterpret_cast<uint64_t>(first);
+      } else if (size >= 8) {
+        rest = load<uint64_t>(first + size - 8) >> 8 * (kInlineSize - size);
+      } else {
+        rest = load<uint32_t>(first + size - 4) >> 8 * (8 - size);
+      }
+    } else {
+      for (size_t i = 0; i < size; ++i) prefix |= load<uint8_t>(first + i) << 8 * i;
     }
+    const uint64_t head = static_cast<uint32_t>(size) | prefix << 32;
+    std::memcpy(static_cast<void*>(this), &head, sizeof head);
+    std::memcpy(bytes_ + kPrefixSize, &rest, sizeof rest);
   }
 
   uint32_t size() const { return size_; }
@@ -49,6 +62,13 @@ class String {
   }
 
  private:
+  template <class Word>
+  static uint64_t load(const char* bytes) {
+    Word word;
+    std::memcpy(&word, bytes, sizeof word);
+    return word;
+  }
+
   uint32_t size_;
   char bytes_[kInlineSize];
 };

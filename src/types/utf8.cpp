@@ -1,5 +1,6 @@
 #include "types/utf8.hpp"
 
+#include <emmintrin.h>
 #include <algorithm>
 #include <bit>
 #include <cstdint>
@@ -61,22 +62,39 @@ void validate(std::string_view text) {
 
 bool is_ascii(std::string_view text) {
   uint64_t bits = 0;
-  for (uint64_t word = 0; text.size() >= sizeof word; text.remove_prefix(sizeof word)) {
-    std::memcpy(&word, text.data(), sizeof word);
-    bits |= word;
+  uint64_t word = 0;
+  if (text.size() < sizeof word) {
+    for (const char byte : text) bits |= static_cast<uint8_t>(byte);
+  } else {
+    for (size_t next = 0; next < text.size(); next += sizeof word) {
+      std::memcpy(&word, text.data() + std::min(next, text.size() - sizeof word), sizeof word);
+      bits |= word;
+    }
   }
-  for (const char byte : text) bits |= static_cast<uint8_t>(byte);
   return (bits & kHighBits) == 0;
 }
 
 size_t length(std::string_view text) {
-  size_t count = 0;
-  for (const char byte : text) count += !is_continuation(byte);
-  return count;
+  constexpr size_t kLanes = sizeof(__m128i);
+  if (text.size() < kLanes)
+    return std::ranges::count_if(text, [](char byte) { return !is_continuation(byte); });
+  // A bit for each of 16 bytes that continues a character. Text without any costs no counting.
+  const auto continuations = [&](size_t at) {
+    const __m128i bytes = _mm_loadu_si128(reinterpret_cast<const __m128i*>(text.data() + at));
+    return static_cast<unsigned>(_mm_movemask_epi8(_mm_cmplt_epi8(bytes, _mm_set1_epi8(-64))));
+  };
+  size_t count = text.size();
+  size_t at = 0;
+  for (; at + kLanes < text.size(); at += kLanes) {
+    if (const unsigned bits = continuations(at)) count -= std::popcount(bits);
+  }
+  const unsigned last = continuations(text.size() - kLanes) >> (at + kLanes - text.size());
+  return last == 0 ? count : count - std::popcount(last);
 }
 
 size_t prefix_size(std::string_view text, size_t characters) {
   if (characters >= text.size()) return text.size();
+  if (characters <= 256 && is_ascii(text.substr(0, characters))) return characters;
   size_t size = 0;
   for (; size < text.size(); ++size) {
     if (!is_continuation(text[size]) && characters-- == 0) break;

@@ -10,6 +10,8 @@
 #include "binder/expression/operators.hpp"
 #include "binder/expression/typing.hpp"
 #include "binder/query/query.hpp"
+#include "functions/collected.hpp"
+#include "functions/lowering.hpp"
 #include "types/type_info.hpp"
 
 namespace tine::binder {
@@ -77,13 +79,17 @@ ExpressionPtr bind_array_subquery(Scope& scope, const pg::SubLink& link) {
   Context& context = scope.context;
   BoundQuery query = bind_columns(scope, link, 1);
   const ExpressionPtr& element = query.fields.front().value;
-  const Column array = context.new_column(array_type(element->type));
+  const Column values = context.new_column(lowering::Collected::kType);
   auto collect = algebra::make<algebra::Aggregate>(std::move(query.plan));
-  collect->aggregates.push_back({.result = array,
+  collect->aggregates.push_back({.result = values,
                                  .function = algebra::AggregateFunction::Collect,
                                  .argument = element,
                                  .order = std::move(query.order)});
-  return coalesce(only_value(std::move(collect), array),
+  const Column array = context.new_column(array_type(element->type));
+  OperatorPtr plan = std::move(collect);
+  add_map(plan, {{array, algebra::call(&lowering::kArrayOfValues, array.type,
+                                       {reference(values), null_of(element->type)})}});
+  return coalesce(only_value(std::move(plan), array),
                   coerce(context, context.quoted("{}", {}), array.type));
 }
 

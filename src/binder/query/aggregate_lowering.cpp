@@ -7,6 +7,7 @@
 #include "binder/expression/comparisons.hpp"
 #include "binder/expression/functions.hpp"
 #include "binder/expression/typing.hpp"
+#include "functions/collected.hpp"
 #include "functions/lowering.hpp"
 #include "types/decimal.hpp"
 #include "types/type_info.hpp"
@@ -59,13 +60,17 @@ class AggregateLowering {
   ExpressionPtr bitwise() {
     const Type type = arguments_[0]->type;
     if (!type.is_integer()) return nullptr;
-    const Function* function = name_ == "bit_and"  ? &lowering::kBitAnd
-                               : name_ == "bit_or" ? &lowering::kBitOr
-                                                   : &lowering::kBitXor;
-    return algebra::call(function, type, {rows_.collect(arguments_[0])});
+    const AggregateFunction function = name_ == "bit_and"  ? AggregateFunction::BitAnd
+                                       : name_ == "bit_or" ? AggregateFunction::BitOr
+                                                           : AggregateFunction::BitXor;
+    return rows_.add(function, type, arguments_[0]);
   }
 
-  ExpressionPtr array() { return rows_.collect(with_type(context_, arguments_[0])); }
+  ExpressionPtr array() {
+    const ExpressionPtr value = with_type(context_, arguments_[0]);
+    return rows_.over_all(AggregateFunction::Collect, lowering::kArrayOfValues,
+                          array_type(value->type), value);
+  }
 
   ExpressionPtr string() {
     const Type type = arguments_[0]->type.id == TypeId::Bytea ? TypeId::Bytea : TypeId::Text;
@@ -73,11 +78,12 @@ class AggregateLowering {
     const ExpressionPtr separator = argument_as(1, type);
     if (!value || !separator) return nullptr;
     if (separator->arguments.empty() && used_columns(*separator).empty()) {
-      return algebra::call(&lowering::kJoinStrings, type, {rows_.collect(value), separator});
+      return rows_.over_all(AggregateFunction::Collect, lowering::kJoinStrings, type, value,
+                            {separator});
     }
     const ExpressionPtr piece =
         algebra::call(&lowering::kPackPiece, TypeId::Bytea, {value, separator});
-    return algebra::call(&lowering::kJoinPieces, type, {rows_.collect(piece)});
+    return rows_.over_all(AggregateFunction::Collect, lowering::kJoinPieces, type, piece);
   }
 
   /// Variances and standard deviations.
@@ -135,13 +141,16 @@ class AggregateLowering {
     const bool keeps_type = !interpolates || arguments_[1]->type.id == TypeId::Interval;
     const ExpressionPtr value = keeps_type ? arguments_[1] : argument_as(1, TypeId::Double);
     if (!fraction || !value) return nullptr;
-    return algebra::call(
-        interpolates ? &lowering::kContinuousPercentile : &lowering::kDiscretePercentile,
-        several ? array_type(value->type) : value->type, {rows_.collect(value), fraction});
+    return rows_.over_all(
+        AggregateFunction::Gather,
+        interpolates ? lowering::kContinuousPercentile : lowering::kDiscretePercentile,
+        several ? array_type(value->type) : value->type, value,
+        {boolean_constant(rows_.is_descending()), fraction});
   }
 
   ExpressionPtr mode() {
-    return algebra::call(&lowering::kMode, arguments_[0]->type, {rows_.collect(arguments_[0])});
+    return rows_.over_all(AggregateFunction::Gather, lowering::kMode, arguments_[0]->type,
+                          arguments_[0], {boolean_constant(rows_.is_descending())});
   }
 
   ExpressionPtr unsupported() { throw not_supported(fmt::format("the aggregate {}", name_)); }
@@ -274,9 +283,12 @@ ExpressionPtr AggregateSink::sum(ExpressionPtr argument) {
   return add(AggregateFunction::Sum, type, std::move(argument));
 }
 
-ExpressionPtr AggregateSink::collect(ExpressionPtr argument) {
-  const Type type = array_type(argument->type);
-  return add(AggregateFunction::Collect, type, std::move(argument));
+ExpressionPtr AggregateSink::over_all(AggregateFunction keeping, const Function& function,
+                                      Type result, ExpressionPtr values, const Expressions& more) {
+  const Type type = values->type;
+  Expressions arguments{add(keeping, lowering::Collected::kType, std::move(values)), null_of(type)};
+  arguments.insert(arguments.end(), more.begin(), more.end());
+  return algebra::call(&function, result, std::move(arguments));
 }
 
 ExpressionPtr AggregateSink::comoment(ExpressionPtr x, ExpressionPtr y) {

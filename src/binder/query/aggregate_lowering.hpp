@@ -14,6 +14,8 @@ class AggregateSink {
   virtual ~AggregateSink() = default;
 
   virtual bool is_distinct() const = 0;
+  /// Of the first key of its order.
+  virtual bool is_descending() const { return false; }
   /// Returns the primitive's result.
   virtual ExpressionPtr add(algebra::AggregateFunction function, Type result,
                             ExpressionPtr argument) = 0;
@@ -21,7 +23,10 @@ class AggregateSink {
   ExpressionPtr count(ExpressionPtr argument);
   /// In a type that cannot wrap.
   ExpressionPtr sum(ExpressionPtr argument);
-  ExpressionPtr collect(ExpressionPtr argument);
+  /// Applies one of the functions that take a lowering::Collected to all of `values`, and to
+  /// `more`.
+  ExpressionPtr over_all(algebra::AggregateFunction keeping, const Function& function, Type result,
+                         ExpressionPtr values, const Expressions& more = {});
   /// Of doubles that are NULL in the same rows.
   ExpressionPtr comoment(ExpressionPtr x, ExpressionPtr y);
 };

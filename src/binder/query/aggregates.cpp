@@ -24,6 +24,7 @@ class GroupSink : public AggregateSink {
   GroupSink(Scope& owner, AggregateCall clauses) : owner_(owner), clauses_(std::move(clauses)) {}
 
   bool is_distinct() const override { return clauses_.distinct; }
+  bool is_descending() const override { return clauses_.order.front().descending; }
 
   ExpressionPtr add(AggregateFunction function, Type result, ExpressionPtr argument) override {
     AggregateCall call = clauses_;

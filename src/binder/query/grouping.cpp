@@ -6,6 +6,7 @@
 
 #include "algebra/analysis.hpp"
 #include "algebra/copy.hpp"
+#include "algebra/partial_aggregation.hpp"
 #include "algebra/traversal.hpp"
 #include "binder/expression/collations.hpp"
 #include "binder/expression/comparisons.hpp"
@@ -214,6 +215,15 @@ ExpressionPtr Grouping::ungrouped_column(algebra::ColumnId column) {
       .at(mention != scope_.mentions.end() ? mention->location : Error::kNoPosition);
 }
 
+/// Each set is then made of these groups, which are seldom as many as the rows.
+void Grouping::group_by_all_keys(OperatorPtr& plan, std::vector<Definition>& counts) {
+  auto finest = algebra::make<algebra::Aggregate>(std::move(plan));
+  for (Definition& key : keys_) key.value = context_.define(finest->keys, key.value);
+  for (algebra::AggregateCall& call : scope_.aggregates)
+    algebra::split_call(context_.statement, call, *finest, counts);
+  plan = std::move(finest);
+}
+
 /// Pairs each row with each set, and returns the set's number.
 ExpressionPtr Grouping::expand_sets(OperatorPtr& plan) {
   auto numbers = algebra::make<algebra::Values>();
@@ -283,7 +293,10 @@ void Grouping::add_aggregate(OperatorPtr& plan, bool needs_input) {
     grouping_values.push_back({call.result, grouping_value(call, reference(set))});
   }
   add_map(plan, std::exchange(scope_.aggregate_inputs, {}));
+  std::vector<Definition> counts;
   if (sets_.size() > 1) {
+    if (std::ranges::all_of(scope_.aggregates, algebra::can_be_split))
+      group_by_all_keys(plan, counts);
     ExpressionPtr number = expand_sets(plan);
     keys_.push_back({set, std::move(number)});
   }
@@ -293,6 +306,7 @@ void Grouping::add_aggregate(OperatorPtr& plan, bool needs_input) {
   aggregate->keys = std::move(keys_);
   aggregate->aggregates = std::move(scope_.aggregates);
   plan = std::move(aggregate);
+  add_map(plan, std::move(counts));
   add_map(plan, std::move(grouping_values));
 }
 

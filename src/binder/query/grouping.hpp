@@ -35,6 +35,7 @@ class Grouping {
   bool is_in_every_set(size_t key) const;
   bool is_determined(const Range& range) const;
   ExpressionPtr ungrouped_column(algebra::ColumnId column);
+  void group_by_all_keys(OperatorPtr& plan, std::vector<Definition>& counts);
   ExpressionPtr expand_sets(OperatorPtr& plan);
   ExpressionPtr grouping_value(const GroupingCall& call, const ExpressionPtr& set) const;
 

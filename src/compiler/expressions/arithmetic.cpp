@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "compiler/expressions/call.hpp"
+#include "compiler/expressions/numerics.hpp"
 #include "types/decimal.hpp"
 
 namespace tine::compiler {
@@ -95,6 +96,15 @@ std::optional<SqlValue> multiply_decimals(const FunctionCall& call) {
   });
 }
 
+std::optional<SqlValue> decimal_remainder(const FunctionCall& call) {
+  if (call[0].type != call.type() || call[1].type != call.type()) return std::nullopt;
+  return call.with_fallback([&](ir::Label slow) {
+    const ir::Value divisor = narrow(call[1], slow);
+    call.builder().jump_if(divisor <= 0, slow, ir::Hint::Unlikely);
+    return widen(call.type(), narrow(call[0], slow) % divisor);
+  });
+}
+
 std::optional<SqlValue> change_decimal_sign(const FunctionCall& call) {
   const SqlValue& number = call[0];
   if (number.type.physical() != call.type().physical()) return std::nullopt;
@@ -111,6 +121,7 @@ std::optional<SqlValue> decimal_arithmetic(const FunctionCall& call) {
     case Intrinsic::Add:
     case Intrinsic::Subtract: return add_decimals(call);
     case Intrinsic::Multiply: return multiply_decimals(call);
+    case Intrinsic::Modulo: return decimal_remainder(call);
     case Intrinsic::Negate:
     case Intrinsic::Abs: return change_decimal_sign(call);
     default: return std::nullopt;
@@ -143,6 +154,21 @@ std::optional<SqlValue> float_arithmetic(const FunctionCall& call) {
 
 }  // namespace
 
+std::optional<SqlValue> inline_bit_operator(const FunctionCall& call) {
+  const ir::Value left = call[0].value;
+  const ir::Value right = call[1].value;
+  if (operation_of(call) == Intrinsic::BitXor) return SqlValue{call.type(), left ^ right};
+  return SqlValue{call.type(),
+                  operation_of(call) == Intrinsic::BitAnd ? left & right : left | right};
+}
+
+std::optional<SqlValue> inline_square_root(const FunctionCall& call) {
+  return call.with_fallback([&](ir::Label slow) {
+    call.builder().jump_if(call[0].value < 0, slow, ir::Hint::Unlikely);
+    return SqlValue{call.type(), ir::square_root(call[0].value)};
+  });
+}
+
 std::optional<SqlValue> inline_arithmetic(const FunctionCall& call) {
   const Type type = call.type();
   const auto all_arguments = [&](auto test) {
@@ -151,6 +177,8 @@ std::optional<SqlValue> inline_arithmetic(const FunctionCall& call) {
   const auto no_wider = [&](Type each) { return each.is_integer() && each.id <= type.id; };
   if (type.is_integer() && all_arguments(no_wider)) return SqlValue{type, integer_arithmetic(call)};
   if (type.id == TypeId::Decimal && all_arguments(is_exact)) return decimal_arithmetic(call);
+  if (type.id == TypeId::Numeric && all_arguments([&](Type each) { return each == type; }))
+    return inline_numeric_arithmetic(call);
   if (type.is_float() && all_arguments([&](Type each) { return each.id == type.id; }))
     return float_arithmetic(call);
   return std::nullopt;

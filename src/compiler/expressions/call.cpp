@@ -19,11 +19,29 @@ std::optional<SqlValue> inline_intrinsic(const FunctionCall& call) {
     case Intrinsic::Modulo:
     case Intrinsic::Negate:
     case Intrinsic::Abs: return inline_arithmetic(call);
-    case Intrinsic::Cast: return inline_cast(call);
+    case Intrinsic::BitAnd:
+    case Intrinsic::BitOr:
+    case Intrinsic::BitXor: return inline_bit_operator(call);
+    case Intrinsic::Cast:
+    case Intrinsic::Convert: return inline_cast(call);
     case Intrinsic::Like: return inline_like(call);
     case Intrinsic::Substring: return inline_substring(call);
     case Intrinsic::Ascii: return inline_ascii(call);
-    case Intrinsic::ExtractYear: return inline_year(call);
+    case Intrinsic::Length: return inline_length(call);
+    case Intrinsic::ExtractYear:
+    case Intrinsic::Extract:
+    case Intrinsic::DatePart: return inline_extract(call);
+    case Intrinsic::DateTrunc: return inline_truncation(call);
+    case Intrinsic::AddToMoment:
+    case Intrinsic::SubtractFromMoment: return inline_moment_arithmetic(call);
+    case Intrinsic::Round:
+    case Intrinsic::Floor:
+    case Intrinsic::Ceiling:
+    case Intrinsic::Truncate: return inline_rounding(call);
+    case Intrinsic::SquareRoot: return inline_square_root(call);
+    case Intrinsic::Point:
+      return SqlValue{call.type(), call[0].value.bits_as(ir::Kind::I64),
+                      call[1].value.bits_as(ir::Kind::I64)};
     default: return std::nullopt;
   }
 }
@@ -40,6 +58,12 @@ SqlValue compute_call(Scope& scope, const algebra::Expression& call) {
     const std::optional<SqlValue> inlined = inline_intrinsic(function);
     return inlined ? *inlined : function.call_implementation();
   });
+}
+
+bool may_give_null(const algebra::Expression& call) {
+  const Intrinsic intrinsic = call.function->intrinsic;
+  if (intrinsic == Intrinsic::Convert) return !call.type.is_number();
+  return !is_transparent(intrinsic) && intrinsic < Intrinsic::DateTrunc;
 }
 
 bool varies_by_row(const algebra::Expression& part) {
@@ -85,7 +109,7 @@ SqlValue FunctionCall::call_implementation() const {
   if (computes_string) scope.scratch();
   const ir::Value out = b.stack(sizeof(Datum));
   b.call<&runtime::call_function>(scope.worker(), site, spill_datums(b, arguments), out);
-  SqlValue result = load_datum(type(), expression.function->intrinsic == Intrinsic::None, out);
+  SqlValue result = load_datum(type(), may_give_null(expression), out);
   result.transient = computes_string;
   return result;
 }
@@ -108,8 +132,10 @@ SqlValue FunctionCall::with_fallback(FunctionRef<SqlValue(ir::Label)> fast) cons
 
 SqlValue evaluate_call(Scope& scope, const algebra::Expression& call) {
   // A string's bytes would not outlast the iteration.
-  const bool worth_keeping = call.function->intrinsic == Intrinsic::None &&
-                             call.type.physical() != Physical::String &&
+  const Intrinsic intrinsic = call.function->intrinsic;
+  const bool is_cheap = is_transparent(intrinsic) && intrinsic != Intrinsic::AddToMoment &&
+                        intrinsic != Intrinsic::SubtractFromMoment;
+  const bool worth_keeping = !is_cheap && call.type.physical() != Physical::String &&
                              scope.builder().in_loop() && !algebra::any_part(call, &varies_by_row);
   return worth_keeping ? compute_call_once(scope, call) : compute_call(scope, call);
 }
@@ -158,6 +184,16 @@ ir::Value narrow(const SqlValue& number, ir::Label too_wide) {
       number.builder().jump_if(needs_both, too_wide, ir::Hint::Unlikely);
   }
   return number.value;
+}
+
+ir::Value unless_overflow(ir::Checked checked, ir::Label otherwise) {
+  checked.result.builder().jump_if(checked.overflow, otherwise, ir::Hint::Unlikely);
+  return checked.result;
+}
+
+ir::Value power_of_ten(ir::Value exponent) {
+  ir::Builder& b = exponent.builder();
+  return b.load(ir::Kind::I64, b.pointer(kPowersOfTen.data()) + exponent * sizeof(__int128));
 }
 
 SqlValue widen(Type type, ir::Value word) {

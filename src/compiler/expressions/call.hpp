@@ -7,6 +7,7 @@
 #include "base/function_ref.hpp"
 #include "compiler/expressions/scope.hpp"
 #include "compiler/expressions/sql_value.hpp"
+#include "types/decimal.hpp"
 
 namespace tine::compiler {
 
@@ -39,7 +40,14 @@ SqlValue unless_null(std::span<const SqlValue> arguments, Type type,
 // Each emits nothing, and returns nothing, for types or arguments that it has no inline form for.
 std::optional<SqlValue> inline_arithmetic(const FunctionCall& call);
 std::optional<SqlValue> inline_cast(const FunctionCall& call);
-std::optional<SqlValue> inline_year(const FunctionCall& call);
+std::optional<SqlValue> inline_bit_operator(const FunctionCall& call);
+std::optional<SqlValue> inline_rounding(const FunctionCall& call);
+std::optional<SqlValue> inline_square_root(const FunctionCall& call);
+std::optional<SqlValue> inline_moment_cast(const FunctionCall& call);
+std::optional<SqlValue> inline_extract(const FunctionCall& call);
+std::optional<SqlValue> inline_truncation(const FunctionCall& call);
+std::optional<SqlValue> inline_moment_arithmetic(const FunctionCall& call);
+std::optional<SqlValue> inline_length(const FunctionCall& call);
 std::optional<SqlValue> inline_like(const FunctionCall& call);
 std::optional<SqlValue> inline_substring(const FunctionCall& call);
 std::optional<SqlValue> inline_ascii(const FunctionCall& call);
@@ -56,5 +64,11 @@ void require_fits(ir::Value word, Type type, ir::Label otherwise);
 ir::Value narrow(const SqlValue& number, ir::Label too_wide);
 /// An exact number of `type` from an I64.
 SqlValue widen(Type type, ir::Value word);
+/// The result of a checked operation; jumps to `otherwise` if it has overflowed.
+ir::Value unless_overflow(ir::Checked checked, ir::Label otherwise);
+
+inline int64_t power_of_ten(int exponent) { return static_cast<int64_t>(kPowersOfTen[exponent]); }
+/// For an exponent from 0 to 18.
+ir::Value power_of_ten(ir::Value exponent);
 
 }  // namespace tine::compiler

@@ -3,23 +3,15 @@
 #include <optional>
 
 #include "compiler/expressions/call.hpp"
-#include "types/calendar.hpp"
+
+#include "compiler/expressions/numerics.hpp"
 #include "types/cast.hpp"
 #include "types/decimal.hpp"
 
 namespace tine::compiler {
 namespace {
 
-/// Days that are valid as dates and as timestamps, and whose years need no era.
-constexpr int64_t kFirstPlainDay = to_days({1, 1, 1});
-constexpr int64_t kLastPlainDay = to_days({99'999, 12, 31});
-
-int64_t power_of_ten(int exponent) { return static_cast<int64_t>(kPowersOfTen[exponent]); }
-
-ir::Value unless_overflow(ir::Checked checked, ir::Label slow) {
-  checked.result.builder().jump_if(checked.overflow, slow, ir::Hint::Unlikely);
-  return checked.result;
-}
+constexpr int64_t kLargestExactDouble = int64_t{1} << 53;
 
 std::optional<SqlValue> rescale(const FunctionCall& call) {
   const Type from = as_decimal(call[0].type);
@@ -46,12 +38,8 @@ std::optional<SqlValue> rescale(const FunctionCall& call) {
 }
 
 SqlValue exact_to_numeric(const FunctionCall& call) {
-  constexpr int kScaleBits = 7;
-  return call.with_fallback([&](ir::Label slow) {
-    const ir::Value word = narrow(call[0], slow);
-    return SqlValue{call.type(), (word << kScaleBits) | call[0].type.scale,
-                    word >> (64 - kScaleBits)};
-  });
+  return call.with_fallback(
+      [&](ir::Label slow) { return make_numeric(narrow(call[0], slow), call[0].type.scale); });
 }
 
 std::optional<SqlValue> exact_to_double(const FunctionCall& call) {
@@ -61,22 +49,45 @@ std::optional<SqlValue> exact_to_double(const FunctionCall& call) {
   // The quotient of two exact doubles is the nearest one to the decimal.
   return call.with_fallback([&](ir::Label slow) {
     constexpr int kExactDigits = 15;
-    constexpr int64_t kLargestExact = int64_t{1} << 53;
+
     const ir::Value word = narrow(call[0], slow);
-    if (from.precision > kExactDigits) require_within(word, -kLargestExact, kLargestExact, slow);
+    if (from.precision > kExactDigits)
+      require_within(word, -kLargestExactDouble, kLargestExactDouble, slow);
     return SqlValue{call.type(), word.to(ir::Kind::F64) / power_of_ten(from.scale)};
   });
 }
 
-/// The day of a date or a timestamp, if it is a plain one.
-ir::Value plain_day(const SqlValue& value, ir::Label slow) {
-  if (value.type.id == TypeId::Date) {
-    require_within(value.value, kFirstPlainDay, kLastPlainDay, slow);
-    return value.value;
-  }
-  constexpr int64_t kFirst = kFirstPlainDay * kMicrosPerDay;
-  require_within(value.value, kFirst, kLastPlainDay * kMicrosPerDay, slow);
-  return (value.value - kFirst) / kMicrosPerDay + kFirstPlainDay;
+/// As for Decimals, where the digits and the power of ten are exact doubles.
+SqlValue numeric_to_double(const FunctionCall& call) {
+  return call.with_fallback([&](ir::Label slow) {
+    const ir::Value digits = narrow_digits(call[0], slow);
+    require_within(digits, -kLargestExactDouble, kLargestExactDouble, slow);
+    require_within(scale_of(call[0]), 0, Type::kMaxInt64Precision, slow);
+    return SqlValue{call.type(),
+                    digits.to(ir::Kind::F64) / power_of_ten(scale_of(call[0])).to(ir::Kind::F64)};
+  });
+}
+
+SqlValue numeric_to_exact(const FunctionCall& call) {
+  return call.with_fallback([&](ir::Label slow) {
+    const ir::Value digits = narrow_digits(call[0], slow);
+    const ir::Value shift = scale_of(call[0]) - call.type().scale;
+    require_within(shift, 0, Type::kMaxInt64Precision, slow);
+    const ir::Value unit = power_of_ten(shift);
+    const ir::Value word = (digits + ((digits >> 63) | 1) * (unit >> 1)) / unit;
+    require_fits(word, call.type(), slow);
+    return widen(call.type(), word);
+  });
+}
+
+SqlValue float_to_integer(const FunctionCall& call) {
+  return call.with_fallback([&](ir::Label slow) {
+    ir::Builder& b = call.builder();
+    const ir::Value whole = ir::round(call[0].value.to(ir::Kind::F64), ir::Rounding::NearestEven);
+    b.jump_if(!(ir::absolute(whole) < b.floating(ir::Kind::F64, 0x1p62)), slow, ir::Hint::Unlikely);
+    require_fits(whole.to(ir::Kind::I64), call.type(), slow);
+    return SqlValue{call.type(), whole.to(ir::Kind::I64)};
+  });
 }
 
 }  // namespace
@@ -94,32 +105,10 @@ std::optional<SqlValue> inline_cast(const FunctionCall& call) {
   if (is_exact(from) && to.id == TypeId::Double) return exact_to_double(call);
   if (from.id == TypeId::Real && to.id == TypeId::Double)
     return SqlValue{to, call[0].value.to(ir::Kind::F64)};
-  if (from.id == TypeId::Date && to.id == TypeId::Timestamp) {
-    return call.with_fallback(
-        [&](ir::Label slow) { return SqlValue{to, plain_day(call[0], slow) * kMicrosPerDay}; });
-  }
-  if (from.id == TypeId::Timestamp && to.id == TypeId::Date)
-    return call.with_fallback(
-        [&](ir::Label slow) { return SqlValue{to, plain_day(call[0], slow)}; });
-  return std::nullopt;
-}
-
-std::optional<SqlValue> inline_year(const FunctionCall& call) {
-  const TypeId source = call[0].type.id;
-  if (source != TypeId::Date && source != TypeId::Timestamp) return std::nullopt;
-  if (!is_exact(call.type()) || call.type().scale != 0) return std::nullopt;
-
-  // Neri and Schneider's Euclidean affine functions, in quarter days since 1 March of the year 0.
-  return call.with_fallback([&](ir::Label slow) {
-    constexpr int64_t kDaysIn400Years = 146'097;
-    constexpr int64_t kDaysIn4Years = 1'461;
-    constexpr int64_t kMarchToJanuary = 306;
-    const ir::Value quarters = (plain_day(call[0], slow) - to_days({0, 3, 1})) * 4 + 3;
-    const ir::Value in_century = (quarters % kDaysIn400Years) | 3;
-    const ir::Value after_new_year = in_century % kDaysIn4Years >= 4 * kMarchToJanuary;
-    return widen(call.type(), quarters / kDaysIn400Years * 100 + in_century / kDaysIn4Years +
-                                  after_new_year.zero_extend());
-  });
+  if (from.id == TypeId::Numeric && to.id == TypeId::Double) return numeric_to_double(call);
+  if (from.id == TypeId::Numeric && is_exact(to)) return numeric_to_exact(call);
+  if (from.is_float() && to.is_integer()) return float_to_integer(call);
+  return inline_moment_cast(call);
 }
 
 }  // namespace tine::compiler

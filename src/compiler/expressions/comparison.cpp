@@ -1,3 +1,4 @@
+#include "compiler/expressions/numerics.hpp"
 #include "compiler/expressions/sql_value.hpp"
 #include "runtime/functions.hpp"
 #include "types/compare.hpp"
@@ -50,6 +51,17 @@ ir::Value order_strings(const SqlValue& left, const SqlValue& right) {
       difference != 0, [&] { return difference; }, [&] { return order_by_call(left, right); });
 }
 
+/// Numerics of one scale order as their words do, and intervals with the same days and months as
+/// their microseconds.
+ir::Value with_like_forms(const SqlValue& left, const SqlValue& right,
+                          FunctionRef<ir::Value()> by_words,
+                          FunctionRef<ir::Value(ir::Value order)> by_order) {
+  const ir::Value alike =
+      left.type.id == TypeId::Numeric ? scale_of(left) == scale_of(right) : left.high == right.high;
+  return left.builder().choose(alike, by_words,
+                               [&] { return by_order(order_by_call(left, right)); });
+}
+
 ir::Value is_equal(const SqlValue& left, const SqlValue& right) {
   if (compares_by_elements(left.type)) return order_by_call(left, right) == 0;
   switch (left.type.physical()) {
@@ -59,7 +71,10 @@ ir::Value is_equal(const SqlValue& left, const SqlValue& right) {
       return (left.value == right.value) | (ir::is_nan(left.value) & ir::is_nan(right.value));
     case Physical::String: return strings_equal(left, right);
     case Physical::Numeric:
-    case Physical::Interval: return order_by_call(left, right) == 0;
+    case Physical::Interval:
+      return with_like_forms(
+          left, right, [&] { return words_equal(left, right); },
+          [](ir::Value order) { return order == 0; });
     default: return left.value == right.value;
   }
 }
@@ -70,9 +85,15 @@ ir::Value is_less(const SqlValue& left, const SqlValue& right) {
     case Physical::Float:
     case Physical::Double:
       return (left.value < right.value) | (ir::is_nan(right.value) & !ir::is_nan(left.value));
-    case Physical::String:
+    case Physical::String: return order_values(left, right) < 0;
     case Physical::Numeric:
-    case Physical::Interval: return order_values(left, right) < 0;
+    case Physical::Interval: {
+      const auto by_words = [&] {
+        return left.type.id == TypeId::Numeric ? left.wide() < right.wide()
+                                               : left.value < right.value;
+      };
+      return with_like_forms(left, right, by_words, [](ir::Value order) { return order < 0; });
+    }
     default: return left.value < right.value;
   }
 }
@@ -106,7 +127,11 @@ ir::Value add_to_hash(ir::Value state, const SqlValue& value) {
     case Physical::String:
       return ir::crc32(ir::crc32(state, value.value),
                        state.builder().choose(
-                           is_long_string(value), [&] { return hash_by_call(value); },
+                           is_long_string(value),
+                           [&] {
+                             return state.builder().call<&runtime::hash_long_string>(value.value,
+                                                                                     value.high);
+                           },
                            [&] { return value.high; }));
     case Physical::Numeric:
     case Physical::Interval: return ir::crc32(state, hash_by_call(value));
@@ -146,6 +171,26 @@ ir::Value not_distinct(const SqlValue& left, const SqlValue& right) {
   const ir::Value both = left.is_null() & right.is_null();
   if (compares_in_registers(left.type)) return both | (is_equal(left, right) & !either);
   return left.builder().choose(either, [&] { return both; }, [&] { return is_equal(left, right); });
+}
+
+ir::Value rough_order(const SqlValue& value) {
+  ir::Builder& b = value.builder();
+  if (compares_by_elements(value.type)) return b.i64(0);
+  switch (value.type.physical()) {
+    case Physical::Float:
+    case Physical::Double: {
+      const ir::Value bits = (value.value.to(ir::Kind::F64) + 0).bits_as(ir::Kind::I64);
+      return ir::select(ir::is_nan(value.value), b.i64(INT64_MAX),
+                        bits ^ ir::shift_right_unsigned(bits >> 63, 1));
+    }
+    case Physical::Int128:
+      return ir::select(value.wide().fits_word(), value.value, (value.high >> 63) ^ INT64_MAX);
+    case Physical::String:
+    case Physical::Numeric:
+    case Physical::Interval:
+      return b.call<&runtime::rough_order_of_words>(value.type.physical(), value.value, value.high);
+    default: return value.value;
+  }
 }
 
 ir::Value hash_values(ir::Builder& b, std::span<const SqlValue> values) {

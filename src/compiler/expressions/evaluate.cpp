@@ -6,6 +6,7 @@
 #include "base/error.hpp"
 #include "compiler/expressions/call.hpp"
 #include "compiler/expressions/in_list.hpp"
+#include "compiler/expressions/memoized.hpp"
 
 namespace tine::compiler {
 namespace {
@@ -161,7 +162,8 @@ SqlValue evaluate_by_kind(Scope& scope, const Expression& expression) {
 }  // namespace
 
 SqlValue evaluate(Scope& scope, const Expression& expression) {
-  return relabeled(evaluate_by_kind(scope, expression), expression.type);
+  const std::optional<SqlValue> memoized = evaluate_memoized(scope, expression);
+  return relabeled(memoized ? *memoized : evaluate_by_kind(scope, expression), expression.type);
 }
 
 std::vector<SqlValue> evaluate_all(Scope& scope, const algebra::Expressions& expressions) {

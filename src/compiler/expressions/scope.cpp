@@ -24,6 +24,7 @@ Scope::Scope(ir::Builder& builder, ir::Value worker) : builder_(builder), worker
 
 Scope::Scope(Scope* outer)
     : lookahead(outer->lookahead),
+      memo_count(outer->memo_count),
       outer_(outer),
       root_(outer->root_),
       builder_(outer->builder_),

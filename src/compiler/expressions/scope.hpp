@@ -51,6 +51,9 @@ class Scope {
 
   /// That of the innermost loop that can prefetch for index look-ups, if any.
   LookaheadPlanner* lookahead = nullptr;
+  /// Counts the program's runtime::Memos. Null where none may be used: they pay only over many
+  /// rows, and rely on a string that is not transient keeping its address until the statement ends.
+  uint32_t* memo_count = nullptr;
 
  private:
   friend class ScratchLoop;

@@ -74,6 +74,9 @@ inline ir::Value equal_values(const SqlValue& left, const SqlValue& right) {
 }
 /// An I64: negative, zero or positive. Neither side is NULL here.
 ir::Value order_values(const SqlValue& left, const SqlValue& right);
+/// An I64 that never falls as the value, which is not NULL, rises. Values of 16 bytes may share
+/// one.
+ir::Value rough_order(const SqlValue& value);
 /// A Bool: equal, or both NULL.
 ir::Value not_distinct(const SqlValue& left, const SqlValue& right);
 

@@ -104,6 +104,21 @@ std::optional<SqlValue> inline_substring(const FunctionCall& call) {
   });
 }
 
+std::optional<SqlValue> inline_length(const FunctionCall& call) {
+  const SqlValue& text = call[0];
+  if (text.type.id == TypeId::Bytea) return SqlValue{call.type(), string_size(text)};
+  ir::Builder& b = call.builder();
+  const auto of_long = [&] { return b.call<&runtime::count_characters>(text.value, text.high); };
+  const auto of_short = [&] {
+    // A byte that continues a character has its top bit set and the next one clear.
+    const auto continuations = [](ir::Value bytes) {
+      return ir::count_ones(bytes & ~(bytes << 1) & 0x8080808080808080);
+    };
+    return string_size(text) - continuations(text.value) - continuations(text.high);
+  };
+  return SqlValue{call.type(), b.choose(is_long_string(text), of_long, of_short)};
+}
+
 std::optional<SqlValue> inline_ascii(const FunctionCall& call) {
   return call.with_fallback([&](ir::Label slow) {
     const ir::Value byte = first_bytes(call[0], 1);

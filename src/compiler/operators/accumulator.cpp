@@ -2,7 +2,9 @@
 
 #include <array>
 #include <cfloat>
+#include <cstddef>
 
+#include "compiler/expressions/numerics.hpp"
 #include "runtime/group/comoment.hpp"
 #include "types/decimal.hpp"
 
@@ -22,6 +24,34 @@ bool counts_few_distinct_values(const algebra::Aggregate& aggregate,
 void fail_if_out_of_range(ir::Value overflow, Type type) {
   const Error error = out_of_range(type);
   overflow.builder().fail_if(overflow, error.state, error.message);
+}
+
+/// What runtime::Comoment::add() does, for a set that has a point and stays finite.
+void add_point(ir::Value state, ir::Value x, ir::Value y) {
+  using runtime::Comoment;
+  ir::Builder& b = state.builder();
+  const auto field = [&](size_t offset) { return b.load(ir::Kind::F64, state, offset); };
+  const ir::Value count = field(offsetof(Comoment, count));
+  const auto gap = [&](ir::Value value, size_t origin, size_t sum) {
+    const ir::Value distance = value - field(origin);
+    return std::pair(distance * count - field(sum), field(sum) + distance);
+  };
+  const auto [gap_x, sum_x] = gap(x, offsetof(Comoment, origin_x), offsetof(Comoment, sum_x));
+  const auto [gap_y, sum_y] = x.handle() == y.handle()
+                                  ? std::pair(gap_x, sum_x)
+                                  : gap(y, offsetof(Comoment, origin_y), offsetof(Comoment, sum_y));
+  // For the first point this divides by zero.
+  const ir::Value products =
+      field(offsetof(Comoment, sum_of_products)) + gap_x * gap_y / (count * (count + 1));
+  b.if_else(
+      ir::absolute(products) <= b.floating(ir::Kind::F64, DBL_MAX),
+      [&] {
+        b.store(count + 1, state, offsetof(Comoment, count));
+        b.store(sum_x, state, offsetof(Comoment, sum_x));
+        b.store(sum_y, state, offsetof(Comoment, sum_y));
+        b.store(products, state, offsetof(Comoment, sum_of_products));
+      },
+      [&] { b.call<&Comoment::add>(state, x, y); }, ir::Hint::Likely);
 }
 
 ir::Value add_floats(ir::Value total, ir::Value term) {
@@ -47,8 +77,9 @@ Accumulator::Accumulator(Nullability& nullability, const algebra::Aggregate& agg
   may_be_empty_ = aggregate.keys.empty() || call.filter || nullable;
   if (call.argument) inputs_.push_back(call.argument);
 
-  collects_ =
-      call.function == AggregateFunction::Collect || counts_few_distinct_values(aggregate, call);
+  collects_ = call.function == AggregateFunction::Collect ||
+              call.function == AggregateFunction::Gather ||
+              counts_few_distinct_values(aggregate, call);
   if (collects_) {
     lay_out_collected_rows(layout);
     return;
@@ -73,20 +104,21 @@ Accumulator::Accumulator(Nullability& nullability, const algebra::Aggregate& agg
 void Accumulator::lay_out_collected_rows(TupleLayout& group) {
   state_.offset = group.reserve(sizeof(runtime::CollectedRows));
   for (const algebra::SortKey& key : call_->order) inputs_.push_back(key.value);
-  TupleLayout row;
-  row.reserve(sizeof(char*));
-  for (const auto& input : inputs_)
-    collected_fields_.push_back(
-        row.add(input->type, call_->function == AggregateFunction::Collect));
-  collected_size_ = row.size();
+  // Unaligned, and the value first, as lowering::Collected reads it.
+  for (const auto& input : inputs_) {
+    const uint32_t flag = collected_size_ + width_of(input->type.physical());
+    collected_fields_.push_back({input->type, std::exchange(collected_size_, flag + 1), flag});
+  }
+  if (collected_size_ > UINT16_MAX)
+    throw Error(sqlstate::kProgramLimitExceeded, "too many keys in the order of an aggregate");
 }
 
 bool Accumulator::needs_distinct_inputs() const {
   const AggregateFunction function = call_->function;
   return call_->distinct &&
          ((function == AggregateFunction::Count && !collects_) ||
-          function == AggregateFunction::Sum || function == AggregateFunction::Collect ||
-          function == AggregateFunction::Comoment);
+          function == AggregateFunction::Sum || function == AggregateFunction::BitXor ||
+          function == AggregateFunction::Collect || function == AggregateFunction::Comoment);
 }
 
 ir::Value Accumulator::has_value(ir::Value group) const {
@@ -145,11 +177,11 @@ void Accumulator::fold(Scope& scope, ir::Value group, const SqlValue& value) con
     return replace_with(plus(load_field(state_, group), value));
   }
   if (call_->function == AggregateFunction::Comoment) {
-    // A native call takes a double as its bits, which is what the halves of a point are.
-    b.call<&runtime::Comoment::add>(group + state_.offset, value.value,
-                                    value.high.exists() ? value.high : value.value);
-    return;
+    const bool is_pair = value.high.exists();
+    const ir::Value x = is_pair ? value.value.bits_as(ir::Kind::F64) : value.value;
+    return add_point(group + state_.offset, x, is_pair ? value.high.bits_as(ir::Kind::F64) : x);
   }
+  if (call_->function >= AggregateFunction::BitAnd) return replace_with(fold_bits(group, value));
   ir::Value replaces = !has_value(group);
   if (call_->function != AggregateFunction::Any) {
     // The zeros of an empty state are a valid value of every type.
@@ -159,6 +191,13 @@ void Accumulator::fold(Scope& scope, ir::Value group, const SqlValue& value) con
     replaces = replaces | compare_values(comparison, value, load_field(state_, group));
   }
   b.if_then(replaces, [&] { replace_with(value); });
+}
+
+SqlValue Accumulator::fold_bits(ir::Value group, const SqlValue& value) const {
+  const ir::Value bits = load_field(state_, group).value;
+  if (call_->function == AggregateFunction::BitOr) return {state_.type, bits | value.value};
+  if (call_->function == AggregateFunction::BitXor) return {state_.type, bits ^ value.value};
+  return {state_.type, select(has_value(group), bits, -1) & value.value};
 }
 
 SqlValue Accumulator::plus(const SqlValue& total, const SqlValue& term) const {
@@ -182,6 +221,7 @@ SqlValue Accumulator::plus(const SqlValue& total, const SqlValue& term) const {
       fail_if_out_of_range(overflow, sum_.result);
       return {total.type, sum.low, sum.high};
     }
+    case Physical::Numeric: return numeric_sum(total, term);
     default: {
       const ir::Value datums = spill_datums(b, std::array{total, term});
       b.call<&runtime::add_to_sum>(b.pool().add(sum_), datums, datums + sizeof(Datum));
@@ -191,16 +231,12 @@ SqlValue Accumulator::plus(const SqlValue& total, const SqlValue& term) const {
 }
 
 SqlValue Accumulator::result(Scope& scope, ir::Value group) const {
-  if (call_->function == AggregateFunction::Collect) return finish_collect(scope, group);
+  if (collects_) return finish_collect(scope, group);
   ir::Builder& b = scope.builder();
   if (call_->function == AggregateFunction::Comoment) {
     const ir::Value state = group + state_.offset;
     return SqlValue{call_->result.type, b.call<&runtime::Comoment::result>(state)}.null_if(
         b.call<&runtime::Comoment::empty>(state));
-  }
-  if (collects_) {
-    const TupleField* value = b.pool().add(collected_fields_.front());
-    return {call_->result.type, b.call<&runtime::count_distinct>(value, group + state_.offset)};
   }
   SqlValue value = load_field(state_, group);
   if (call_->function == AggregateFunction::Sum) value = finish_sum(value);
@@ -228,12 +264,12 @@ SqlValue Accumulator::finish_collect(Scope& scope, ir::Value group) const {
   // PostgreSQL finds distinct values by sorting, and people rely on that order.
   if (call_->distinct) order.push_back({collected_fields_.front()});
   const auto* spec =
-      b.pool().add(runtime::CollectSpec{collected_fields_.front(), b.pool().add_array(order)});
-  const ir::Value datum = b.stack(sizeof(Datum));
-  b.call<&runtime::finish_collect>(spec, group + state_.offset, scope.scratch(), datum);
-  SqlValue array = load_datum(call_->result.type, true, datum);
-  array.transient = true;
-  return array;
+      b.pool().add(runtime::CollectSpec{inputs_.front()->type, b.pool().add_array(order)});
+  const ir::Value rows = group + state_.offset;
+  if (call_->function == AggregateFunction::Count)
+    return {call_->result.type, b.call<&runtime::count_distinct>(spec, rows)};
+  if (!order.empty()) b.call<&runtime::sort_collected>(scope.worker(), spec, rows);
+  return {call_->result.type, b.load(ir::Kind::I64, rows, offsetof(runtime::CollectedRows, first))};
 }
 
 }  // namespace tine::compiler

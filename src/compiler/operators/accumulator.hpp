@@ -17,12 +17,17 @@ class Accumulator {
               const algebra::AggregateCall& call, TupleLayout& layout);
 
   const algebra::AggregateCall& call() const { return *call_; }
+  bool collects() const { return collects_; }
   /// Whether each combination of inputs must be added only once.
   bool needs_distinct_inputs() const;
   /// What add() takes: the argument if it needs one, and then the keys of its order.
   const algebra::Expressions& inputs() const { return inputs_; }
 
   void add(Scope& scope, ir::Value group, std::span<const SqlValue> inputs) const;
+  /// For a count of all rows.
+  void add_count(Scope& scope, ir::Value group, ir::Value rows) const {
+    fold(scope, group, {TypeId::BigInt, rows});
+  }
   void combine(Scope& scope, ir::Value into, ir::Value from) const;
   SqlValue result(Scope& scope, ir::Value group) const;
 
@@ -34,6 +39,7 @@ class Accumulator {
   SqlValue plus(const SqlValue& total, const SqlValue& term) const;
   SqlValue finish_sum(const SqlValue& total) const;
   SqlValue finish_collect(Scope& scope, ir::Value group) const;
+  SqlValue fold_bits(ir::Value group, const SqlValue& value) const;
   ir::Value has_value(ir::Value group) const;
 
   const algebra::AggregateCall* call_;

@@ -12,6 +12,7 @@
 #include "compiler/operators/pipeline.hpp"
 #include "compiler/operators/translators.hpp"
 #include "runtime/tuple_store.hpp"
+#include "types/compare.hpp"
 
 namespace tine::compiler {
 namespace {
@@ -46,8 +47,10 @@ class AggregateTranslator {
 
   void produce(Consumer consume) {
     open();
-    producer_.produce(scope_, aggregate_.input(), input_demand(),
-                      [&](Scope& row) { add_row(row); });
+    Demand below = input_demand();
+    if (asks_only_for_summaries())
+      below.count_batch = [this](Scope& batch, ir::Value rows) { add_count(batch, rows); };
+    producer_.produce(scope_, aggregate_.input(), below, [&](Scope& row) { add_row(row); });
     add_distinct_inputs();
     if (!has_keys()) return produce_only_group(consume);
     groups_.for_each(scope_, aggregate_, demand_, [&](Scope& row, ir::Value group) {
@@ -91,7 +94,9 @@ class AggregateTranslator {
         return i;
       }
     }
-    accumulators_.emplace_back(producer_.nullability, aggregate_, call, groups_.layout());
+    if (accumulators_.emplace_back(producer_.nullability, aggregate_, call, groups_.layout())
+            .collects())
+      groups_.collect_rows();
     return accumulators_.size() - 1;
   }
 
@@ -114,6 +119,27 @@ class AggregateTranslator {
       }
     }
     return demand;
+  }
+
+  /// Whether it needs no more of a scan's rows than their number and the extremes of some columns.
+  bool asks_only_for_summaries() const {
+    using enum algebra::AggregateFunction;
+    const auto is_summary = [](const Accumulator& accumulator) {
+      const algebra::AggregateCall& call = accumulator.call();
+      const bool is_extreme = (call.function == Min || call.function == Max) &&
+                              plain_column(*call.argument) &&
+                              !compares_by_elements(call.argument->type);
+      return !call.filter && (call.function == CountRows || is_extreme);
+    };
+    return !has_keys() && aggregate_.input().as<algebra::TableScan>() &&
+           !producer_.options().count_rows && std::ranges::all_of(accumulators_, is_summary);
+  }
+
+  void add_count(Scope& batch, ir::Value rows) {
+    counts_batches_ = true;
+    for (const Accumulator& accumulator : accumulators_) {
+      if (accumulator.inputs().empty()) accumulator.add_count(batch, find_group(batch, {}), rows);
+    }
   }
 
   void combine(Scope& scope, ir::Value into, ir::Value from) const {
@@ -183,7 +209,8 @@ class AggregateTranslator {
     if (all_groups_come_later) return;
     const ir::Value group = find_group(row, keys);
     for (const Accumulator& accumulator : accumulators_) {
-      if (accumulator.needs_distinct_inputs()) continue;
+      if (accumulator.needs_distinct_inputs() || (counts_batches_ && accumulator.inputs().empty()))
+        continue;
       add_if_filter_passes(row, accumulator, [&](const std::vector<SqlValue>& inputs) {
         accumulator.add(row, group, inputs);
       });
@@ -229,6 +256,7 @@ class AggregateTranslator {
   const algebra::Aggregate& aggregate_;
   const Demand& demand_;
   bool shared_;
+  bool counts_batches_ = false;
   Groups groups_;  ///< Without keys, only its layout is used.
   std::vector<Accumulator> accumulators_;
   std::vector<std::pair<algebra::Column, size_t>> results_;  ///< With their accumulators.

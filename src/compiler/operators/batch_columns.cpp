@@ -65,7 +65,7 @@ ir::Value load_position(ir::Value positions, ir::Value index) {
       .zero_extend();
 }
 
-runtime::ConditionSpec outline_conditions(ir::Module& module, const algebra::TableScan& scan,
+runtime::ConditionSpec outline_conditions(const Scope& outer, const algebra::TableScan& scan,
                                           std::span<const algebra::TableColumn> columns,
                                           algebra::Expressions& conditions) {
   size_t outlined = 0;
@@ -77,9 +77,11 @@ runtime::ConditionSpec outline_conditions(ir::Module& module, const algebra::Tab
   }
   if (outlined == 0) return {};
 
+  ir::Module& module = outer.builder().module();
   ir::Builder b(module, "filter_" + scan.table->name,
                 {ir::Kind::Ptr, ir::Kind::Ptr, ir::Kind::Ptr, ir::Kind::Ptr});
   Scope scope(b, b.parameter(0));
+  scope.memo_count = outer.memo_count;
   const BatchColumns batch(scan, columns, b.parameter(1), false);
   ir::Value count = b.load(ir::Kind::I64, b.parameter(3));
   for (const algebra::ExpressionPtr& condition : std::span(conditions).first(outlined)) {

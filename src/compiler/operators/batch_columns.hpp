@@ -36,7 +36,7 @@ ir::Value load_position(ir::Value positions, ir::Value index);
 
 /// Moves the leading `conditions` into a function that narrows a batch of `columns` with one
 /// branch-free loop for each. They must need nothing from an enclosing loop.
-runtime::ConditionSpec outline_conditions(ir::Module& module, const algebra::TableScan& scan,
+runtime::ConditionSpec outline_conditions(const Scope& outer, const algebra::TableScan& scan,
                                           std::span<const algebra::TableColumn> columns,
                                           algebra::Expressions& conditions);
 

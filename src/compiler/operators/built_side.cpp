@@ -20,9 +20,8 @@ constexpr int64_t kCandidatesWorthPolling = 16;
 }  // namespace
 
 BuiltSide::BuiltSide(Producer& producer, Scope& scope, const algebra::Operator& input,
-                     std::vector<HashKey> keys, const algebra::ColumnSet& columns,
-                     bool tracks_matches)
-    : producer_(producer), keys_(std::move(keys)) {
+                     PartnerSearch search, const algebra::ColumnSet& columns, bool tracks_matches)
+    : producer_(producer), search_(std::move(search)) {
   layout_.add_columns(producer.nullability, input, columns);
   for (HashKey& key : keys_) {
     key_fields_.push_back(layout_.add_value(producer.nullability, input, *key.built));
@@ -32,8 +31,9 @@ BuiltSide::BuiltSide(Producer& producer, Scope& scope, const algebra::Operator& 
   if (tracks_matches) match_offset_ = layout_.reserve(1);
 
   runtime::ConstantPool& pool = scope.builder().pool();
+  bounds_ = lay_out_bounds(pool, input);
   const JoinTableSpec* spec =
-      pool.add(JoinTableSpec{layout_.size(), pool.add_array(digit_fields_)});
+      pool.add(JoinTableSpec{layout_.size(), pool.add_array(digit_fields_), bounds_});
   const ir::Value state =
       producer.open<&runtime::open_state<JoinTable, const JoinTableSpec*, bool>>(
           scope, spec, producer.can_fork());
@@ -50,7 +50,76 @@ void BuiltSide::assign_digits() {
     digit_keys_.pop_back();
   }
   for (const size_t key : digit_keys_) digit_fields_.push_back(key_fields_[key]);
-  if (!hashed_keys_.empty()) digit_fields_.push_back(layout_.add(TypeId::BigInt, false));
+  if (!hashed_keys_.empty() || !search_.branches.empty())
+    digit_fields_.push_back(layout_.add(TypeId::BigInt, false));
+}
+
+runtime::BoundSpec BuiltSide::lay_out_bounds(runtime::ConstantPool& pool,
+                                             const algebra::Operator& input) {
+  runtime::BoundSpec spec{.sorts_all = !search_.order.empty()};
+  std::vector<runtime::SortField> order;
+  for (const algebra::SortKey& key : search_.order) {
+    order_fields_.push_back(layout_.add_value(producer_.nullability, input, *key.value));
+    order.push_back({order_fields_.back(), key.descending, key.nulls_first});
+  }
+  if (search_.sorted_bound) {
+    const TupleField word = layout_.add(TypeId::BigInt, false);
+    spec.sorted_offset = word.offset;
+    order.insert(order.begin(), {word});
+  }
+  if (search_.other_bound) spec.other_offset = layout_.reserve(sizeof(int64_t));
+  spec.order = pool.add_array(order);
+  return spec;
+}
+
+ir::Value BuiltSide::bound_word(Scope& row, const HashBound& bound, bool of_built) {
+  ir::Builder& b = row.builder();
+  const SqlValue value = evaluate(row, of_built ? *bound.built : *bound.probed);
+  return b.choose(
+      value.is_null(), [&] { return b.i64(of_built ? INT64_MIN : INT64_MAX); },
+      [&] { return bound.built_is_less ? ~rough_order(value) : rough_order(value); });
+}
+
+void BuiltSide::store_bounds(Scope& row, ir::Value tuple) const {
+  ir::Builder& b = row.builder();
+  for (size_t i = 0; i < order_fields_.size(); ++i)
+    layout_.store_value(row, order_fields_[i], evaluate(row, *search_.order[i].value), tuple);
+  if (search_.sorted_bound)
+    b.store(bound_word(row, *search_.sorted_bound, true), tuple, *bounds_.sorted_offset);
+  if (search_.other_bound)
+    b.store(bound_word(row, *search_.other_bound, true), tuple, *bounds_.other_offset);
+}
+
+ir::Value BuiltSide::hash_branches(Scope& row, bool of_built) const {
+  ir::Builder& b = row.builder();
+  const ir::Value hashes = b.stack(search_.branches.size() * sizeof(int64_t));
+  for (size_t number = 0; number < search_.branches.size(); ++number) {
+    const HashBranch& branch = search_.branches[number];
+    const ir::Label next = b.block("next_branch");
+    b.store(b.i64(0), hashes, number * sizeof(int64_t));
+    require_all(row, of_built ? branch.built_conditions : branch.probed_conditions, next);
+    std::vector<SqlValue> keys;
+    for (const HashKey& key : branch.keys) {
+      const SqlValue value = evaluate(row, of_built ? *key.built : *key.probed);
+      if (value.nullable() && !key.nulls_equal) b.jump_if(value.null, next);
+      keys.push_back(key.nulls_equal ? value : value.not_null());
+    }
+    b.store((hash_values(b, keys) & ~0xFF) | (number + 1), hashes, number * sizeof(int64_t));
+    b.enter(next);
+  }
+  return hashes;
+}
+
+void BuiltSide::insert_for_branches(Scope& row) const {
+  ir::Builder& b = row.builder();
+  const ir::Value hashes = hash_branches(row, true);
+  b.for_range(0, b.i64(search_.branches.size()), [&](ir::Value number, ir::Loop loop) {
+    const ir::Value hash = b.load(ir::Kind::I64, hashes + number * sizeof(int64_t));
+    b.jump_if(hash == 0, loop.next);
+    const ir::Value tuple = tuples_.append(row);
+    layout_.store_columns(row, tuple);
+    b.store(hash, tuple, digit_fields_.front().offset);
+  });
 }
 
 std::vector<ir::Value> BuiltSide::digits_of(ir::Builder& b, std::span<const SqlValue> keys) const {
@@ -73,6 +142,7 @@ void BuiltSide::skip_null_keys(std::span<const SqlValue> keys, ir::Label skip) c
 }
 
 void BuiltSide::insert(Scope& row) const {
+  if (!search_.branches.empty()) return insert_for_branches(row);
   ir::Builder& b = row.builder();
   std::vector<SqlValue> keys;
   for (const HashKey& key : keys_) keys.push_back(evaluate(row, *key.built));
@@ -88,6 +158,7 @@ void BuiltSide::insert(Scope& row) const {
     const ir::Value null = i < digit_keys_.size() ? keys[digit_keys_[i]].null : ir::Value();
     store_field(row, digit_fields_[i], {digit_fields_[i].type, digits[i], {}, null}, tuple);
   }
+  store_bounds(row, tuple);
   if (match_offset_) b.store(b.boolean(false), match_flag(tuple));
   b.enter(done);
 }
@@ -106,6 +177,7 @@ void BuiltSide::build(Scope& scope) {
   index_.starts = b.load(ir::Kind::Ptr, index, offsetof(JoinIndex, starts));
   index_.tuples = b.load(ir::Kind::Ptr, index, offsetof(JoinIndex, tuples));
   index_.count = b.load(ir::Kind::I64, index, offsetof(JoinIndex, count));
+  if (!bounds_.is_empty()) index_.bounds = b.call<&JoinTable::bound_index>(tuples_.state());
 }
 
 std::optional<PushedFilter> BuiltSide::filter(bool drops_rows) const {
@@ -120,21 +192,10 @@ std::optional<PushedFilter> BuiltSide::filter(bool drops_rows) const {
   return has_column ? std::optional(filter) : std::nullopt;
 }
 
-std::vector<SqlValue> BuiltSide::evaluate_probe_keys(Scope& row) const {
-  std::vector<SqlValue> keys;
-  for (const HashKey& key : keys_) keys.push_back(evaluate(row, *key.probed));
-  return keys;
-}
-
-ir::Value BuiltSide::find_slot(Scope& row, std::span<const SqlValue> keys, ir::Label none) const {
+ir::Value BuiltSide::find_slot(Scope& row, std::span<const ir::Value> digits,
+                               ir::Label none) const {
   ir::Builder& b = row.builder();
   const auto here = [&](ir::Value member) { return producer_.import(row, member); };
-  skip_null_keys(keys, none);
-  std::vector<SqlValue> present(keys.begin(), keys.end());
-  for (size_t i = 0; i < keys.size(); ++i) {
-    if (!keys_[i].nulls_equal) present[i] = keys[i].not_null();
-  }
-  const std::vector<ir::Value> digits = digits_of(b, present);
   ir::Value code = digits[0] * here(index_.multipliers[0]) - here(index_.base);
   for (size_t i = 1; i < digits.size(); ++i) code = code + digits[i] * here(index_.multipliers[i]);
 
@@ -147,17 +208,17 @@ ir::Value BuiltSide::find_slot(Scope& row, std::span<const SqlValue> keys, ir::L
   return (b.load(ir::Kind::I32, word, sizeof(uint32_t)) + count_ones(up_to_own) - 1).zero_extend();
 }
 
-BuiltSide::Candidates BuiltSide::look_up(Scope& row, std::span<const SqlValue> keys,
+BuiltSide::Candidates BuiltSide::look_up(Scope& row, std::span<const ir::Value> digits,
                                          ir::Label none) const {
   ir::Builder& b = row.builder();
   const ir::Value tuples = producer_.import(row, index_.tuples);
-  if (keys.empty()) {
+  if (digits.empty()) {
     const ir::Value count = producer_.import(row, index_.count);
     b.jump_if(count == 0, none);
     poll_interrupt(row);
     return {tuples, tuples + count * layout_.size()};
   }
-  const ir::Value slot = find_slot(row, keys, none);
+  const ir::Value slot = find_slot(row, digits, none);
   const ir::Value starts = producer_.import(row, index_.starts);
   const ir::Variable first(slot);
   const ir::Variable end(slot + 1);
@@ -170,20 +231,6 @@ BuiltSide::Candidates BuiltSide::look_up(Scope& row, std::span<const SqlValue> k
         ir::Hint::Unlikely);
   });
   return {tuples + first.get() * layout_.size(), tuples + end.get() * layout_.size()};
-}
-
-void BuiltSide::require_keys(ir::Value tuple, std::span<const SqlValue> keys,
-                             ir::Label otherwise) const {
-  ir::Builder& b = tuple.builder();
-  for (size_t i = 0; i < keys.size(); ++i) {
-    const SqlValue built = load_field(key_fields_[i], tuple);
-    if (keys_[i].nulls_equal) {
-      b.jump_if(!not_distinct(built, keys[i]), otherwise, ir::Hint::Unlikely);
-      continue;
-    }
-    if (built.nullable() && match_offset_) b.jump_if(built.null, otherwise, ir::Hint::Unlikely);
-    b.jump_if(!equal_values(built, keys[i]), otherwise, ir::Hint::Unlikely);
-  }
 }
 
 ir::Value BuiltSide::padding(ir::Builder& b) const {

@@ -29,9 +29,9 @@ TupleField Groups::add_key(Type type, bool nullable) {
 void Groups::open(Scope& scope, double estimated_groups, bool shared, Combine combine) {
   ir::Builder& b = scope.builder();
   has_many_ = estimated_groups >= kManyGroups;
+  if (shared || has_many_) merge_ = emit_merge_function(b.module(), combine);
   const GroupTableSpec* spec = b.pool().add(
-      GroupTableSpec{layout_.size(), estimated_groups,
-                     shared || has_many_ ? emit_merge_function(b.module(), combine) : nullptr});
+      GroupTableSpec{layout_.size(), estimated_groups, merge_, has_many_ && !collects_, collects_});
   state_ = producer_.open<&runtime::open_state<GroupTable, const GroupTableSpec*, bool>>(
       scope, spec, shared);
   locals_ = b.call<&GroupTable::locals>(state_);
@@ -96,12 +96,12 @@ ir::Value Groups::group_for(Scope& scope, std::span<const SqlValue> keys) const 
 
   b.enter(other);
   // Staging would keep a copy of a long computed string for every run, not for every group.
-  ir::Value needs_copy = b.boolean(false);
+  ir::Value finds_now = !b.load(ir::Kind::Bool, local, offsetof(GroupAccess, stages));
   for (const SqlValue& key : keys) {
-    if (key.transient) needs_copy = needs_copy | is_long_string(key);
+    if (key.transient) finds_now = finds_now | is_long_string(key);
   }
   const ir::Value next = b.choose(
-      needs_copy, [&] { return find_or_insert(scope, keys, [](ir::Value) {}); },
+      finds_now, [&] { return find_or_insert(scope, keys, [](ir::Value) {}); },
       [&] { return stage(scope, local, keys); });
   b.store(next, local, offsetof(GroupAccess, latest));
   group.add(next);
@@ -110,6 +110,7 @@ ir::Value Groups::group_for(Scope& scope, std::span<const SqlValue> keys) const 
 }
 
 ir::Value Groups::stage(Scope& scope, ir::Value local, std::span<const SqlValue> keys) const {
+  scope.builder().module().add_helper(scope.builder().slot(), merge_);
   const ir::Value group = take_tuple(local + offsetof(GroupAccess, stage), layout_.size(), [&] {
     scope.builder().call<&LocalGroups::absorb_staged>(local, scope.worker());
   });
@@ -161,6 +162,7 @@ void Groups::for_each(Scope& scope, const algebra::Operator& op, const Demand& d
   scope.builder().call<&GroupTable::seal>(state_);
   producer_.for_each_morsel(scope, op, demand, state_, [&](Scope& inner, ir::Value partition) {
     ir::Builder& b = inner.builder();
+    b.module().add_helper(b.slot(), merge_);
     const ir::Value range =
         b.call<&GroupTable::merge>(producer_.import(inner, state_), inner.worker(), partition);
     for_each_in_range(inner, range, sizeof(char*), [&](Scope& row, ir::Value element) {

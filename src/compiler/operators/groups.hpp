@@ -21,6 +21,9 @@ class Groups {
   TupleLayout& layout() { return layout_; }
   std::span<const TupleField> keys() const { return keys_; }
 
+  /// Before open(), if groups list their rows. Each then gets all of a worker's rows in one list.
+  void collect_rows() { collects_ = true; }
+
   /// A table that is `shared` takes rows from all workers, and merges their groups in the end.
   void open(Scope& scope, double estimated_groups, bool shared, Combine combine);
   /// A group with these keys to add a row to. A new one is all zeros but for them, and there may
@@ -51,6 +54,8 @@ class Groups {
   ir::Value state_;
   ir::Value locals_;
   bool has_many_ = false;
+  bool collects_ = false;
+  const runtime::FunctionSlot* merge_ = nullptr;
 };
 
 }  // namespace tine::compiler

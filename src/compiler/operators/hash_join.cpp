@@ -7,6 +7,7 @@
 #include "compiler/operators/built_side.hpp"
 #include "compiler/operators/join_filters.hpp"
 #include "compiler/operators/joins.hpp"
+#include "compiler/operators/probe.hpp"
 
 namespace tine::compiler {
 namespace {
@@ -77,16 +78,41 @@ class HashJoin {
     return !build_left_ && join_.join_kind != JoinKind::Inner && join_.join_kind != JoinKind::Semi;
   }
 
-  std::vector<HashKey> keys(bool with_test) const {
-    std::vector<HashKey> keys;
-    for (const algebra::JoinKey& key : join_.keys) {
-      keys.push_back({key.right.get(), key.left.get(), key.nulls_equal});
+  std::vector<HashKey> by_roles(const std::vector<algebra::JoinKey>& keys) const {
+    std::vector<HashKey> result;
+    for (const auto& [left, right, nulls_equal] : keys)
+      result.push_back(
+          {(build_left_ ? left : right).get(), (build_left_ ? right : left).get(), nulls_equal});
+    return result;
+  }
+
+  std::optional<HashBound> by_roles(const std::optional<algebra::JoinBound>& bound) const {
+    if (!bound) return std::nullopt;
+    const auto& [left, right, left_is_less] = *bound;
+    return HashBound{(build_left_ ? left : right).get(), (build_left_ ? right : left).get(),
+                     left_is_less == build_left_};
+  }
+
+  bool searches_branches() const { return !join_.branches.empty() && !has_one_partner(); }
+  bool has_one_partner() const { return join_.unique_build && build_left_ == join_.build_left; }
+
+  PartnerSearch search(bool with_test) const {
+    PartnerSearch search{by_roles(join_.keys)};
+    if (searches_branches()) {
+      for (const auto& [keys, on_left, on_right] : join_.branches) {
+        HashBranch& branch = search.branches.emplace_back(
+            by_roles(keys), build_left_ ? on_left : on_right, build_left_ ? on_right : on_left);
+        branch.keys.insert(branch.keys.end(), search.keys.begin(), search.keys.end());
+      }
+      search.keys.clear();
+    } else if (with_test && test_) {
+      search.keys.push_back(build_left_ ? HashKey{test_->probed, test_->built} : *test_);
+    } else if (!has_one_partner()) {
+      search.sorted_bound = by_roles(join_.sorted_bound);
+      search.other_bound = by_roles(join_.other_bound);
+      search.order = join_.order;
     }
-    if (with_test && test_) keys.push_back(*test_);
-    if (build_left_) {
-      for (HashKey& key : keys) std::swap(key.built, key.probed);
-    }
-    return keys;
+    return search;
   }
 
   /// What the joins above allow an input to drop. A filter on one side's keys also holds for the
@@ -112,13 +138,14 @@ class HashJoin {
     algebra::ColumnSet payload = demand_.columns;
     for (const auto& condition : join_.conditions) algebra::add_used_columns(*condition, payload);
     if (join_.mark_test && !test_) algebra::add_used_columns(*join_.mark_test, payload);
+    if (searches_branches()) payload |= algebra::used_columns(join_);
     const algebra::Operator& input = built_input();
-    table_.emplace(producer_, scope_, input, keys(true), payload, keeps_unmatched_tuples());
+    table_.emplace(producer_, scope_, input, search(true), payload, keeps_unmatched_tuples());
     if (test_ && producer_.nullability.may_be_null(join_.input(1), *test_->built)) {
-      null_tested_.emplace(producer_, scope_, input, keys(false), payload, false);
+      null_tested_.emplace(producer_, scope_, input, search(false), payload, false);
     }
     if (test_ && producer_.nullability.may_be_null(join_.input(0), *test_->probed)) {
-      untested_.emplace(producer_, scope_, input, keys(false), payload, false);
+      untested_.emplace(producer_, scope_, input, search(false), payload, false);
     }
 
     Demand demand{demand_.through(join_).columns, true, filters_for(build_left_ ? 0 : 1)};
@@ -153,32 +180,35 @@ class HashJoin {
                         bool skips_matched = false) const {
     ir::Builder& b = row.builder();
     const ir::Label done = b.block("probed");
-    const std::vector<SqlValue> keys = side.evaluate_probe_keys(row);
-    const BuiltSide::Candidates candidates = side.look_up(row, keys, done);
-    const ir::Variable cursor(candidates.first);
-    const bool has_one_partner = join_.unique_build && build_left_ == join_.build_left;
+    const Probe probe(side, row);
+    const ir::Variable cursor(probe.first(done));
     ScratchLoop strings(row);
     b.loop([&](ir::Loop) {
-      if (!has_one_partner) strings.begin_iteration();
+      if (!has_one_partner()) strings.begin_iteration();
       const ir::Value tuple = cursor.get();
       const ir::Label next = b.block("next");
       if (skips_matched) b.jump_if(b.load(ir::Kind::Bool, side.match_flag(tuple)), next);
       Scope partner(&row);
-      require_partner(partner, side, tuple, keys, next);
+      require_partner(partner, probe, tuple, next);
       body(partner, tuple, done);
-      if (has_one_partner) b.jump(done);
+      // The mark is at least unknown, and only the first branch could make it true.
+      if (join_.mark_test && searches_branches()) b.jump_if(probe.branch_of(tuple) > 0, done);
+      if (has_one_partner() || !join_.order.empty()) b.jump(done);
       b.enter(next);
-      cursor.set(tuple + side.layout().size());
-      b.jump_if(cursor.get() == candidates.end, done);
+      cursor.set(probe.after(tuple, done));
     });
     b.enter(done);
   }
 
-  void require_partner(Scope& partner, const BuiltSide& side, ir::Value tuple,
-                       std::span<const SqlValue> keys, ir::Label otherwise) const {
-    side.require_keys(tuple, keys, otherwise);
-    side.layout().define_columns(partner, tuple);
+  void require_partner(Scope& partner, const Probe& probe, ir::Value tuple,
+                       ir::Label otherwise) const {
+    probe.require_keys(partner, tuple, otherwise);
+    probe.require_first_branch(partner, tuple, otherwise);
     require_all(partner, join_.conditions, otherwise);
+    if (join_.mark_test && searches_branches()) {
+      const SqlValue term = evaluate(partner, *join_.mark_test);
+      partner.builder().jump_if(!(term.is_true() | term.is_null()), otherwise);
+    }
   }
 
   void note_match(ir::Value tuple) const {
@@ -227,32 +257,33 @@ class HashJoin {
   void pair_or_pad(Scope& row, Consumer consume) const {
     ir::Builder& b = row.builder();
     const ir::Value padding = table_->padding(b);
-    const std::vector<SqlValue> keys = table_->evaluate_probe_keys(row);
-    const ir::Variable cursor(padding);
-    const ir::Variable end(padding);
+    const Probe probe(*table_, row);
+    const ir::Variable upcoming(padding);
     const ir::Variable has_yielded(b.boolean(false));
-    const ir::Label searched = b.block("searched");
-    const BuiltSide::Candidates candidates = table_->look_up(row, keys, searched);
-    cursor.set(candidates.first);
-    end.set(candidates.end);
-    b.enter(searched);
+    const auto move_on = [&](FunctionRef<ir::Value(ir::Label none)> find) {
+      const ir::Label searched = b.block("searched");
+      upcoming.set(padding);
+      upcoming.set(find(searched));
+      b.enter(searched);
+    };
+    move_on([&](ir::Label none) { return probe.first(none); });
 
     ScratchLoop strings(row);
     b.loop([&](ir::Loop loop) {
       strings.begin_iteration();
-      const ir::Value tuple = cursor.get();
+      const ir::Value tuple = upcoming.get();
       const auto pad_once = [&] {
         b.jump_if(has_yielded.get(), loop.done);
         return padding;
       };
       const auto test_candidate = [&] {
-        cursor.set(tuple + table_->layout().size());
+        move_on([&](ir::Label none) { return probe.after(tuple, none); });
         Scope partner(&row);
-        require_partner(partner, *table_, tuple, keys, loop.next);
+        require_partner(partner, probe, tuple, loop.next);
         if (keeps_unmatched_tuples()) note_match(tuple);
         return tuple;
       };
-      const ir::Value yielded = b.choose(tuple == end.get(), pad_once, test_candidate);
+      const ir::Value yielded = b.choose(tuple == padding, pad_once, test_candidate);
       has_yielded.set(true);
       consume_with_tuple(row, yielded, padding, consume);
     });

@@ -17,6 +17,7 @@ Pipeline::Pipeline(Scope& launcher, std::string_view name, ir::Value source)
   const auto parameters = {ir::Kind::Ptr, ir::Kind::Ptr, ir::Kind::I64};
   builder_.emplace(launcher.builder().module(), name, parameters);
   scope_.emplace(*builder_, builder_->parameter(0));
+  scope_->memo_count = launcher.memo_count;
 }
 
 ir::Value Pipeline::import(ir::Value value) {

@@ -44,6 +44,9 @@ struct Demand {
   /// For a table scan directly below, outside any loop: emits the code for a whole storage::Batch.
   /// The scan uses it in place of the consumer, unless it has a condition to check row by row.
   std::function<void(ir::Value batch)> take_batch;
+  /// For a table scan directly below: emits the code for the number of a batch's rows. If the scan
+  /// uses it, the consumer may get just enough rows to see the extremes of each column.
+  std::function<void(Scope&, ir::Value rows)> count_batch;
 };
 
 /// Translates the plans of one generated function, operator by operator: each emits the loops that

@@ -7,6 +7,7 @@
 #include "algebra/analysis.hpp"
 #include "compiler/operators/join_filters.hpp"
 #include "runtime/scan/like_predicate.hpp"
+#include "types/collation.hpp"
 #include "types/compare.hpp"
 
 namespace tine::compiler {
@@ -51,7 +52,9 @@ class RestrictionMatcher {
       case Kind::Compare:
         return !negated && (add_comparison(condition, 0) || add_comparison(condition, 1));
       case Kind::Call:
-        return condition.function->intrinsic == Intrinsic::Like && add_like(condition, negated);
+        return (condition.function->intrinsic == Intrinsic::Like ||
+                condition.function->intrinsic == Intrinsic::CaselessLike) &&
+               add_like(condition, negated);
       default: return false;
     }
   }
@@ -84,8 +87,11 @@ class RestrictionMatcher {
     const auto position = position_of(*call.arguments[0]);
     const algebra::ExpressionPtr& pattern = call.arguments[1];
     if (!position || !is_constant(pattern) || pattern->value.is_null()) return false;
-    const auto restriction =
-        runtime::like_restriction(pool_, *position, pattern->value.datum().string.view(), negated);
+    std::optional<Letters> caseless;
+    if (call.function->intrinsic == Intrinsic::CaselessLike)
+      caseless = letters_of(call.arguments[0]->type);
+    const auto restriction = runtime::like_restriction(
+        pool_, *position, pattern->value.datum().string.view(), negated, caseless);
     if (restriction) out_.restrictions.push_back(*restriction);
     return restriction.has_value();
   }

@@ -30,8 +30,7 @@ class TableScanTranslator {
       if (needed.contains(column.column.id)) columns_.push_back(column);
     }
     if (producer.can_fork() || demand.take_batch) {
-      outlined_ =
-          outline_conditions(scope.builder().module(), scan, columns_, conditions_.remaining);
+      outlined_ = outline_conditions(scope, scan, columns_, conditions_.remaining);
     }
   }
 
@@ -54,6 +53,10 @@ class TableScanTranslator {
   }
 
  private:
+  bool summarizes() const {
+    return demand_.count_batch && conditions_.remaining.empty() && !scan_.row_id;
+  }
+
   ir::Value open() {
     using runtime::TableScan;
     ir::Builder& b = scope_.builder();
@@ -82,7 +85,8 @@ class TableScanTranslator {
       widths[i] = width_of(columns_[i].column.type.physical());
     }
     return pool.add(runtime::TableScanSpec{scan_.table->relation.get(), positions, widths,
-                                           pool.add_array(conditions_.restrictions), outlined_});
+                                           pool.add_array(conditions_.restrictions), outlined_,
+                                           summarizes()});
   }
 
   /// Null if the scan has none of the filter's columns.
@@ -109,6 +113,11 @@ class TableScanTranslator {
       return demand_.take_batch(batch);
     }
     ir::Builder& b = scope.builder();
+    if (summarizes()) {
+      demand_.count_batch(scope,
+                          b.load(ir::Kind::I32, batch, offsetof(Batch, stands_for)).zero_extend());
+      if (demand_.columns.empty()) return;
+    }
     const BatchColumns columns(scan_, columns_,
                                b.load(ir::Kind::Ptr, batch, offsetof(Batch, columns)), true);
     const ir::Value positions = b.load(ir::Kind::Ptr, batch, offsetof(Batch, positions));

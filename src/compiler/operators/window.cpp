@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "compiler/expressions/evaluate.hpp"
+#include "compiler/operators/groups.hpp"
 #include "compiler/operators/materialized.hpp"
 #include "compiler/operators/translators.hpp"
 
@@ -30,12 +31,15 @@ class WindowTranslator {
     const StoredTuples tuples(producer_, scope_, state, layout_.size());
     // With no keys at all, the rows are numbered in the order in which they come.
     const Demand below{demand_.through(window_).columns, !spec->sort.keys.empty()};
+    if (window_.leading_rows > 0) open_leaders();
     producer_.produce(scope_, window_.input(), below, [&](Scope& row) {
-      const ir::Value tuple = tuples.append(row);
+      const ir::Label next = row.builder().block("next");
+      const ir::Value tuple = leaders_ ? admit(row, state, next) : tuples.append(row);
       layout_.store_columns(row, tuple);
       for (const Input& input : inputs_) store_input(row, input, tuple);
+      row.builder().enter(next);
     });
-
+    if (leaders_) leaders_->close(scope_);
     scope_.builder().call<&Window::split>(state);
     producer_.for_each_morsel(scope_, window_, demand_, state, [&](Scope& scope, ir::Value morsel) {
       ir::Builder& b = scope.builder();
@@ -58,6 +62,36 @@ class WindowTranslator {
     std::optional<TupleField>
         filter;  ///< An earlier input: the value is computed only if that is true.
   };
+
+  /// Each worker keeps the runtime::LeadingRows of each partition. They are never merged.
+  void open_leaders() {
+    leaders_.emplace(producer_);
+    for (const algebra::ExpressionPtr& key : window_.partition)
+      leaders_->add_key(key->type, producer_.nullability.may_be_null(window_.input(), *key));
+    leaders_offset_ =
+        leaders_->layout().reserve(window_.leading_rows * sizeof(runtime::LeadingRow));
+    leaders_->open(scope_, window_.estimated_rows / window_.leading_rows, producer_.can_fork(),
+                   [](Scope&, ir::Value, ir::Value) {});
+  }
+
+  /// The tuple for a row, unless it leaves for `skip` because enough others come before it.
+  ir::Value admit(Scope& row, ir::Value window, ir::Label skip) const {
+    using runtime::LeadingRow;
+    ir::Builder& b = row.builder();
+    const algebra::SortKey& key = window_.order.front();
+    const SqlValue value = evaluate(row, *key.value);
+    const ir::Value order = b.choose(
+        value.is_null(), [&] { return b.i64(key.nulls_first ? INT64_MIN : INT64_MAX); },
+        [&] { return key.descending ? ~rough_order(value) : rough_order(value); });
+    const ir::Value leaders =
+        leaders_->find_or_insert(row, evaluate_all(row, window_.partition), [](ir::Value) {}) +
+        leaders_offset_;
+    const ir::Value last = leaders + (window_.leading_rows - 1) * sizeof(LeadingRow);
+    const ir::Value is_full = b.load(ir::Kind::Ptr, last, offsetof(LeadingRow, tuple)) != 0;
+    b.jump_if(is_full & (order > b.load(ir::Kind::I64, last, offsetof(LeadingRow, order))), skip);
+    return b.call<&runtime::Window::admit>(producer_.import(row, window), row.worker(), leaders,
+                                           window_.leading_rows, order);
+  }
 
   void store_input(Scope& row, const Input& input, ir::Value tuple) const {
     const auto store = [&] {
@@ -116,6 +150,8 @@ class WindowTranslator {
   const Demand& demand_;
   TupleLayout layout_;
   std::vector<Input> inputs_;
+  std::optional<Groups> leaders_;
+  uint32_t leaders_offset_ = 0;
   std::vector<std::pair<algebra::ColumnId, TupleField>> results_;
 };
 

@@ -41,6 +41,17 @@ void Estimator::add_opaque(const Columns& columns, double rows) {
   for (const Column& column : columns) origins_[column.id] = {&source};
 }
 
+void Estimator::add_union(const UnionAll& all, double rows) {
+  std::vector<double> values(all.columns.size());
+  for (size_t input = 0; input < all.inputs.size(); ++input) {
+    for (size_t i = 0; i < values.size(); ++i)
+      values[i] += group_count({reference(all.sources[input][i])}, all.input(input).estimated_rows);
+  }
+  Source& source =
+      sources_.emplace_back(Source{.rows = std::max(rows, 1.0), .values = std::move(values)});
+  for (uint32_t i = 0; i < all.columns.size(); ++i) origins_[all.columns[i].id] = {&source, i};
+}
+
 void Estimator::add_share(uint32_t id, const Columns& columns, double rows) {
   Source& shared = shares_[id] = {.rows = std::max(rows, 1.0)};
   for (const Column& column : columns) {

@@ -25,6 +25,7 @@ class Estimator {
   void add_definitions(const std::vector<Definition>& definitions);
   /// For columns of which nothing is known but the number of rows.
   void add_opaque(const Columns& columns, double rows);
+  void add_union(const UnionAll& all, double rows);
   void add_share(uint32_t id, const Columns& columns, double rows);
   /// Returns the number of rows.
   double add_shared_scan(const SharedScan& scan);
@@ -38,6 +39,10 @@ class Estimator {
   double domain_size(const Expressions& values);
   /// How many combinations of `values` there are among `rows` rows.
   double group_count(const Expressions& values, double rows);
+
+  /// How much likelier the conditions on the table of `key` make it that `key` lies in the range of
+  /// `other`. A calendar of two centuries, cut down to a year, may meet a fifth of the sales.
+  double affinity(const ExpressionPtr& key, const ExpressionPtr& other);
 
  private:
   /// One reading of a table, or an operator that makes rows of its own.

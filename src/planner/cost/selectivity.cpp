@@ -63,6 +63,36 @@ double Estimator::selectivity(const Expressions& conditions, const ColumnSet& lo
   return resolved_selectivity(std::move(restated));
 }
 
+double Estimator::affinity(const ExpressionPtr& key, const ExpressionPtr& other) {
+  const auto column = as_column(resolved(key));
+  const auto other_column = as_column(resolved(other));
+  const Source* source = column ? only_source(*reference(*column)) : nullptr;
+  const Source* other_source = other_column ? only_source(*reference(*other_column)) : nullptr;
+  if (!source || !other_source || source->conditions.empty() ||
+      column->type.physical() > Physical::Int64 || !statistics_of(*source) ||
+      !statistics_of(*other_source))
+    return 1;
+
+  const auto [low, high] =
+      statistics_of(*other_source)->integer_bounds(origins_.at(other_column->id).position);
+  const auto [own_low, own_high] =
+      statistics_of(*source)->integer_bounds(origins_.at(column->id).position);
+  const auto spread = [](int64_t from, int64_t to) {
+    return static_cast<double>(to) - static_cast<double>(from);
+  };
+  if (low > high || 2 * spread(low, high) >= spread(own_low, own_high)) return 1;
+
+  const auto bound = [&](Comparison comparison, int64_t value) {
+    return compare(comparison, reference(*column),
+                   constant(Value(column->type, Datum::of_int(value))));
+  };
+  Expressions conditions{bound(Comparison::GreaterEqual, low), bound(Comparison::LessEqual, high)};
+  const double within = selectivity(conditions, source->columns);
+  append(conditions, source->conditions);
+  const double kept = std::max(selectivity(source->conditions, source->columns), 1e-12);
+  return std::clamp(selectivity(conditions, source->columns) / (within * kept), 1.0, 1 / within);
+}
+
 bool Estimator::can_sample(const Source* source, const Expression& condition) {
   constexpr int kLargestSampled = 200;
   return source && !is_larger_than(condition, kLargestSampled) &&
@@ -101,10 +131,14 @@ double Estimator::sampled_selectivity(const Source& source, const Expressions& c
   constexpr size_t kEnoughHits = 100;
   const catalog::Statistics& statistics = *statistics_of(source);
   Evaluator evaluator;
+  const ColumnSet read = used_columns(*conjunction(experiment.expressions));
   size_t tried = 0;
   size_t hits = 0;
   try {
     for (; tried < statistics.sample_size() && hits < kEnoughHits; ++tried) {
+      const Datum* const ahead =
+          statistics.sample_row(std::min(tried + 8, statistics.sample_size() - 1));
+      read.for_each([&](ColumnId position) { __builtin_prefetch(ahead + position); });
       hits += passes_all(evaluator, experiment.expressions, statistics.sample_row(tried)) ? 1 : 0;
     }
   } catch (const Error&) {

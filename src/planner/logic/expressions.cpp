@@ -11,13 +11,12 @@ namespace {
 
 bool is_risky_call(const Expression& call) {
   switch (call.function->intrinsic) {
-    case Intrinsic::None: return !is_widening(call);
     case Intrinsic::Cast: return !is_widening(call) && !call.type.is_float();
     case Intrinsic::Divide:
     case Intrinsic::Modulo:
     case Intrinsic::Like:
     case Intrinsic::Substring: return !is_constant(call.arguments.back());
-    default: return false;
+    default: return !is_transparent(call.function->intrinsic) && !is_widening(call);
   }
 }
 

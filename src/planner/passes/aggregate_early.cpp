@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "algebra/nulls.hpp"
+#include "algebra/partial_aggregation.hpp"
 #include "catalog/statistics.hpp"
 #include "planner/logic/plans.hpp"
 #include "planner/passes/passes.hpp"
@@ -45,11 +46,9 @@ void find_joined_tables(JoinedTable at, std::vector<JoinedTable>& found) {
 
 bool can_compute_early(const AggregateCall& call, const JoinedTable& table,
                        const ColumnSet& columns) {
-  if (call.distinct || call.function == AggregateFunction::Collect ||
-      call.function == AggregateFunction::Comoment || call.function == AggregateFunction::Any ||
-      (table.padded && call.filter)) {
+  if (!can_be_split(call) || call.function == AggregateFunction::Any ||
+      (table.padded && call.filter))
     return false;
-  }
   const auto is_local = [&](const ExpressionPtr& value) {
     return !value || (used_columns(*value).is_subset_of(columns) && !is_risky(*value));
   };
@@ -88,7 +87,9 @@ class EarlyAggregation {
     std::vector<Definition> counts;
     for (AggregateCall& call : upper.aggregates) {
       if (can_compute_early(call, table, columns)) {
-        split_call(call, table.padded, *lower, counts);
+        const bool counts_padding = table.padded && call.function == AggregateFunction::CountRows;
+        split_call(context_.statement, call, *lower, counts);
+        if (counts_padding) call.argument = coalesced(call.argument, bigint(1));
       } else if (!picks_a_value(call)) {
         return nullptr;
       }
@@ -103,26 +104,6 @@ class EarlyAggregation {
   }
 
  private:
-  /// Leaves in `call` what combines the partial results. `counts` restores zeros for no input.
-  void split_call(AggregateCall& call, bool padded, Aggregate& lower,
-                  std::vector<Definition>& counts) {
-    const Column partial = context_.new_column(call.result.type);
-    lower.aggregates.push_back(call);
-    lower.aggregates.back().result = partial;
-    call.argument = reference(partial);
-    call.filter = nullptr;
-    if (call.function != AggregateFunction::Count &&
-        call.function != AggregateFunction::CountRows) {
-      return;
-    }
-    if (padded && call.function == AggregateFunction::CountRows) {
-      call.argument = coalesced(call.argument, bigint(1));
-    }
-    call.function = AggregateFunction::Sum;
-    const Column count = std::exchange(call.result, context_.new_column(call.result.type));
-    counts.push_back({count, coalesced(reference(call.result), bigint(0))});
-  }
-
   /// The keys take over the ids of the table's columns, so that nothing above need change.
   bool group_by_needed(const OperatorPtr& table, const ColumnSet& needed, Aggregate& lower) {
     for (const Column& column : produced_columns(*table)) {

@@ -6,6 +6,7 @@
 #include "base/scope_exit.hpp"
 #include "planner/logic/plans.hpp"
 #include "planner/passes/passes.hpp"
+#include "planner/physical/join_search.hpp"
 
 namespace tine::planner {
 namespace {
@@ -128,7 +129,26 @@ class SubqueryFlattener {
         }
     }
     flatten(instance.plan);
+    if (instance.test) reduce_to_extreme(instance);
     return instance;
+  }
+
+  /// For `x < ANY (…)` and its kin, only the greatest or least value matters, and whether one is
+  /// NULL.
+  void reduce_to_extreme(Instance& instance) const {
+    const ColumnSet inner = produced_set(*instance.plan);
+    const auto bound = as_join_bound(*instance.test, used_columns(*instance.test) - inner, inner);
+    if (!bound || !free_columns(*instance.plan).empty() || is_volatile(*instance.plan)) return;
+    const Column extreme = context_.new_column(bound->right->type);
+    auto aggregate = make<Aggregate>(std::move(instance.plan));
+    aggregate->keys = {{context_.new_column(TypeId::Boolean), is_null(bound->right)}};
+    aggregate->aggregates = {{extreme,
+                              bound->left_is_less ? AggregateFunction::Max : AggregateFunction::Min,
+                              bound->right}};
+    instance.plan = std::move(aggregate);
+    Expressions operands = instance.test->arguments;
+    std::ranges::replace(operands, bound->right, reference(extreme));
+    instance.test = with_arguments(*instance.test, std::move(operands));
   }
 
   static Join& attach(OperatorPtr& input, JoinKind kind, OperatorPtr plan) {

@@ -40,6 +40,12 @@ void reduce_group_keys(Context& context, Query& query);
 /// Computes each aggregate once, and counts rows where no value can be NULL.
 void simplify_aggregates(Context& context, Query& query);
 
+/// Derives many sums such as `sum(x + 1)` and `sum(2 * x)` from that of x.
+void factor_sums(Context& context, Query& query);
+
+/// Leaves out of a shared plan the rows that none of its readers wants.
+void filter_shares(Context& context, Query& query);
+
 /// Aggregates a table before it is joined, where that is cheaper.
 void aggregate_early(Context& context, Query& query);
 
@@ -49,7 +55,7 @@ void share_common_plans(Context& context, Query& query);
 /// Finds several minima and maxima one at a time, where indexes make that cheaper.
 void split_extremes(Context& context, Query& query);
 
-/// Tells a Sort under a Limit how many rows are wanted.
+/// Tells a Sort under a Limit, and a Window under a condition on a rank, how many rows are wanted.
 void limit_sorts(Context& context, Query& query);
 
 /// Drops the columns, computations and joins that nothing needs.

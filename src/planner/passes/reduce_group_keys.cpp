@@ -27,8 +27,7 @@ bool is_determined(const Expression& value, const ColumnSet& determined) {
 
 /// What the aggregate comes to in a group of one row; null if that is not plain.
 ExpressionPtr over_one_row(const AggregateCall& call) {
-  if (call.filter || call.function == AggregateFunction::Collect ||
-      call.function == AggregateFunction::Comoment) {
+  if (call.filter || call.function >= AggregateFunction::Collect) {
     return nullptr;
   }
   if (call.function == AggregateFunction::CountRows) return bigint(1);

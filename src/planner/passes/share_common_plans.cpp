@@ -71,7 +71,8 @@ class PlanMerger {
 
   static bool absorb(Join& join, const Join& other) {
     return join.join_kind == other.join_kind && join.join_kind != JoinKind::Mark &&
-           join.method == other.method && same_conditions(join.conditions, other.conditions);
+           join.order.empty() && other.order.empty() && join.method == other.method &&
+           same_conditions(join.conditions, other.conditions);
   }
 
   bool absorb(Aggregate& aggregate, const Aggregate& other) {

@@ -51,6 +51,7 @@ void weaken_join(Context& context, Join& join, const Expressions& above) {
   }
   if (join.join_kind == JoinKind::Single && has_unique_partner(context, join)) {
     join.join_kind = JoinKind::Left;
+    join.order.clear();
   }
   if (join.join_kind == JoinKind::Left && any_rejects(above, join.input(1))) {
     join.join_kind = JoinKind::Inner;

@@ -4,6 +4,7 @@
 #include "algebra/nulls.hpp"
 #include "planner/logic/plans.hpp"
 #include "planner/passes/domain_pushdown.hpp"
+#include "planner/passes/first_partner.hpp"
 #include "planner/passes/passes.hpp"
 
 namespace tine::planner {
@@ -52,6 +53,10 @@ bool is_harmless(const Operator& plan) {
     for_each_expression(op, [&](const ExpressionPtr& value) { risky |= is_risky(*value); });
     return risky;
   });
+}
+
+OperatorPtr& right_of_first_join(Operator& plan) {
+  return plan.kind == OperatorKind::Join ? plan.inputs[1] : right_of_first_join(plan.input());
 }
 
 class Unnester {
@@ -177,9 +182,13 @@ class Unnester {
                                                                 : Columns{};
     ++depth_;
     std::vector<OperatorPtr> alternatives;
-    alternatives.push_back(decorrelated(clone(join), is_harmless(join.input(1))));
+    OperatorPtr first_partner = as_first_partner_join(context_, join, correlation(join));
+    const bool has_domain = first_partner == nullptr;
+    if (!has_domain) unnest(right_of_first_join(*first_partner));
+    alternatives.push_back(has_domain ? decorrelated(clone(join), is_harmless(join.input(1)))
+                                      : std::move(first_partner));
     if (by_cost) {
-      if (alternatives[0]->kind != OperatorKind::Share) {
+      if (has_domain && alternatives[0]->kind != OperatorKind::Share) {
         alternatives.push_back(decorrelated(clone(join), false));
       }
       unnest(join.inputs[1]);

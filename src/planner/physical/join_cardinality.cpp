@@ -51,9 +51,26 @@ double JoinCardinality::key_values_in(RelationSet set, ClassSet key) {
   return values;
 }
 
+double JoinCardinality::affinity(size_t key, RelationSet wider, RelationSet narrower) {
+  const JoinGraph::Class& members = graph_.classes[key];
+  const size_t one = std::countr_zero(members.relations & wider);
+  const size_t other = std::countr_zero(members.relations & narrower);
+  const auto [entry, is_new] = affinities_.try_emplace({key, one, other});
+  if (is_new)
+    entry->second = estimator_.affinity(members.members.at(one), members.members.at(other));
+  return entry->second;
+}
+
 double JoinCardinality::key_selectivity(RelationSet left, RelationSet right) {
   const ClassSet key = graph_.classes_of(left) & graph_.classes_of(right);
-  return 1 / std::max(key_values_in(left, key), key_values_in(right, key));
+  const double left_values = key_values_in(left, key);
+  const double right_values = key_values_in(right, key);
+  const double selectivity = 1 / std::max(left_values, right_values);
+  if (!std::has_single_bit(key)) return selectivity;
+  const bool left_is_wider = left_values > right_values;
+  return std::min(selectivity * affinity(std::countr_zero(key), left_is_wider ? left : right,
+                                         left_is_wider ? right : left),
+                  1 / std::min(left_values, right_values));
 }
 
 double JoinCardinality::predicate_selectivity(RelationSet left, RelationSet right) const {

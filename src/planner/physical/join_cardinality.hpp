@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+#include <tuple>
 #include <utility>
 
 #include "planner/physical/join_graph.hpp"
@@ -34,10 +35,12 @@ class JoinCardinality {
  private:
   double key_values(size_t relation, ClassSet key);
   double key_values_in(RelationSet set, ClassSet key);
+  double affinity(size_t key, RelationSet wider, RelationSet narrower);
 
   Estimator& estimator_;
   const JoinGraph& graph_;
   std::map<std::pair<size_t, ClassSet>, double> key_values_;
+  std::map<std::tuple<size_t, size_t, size_t>, double> affinities_;
   std::map<const JoinGraph::Relation*, Partners> partners_;
 };
 

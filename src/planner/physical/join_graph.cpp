@@ -182,6 +182,12 @@ ClassSet JoinGraph::classes_of(RelationSet set) const {
   return result;
 }
 
+ColumnSet JoinGraph::columns_of(RelationSet set) const {
+  ColumnSet result;
+  for_each_bit(set, [&](size_t i) { result |= relations[i].columns; });
+  return result;
+}
+
 const JoinGraph::Relation* JoinGraph::as_attached(RelationSet set) const {
   if (!std::has_single_bit(set) || (set & attached_) == 0) return nullptr;
   return &relations[std::countr_zero(set)];

@@ -59,6 +59,7 @@ struct JoinGraph {
   RelationSet all() const { return ~RelationSet{0} >> (64 - relations.size()); }
   RelationSet neighbours(RelationSet set) const { return neighbours_of(edges, set); }
   ClassSet classes_of(RelationSet set) const;
+  ColumnSet columns_of(RelationSet set) const;
   /// The relation, if the set is just one and that is attached.
   const Relation* as_attached(RelationSet set) const;
   /// Whether the predicate becomes testable by joining these two.

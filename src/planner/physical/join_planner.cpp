@@ -1,6 +1,7 @@
 #include "planner/physical/join_planner.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <limits>
 #include <map>
 #include <tuple>
@@ -12,6 +13,7 @@
 #include "planner/logic/plans.hpp"
 #include "planner/physical/access_path.hpp"
 #include "planner/physical/join_enumeration.hpp"
+#include "planner/physical/join_search.hpp"
 
 namespace tine::planner {
 namespace {
@@ -117,7 +119,11 @@ class JoinPlanner {
 
   bool has_equality(RelationSet a, RelationSet b) const {
     return std::ranges::any_of(graph_.predicates, [&](const JoinGraph::Predicate& predicate) {
-      return graph_.is_due(predicate, a, b) && is_equality(*predicate.condition);
+      const Expression& condition = *predicate.condition;
+      return graph_.is_due(predicate, a, b) &&
+             (is_equality(condition) ||
+              (condition.kind == ExpressionKind::Or &&
+               is_searchable_disjunction(condition, graph_.columns_of(a), graph_.columns_of(b))));
     });
   }
 
@@ -133,12 +139,17 @@ class JoinPlanner {
     const auto offer_method = [&](Method method, double cost) {
       offer(entry, cost, left_set, right_set, method);
     };
+    entry.sorted = left.sorted;
+    if (!relation_of(right_set).attachment->order.empty()) {
+      return offer_method(Method::BuildRight,
+                          hash_cost(right, left, left.rows * std::log2(right.rows + 2)) +
+                              cost::sort(right.rows, right.rows));
+    }
     const double pairs = left.rows * (partners.has_keys ? partners.average : right.rows);
     const double until_first =
         yields_right_columns(kind) || !partners.has_keys ? pairs : left.rows * partners.matched;
     offer_method(Method::BuildRight, hash_cost(right, left, until_first));
     offer_method(Method::LookUpRight, left.cost + left.rows * look_up_cost(left_set, right_set));
-    entry.sorted = left.sorted;
     if (left.sorted) return;
     // The built rows are marked, and read once more at the end.
     offer_method(Method::BuildLeft,
@@ -173,6 +184,9 @@ class JoinPlanner {
 
   double look_up_cost(RelationSet outer, RelationSet inner) {
     if (!std::has_single_bit(inner) || !relation_of(inner).table) return kNever;
+    if (const Join* attachment = relation_of(inner).attachment.get();
+        attachment && !attachment->order.empty())
+      return kNever;
     // Only the outer relations that predicates name make a difference, beside the classes.
     RelationSet named = 0;
     for (const JoinGraph::Predicate& predicate : graph_.predicates) {
@@ -352,9 +366,9 @@ void extract_join_keys(Join& join) {
     if (key) join.keys.push_back(*key);
     return key.has_value();
   });
-  if (!join.mark_test) return;
-  if (const auto key = as_join_key(*join.mark_test, left, right))
+  if (const auto key = join.mark_test ? as_join_key(*join.mark_test, left, right) : std::nullopt)
     join.mark_test = as_condition(*key);
+  choose_join_search(join);
 }
 
 }  // namespace tine::planner

@@ -282,11 +282,19 @@ Planned OperatorChooser::choose_other(OperatorPtr op, const Wish& wish) {
   }
   constexpr double kCostOfChange = 200;
   if (is_modification(*op)) result.cost += rows * kCostOfChange;
-  if (op->kind == OperatorKind::Window) result.cost += cost::sort(rows, rows);
+  if (auto* window = op->as<Window>()) {
+    const double leading =
+        window->leading_rows * context_.estimator.group_count(window->partition, rows);
+    if (2 * leading > rows) window->leading_rows = 0;
+    if (window->leading_rows > 0)
+      result.cost += cost::aggregate(std::exchange(rows, leading), leading, 1, 1);
+    result.cost += cost::sort(rows, rows);
+  }
 
   Columns defined;
   for_each_defined_column(*op, [&](const Column& column) { defined.push_back(column); });
-  context_.estimator.add_opaque(defined, rows);
+  const auto* all = op->as<UnionAll>();
+  all ? context_.estimator.add_union(*all, rows) : context_.estimator.add_opaque(defined, rows);
   op->estimated_rows = rows;
   result.plan = std::move(op);
   return result;

@@ -15,8 +15,9 @@ namespace {
 // In the order of their enumerations.
 constexpr std::string_view kComparisonNames[] = {
     "=", "<>", "<", "<=", ">", ">=", "IS NOT DISTINCT FROM"};
-constexpr std::string_view kAggregateNames[] = {"count", "count", "sum",     "min",
-                                                "max",   "any",   "collect", "comoment"};
+constexpr std::string_view kAggregateNames[] = {"count",   "count",   "sum",     "min",
+                                                "max",     "any",     "bit_and", "bit_or",
+                                                "bit_xor", "collect", "gather",  "comoment"};
 constexpr std::string_view kWindowNames[] = {
     "",      "row_number", "rank", "dense_rank",  "percent_rank", "cume_dist",
     "ntile", "lag",        "lead", "first_value", "last_value",   "nth_value"};

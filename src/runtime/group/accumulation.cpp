@@ -1,6 +1,7 @@
 #include "runtime/group/accumulation.hpp"
 
 #include <algorithm>
+#include <array>
 #include <boost/container/small_vector.hpp>
 #include <cmath>
 #include <cstring>
@@ -9,6 +10,7 @@
 #include "base/error.hpp"
 #include "base/interrupt.hpp"
 #include "memory/charged.hpp"
+#include "runtime/sort/entry_sort.hpp"
 #include "types/array.hpp"
 #include "types/compare.hpp"
 #include "types/decimal.hpp"
@@ -34,23 +36,15 @@ void add_to_float(Float& total, Float term) {
   total = sum;
 }
 
-void link_rows(char* row, const char* next) { std::memcpy(row, &next, sizeof next); }
+template <class T>
+using FewOrMany = boost::container::small_vector<T, 64, ChargedAllocator<T>>;
 
-struct NumberedRow {
-  const char* row;
-  size_t number;
-};
-
-ChargedVector<NumberedRow> sorted_stably(const CollectSpec& spec, const CollectedRows& rows) {
-  ChargedVector<NumberedRow> sorted;
-  for (const char* row = rows.first; row; row = load_unaligned<const char*>(row))
-    sorted.push_back({row, sorted.size()});
-  std::ranges::sort(sorted, [&](const NumberedRow& left, const NumberedRow& right) {
-    poll_interrupt();
-    const int order = compare_tuples(spec.order, left.row, right.row);
-    return order != 0 ? order < 0 : left.number < right.number;
-  });
-  return sorted;
+template <class Key, class Less>
+int64_t count_unequal(const lowering::Collected& values, auto key_of, Less less) {
+  FewOrMany<Key> keys;
+  values.for_each_row([&](const char* row) { keys.push_back(key_of(values.value_in(row))); });
+  std::ranges::sort(keys, less);
+  return std::unique(keys.begin(), keys.end(), std::not_fn(less)) - keys.begin();
 }
 
 }  // namespace
@@ -103,51 +97,46 @@ void finish_sum(const SumSpec& spec, Datum& total) {
   }
 }
 
-char* CollectedRows::append(Scratch& memory, size_t tuple_size) {
-  char* row = memory.allocate(tuple_size);
-  link_rows(row, nullptr);
-  splice({row, row});
-  return row;
+void CollectedRows::grow(Scratch& memory, size_t row_size) {
+  constexpr size_t kLargestChunk = 16 << 10;
+  const int size_class =
+      last ? last->size_class + (row_size << last->size_class < kLargestChunk) : 2;
+  auto* chunk = new (memory.allocate(sizeof(lowering::CollectedChunk) + (row_size << size_class)))
+      lowering::CollectedChunk{.row_size = static_cast<uint16_t>(row_size),
+                               .size_class = static_cast<uint8_t>(size_class)};
+  splice({chunk, chunk});
 }
 
 void CollectedRows::splice(const CollectedRows& other) noexcept {
   if (!other.first) return;
-  if (first) {
-    link_rows(last, other.first);
-  } else {
-    first = other.first;
-  }
+  (first ? last->next : first) = other.first;
   last = other.last;
 }
 
-int64_t count_distinct(const TupleField& value, const CollectedRows& rows) {
-  boost::container::small_vector<Datum, 32, ChargedAllocator<Datum>> values;
-  for (const char* row = rows.first; row; row = load_unaligned<const char*>(row)) {
-    values.push_back(value.load(row));
-  }
-  const Physical physical = value.type.physical();
-  const auto less = [&](const Datum& a, const Datum& b) {
-    poll_interrupt();
-    return is_word_integer(physical) ? a.integer < b.integer : compare(value.type, a, b) < 0;
-  };
-  std::ranges::sort(values, less);
-  return std::unique(values.begin(), values.end(), std::not_fn(less)) - values.begin();
+void sort_collected(Worker& worker, const CollectSpec& spec, const CollectedRows& rows) {
+  const lowering::Collected values(rows.first, spec.type);
+  FewOrMany<SortEntry> entries;
+  values.for_each_row([&](char* row) { entries.push_back({row}); });
+  sort_entries(Team(worker, false), spec.order, {entries.data(), entries.size()});
+
+  // The keys are done with, so only the values move.
+  using Cell = std::array<char, sizeof(Int128) + 1>;
+  const size_t size = width_of(spec.type.physical()) + 1;
+  FewOrMany<Cell> cells(entries.size(), boost::container::default_init);
+  for (size_t i = 0; i < entries.size(); ++i) std::memcpy(cells[i].data(), entries[i].tuple, size);
+  values.for_each_row(
+      [next = cells.data(), size](char* row) mutable { std::memcpy(row, next++, size); });
 }
 
-void finish_collect(const CollectSpec& spec, const CollectedRows& rows, Scratch& scratch,
-                    Datum& result) {
-  if (!rows.first) {
-    result = Datum::null();
-    return;
-  }
-  ArrayBuilder array(spec.value.type);
-  if (spec.order.empty()) {
-    for (const char* row = rows.first; row; row = load_unaligned<const char*>(row))
-      array.add(spec.value.load(row));
-  } else {
-    for (const NumberedRow& each : sorted_stably(spec, rows)) array.add(spec.value.load(each.row));
-  }
-  result = array.finish(scratch);
+int64_t count_distinct(const CollectSpec& spec, const CollectedRows& rows) {
+  const lowering::Collected values(rows.first, spec.type);
+  if (is_word_integer(spec.type.physical()))
+    return count_unequal<int64_t>(
+        values, [](const Datum& value) { return value.integer; }, std::less());
+  return count_unequal<Datum>(values, std::identity(), [&](const Datum& a, const Datum& b) {
+    poll_interrupt();
+    return compare(spec.type, a, b) < 0;
+  });
 }
 
 }  // namespace tine::runtime

@@ -3,8 +3,10 @@
 #include <span>
 
 #include "base/error.hpp"
+#include "functions/collected.hpp"
 #include "memory/scratch.hpp"
 #include "runtime/sort/tuple_order.hpp"
+#include "runtime/worker.hpp"
 #include "types/datum.hpp"
 #include "types/type.hpp"
 
@@ -31,26 +33,32 @@ Error float_overflow();
 /// Turns a total into the result, or throws if it does not fit.
 void finish_sum(const SumSpec& spec, Datum& total);
 
-/// The rows that a call has been given: a list of tuples, each of which starts with the address
-/// of the next. All zeros is the empty list.
+/// The rows that a call has been given. All zeros is the empty list.
 struct CollectedRows {
-  char* append(Scratch& memory, size_t tuple_size);
+  /// Room for one more.
+  char* append(Scratch& memory, size_t row_size) {
+    if (!last || last->count == size_t{1} << last->size_class) [[unlikely]]
+      grow(memory, row_size);
+    return last->row(last->count++);
+  }
   void splice(const CollectedRows& other) noexcept;
 
-  char* first = nullptr;
-  char* last = nullptr;
+  lowering::CollectedChunk* first = nullptr;
+  lowering::CollectedChunk* last = nullptr;
+
+ private:
+  void grow(Scratch& memory, size_t row_size);
 };
 
 struct CollectSpec {
-  TupleField value;
+  Type type;
   std::span<const SortField> order;
 };
 
-/// The array of the rows' values, in the spec's order; NULL if there are none.
-void finish_collect(const CollectSpec& spec, const CollectedRows& rows, Scratch& scratch,
-                    Datum& result);
+/// Brings the rows into the spec's order, where they lie.
+void sort_collected(Worker& worker, const CollectSpec& spec, const CollectedRows& rows);
 
 /// How many different values the rows have, none of which is NULL.
-int64_t count_distinct(const TupleField& value, const CollectedRows& rows);
+int64_t count_distinct(const CollectSpec& spec, const CollectedRows& rows);
 
 }  // namespace tine::runtime

@@ -21,24 +21,24 @@ void Comoment::merge(const Comoment& other) noexcept {
     *this = other;
     return;
   }
-  const double other_x = other.sum_x_ + other.count_ * (other.origin_x_ - origin_x_);
-  const double other_y = other.sum_y_ + other.count_ * (other.origin_y_ - origin_y_);
+  const double other_x = other.sum_x + other.count * (other.origin_x - origin_x);
+  const double other_y = other.sum_y + other.count * (other.origin_y - origin_y);
   // The distances between the two means, times both counts.
-  const double gap_x = other_x * count_ - sum_x_ * other.count_;
-  const double gap_y = other_y * count_ - sum_y_ * other.count_;
-  const double total = count_ + other.count_;
-  const bool is_undefined = std::isnan(sum_of_products_) || std::isnan(other.sum_of_products_);
-  sum_of_products_ += other.sum_of_products_ + gap_x * gap_y / (count_ * other.count_ * total);
+  const double gap_x = other_x * count - sum_x * other.count;
+  const double gap_y = other_y * count - sum_y * other.count;
+  const double total = count + other.count;
+  const bool is_undefined = std::isnan(sum_of_products) || std::isnan(other.sum_of_products);
+  sum_of_products += other.sum_of_products + gap_x * gap_y / (count * other.count * total);
   // An overflow is kept for result(): a window merges sets that no frame may ever ask for.
-  if (!is_undefined && !std::isfinite(sum_of_products_)) sum_of_products_ = INFINITY;
-  sum_x_ += other_x;
-  sum_y_ += other_y;
-  count_ = total;
+  if (!is_undefined && !std::isfinite(sum_of_products)) sum_of_products = INFINITY;
+  sum_x += other_x;
+  sum_y += other_y;
+  count = total;
 }
 
 double Comoment::result() const {
-  if (std::isinf(sum_of_products_)) throw float_overflow();
-  return sum_of_products_;
+  if (std::isinf(sum_of_products)) throw float_overflow();
+  return sum_of_products;
 }
 
 }  // namespace tine::runtime

@@ -19,7 +19,8 @@ void GroupTable::seal() {
   std::erase_if(locals_, [](const LocalGroups& local) { return local.empty(); });
   needs_merge_ = locals_.size() > 1 || std::ranges::any_of(locals_, &LocalGroups::may_repeat_keys);
   partition_count_ = locals_.empty() ? 0 : 1;
-  if (std::ranges::none_of(locals_, &LocalGroups::is_partitioned)) return;
+  const bool is_worth_sharing = spec_.has_costly_results && team_.size() > 1 && !locals_.empty();
+  if (!is_worth_sharing && std::ranges::none_of(locals_, &LocalGroups::is_partitioned)) return;
   for (LocalGroups& local : locals_) local.partition();
   partition_count_ = LocalGroups::kPartitions;
 }

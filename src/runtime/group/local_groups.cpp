@@ -14,6 +14,8 @@ constexpr size_t kSparseDirectorySize = 8 << 10;
 constexpr size_t kCachedDirectorySize = 32 << 10;
 constexpr size_t kLargestDirectorySize = 1 << 20;
 constexpr size_t kStagedGroups = 128;
+/// With fewer, finding a group at once is faster, although it may miss the nearest caches.
+constexpr size_t kGroupsWorthStaging = 40'000;
 /// With fewer hits than one for this many groups, a cached directory has filled with keys that are
 /// clustered or too many for the largest.
 constexpr size_t kGroupsPerUsefulHit = 64;
@@ -29,6 +31,7 @@ LocalGroups::LocalGroups(const GroupTableSpec& spec, bool will_be_merged)
     : spec_(&spec), will_be_merged_(will_be_merged) {
   partitions_.emplace_back(spec.group_size);
   resize(kFirstDirectorySize);
+  access_.stages = spec.may_stage && spec.estimated_groups >= kGroupsWorthStaging;
 }
 
 char* LocalGroups::append(uint64_t hash) {
@@ -44,7 +47,7 @@ char* LocalGroups::insert(uint64_t hash, uint64_t slot) {
   char* group = append(hash);
   std::memcpy(group, &hash, sizeof hash);
   directory.put(slot, group);
-  ++in_directory_;
+  if (++in_directory_ == kGroupsWorthStaging) access_.stages = spec_->may_stage;
   return group;
 }
 

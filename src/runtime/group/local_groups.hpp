@@ -17,6 +17,9 @@ struct GroupTableSpec {
   /// (Worker*, char* into, const char* from, bool* merged): if the two groups have the same keys,
   /// adds one to the other and sets `merged`. For tables that are shared or stage their groups.
   const FunctionSlot* merge = nullptr;
+  bool may_stage = false;
+  /// Even a few groups are worth sharing among the workers, since finishing one takes long.
+  bool has_costly_results = false;
 };
 
 /// An open-addressed directory of groups. A group starts with its hash, whose high bits are its
@@ -62,6 +65,7 @@ struct GroupAccess {
   GroupDirectory directory;
   char* latest = nullptr;  ///< The group of the row before, if the code cares to note it.
   TupleRange stage;        ///< The room that is left for staged groups.
+  bool stages = false;
 };
 
 /// One worker's groups. Generated code finds a row's group in the directory or, if there are many,

@@ -95,10 +95,12 @@ const JoinIndex& JoinTable::build() {
   for (size_t first = 0; const auto [begin, end] : ranges_) {
     first_tuples_.push_back(std::exchange(first, first + (end - begin) / tuple_size_));
   }
-  if (const size_t slots = fill_bitmap(); slots < count()) count_slot_sizes(slots);
+  const size_t slots = fill_bitmap();
+  if (slots < count()) count_slot_sizes(slots);
   place_tuples();
   numbers_ = {};
   adopt(index_.tuples, count());
+  if (!spec_.bounds.is_empty()) bound_index_.build(team_, spec_.bounds, index_, slots, tuple_size_);
   return index_;
 }
 

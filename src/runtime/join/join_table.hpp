@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "base/function_ref.hpp"
+#include "runtime/join/bound_index.hpp"
 #include "runtime/join/join_index.hpp"
 #include "runtime/tuple_field.hpp"
 #include "runtime/tuple_store.hpp"
@@ -15,6 +16,7 @@ namespace tine::runtime {
 struct JoinTableSpec {
   uint32_t tuple_size = 0;
   std::span<const TupleField> digits;  ///< Integers, and 0 where they are NULL.
+  BoundSpec bounds;
 };
 
 /// The built side of a hash join. Workers append tuples, and build() then sizes the index exactly.
@@ -32,6 +34,7 @@ class JoinTable : public TupleStore {
   const JoinIndex& build();
 
   const JoinIndex& index() const { return index_; }
+  const BoundIndex& bound_index() const noexcept { return bound_index_; }
   Bounds bounds(size_t digit) const { return bounds_[digit]; }
   uint32_t tuple_size() const { return tuple_size_; }
   /// Whether keys are placed by their values rather than hashed.
@@ -52,6 +55,7 @@ class JoinTable : public TupleStore {
 
   const JoinTableSpec& spec_;
   JoinIndex index_;
+  BoundIndex bound_index_;
   std::array<Bounds, kMaxKeyDigits> bounds_;
   QueryArray<uint32_t> numbers_;      ///< While building: each tuple's bit, and later its slot.
   std::vector<size_t> first_tuples_;  ///< Of each range.

@@ -1,7 +1,5 @@
 #include "runtime/scan/like_predicate.hpp"
 
-#include <emmintrin.h>
-
 #include <bit>
 #include <cstring>
 #include <span>
@@ -14,27 +12,6 @@ namespace tine::runtime {
 namespace {
 
 constexpr size_t kNotFound = std::string_view::npos;
-
-/// Looks at 16 places at a time, and compares only where the first and the last byte fit.
-size_t find_literal(std::string_view text, std::string_view literal) {
-  constexpr size_t kLanes = sizeof(__m128i);
-  const size_t last = literal.size() - 1;
-  if (text.size() < last + kLanes || last >= kShortNeedleSize) return find_text(text, literal);
-  const auto bytes_equal = [&](size_t offset, char wanted) {
-    const auto* bytes = reinterpret_cast<const __m128i*>(text.data() + offset);
-    return _mm_cmpeq_epi8(_mm_loadu_si128(bytes), _mm_set1_epi8(wanted));
-  };
-  const size_t final_start = text.size() - last - kLanes;
-  for (size_t start = 0;; start = std::min(start + kLanes, final_start)) {
-    auto hits = static_cast<unsigned>(_mm_movemask_epi8(_mm_and_si128(
-        bytes_equal(start, literal.front()), bytes_equal(start + last, literal.back()))));
-    for (; hits != 0; hits &= hits - 1) {
-      const size_t place = start + std::countr_zero(hits);
-      if (std::memcmp(text.data() + place, literal.data(), last) == 0) return place;
-    }
-    if (start == final_start) return kNotFound;
-  }
-}
 
 /// Of two texts of one size. Most differ in the byte that is looked at first, which saves the call.
 bool same_text(const char* text, std::string_view literal) {
@@ -51,7 +28,7 @@ struct LiteralSequence {
     }
     text = text.substr(start.size(), text.size() - start.size() - end.size());
     for (const std::string_view literal : middle) {
-      const size_t place = find_literal(text, literal);
+      const size_t place = find_text(text, literal);
       if (place == kNotFound) return false;
       text.remove_prefix(place + literal.size());
     }
@@ -67,6 +44,16 @@ struct GeneralPattern {
   bool matches(std::string_view text) const { return like(text, pattern); }
 
   std::string_view pattern;
+};
+
+template <class Matcher>
+struct IgnoringCase {
+  bool matches(std::string_view text) const {
+    return lowered.matches(LoweredText(text, letters).view());
+  }
+
+  Matcher lowered;
+  Letters letters;
 };
 
 LiteralSequence split_at_wildcards(ConstantPool& pool, std::string_view pattern) {
@@ -97,10 +84,19 @@ storage::Restriction test_with(const Matcher* matcher, storage::ColumnId column,
 }  // namespace
 
 std::optional<storage::Restriction> like_restriction(ConstantPool& pool, storage::ColumnId column,
-                                                     std::string_view pattern, bool negated) {
+                                                     std::string_view pattern, bool negated,
+                                                     std::optional<Letters> caseless) {
   using storage::Comparison;
   if (pattern.ends_with('\\')) return std::nullopt;
 
+  if (caseless) {
+    const std::string_view kept = pool.add_string(LoweredText(pattern, *caseless).view());
+    if (kept.find_first_of("_\\") != kNotFound || kept.find('%') == kNotFound)
+      return test_with(pool.add(IgnoringCase<GeneralPattern>{{kept}, *caseless}), column, negated);
+    return test_with(
+        pool.add(IgnoringCase<LiteralSequence>{split_at_wildcards(pool, kept), *caseless}), column,
+        negated);
+  }
   const LikeShape shape = analyze_like(pattern);
   const auto compare_with_literal = [&](Comparison comparison) {
     const Datum literal = Datum::of_string(pool.add_string(shape.literal));

@@ -79,7 +79,8 @@ void TableScan::start() {
   scan_ = {.columns = spec_.columns.data(),
            .restrictions = restrictions_.data(),
            .column_count = static_cast<uint32_t>(spec_.columns.size()),
-           .restriction_count = static_cast<uint32_t>(restrictions_.size())};
+           .restriction_count = static_cast<uint32_t>(restrictions_.size()),
+           .extremes_suffice = spec_.extremes_suffice};
   if (!shared_) {
     morsel_count_ = 1;
     return;

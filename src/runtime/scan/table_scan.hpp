@@ -23,6 +23,7 @@ struct TableScanSpec {
   /// Those without operands of their own take the next ones from those computed at run time.
   std::span<const storage::Restriction> restrictions;
   ConditionSpec conditions;
+  bool extremes_suffice = false;
 };
 
 /// Feeds a pipeline with the batches of a table, less the rows that joins above would drop.

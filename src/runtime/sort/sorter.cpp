@@ -1,35 +1,19 @@
 #include "runtime/sort/sorter.hpp"
 
 #include <algorithm>
-#include <boost/sort/pdqsort/pdqsort.hpp>
+
 #include <cstring>
 #include <utility>
 
 #include "memory/charged.hpp"
+#include "runtime/sort/entry_sort.hpp"
+#include "runtime/sort/steps.hpp"
 
 namespace tine::runtime {
 namespace {
 
 constexpr int64_t kLargestUsefulLimit = int64_t{1} << 40;
 constexpr int64_t kLeastPruningRoom = 256;
-constexpr size_t kSortBucketEntries = 8 << 10;
-constexpr size_t kMostSortBuckets = 256;
-constexpr size_t kSamplesPerBucket = 16;
-
-void sort_entries(std::span<SortEntry> entries, const SortPrefix& less) {
-  boost::sort::pdqsort(entries.begin(), entries.end(), less);
-}
-
-std::vector<SortEntry> choose_splitters(std::span<const SortEntry> entries, size_t buckets,
-                                        const SortPrefix& less) {
-  std::vector<SortEntry> sample(buckets * kSamplesPerBucket);
-  for (size_t i = 0; i < sample.size(); ++i)
-    sample[i] = entries[i * entries.size() / sample.size()];
-  sort_entries(sample, less);
-  std::vector<SortEntry> splitters;
-  for (size_t i = 1; i < buckets; ++i) splitters.push_back(sample[i * kSamplesPerBucket]);
-  return splitters;
-}
 
 }  // namespace
 
@@ -59,13 +43,8 @@ void Sorter::prune(Worker& worker) {
 
 const TupleRange& Sorter::sort() {
   seal();
-  const Team team = count() < 2 * kSortBucketEntries ? team_.alone() : team_;
   list_entries();
-  // Without keys, as in `row_number() over ()`, the rows keep the order in which they came.
-  if (!spec_.keys.empty()) {
-    const SortPrefix less(team, spec_.keys, entries());
-    count() < 2 * kSortBucketEntries ? sort_entries(entries(), less) : sort_in_buckets(less);
-  }
+  sort_entries(team_, spec_.keys, entries());
   char* first = reinterpret_cast<char*>(entries_.data());
   sorted_ = {first, first + std::min<size_t>(count(), limit_) * sizeof(SortEntry)};
   return sorted_;
@@ -81,46 +60,13 @@ void Sorter::sort_into_morsels() {
 
 void Sorter::list_entries() {
   entries_ = QueryArray<SortEntry>(count());
-  SortEntry* next = entries_.data();
-  for (const auto [begin, end] : ranges_) {
+  std::vector<size_t> starts{0};
+  for (const auto [begin, end] : ranges_)
+    starts.push_back(starts.back() + (end - begin) / tuple_size_);
+  (count() > kSortStep ? team_ : team_.alone()).for_each(ranges_.size(), [&](uint32_t number) {
+    SortEntry* next = &entries_[starts[number]];
+    const auto [begin, end] = ranges_[number];
     for (char* tuple = begin; tuple != end; tuple += tuple_size_) *next++ = {tuple, 0};
-  }
-}
-
-/// A sample sort: stripes of the input are dealt to buckets, which are then sorted independently.
-void Sorter::sort_in_buckets(const SortPrefix& less) {
-  const size_t buckets = std::min(count() / kSortBucketEntries, kMostSortBuckets);
-  const size_t stripes = buckets;
-  const std::vector<SortEntry> splitters = choose_splitters(entries(), buckets, less);
-  const auto stripe_start = [&](size_t stripe) { return stripe * count() / stripes; };
-
-  const QueryArray<uint8_t> bucket_of(count());
-  std::vector<size_t> places(stripes * buckets);
-  team_.for_each(stripes, [&](uint32_t stripe) {
-    for (size_t i = stripe_start(stripe), end = stripe_start(stripe + 1); i < end; ++i) {
-      bucket_of[i] = std::ranges::upper_bound(splitters, entries_[i], less) - splitters.begin();
-      ++places[stripe * buckets + bucket_of[i]];
-    }
-  });
-
-  std::vector<size_t> bucket_starts{0};
-  for (size_t bucket = 0, place = 0; bucket < buckets; ++bucket) {
-    for (size_t stripe = 0; stripe < stripes; ++stripe) {
-      place += std::exchange(places[stripe * buckets + bucket], place);
-    }
-    bucket_starts.push_back(place);
-  }
-
-  QueryArray<SortEntry> dealt(count());
-  team_.for_each(stripes, [&](uint32_t stripe) {
-    for (size_t i = stripe_start(stripe), end = stripe_start(stripe + 1); i < end; ++i) {
-      dealt[places[stripe * buckets + bucket_of[i]]++] = entries_[i];
-    }
-  });
-  entries_ = std::move(dealt);
-  team_.for_each(buckets, [&](uint32_t bucket) {
-    const size_t start = bucket_starts[bucket];
-    sort_entries(entries().subspan(start, bucket_starts[bucket + 1] - start), less);
   });
 }
 

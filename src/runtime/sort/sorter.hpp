@@ -41,7 +41,6 @@ class Sorter : public TupleStore {
 
  private:
   void list_entries();
-  void sort_in_buckets(const SortPrefix& less);
 
   const SortSpec& spec_;
   int64_t limit_;

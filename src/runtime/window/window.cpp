@@ -1,8 +1,10 @@
 #include "runtime/window/window.hpp"
 
 #include <algorithm>
+#include <numeric>
 
 #include "base/error.hpp"
+#include "runtime/sort/steps.hpp"
 #include "runtime/window/window_aggregate.hpp"
 #include "runtime/window/window_frame.hpp"
 
@@ -11,9 +13,12 @@ namespace {
 
 using algebra::WindowFunction;
 
-constexpr ptrdiff_t kWindowMorselRows = 8 << 10;
+constexpr size_t kWindowMorselRows = 4 << 10;
+constexpr size_t kLargestUnsharedPartition = 32 << 10;
+/// The high half of a prefix numbers the partitions, and the low half the groups of peers.
+constexpr int kPartitionShift = 32;
 
-Datum ntile(const WindowCallSpec& call, const WindowPartition& partition, size_t row) {
+Datum ntile(const WindowCallSpec& call, WindowPartition& partition, size_t row) {
   const Datum argument = call.arguments[0].load(partition.tuple(0));
   if (argument.is_null) return argument;
   if (argument.integer <= 0) {
@@ -28,7 +33,7 @@ Datum ntile(const WindowCallSpec& call, const WindowPartition& partition, size_t
   return Datum::of_int(static_cast<int64_t>(bucket + 1));
 }
 
-Datum neighbour(const WindowCallSpec& call, const WindowPartition& partition, size_t row) {
+Datum neighbour(const WindowCallSpec& call, WindowPartition& partition, size_t row) {
   const char* tuple = partition.tuple(row);
   const Datum offset = call.arguments.size() > 1 ? call.arguments[1].load(tuple) : Datum::of_int(1);
   if (offset.is_null) return offset;
@@ -40,7 +45,7 @@ Datum neighbour(const WindowCallSpec& call, const WindowPartition& partition, si
   return call.arguments.size() > 2 ? call.arguments[2].load(tuple) : Datum::null();
 }
 
-Datum value_in_frame(const WindowCallSpec& call, const WindowPartition& partition, size_t row) {
+Datum value_in_frame(const WindowCallSpec& call, WindowPartition& partition, size_t row) {
   const FrameParts frame = partition.frame(call, row);
   size_t index = 0;
   if (call.function == WindowFunction::LastValue) {
@@ -61,7 +66,7 @@ Datum value_in_frame(const WindowCallSpec& call, const WindowPartition& partitio
   return Datum::null();
 }
 
-Datum window_value(const WindowCallSpec& call, const WindowPartition& partition, size_t row) {
+Datum window_value(const WindowCallSpec& call, WindowPartition& partition, size_t row) {
   const auto ordinal = [](size_t index) { return Datum::of_int(static_cast<int64_t>(index + 1)); };
   const auto share = [](size_t part, size_t whole) {
     return Datum::of_double(whole == 0 ? 0
@@ -83,47 +88,114 @@ Datum window_value(const WindowCallSpec& call, const WindowPartition& partition,
 
 }  // namespace
 
+char* Window::admit(Worker& worker, LeadingRow* leaders, size_t count, int64_t order) {
+  TupleBuffer& tuples = locals_[team_.member(worker)].tuples;
+  const LeadingRow last = leaders[count - 1];
+  if (last.tuple && last.order == order) return tuples.append();
+  // The row that loses its place is dropped only if `count` others surely come before it.
+  const bool is_beaten = last.tuple && (count == 1 || leaders[count - 2].order < last.order);
+  const LeadingRow added{order, is_beaten ? last.tuple : tuples.append()};
+  size_t place = count - 1;
+  for (; place > 0 && (!leaders[place - 1].tuple || leaders[place - 1].order > order); --place)
+    leaders[place] = leaders[place - 1];
+  leaders[place] = added;
+  return added.tuple;
+}
+
 void Window::split() {
   sort();
-  SortEntry* const end = entries().data() + entries().size();
-  for (SortEntry* first = entries().data(); first != end;) {
-    SortEntry* last = end_of_partition(first + std::min(kWindowMorselRows, end - first) - 1);
-    runs_.push_back({reinterpret_cast<char*>(first), reinterpret_cast<char*>(last)});
-    first = last;
+  if (count() >> kPartitionShift != 0)
+    throw Error(sqlstate::kProgramLimitExceeded, "too many rows for a window function");
+  number_groups();
+  for (size_t first = 0; first < count();) {
+    const std::span last = partition_of(std::min(first + kWindowMorselRows, count()) - 1);
+    const bool is_large = last.size() > kLargestUnsharedPartition;
+    add_piece({&entries()[first], is_large ? last.data() : last.data() + last.size()}, nullptr);
+    if (is_large) add_large_partition(last);
+    first = last.data() + last.size() - entries().data();
   }
 }
 
-SortEntry* Window::end_of_partition(SortEntry* entry) const {
-  const std::span keys = spec_.sort.keys.first(spec_.partition_keys);
-  const auto belongs = [&](const SortEntry& other) {
-    return compare_tuples(keys, entry->tuple, other.tuple) == 0;
+/// The sort has left in each prefix how many keys its entry shares with the one before.
+void Window::number_groups() {
+  const auto step_to = [partition_keys = spec_.partition_keys,
+                        keys = spec_.sort.keys.size()](const SortEntry& entry) {
+    return uint64_t{entry.prefix < partition_keys} << kPartitionShift |
+           uint64_t{entry.prefix < keys};
   };
-  // Galloping keeps the search as cheap as the partition is small.
-  const ptrdiff_t rest = entries().data() + entries().size() - entry;
-  ptrdiff_t reach = 1;
-  while (reach < rest && belongs(entry[reach])) reach *= 2;
-  return std::partition_point(entry + reach / 2, entry + std::min(reach, rest), belongs);
+  std::vector<uint64_t> starts(step_count(count()) + 1);
+  for_each_step(team_, entries(), [&](size_t number, std::span<SortEntry> step) {
+    starts[number] =
+        std::transform_reduce(step.begin(), step.end(), uint64_t{0}, std::plus(), step_to);
+  });
+  std::exclusive_scan(starts.begin(), starts.end(), starts.begin(), uint64_t{0});
+  for_each_step(team_, entries(), [&](size_t number, std::span<SortEntry> step) {
+    for (uint64_t prefix = starts[number]; SortEntry & entry : step)
+      entry.prefix = prefix += step_to(entry);
+  });
+}
+
+std::span<SortEntry> Window::partition_of(size_t entry) const {
+  const auto start_of = [&](uint64_t partition) {
+    return partition_point_near(entries(), entry, [&](const SortEntry& each) {
+      return each.prefix >> kPartitionShift < partition;
+    });
+  };
+  const uint64_t own = entries()[entry].prefix >> kPartitionShift;
+  const size_t start = start_of(own);
+  return entries().subspan(start, start_of(own + 1) - start);
+}
+
+void Window::add_piece(std::span<SortEntry> rows, const LargePartition* part_of) {
+  char* const first = reinterpret_cast<char*>(rows.data());
+  if (!rows.empty()) pieces_.push_back({{first, first + rows.size_bytes()}, part_of});
+}
+
+void Window::add_large_partition(std::span<SortEntry> rows) {
+  constexpr size_t kPieceRows = 2 * kWindowMorselRows;
+  LargePartition& large = large_partitions_.emplace_back(rows);
+  for (const WindowCallSpec& call : spec_.calls)
+    large.totals.push_back(shared_totals(team_, call, rows));
+  for (size_t first = 0; first < rows.size(); first += kPieceRows)
+    add_piece(rows.subspan(first, std::min(kPieceRows, rows.size() - first)), &large);
+}
+
+void Window::evaluate_rows(Worker& worker, std::span<const SortEntry> entries, RowSpan rows,
+                           const LargePartition* large) const {
+  WindowPartition partition(spec_.sort.keys.subspan(spec_.partition_keys), entries);
+  for (size_t i = 0; i < spec_.calls.size(); ++i) {
+    const WindowCallSpec& call = spec_.calls[i];
+    if (call.function == WindowFunction::Aggregate) {
+      aggregate_frames(worker, call, partition, rows, large ? large->totals[i].data() : nullptr);
+      continue;
+    }
+    for (size_t row = rows.begin; row < rows.end; ++row)
+      call.result.store(partition.tuple(row), window_value(call, partition, row));
+  }
 }
 
 const TupleRange& Window::evaluate(Worker& worker, uint32_t morsel) const {
-  WindowPartition partition(spec_.sort.keys.subspan(spec_.partition_keys));
-  auto* const end = reinterpret_cast<SortEntry*>(runs_[morsel].end);
-  for (auto* first = reinterpret_cast<SortEntry*>(runs_[morsel].begin); first != end;) {
-    SortEntry* last = end_of_partition(first);
-    partition.assign({first, last});
-    for (const WindowCallSpec& call : spec_.calls) {
-      check_interrupt(worker);
-      if (call.function == WindowFunction::Aggregate) {
-        aggregate_frames(worker, call, partition);
-        continue;
-      }
-      for (size_t row = 0; row < partition.size(); ++row) {
-        call.result.store(partition.tuple(row), window_value(call, partition, row));
-      }
-    }
-    first = last;
+  const auto& [range, large] = pieces_[morsel];
+  const std::span rows(reinterpret_cast<SortEntry*>(range.begin),
+                       reinterpret_cast<SortEntry*>(range.end));
+  check_interrupt(worker);
+  // Sorted tuples lie anywhere. Fetched together, they wait for memory only once.
+  for (const SortEntry& entry : rows) {
+    __builtin_prefetch(entry.tuple, 1, 2);
+    __builtin_prefetch(entry.tuple + tuple_size_ - 1, 1, 2);
   }
-  return runs_[morsel];
+  if (large) {
+    const size_t first = rows.data() - large->rows.data();
+    evaluate_rows(worker, large->rows, {first, first + rows.size()}, large);
+    return range;
+  }
+  for (auto first = rows.begin(), end = first; first != rows.end(); first = end) {
+    end = std::find_if(first, rows.end(), [&](const SortEntry& entry) {
+      return (entry.prefix ^ first->prefix) >> kPartitionShift != 0;
+    });
+    evaluate_rows(worker, {first, end}, {0, static_cast<size_t>(end - first)}, nullptr);
+  }
+  return range;
 }
 
 }  // namespace tine::runtime

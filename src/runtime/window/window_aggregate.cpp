@@ -1,15 +1,20 @@
 #include "runtime/window/window_aggregate.hpp"
 
+#include <algorithm>
+
 #include "memory/charged.hpp"
-#include "runtime/group/accumulation.hpp"
-#include "runtime/group/comoment.hpp"
-#include "types/array.hpp"
-#include "types/compare.hpp"
+#include "runtime/sort/steps.hpp"
+#include "runtime/window/totals.hpp"
 
 namespace tine::runtime {
 namespace {
 
 using algebra::AggregateFunction;
+
+constexpr size_t kLeafRows = 16;
+/// A frame that moves is folded anew up to here, and slides from there up to the next.
+constexpr size_t kLongestRefoldedFrame = 4;
+constexpr size_t kLongestSlidingFrame = 4096;
 
 bool passes_filter(const WindowCallSpec& call, const char* tuple) {
   if (!call.filter) return true;
@@ -17,186 +22,217 @@ bool passes_filter(const WindowCallSpec& call, const char* tuple) {
   return !truth.is_null && truth.integer != 0;
 }
 
-/// Counts, sums and extremes, with NULL as the total of no rows.
-class ValueTotals {
- public:
-  using Total = Datum;
-
-  explicit ValueTotals(const WindowCallSpec& call)
-      : call_(call),
-        sum_{call.arguments.empty() ? Type() : call.arguments.front().type, call.result.type} {}
-
-  static Total none() { return Datum::null(); }
-
-  Total of_row(const char* tuple) const {
-    if (call_.aggregate == AggregateFunction::CountRows) return Datum::of_int(1);
-    const Datum value = call_.arguments.front().load(tuple);
-    if (value.is_null) return value;
-    if (counts()) return Datum::of_int(1);
-    return call_.aggregate == AggregateFunction::Sum ? start_sum(sum_, value) : value;
-  }
-
-  void combine(Total& total, const Total& other) const {
-    if (other.is_null) return;
-    if (total.is_null) {
-      total = other;
-    } else if (counts()) {
-      total.integer += other.integer;
-    } else if (call_.aggregate == AggregateFunction::Sum) {
-      add_to_sum(sum_, total, other);
-    } else {
-      const int order = compare(call_.result.type, other, total);
-      if (call_.aggregate == AggregateFunction::Min ? order < 0 : order > 0) total = other;
-    }
-  }
-
-  Datum result(Total total) const {
-    if (total.is_null) return counts() ? Datum::of_int(0) : total;
-    if (call_.aggregate == AggregateFunction::Sum) finish_sum(sum_, total);
-    return total;
-  }
-
- private:
-  bool counts() const { return call_.aggregate <= AggregateFunction::Count; }
-
-  const WindowCallSpec& call_;
-  SumSpec sum_;
-};
-
-class ComomentTotals {
- public:
-  using Total = Comoment;
-
-  explicit ComomentTotals(const WindowCallSpec& call) : point_(call.arguments.front()) {}
-
-  static Total none() { return {}; }
-  Total of_row(const char* tuple) const {
-    const Datum value = point_.load(tuple);
-    return value.is_null ? none() : Comoment::of(point_.type, value);
-  }
-  static void combine(Total& total, const Total& other) { total.merge(other); }
-  static Datum result(const Total& total) {
-    return total.empty() ? Datum::null() : Datum::of_double(total.result());
-  }
-
- private:
-  const TupleField& point_;
-};
-
-/// Folds any span of a partition in logarithmic time. A span that extends the one before is folded
-/// onto it, so running totals never build the segment tree. Nothing is ever subtracted, so a row
-/// outside a frame cannot disturb its result.
+/// Folds any span of a partition in logarithmic time, with a segment tree.
 template <class Totals>
-class SpanFolder {
+class SpanTree {
  public:
-  SpanFolder(const WindowCallSpec& call, const WindowPartition& partition)
-      : call_(call), partition_(partition), totals_(call) {}
-
-  Datum operator()(const FrameParts& frame) {
-    Total total = fold_first_part(frame[0]);
-    totals_.combine(total, fold(frame[1]));
-    totals_.combine(total, fold(frame[2]));
-    return totals_.result(total);
-  }
-
- private:
   using Total = Totals::Total;
-  static constexpr size_t kLeafRows = 8;
+
+  SpanTree(const WindowCallSpec& call, Totals totals, const WindowPartition& partition,
+           const char* nodes)
+      : totals(totals),
+        call_(call),
+        partition_(partition),
+        leaves_(partition.size() / kLeafRows),
+        nodes_(reinterpret_cast<const Total*>(nodes)) {}
 
   void add_rows(Total& total, RowSpan rows) const {
     for (size_t row = rows.begin; row < rows.end; ++row) {
       const char* tuple = partition_.tuple(row);
-      if (passes_filter(call_, tuple)) totals_.combine(total, totals_.of_row(tuple));
+      if (!passes_filter(call_, tuple)) continue;
+      const Datum value = call_.arguments.empty() ? Datum() : call_.arguments.front().load(tuple);
+      if (!value.is_null) totals.combine(total, totals.of(value));
     }
-  }
-
-  Total fold_first_part(RowSpan rows) {
-    if (rows.begin == last_rows_.begin && rows.end >= last_rows_.end) {
-      add_rows(last_total_, {last_rows_.end, rows.end});
-    } else {
-      last_total_ = fold(rows);
-    }
-    last_rows_ = rows;
-    return last_total_;
   }
 
   Total fold(RowSpan rows) {
-    Total total = Totals::none();
+    Total total{};
     if (rows.size() <= 2 * kLeafRows) {
       add_rows(total, rows);
       return total;
     }
-    if (tree_.empty()) build_tree();
+    if (!nodes_) {
+      own_nodes_.resize(node_count());
+      fill_leaves(own_nodes_.data(), {0, partition_.size()});
+      fill_inner_nodes(own_nodes_.data());
+      nodes_ = own_nodes_.data();
+    }
     const size_t first_leaf = (rows.begin + kLeafRows - 1) / kLeafRows;
     const size_t end_leaf = rows.end / kLeafRows;
     add_rows(total, {rows.begin, first_leaf * kLeafRows});
-    const size_t leaves = tree_.size() / 2;
-    for (size_t low = first_leaf + leaves, high = end_leaf + leaves; low < high;
+    for (size_t low = first_leaf + leaves_, high = end_leaf + leaves_; low < high;
          low /= 2, high /= 2) {
-      if (low % 2 == 1) totals_.combine(total, tree_[low++]);
-      if (high % 2 == 1) totals_.combine(total, tree_[--high]);
+      if (low % 2 == 1) totals.combine(total, nodes_[low++]);
+      if (high % 2 == 1) totals.combine(total, nodes_[--high]);
     }
     add_rows(total, {end_leaf * kLeafRows, rows.end});
     return total;
   }
 
-  void build_tree() {
-    const size_t leaves = partition_.size() / kLeafRows;
-    tree_.assign(2 * leaves, Totals::none());
-    for (size_t leaf = 0; leaf < leaves; ++leaf) {
-      add_rows(tree_[leaves + leaf], {leaf * kLeafRows, (leaf + 1) * kLeafRows});
-    }
-    for (size_t node = leaves - 1; node > 0; --node) {
-      tree_[node] = tree_[2 * node];
-      totals_.combine(tree_[node], tree_[2 * node + 1]);
+  size_t node_count() const { return 2 * leaves_; }
+
+  /// `rows` start at a leaf.
+  void fill_leaves(Total* nodes, RowSpan rows) const {
+    for (size_t first = rows.begin; first + kLeafRows <= rows.end; first += kLeafRows) {
+      for (size_t row = first + kLeafRows; row < std::min(first + 2 * kLeafRows, rows.end); ++row)
+        __builtin_prefetch(partition_.tuple(row));
+      Total total{};
+      add_rows(total, {first, first + kLeafRows});
+      nodes[leaves_ + first / kLeafRows] = total;
     }
   }
 
+  void fill_inner_nodes(Total* nodes) const {
+    for (size_t node = leaves_ - 1; node > 0; --node) {
+      nodes[node] = nodes[2 * node];
+      totals.combine(nodes[node], nodes[2 * node + 1]);
+    }
+  }
+
+  const Totals totals;
+
+ private:
   const WindowCallSpec& call_;
   const WindowPartition& partition_;
-  Totals totals_;
-  RowSpan last_rows_;
-  Total last_total_ = Totals::none();
-  ChargedVector<Total> tree_;
+  size_t leaves_;
+  const Total* nodes_;
+  ChargedVector<Total> own_nodes_;
+};
+
+/// Folds spans that move forwards, at a constant cost for each. It has the totals from each of the
+/// older rows up to a middle, and a running one from there on. Nothing is ever subtracted, so a row
+/// outside a frame cannot disturb its result.
+template <class Totals>
+class SlidingFold {
+ public:
+  using Total = Totals::Total;
+
+  /// With a `shared` tree, a span that starts far back need not be read.
+  SlidingFold(SpanTree<Totals>& tree, bool shared) : tree_(tree), shared_(shared) {}
+
+  Total operator()(RowSpan rows) {
+    if (rows.begin < first_ || rows.begin > middle_ || rows.end < end_) {
+      restart(rows);
+    } else if (shared_ && rows.end - end_ > kLongestSlidingFrame) {
+      tree_.totals.combine(newer_, tree_.fold({end_, rows.end}));
+    } else {
+      tree_.add_rows(newer_, {end_, rows.end});
+    }
+    end_ = rows.end;
+    if (rows.begin == middle_) return newer_;
+    Total total = older_[rows.begin - first_];
+    tree_.totals.combine(total, newer_);
+    return total;
+  }
+
+ private:
+  void restart(RowSpan rows) {
+    first_ = middle_ = rows.begin;
+    if (rows.size() <= kLongestRefoldedFrame) {
+      newer_ = tree_.fold(rows);
+      return;
+    }
+    middle_ = std::min(rows.end, rows.begin + kLongestSlidingFrame);
+    newer_ = tree_.fold({middle_, rows.end});
+    older_.resize(middle_ - first_);
+    Total total{};
+    for (size_t row = middle_; row-- > first_;) {
+      tree_.add_rows(total, {row, row + 1});
+      older_[row - first_] = total;
+    }
+  }
+
+  SpanTree<Totals>& tree_;
+  bool shared_;
+  size_t first_ = 0;
+  size_t middle_ = 0;
+  size_t end_ = 0;
+  ChargedVector<Total> older_;
+  Total newer_{};
 };
 
 Datum collect_frame(Worker& worker, const WindowCallSpec& call, const WindowPartition& partition,
                     const FrameParts& frame) {
   check_interrupt(worker);
-  const TupleField& value = call.arguments.front();
-  ArrayBuilder array(value.type);
+  const TupleField& argument = call.arguments.front();
+  const TupleField kept{argument.type, 0, width_of(argument.type.physical())};
+  CollectedRows values;
   for (const RowSpan rows : frame) {
     for (size_t row = rows.begin; row < rows.end; ++row) {
-      if (passes_filter(call, partition.tuple(row))) array.add(value.load(partition.tuple(row)));
+      const char* tuple = partition.tuple(row);
+      if (passes_filter(call, tuple))
+        kept.store(values.append(worker.retained, kept.null_offset + 1), argument.load(tuple));
     }
   }
-  return array.size() == 0 ? Datum::null() : array.finish(worker.retained);
+  return Datum::of_int(reinterpret_cast<int64_t>(values.first));
 }
 
-void store_results(const WindowCallSpec& call, const WindowPartition& partition, auto result_for) {
+void store_results(const WindowCallSpec& call, WindowPartition& partition, RowSpan rows,
+                   auto result_for) {
   FrameParts last_frame;
   Datum result = Datum::null();
-  for (size_t row = 0; row < partition.size(); ++row) {
+  for (size_t row = rows.begin; row < rows.end; ++row) {
     const FrameParts frame = partition.frame(call, row);
-    if (row == 0 || frame != last_frame) result = result_for(frame);
+    if (row == rows.begin || frame != last_frame) new (&result) Datum(result_for(frame));
     last_frame = frame;
     call.result.store(partition.tuple(row), result);
   }
 }
 
+/// Whether each frame is a few rows near its own, and so needs no tree.
+bool has_short_frames(const WindowCallSpec& call, const char* any_tuple) {
+  using algebra::Frame;
+  const auto is_near = [&](const FrameBoundSpec& bound) {
+    if (bound.edge == Frame::Edge::CurrentRow) return true;
+    if (bound.edge != Frame::Edge::Preceding && bound.edge != Frame::Edge::Following) return false;
+    const Datum offset = bound.offset.load(any_tuple);
+    return offset.is_null || offset.integer < static_cast<int64_t>(kLongestSlidingFrame / 2);
+  };
+  return call.unit == Frame::Unit::Rows && call.exclusion <= Frame::Exclusion::CurrentRow &&
+         is_near(call.start) && is_near(call.end);
+}
+
 }  // namespace
 
-void aggregate_frames(Worker& worker, const WindowCallSpec& call,
-                      const WindowPartition& partition) {
+QueryArray<char> shared_totals(const Team& team, const WindowCallSpec& call,
+                               std::span<SortEntry> partition) {
+  if (call.function != algebra::WindowFunction::Aggregate ||
+      call.aggregate == AggregateFunction::Collect ||
+      has_short_frames(call, partition.front().tuple))
+    return {};
+  return with_totals(call, [&]<class Totals>(Totals totals) {
+    const WindowPartition rows({}, partition);
+    const SpanTree tree(call, totals, rows, nullptr);
+    QueryArray<char> memory(tree.node_count() * sizeof(typename Totals::Total));
+    auto* const nodes = reinterpret_cast<Totals::Total*>(memory.data());
+    for_each_step(team, partition, [&](size_t number, std::span<SortEntry> step) {
+      tree.fill_leaves(nodes, {number * kSortStep, number * kSortStep + step.size()});
+    });
+    tree.fill_inner_nodes(nodes);
+    return memory;
+  });
+}
+
+void aggregate_frames(Worker& worker, const WindowCallSpec& call, WindowPartition& partition,
+                      RowSpan rows, const char* totals) {
   if (call.aggregate == AggregateFunction::Collect) {
-    store_results(call, partition, [&](const FrameParts& frame) {
+    return store_results(call, partition, rows, [&](const FrameParts& frame) {
       return collect_frame(worker, call, partition, frame);
     });
-  } else if (call.aggregate == AggregateFunction::Comoment) {
-    store_results(call, partition, SpanFolder<ComomentTotals>(call, partition));
-  } else {
-    store_results(call, partition, SpanFolder<ValueTotals>(call, partition));
   }
+  with_totals(call, [&](auto kind) {
+    SpanTree tree(call, kind, partition, totals);
+    SlidingFold before(tree, totals != nullptr);
+    SlidingFold after(tree, totals != nullptr);
+    store_results(call, partition, rows, [&](const FrameParts& frame) {
+      auto total = before(frame[0]);
+      if (call.exclusion != algebra::Frame::Exclusion::None) {
+        tree.add_rows(total, frame[1]);
+        kind.combine(total, after(frame[2]));
+      }
+      return kind.result(total);
+    });
+  });
 }
 
 }  // namespace tine::runtime

@@ -26,21 +26,17 @@ size_t move_by_offset(size_t position, size_t last, FrameEdge edge, const Datum&
 
 }  // namespace
 
-void WindowPartition::assign(std::span<const SortEntry> rows) {
-  rows_ = rows;
-  groups_.clear();
-  group_starts_.clear();
-  for (size_t row = 0; row < rows.size(); ++row) {
-    if (row == 0 || rows[row - 1].prefix != rows[row].prefix ||
-        compare_tuples(order_, tuple(row - 1), tuple(row)) != 0) {
-      group_starts_.push_back(row);
-    }
-    groups_.push_back(group_starts_.size() - 1);
-  }
-  group_starts_.push_back(rows.size());
+size_t WindowPartition::start_of_group(size_t group, size_t near) const {
+  const uint64_t prefix = rows_.front().prefix + group;
+  return partition_point_near(rows_, near,
+                              [&](const SortEntry& entry) { return entry.prefix < prefix; });
 }
 
-FrameParts WindowPartition::frame(const WindowCallSpec& call, size_t row) const {
+void WindowPartition::find_peers(size_t row) {
+  peers_ = {start_of_group(group_of(row), row), start_of_group(group_of(row) + 1, row + 1)};
+}
+
+FrameParts WindowPartition::frame(const WindowCallSpec& call, size_t row) {
   using Exclusion = algebra::Frame::Exclusion;
   const size_t begin = locate(call, row, false);
   const size_t end = std::max(begin, locate(call, row, true));
@@ -55,31 +51,32 @@ FrameParts WindowPartition::frame(const WindowCallSpec& call, size_t row) const 
   return {inside(begin, left_out.begin), kept, inside(left_out.end, end)};
 }
 
-size_t WindowPartition::locate(const WindowCallSpec& call, size_t row, bool is_end) const {
+size_t WindowPartition::locate(const WindowCallSpec& call, size_t row, bool is_end) {
   using Unit = algebra::Frame::Unit;
   const FrameBoundSpec& bound = is_end ? call.end : call.start;
   if (bound.edge == FrameEdge::UnboundedPreceding) return 0;
   if (bound.edge == FrameEdge::UnboundedFollowing) return size();
 
   const size_t own_row = row + size_t{is_end};
-  const size_t own_group = groups_[row] + size_t{is_end};
   if (bound.edge == FrameEdge::CurrentRow) {
-    return call.unit == Unit::Rows ? own_row : group_starts_[own_group];
+    if (call.unit == Unit::Rows) return own_row;
+    return is_end ? peers(row).end : peers(row).begin;
   }
   const Datum offset = bound.offset.load(tuple(row));
   if (call.unit == Unit::Rows) return move_by_offset(own_row, size(), bound.edge, offset, is_end);
-  if (call.unit == Unit::Range) return locate_value(offset, is_end);
-  const size_t groups = group_starts_.size() - 1;
-  return group_starts_[move_by_offset(own_group, groups, bound.edge, offset, is_end)];
+  size_t& last = last_bounds_[is_end];
+  if (call.unit == Unit::Range) return last = locate_value(offset, is_end);
+  const size_t own_group = group_of(row) + size_t{is_end};
+  return last = start_of_group(
+             move_by_offset(own_group, group_of(size() - 1) + 1, bound.edge, offset, is_end), last);
 }
 
 size_t WindowPartition::locate_value(const Datum& value, bool is_end) const {
   const SortField& key = order_.front();
-  const auto first_beyond = std::ranges::partition_point(rows_, [&](const SortEntry& entry) {
+  return partition_point_near(rows_, last_bounds_[is_end], [&](const SortEntry& entry) {
     const int order = compare_keys(key, key.field.load(entry.tuple), value);
     return is_end ? order <= 0 : order < 0;
   });
-  return first_beyond - rows_.begin();
 }
 
 }  // namespace tine::runtime

@@ -10,6 +10,15 @@
 namespace tine {
 namespace {
 
+char* write_hex(std::string_view bytes, char* out) {
+  constexpr std::string_view kDigits = "0123456789abcdef";
+  for (const uint8_t byte : bytes) {
+    *out++ = kDigits[byte >> 4];
+    *out++ = kDigits[byte & 15];
+  }
+  return out;
+}
+
 constexpr std::string_view kBase64Alphabet =
     "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
 
@@ -43,11 +52,14 @@ ChargedString parse_uuid(std::string_view text) {
 }
 
 void append_uuid(ChargedString& out, std::string_view bytes) {
+  char text[36];
+  char* next = text;
   for (const size_t size : {4, 2, 2, 2, 6}) {
-    append_hex(out, bytes.substr(0, size));
+    if (next != text) *next++ = '-';
+    next = write_hex(bytes.substr(0, size), next);
     bytes.remove_prefix(size);
-    if (!bytes.empty()) out += '-';
   }
+  out.append(text, sizeof text);
 }
 
 ChargedString decode_hex(std::string_view text) {
@@ -103,11 +115,9 @@ ChargedString decode_base64(std::string_view text) {
 }
 
 void append_hex(ChargedString& out, std::string_view bytes) {
-  constexpr std::string_view kDigits = "0123456789abcdef";
-  for (const char byte : bytes) {
-    out += kDigits[byte >> 4 & 15];
-    out += kDigits[byte & 15];
-  }
+  const size_t start = out.size();
+  out.resize(start + 2 * bytes.size());
+  write_hex(bytes, out.data() + start);
 }
 
 void append_escapes(ChargedString& out, std::string_view bytes) {

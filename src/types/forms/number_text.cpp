@@ -128,12 +128,17 @@ float parse_real(std::string_view text) { return parse_floating<float>(TypeId::R
 double parse_double(std::string_view text) { return parse_floating<double>(TypeId::Double, text); }
 
 void append_integer(ChargedString& out, int64_t value, int width) {
-  char buffer[20];
-  const auto magnitude = value < 0 ? -static_cast<uint64_t>(value) : static_cast<uint64_t>(value);
-  const ptrdiff_t size = std::to_chars(buffer, std::end(buffer), magnitude).ptr - buffer;
+  constexpr int kMostDigits = 20;
+  char buffer[kMostDigits];
+  char* first = std::end(buffer);
+  uint64_t rest = value < 0 ? -static_cast<uint64_t>(value) : static_cast<uint64_t>(value);
+  do {
+    *--first = static_cast<char>('0' + rest % 10);
+  } while ((rest /= 10) != 0);
   if (value < 0) out += '-';
-  if (size < width) out.append(width - size, '0');
-  out.append(buffer, size);
+  // Single characters are added inline, which beats a call for so few.
+  for (ptrdiff_t size = std::end(buffer) - first; size < width; ++size) out += '0';
+  while (first != std::end(buffer)) out += *first++;
 }
 
 void append_real(ChargedString& out, float value, int extra_digits) {
