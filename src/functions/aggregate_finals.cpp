@@ -87,12 +87,14 @@ Datum exact_spread(const Call& call) {
   const int64_t count = call[0].integer;
   const int64_t degrees = count - call[3].integer;
   if (degrees <= 0) return Datum::null();
-  // Both sums are first taken about a whole number near the mean, which keeps the products small.
-  const Numeric raw_sum = Numeric::of(call.types[1], call[1]);
-  const Numeric center = divide_whole(raw_sum, {count});
-  const Numeric sum = subtract(raw_sum, multiply({count}, center));
-  const Numeric squares =
-      subtract(Numeric::of(call.types[2], call[2]), multiply(center, add(raw_sum, sum)));
+  Numeric sum = Numeric::of(call.types[1], call[1]);
+  Numeric squares = Numeric::of(call.types[2], call[2]);
+  if (squares.precision() + Numeric{count}.precision() > Numeric::kMaxDigits) {
+    // Taking both sums about a whole number near the mean keeps the products small.
+    const Numeric center = divide_whole(sum, {count});
+    const Numeric raw_sum = std::exchange(sum, subtract(sum, multiply({count}, center)));
+    squares = subtract(squares, multiply(center, add(raw_sum, sum)));
+  }
   const Numeric scaled = subtract(multiply({count}, squares), multiply(sum, sum));
   if (scaled.digits <= 0) return Numeric().datum();
   const Numeric variance = divide(scaled, {__int128{count} * degrees});

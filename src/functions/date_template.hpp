@@ -49,6 +49,10 @@ enum class DateField : uint8_t {
 
 struct DateToken {
   bool is_number() const { return field > DateField::Exact && field < DateField::Meridiem; }
+  bool shows_clock() const {
+    return (field >= DateField::Hour24 && field <= DateField::SecondOfDay) ||
+           field == DateField::Meridiem;
+  }
 
   DateField field = DateField::Literal;
   int width = 0;             ///< In digits or letters; 0 if it is not padded.

@@ -33,6 +33,8 @@ constexpr Pass kUnnest{"unnest", unnest, true, true};
 constexpr Pass kDerivePredicates{"derive_predicates", derive_predicates, true, true};
 constexpr Pass kReduceGroupKeys{"reduce_group_keys", reduce_group_keys};
 constexpr Pass kSimplifyAggregates{"simplify_aggregates", simplify_aggregates};
+constexpr Pass kAggregatePartitions{"aggregate_partitions", aggregate_partitions};
+constexpr Pass kRepeatCheapShares{"repeat_cheap_shares", repeat_cheap_shares};
 constexpr Pass kFactorSums{"factor_sums", factor_sums};
 constexpr Pass kFilterShares{"filter_shares", filter_shares};
 constexpr Pass kShareCommonPlans{"share_common_plans", share_common_plans, true, true};
@@ -61,7 +63,8 @@ constexpr Pass kRefining[] = {kReduceGroupKeys, kRemoveAliases,    kLiftMaps,  k
                               kPushAgain,       kDerivePredicates, kPushAgain, kLimitSorts};
 
 /// Rewrites that are kept only if a trial finds them cheaper.
-constexpr Pass kReshaping[] = {kShareCommonPlans, kAggregateEarly, kSplitExtremes};
+constexpr Pass kReshaping[] = {kRepeatCheapShares, kShareCommonPlans, kAggregatePartitions,
+                               kAggregateEarly, kSplitExtremes};
 
 constexpr Pass kFinishing[] = {kChooseOperators, kPruneColumns, kMarkUniqueBuilds};
 

@@ -19,6 +19,7 @@
 #include "types/numeric.hpp"
 #include "types/search.hpp"
 #include "types/utf8.hpp"
+#include "types/word_division.hpp"
 
 namespace tine::runtime {
 namespace {
@@ -27,8 +28,29 @@ String string_from_words(int64_t head, int64_t tail) {
   return std::bit_cast<String>(std::array{head, tail});
 }
 
+__int128 wide_from_words(int64_t low, int64_t high) {
+  return static_cast<__int128>(static_cast<unsigned __int128>(high) << 64 |
+                               static_cast<uint64_t>(low));
+}
+
 Datum datum_from_words(int64_t low, int64_t high) {
-  return Datum::of_wide(std::bit_cast<__int128>(std::array{low, high}));
+  return Datum::of_wide(wide_from_words(low, high));
+}
+
+Numeric numeric_from_words(int64_t low, int64_t high) {
+  return Numeric::unpack(wide_from_words(low, high));
+}
+
+/// The digits of two numerics at the greater of their scales, if it takes only a multiplication
+/// that cannot overflow.
+[[gnu::always_inline]] inline bool align_scales(Numeric& left, Numeric& right) {
+  const int scale = std::max(left.scale, right.scale);
+  if (scale - std::min(left.scale, right.scale) > Type::kMaxInt64Precision) return false;
+  for (Numeric* each : {&left, &right}) {
+    if (!fits_precision(each->digits, Numeric::kMaxDigits - (scale - each->scale))) return false;
+    *each = {each->digits * static_cast<int64_t>(kPowersOfTen[scale - each->scale]), scale};
+  }
+  return true;
 }
 
 uint32_t size_in_head(int64_t head) { return static_cast<uint32_t>(head); }
@@ -73,16 +95,10 @@ void call_function(Worker& worker, const CallSite& site, const Datum* arguments,
 int compare_words(Physical physical, int64_t left_low, int64_t left_high, int64_t right_low,
                   int64_t right_high) noexcept {
   if (physical == Physical::Numeric) {
-    // Digits of one word, scaled by a factor of one word, cannot overflow.
-    const Numeric left = Numeric::unpack(datum_from_words(left_low, left_high).wide);
-    const Numeric right = Numeric::unpack(datum_from_words(right_low, right_high).wide);
-    const int shift = right.scale - left.scale;
-    if (fits_word(shift > 0 ? left.digits : right.digits) &&
-        std::abs(shift) <= Type::kMaxInt64Precision) {
-      const __int128 a = left.digits * kPowersOfTen[std::max(shift, 0)];
-      const __int128 b = right.digits * kPowersOfTen[std::max(-shift, 0)];
-      return (a > b) - (a < b);
-    }
+    Numeric left = numeric_from_words(left_low, left_high);
+    Numeric right = numeric_from_words(right_low, right_high);
+    if (align_scales(left, right))
+      return (left.digits > right.digits) - (left.digits < right.digits);
   }
   return compare(physical, datum_from_words(left_low, left_high),
                  datum_from_words(right_low, right_high));
@@ -93,7 +109,7 @@ uint64_t hash_words(Physical physical, int64_t low, int64_t high) noexcept {
   if (physical == Physical::Interval)
     return static_cast<uint64_t>(interval_span(datum_from_words(low, high).interval));
   if (physical == Physical::Numeric) {
-    const Numeric value = Numeric::unpack(datum_from_words(low, high).wide).trimmed();
+    const Numeric value = numeric_from_words(low, high).trimmed();
     return static_cast<uint64_t>(value.digits) * (Numeric::kMaxScale + 1) + value.scale +
            static_cast<uint64_t>(value.digits >> 57);
   }
@@ -135,16 +151,28 @@ int64_t count_characters(int64_t head, const char* bytes) noexcept {
 
 void divide_numerics(int64_t left_low, int64_t left_high, int64_t right_low, int64_t right_high,
                      Int128& quotient) {
-  quotient = divide(Numeric::unpack(datum_from_words(left_low, left_high).wide),
-                    Numeric::unpack(datum_from_words(right_low, right_high).wide))
-                 .pack();
+  const Numeric left = numeric_from_words(left_low, left_high);
+  const Numeric right = numeric_from_words(right_low, right_high);
+  const bool are_words = fits_word(left.digits) && fits_word(right.digits);
+  if (are_words && divide_words(static_cast<int64_t>(left.digits), left.scale,
+                                static_cast<int64_t>(right.digits), right.scale, quotient))
+    return;
+  quotient =
+      divide(numeric_from_words(left_low, left_high), numeric_from_words(right_low, right_high))
+          .pack();
 }
 
 void add_numerics(int64_t left_low, int64_t left_high, int64_t right_low, int64_t right_high,
                   Int128& sum) {
-  sum = add(Numeric::unpack(datum_from_words(left_low, left_high).wide),
-            Numeric::unpack(datum_from_words(right_low, right_high).wide))
-            .pack();
+  Numeric left = numeric_from_words(left_low, left_high);
+  Numeric right = numeric_from_words(right_low, right_high);
+  if (align_scales(left, right) &&
+      fits_precision(left.digits + right.digits, Numeric::kMaxDigits)) {
+    sum = (left.digits + right.digits) * (Numeric::kMaxScale + 1) + left.scale;
+  } else {
+    sum = add(numeric_from_words(left_low, left_high), numeric_from_words(right_low, right_high))
+              .pack();
+  }
 }
 
 bool long_strings_equal(int64_t head, const char* left, const char* right) noexcept {

@@ -26,7 +26,7 @@ Error& pending_error() noexcept;
 
 /// Runs `action` where generated code is the caller.
 template <class Action>
-Status guard(Action&& action) noexcept {
+[[gnu::always_inline]] inline Status guard(Action&& action) noexcept {
   try {
     action();
     return Status::Ok;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "storage/block_mask.hpp"
 #include "storage/restriction.hpp"
 #include "types/big_endian.hpp"
 
@@ -46,7 +47,12 @@ void ColumnFilter::narrow(ColumnReader& reader, BlockMask& mask) const {
     keep_in_ranges(reinterpret_cast<const char*>(reader.nulls()), 1, count, {&not_null, 1},
                    restriction_.comparison == Comparison::IsNull, mask);
   }
-  if (method_ == Method::FloatRange) {
+  if (!restriction_.needle.empty() && vector_->is_frozen() && !on_codes_) {
+    // Few rows are cheaper to search one by one.
+    const FrozenVector& frozen = vector_->frozen();
+    if (frozen.header().values != 0 && count_bits(mask) > count / 8)
+      frozen.keep_containing(reader.begin(), count, restriction_.needle, mask);
+  } else if (method_ == Method::FloatRange) {
     keep_in_float_range(reader.dense_cells(), width_of(physical_), count, float_low_, float_high_,
                         negated_, mask);
   } else if (method_ == Method::Ranges && !on_codes_) {
@@ -121,6 +127,10 @@ uint32_t ColumnFilter::narrow_by_values(ColumnReader& reader, std::span<uint16_t
   if (restriction_.comparison == Comparison::Equal)
     return keep_if(
         [wanted = operands_[0].string](const Datum& value) { return value.string == wanted; });
+  if (restriction_.comparison == Comparison::NotEqual)
+    return keep_if(
+        [wanted = operands_[0].string](const Datum& value) { return !(value.string == wanted); });
+
   // Most strings are judged by their heads, which lie below or above those of all operands.
   const Comparison comparison = restriction_.comparison;
   const uint32_t lowest = head_of(operands_.front().string);
@@ -128,10 +138,9 @@ uint32_t ColumnFilter::narrow_by_values(ColumnReader& reader, std::span<uint16_t
   if (const uint32_t size = operands_[0].string.size();
       comparison == Comparison::Prefix && size < String::kPrefixSize)
     highest |= UINT32_MAX >> 8 * size;
-  const bool lower_passes =
-      negated_ || comparison == Comparison::Less || comparison == Comparison::LessEqual;
+  const bool lower_passes = comparison == Comparison::Less || comparison == Comparison::LessEqual;
   const bool higher_passes =
-      negated_ || comparison == Comparison::Greater || comparison == Comparison::GreaterEqual;
+      comparison == Comparison::Greater || comparison == Comparison::GreaterEqual;
   return keep_if([&](const Datum& value) {
     const uint32_t head = head_of(value.string);
     if (head - lowest <= highest - lowest) return passes(value);

@@ -49,6 +49,21 @@ const char* FrozenVector::codes(uint32_t begin, uint32_t count, char* buffer) co
   return buffer;
 }
 
+void FrozenVector::keep_containing(uint32_t begin, uint32_t count, std::string_view needle,
+                                   BlockMask& mask) const {
+  const uint32_t* const starts = section<uint32_t>(header_.values) + begin;
+  const std::string_view text(blob_ + header_.strings, starts[count]);
+  BlockMask found{};
+  uint32_t row = 0;
+  for (size_t at = starts[0]; (at = find_likely(text, needle, at)) < text.size();
+       at = starts[++row]) {
+    while (row + 8 < count && starts[row + 8] <= at) row += 8;
+    while (starts[row + 1] <= at) ++row;
+    found[row / 64] |= uint64_t{1} << row % 64;
+  }
+  for (size_t word = 0; word < mask.size(); ++word) mask[word] &= found[word];
+}
+
 template <class Code>
 void FrozenVector::decode(const Code* codes, std::span<const uint16_t> positions, char* out) const {
   // A copy that no store can alias, so that its fields stay in registers.

@@ -9,6 +9,7 @@
 
 #include "storage/cell.hpp"
 #include "storage/frozen_format.hpp"
+#include "storage/kernels.hpp"
 #include "storage/scan_spec.hpp"
 
 namespace tine::storage {
@@ -91,6 +92,10 @@ class FrozenVector {
   }
   /// A code for each row: in place, or in `buffer` if runs or bits must be spelled out.
   const char* codes(uint32_t begin, uint32_t count, char* buffer) const;
+  /// For plain strings of several sizes: clears the bits of most rows that do not contain `needle`,
+  /// by searching all their bytes as one text.
+  void keep_containing(uint32_t begin, uint32_t count, std::string_view needle,
+                       BlockMask& mask) const;
   /// The cells in place, for Plain coding of anything but strings.
   const char* cells(uint32_t begin) const {
     return blob_ + header_.values + size_t{begin} * width_of(header_.physical);

@@ -161,6 +161,20 @@ void JoinBitPlanes(const uint64_t* planes, uint32_t bits, uint32_t count, uint8_
   }
 }
 
+size_t FindLikely(std::string_view text, std::string_view needle, size_t from) {
+  const hn::ScalableTag<uint8_t> tag;
+  const size_t last = needle.size() - 1;
+  const auto has = [&](size_t offset) HWY_ATTR {
+    return hn::Eq(hn::LoadU(tag, reinterpret_cast<const uint8_t*>(text.data()) + from + offset),
+                  hn::Set(tag, needle[offset]));
+  };
+  for (; from + last + hn::Lanes(tag) <= text.size(); from += hn::Lanes(tag)) {
+    const uint64_t hits = bits_of(tag, hn::And(hn::And(has(0), has(last)), has(last / 2)));
+    if (hits != 0) return from + std::countr_zero(hits);
+  }
+  return std::min(text.find(needle, from), text.size());
+}
+
 using EightPositions [[gnu::vector_size(16)]] = uint16_t;
 
 /// The set bits of each byte.
@@ -277,6 +291,7 @@ namespace tine::storage {
 
 HWY_EXPORT(KeepInRanges);
 HWY_EXPORT(KeepInFloatRange);
+HWY_EXPORT(FindLikely);
 HWY_EXPORT(KeepInBitPlanes);
 HWY_EXPORT(JoinBitPlanes);
 HWY_EXPORT(ListPositions);
@@ -302,6 +317,10 @@ void keep_in_bit_planes(const uint64_t* planes, uint32_t bits, uint32_t count,
 
 void join_bit_planes(const uint64_t* planes, uint32_t bits, uint32_t count, uint8_t* codes) {
   HWY_DYNAMIC_DISPATCH(JoinBitPlanes)(planes, bits, count, codes);
+}
+
+size_t find_likely(std::string_view text, std::string_view needle, size_t from) {
+  return HWY_DYNAMIC_DISPATCH(FindLikely)(text, needle, from);
 }
 
 uint32_t list_positions(const BlockMask& mask, uint16_t* positions) {

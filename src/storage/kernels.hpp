@@ -3,6 +3,7 @@
 #include <array>
 #include <cstdint>
 #include <span>
+#include <string_view>
 
 #include "storage/schema.hpp"
 
@@ -34,6 +35,10 @@ void keep_in_bit_planes(const uint64_t* planes, uint32_t bits, uint32_t count,
 
 /// Gives each code a byte.
 void join_bit_planes(const uint64_t* planes, uint32_t bits, uint32_t count, uint8_t* codes);
+
+/// The first place from `from` on where the first, the middle and the last byte of `needle` are, or
+/// else the size of the text.
+size_t find_likely(std::string_view text, std::string_view needle, size_t from);
 
 /// Lists the set bits. `positions` needs room for kBlockRows + 8.
 uint32_t list_positions(const BlockMask& mask, uint16_t* positions);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <string_view>
 
 #include "storage/schema.hpp"
 #include "types/datum.hpp"
@@ -33,6 +34,8 @@ struct Restriction {
   /// be pure and must not fail for any value.
   bool (*predicate)(const void* context, const Datum* value) = nullptr;
   const void* context = nullptr;
+  /// If not empty, the predicate accepts only strings that contain this.
+  std::string_view needle;
 };
 
 /// The value at position `p` lies at `base + p * stride`, width_of(physical) bytes wide and

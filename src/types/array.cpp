@@ -42,6 +42,14 @@ void ArrayBuilder::add(const Datum& element) {
   }
   poll_interrupt();
   ++size_;
+  if (!element.is_null && element_.physical() <= Physical::Int64) {
+    const uint32_t width = width_of(element_.physical());
+    const uint64_t ordered = __builtin_bswap64(
+        static_cast<uint64_t>(element.integer) << (64 - 8 * width) ^ uint64_t{1} << 63);
+    const unsigned __int128 marked = static_cast<unsigned __int128>(ordered) << 8 | kValueMark;
+    bytes_.append(reinterpret_cast<const char*>(&marked), 1 + width);
+    return;
+  }
   bytes_ += element.is_null ? kNullMark : kValueMark;
   if (element.is_null) return;
 

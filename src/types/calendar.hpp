@@ -54,25 +54,32 @@ constexpr int days_in_month(int64_t year, int month) {
   return 30 + ((month + month / 8) & 1);
 }
 
-// Both conversions count years from March, which puts the leap day last; 2000-03-01, day 60,
-// begins a cycle of 400 years or 146,097 days.
+// Both conversions are Neri and Schneider's. They count years from March, which puts the leap day
+// last, and from so many cycles of 400 years before the year 0 that no number is negative.
+inline constexpr int64_t kCyclesBeforeYearZero = int64_t{1} << 30;
+inline constexpr int64_t kDaysIn400Years = 146'097;
+inline constexpr int64_t kDaysBeforeEpoch = (kCyclesBeforeYearZero + 5) * kDaysIn400Years - 60;
 
 constexpr int64_t to_days(CivilDate date) {
-  const int64_t years = date.year - 2000 - (date.month <= 2);
-  const int64_t year = floor_modulo(years, 400);
-  const int month = (date.month + 9) % 12;
-  return floor_divide(years, 400) * 146'097 + year * 365 + year / 4 - year / 100 +
-         (153 * month + 2) / 5 + date.day - 1 + 60;
+  const bool after_new_year = date.month <= 2;
+  const auto years =
+      static_cast<uint64_t>(date.year + kCyclesBeforeYearZero * 400 - after_new_year);
+  const uint64_t centuries = years / 100;
+  const int since_march = (979 * (date.month + 12 * after_new_year) - 2919) >> 5;
+  return static_cast<int64_t>(1461 * years / 4 - centuries + centuries / 4) + since_march +
+         date.day - 1 - kDaysBeforeEpoch;
 }
 
 constexpr CivilDate to_civil(int64_t days) {
-  const auto in_cycle = static_cast<uint32_t>(floor_modulo(days - 60, 146'097));
-  const uint32_t year = (in_cycle - in_cycle / 1460 + in_cycle / 36'524 - in_cycle / 146'096) / 365;
-  const uint32_t in_year = in_cycle - (year * 365 + year / 4 - year / 100);
-  const uint32_t month = (5 * in_year + 2) / 153;
-  return {2000 + floor_divide(days - 60, 146'097) * 400 + year + (month >= 10),
-          static_cast<int>((month + 2) % 12 + 1),
-          static_cast<int>(in_year - (153 * month + 2) / 5 + 1)};
+  const uint64_t quarters = 4 * static_cast<uint64_t>(days + kDaysBeforeEpoch) + 3;
+  const uint64_t years = 2'939'745 * (quarters % kDaysIn400Years | 3);
+  const uint32_t since_march = static_cast<uint32_t>(years) / 11'758'980;
+  const uint32_t months = 2141 * since_march + 197'913;
+  const bool after_new_year = since_march >= 306;
+  return {static_cast<int64_t>(quarters / kDaysIn400Years * 100 + (years >> 32)) + after_new_year -
+              kCyclesBeforeYearZero * 400,
+          static_cast<int>(months >> 16) - 12 * after_new_year,
+          static_cast<int>((months & 0xFFFF) / 2141 + 1)};
 }
 
 /// Sunday is 0.

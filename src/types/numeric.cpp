@@ -51,20 +51,22 @@ DigitString scan_digits(std::string_view text) {
   return number;
 }
 
-/// So many digits of a float, unless it is extreme or so near a tie that 64 bits cannot tell.
+/// So many digits of a float, rounded half to even, unless it is very small or very large.
 std::optional<Numeric> leading_digits(double value, int count) {
-  constexpr int kLargestExactPower = 18;
-  const double magnitude = std::abs(value);
-  if (!(magnitude >= 1e-3 && magnitude < 1e15) || count > 15) return std::nullopt;
-  // The digits before the point, which is 0 or less for a fraction.
-  const int whole = Numeric{static_cast<int64_t>(magnitude * 1000.0L)}.precision() - 3;
-  const int scale = count - whole;
-  if (scale < 0 || scale > kLargestExactPower) return std::nullopt;
-  const long double scaled =
-      magnitude * static_cast<long double>(static_cast<int64_t>(kPowersOfTen[scale]));
-  const auto digits = static_cast<int64_t>(scaled + 0.5L);
-  if (std::abs(scaled - digits) > 0.499L || scaled < static_cast<int64_t>(kPowersOfTen[count - 1]))
-    return std::nullopt;
+  constexpr int kFractionBits = 52;
+  constexpr int kLargestScale = 22;
+  const auto bits = std::bit_cast<uint64_t>(std::abs(value));
+  const int exponent = static_cast<int>(bits >> kFractionBits) - 1023;
+  const __int128 significand = (bits & ((uint64_t{1} << kFractionBits) - 1)) | uint64_t{1}
+                                                                                   << kFractionBits;
+  const int shift = kFractionBits - exponent;
+  // The logarithm from the binary exponent may be one too small.
+  int scale = count - 1 - (exponent * 1233 >> 12);
+  if (shift <= 0 || scale < 1 || scale > kLargestScale) return std::nullopt;
+  if (significand * kPowersOfTen[scale] >> shift >= kPowersOfTen[count]) --scale;
+  const __int128 exact = significand * kPowersOfTen[scale];
+  const __int128 digits =
+      (exact + (__int128{1} << (shift - 1)) - 1 + (exact >> shift & 1)) >> shift;
   return Numeric{value < 0 ? -digits : digits, scale}.trimmed();
 }
 

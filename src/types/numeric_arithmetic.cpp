@@ -10,6 +10,7 @@
 #include "types/domain_errors.hpp"
 #include "types/numeric.hpp"
 #include "types/numeric_estimates.hpp"
+#include "types/word_division.hpp"
 
 namespace tine {
 namespace {
@@ -17,7 +18,6 @@ namespace {
 using BigInt = boost::multiprecision::number<boost::multiprecision::cpp_int_backend<>,
                                              boost::multiprecision::et_off>;
 
-constexpr int kLeastSignificantDigits = 16;
 /// Logarithms and powers are computed in binary fixed point with this many fractional bits.
 constexpr unsigned kFixedBits = 384;
 
@@ -68,48 +68,36 @@ __int128 leading_group(Numeric value) {
   return round_fraction(big_digits_at(a, common), big_digits_at(b, common), scale);
 }
 
-/// The scale that PostgreSQL gives a quotient, from the weight that it expects.
-int quotient_scale(int weight, int a_scale, int b_scale) {
-  return std::max({kLeastSignificantDigits - 4 * weight, a_scale, b_scale});
+/// `a / b` at `scale` by long division, unless that needs too many digits.
+std::optional<Numeric> divide_in_steps(const Numeric& a, const Numeric& b, int scale) {
+  const __int128 divisor = b.abs().digits;
+  const int longest_step = Type::kMaxPrecision - b.precision();
+  int shift = scale + b.scale - a.scale;
+  if (longest_step == 0 || a.precision() + shift - b.precision() >= Numeric::kMaxDigits ||
+      scale > Numeric::kMaxScale)
+    return std::nullopt;
+  __int128 quotient = 0;
+  __int128 rest = a.abs().digits;
+  for (int step = std::min(shift, Type::kMaxPrecision - a.precision());;
+       step = std::min(shift, longest_step)) {
+    rest *= kPowersOfTen[step];
+    const __int128 part = quotient_of(rest, divisor);
+    quotient = quotient * kPowersOfTen[step] + part;
+    rest -= part * divisor;
+    if ((shift -= step) == 0) break;
+  }
+  quotient += rest >= divisor - rest;
+  if (!fits_numeric(quotient, scale)) return std::nullopt;
+  return Numeric{(a.digits < 0) == (b.digits < 0) ? quotient : -quotient, scale};
 }
 
-/// A number that is not zero, with its leading digits in base 10,000.
-struct WordNumeric {
-  explicit WordNumeric(const Numeric& value)
-      : magnitude(std::abs(static_cast<int64_t>(value.digits))) {
-    const auto estimate = static_cast<int>(std::bit_width(magnitude) * 1233 / 4096);
-    precision = estimate + (magnitude >= power(estimate));
-    weight = (precision - value.scale - 1) >> 2;
-    const int shift = 4 * weight + value.scale;
-    leading_unit = power(std::max(shift, 0));
-    padded = magnitude * power(std::max(-shift, 0));
-  }
-
-  static uint64_t power(int exponent) { return static_cast<uint64_t>(kPowersOfTen[exponent]); }
-
-  uint64_t magnitude;
-  int precision;
-  int weight;
-  /// The first digit in base 10,000 is their quotient.
-  uint64_t padded;
-  uint64_t leading_unit;
-};
-
-/// Without a branch on the values, for operands of one word; nothing if the quotient needs more.
-std::optional<Numeric> divide_words(const Numeric& a, const Numeric& b) {
-  using Unsigned = unsigned __int128;
-  const WordNumeric top(a);
-  const WordNumeric bottom(b);
-  const bool leads_with_less =
-      top.padded < Unsigned{bottom.padded / bottom.leading_unit + 1} * top.leading_unit;
-  const int scale = quotient_scale(top.weight - bottom.weight - leads_with_less, a.scale, b.scale);
-  const int shift = scale + b.scale - a.scale;
-  if (top.precision + shift > Numeric::kMaxDigits || scale > Numeric::kMaxScale)
-    return std::nullopt;
-  const auto quotient = static_cast<__int128>(
-      (top.magnitude * static_cast<Unsigned>(kPowersOfTen[shift]) + bottom.magnitude / 2) /
-      bottom.magnitude);
-  return Numeric{(a.digits < 0) == (b.digits < 0) ? quotient : -quotient, scale};
+/// Faster than the library's conversion, and a few bits less exact.
+double roughly(__int128 number) {
+  return fits_word(number)
+             ? static_cast<double>(static_cast<int64_t>(number))
+             : static_cast<double>(static_cast<int64_t>(number >> 64)) * 0x1p64 +
+                   static_cast<double>(static_cast<int64_t>(static_cast<uint64_t>(number) >> 1)) *
+                       2;
 }
 
 /// The whole part of the root of `digits * 10^shift`, if that has under 90 bits.
@@ -118,15 +106,16 @@ std::optional<__int128> whole_root(__int128 digits, int shift) {
   if (shift > 2 * Type::kMaxPrecision || digits == 0) return std::nullopt;
   const __int128 half = kPowersOfTen[shift / 2];
   const int odd = shift % 2 == 0 ? 1 : 10;
-  const double estimate = std::sqrt(static_cast<double>(digits) * odd) * static_cast<double>(half);
+  const double estimate = std::sqrt(roughly(digits) * odd) * roughly(half);
   if (estimate > 0x1p86) return std::nullopt;
   // The square wraps around, but its small distance from the radicand does not.
   const Unsigned radicand = static_cast<Unsigned>(digits) * half * half * odd;
-  auto root = static_cast<__int128>(estimate);
+  __int128 root = estimate < 0x1p62 ? static_cast<int64_t>(estimate)
+                                    : __int128{static_cast<int64_t>(estimate * 0x1p-24)} << 24;
   const auto excess = [&] {
     return static_cast<__int128>(radicand - static_cast<Unsigned>(root) * root);
   };
-  root += static_cast<int64_t>(static_cast<double>(excess()) / (2 * estimate));
+  root += static_cast<int64_t>(roughly(excess()) / (2 * estimate));
   while (excess() < 0) --root;
   while (excess() > 2 * root) ++root;
   return root;
@@ -223,16 +212,16 @@ Numeric multiply(const Numeric& a, const Numeric& b) {
 
 Numeric divide(const Numeric& a, const Numeric& b) {
   if (b.digits == 0) throw division_by_zero();
-  if (a.digits != 0 && fits_word(a.digits) && fits_word(b.digits)) {
-    if (const std::optional<Numeric> quotient = divide_words(a, b)) return *quotient;
+  if (fits_word(a.digits) && fits_word(b.digits)) {
+    Int128 quotient = 0;
+    if (divide_words(static_cast<int64_t>(a.digits), a.scale, static_cast<int64_t>(b.digits),
+                     b.scale, quotient))
+      return Numeric::unpack(quotient);
   }
   const int scale = quotient_scale(a.weight() - b.weight() - (leading_group(a) <= leading_group(b)),
                                    a.scale, b.scale);
-  if (const std::optional<__int128> dividend = a.digits_at(scale + b.scale)) {
-    const __int128 quotient = divide_rounding(*dividend, b.digits);
-    if (fits_numeric(quotient, scale)) return {quotient, scale};
-  }
-  return divide_exactly(a, b, scale);
+  const std::optional<Numeric> quotient = divide_in_steps(a, b, scale);
+  return quotient ? *quotient : divide_exactly(a, b, scale);
 }
 
 Numeric divide_whole(const Numeric& a, const Numeric& b) {

@@ -1,5 +1,9 @@
 #include "compiler/expressions/calendar.hpp"
 #include <bit>
+#include <cstddef>
+
+#include "runtime/execution.hpp"
+#include "types/environment.hpp"
 
 namespace tine::compiler {
 namespace {
@@ -19,7 +23,6 @@ ir::Value remainder(ir::Value number, int64_t divisor) {
 class CivilDay {
  public:
   explicit CivilDay(ir::Value day) {
-    constexpr int64_t kDaysIn400Years = 146'097;
     constexpr int64_t kDaysIn4Years = 1'461;
     const ir::Value quarters = (day - to_days({0, 3, 1})) * 4 + 3;
     century_ = divided(quarters, kDaysIn400Years);
@@ -64,6 +67,12 @@ ir::Value since_monday(ir::Value day) { return remainder(day - kFirstPlainDay, 7
 CivilDay thursday_of(ir::Value day) { return CivilDay(day - since_monday(day) + 3); }
 
 }  // namespace
+
+ir::Value session_is_in_utc(const Scope& scope) {
+  constexpr int32_t kUtc = 'U' | 'T' << 8 | 'C' << 16;
+  const ir::Value environment = scope.context(offsetof(runtime::Context, environment));
+  return scope.builder().load(ir::Kind::I32, environment, offsetof(Environment, time_zone)) == kUtc;
+}
 
 ir::Value field_of_day(TimeUnit unit, ir::Value day) {
   switch (unit) {

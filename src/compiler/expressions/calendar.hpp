@@ -19,6 +19,9 @@ ir::Value field_of_day(TimeUnit unit, ir::Value day);
 /// The start of the day, week, month, quarter or year of a plain day.
 ir::Value first_day_of(TimeUnit unit, ir::Value day);
 
+/// A Bool. Then a timestamptz is its own local time.
+ir::Value session_is_in_utc(const Scope& scope);
+
 constexpr bool has_inline_field(TimeUnit unit) {
   return (unit >= TimeUnit::Day && unit <= TimeUnit::Year) ||
          (unit >= TimeUnit::DayOfWeek && unit <= TimeUnit::IsoYear);

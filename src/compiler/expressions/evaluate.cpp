@@ -7,6 +7,7 @@
 #include "compiler/expressions/call.hpp"
 #include "compiler/expressions/in_list.hpp"
 #include "compiler/expressions/memoized.hpp"
+#include "compiler/expressions/numerics.hpp"
 
 namespace tine::compiler {
 namespace {
@@ -139,6 +140,8 @@ SqlValue evaluate_by_kind(Scope& scope, const Expression& expression) {
     case ExpressionKind::Call: return evaluate_call(scope, expression);
     case ExpressionKind::Relabel: return argument(0);
     case ExpressionKind::Compare: {
+      if (const std::optional<SqlValue> quick = compare_with_quotient(scope, expression))
+        return *quick;
       const SqlValue left = argument(0);
       return compare_nullable(expression.comparison, left, argument(1));
     }

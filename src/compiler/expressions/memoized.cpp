@@ -1,8 +1,11 @@
 #include "compiler/expressions/memoized.hpp"
 
+#include <algorithm>
 #include <utility>
 #include "algebra/traversal.hpp"
+#include "compiler/expressions/calendar.hpp"
 #include "compiler/expressions/evaluate.hpp"
+#include "functions/date_template.hpp"
 #include "runtime/memo.hpp"
 
 namespace tine::compiler {
@@ -32,6 +35,31 @@ const Expression* memo_key(const Expression& expression) {
   return !unfit && is_dear && column && !column->type.is_float() ? column : nullptr;
 }
 
+/// Whether the expression sees its timestamp only through templates that show no time of day.
+bool sees_only_the_day(const Expression& expression) {
+  if (expression.kind == ExpressionKind::Column) return false;
+  if (expression.kind == ExpressionKind::Call && expression.function->name == "to_char" &&
+      expression.arguments[0]->kind == ExpressionKind::Column) {
+    const Expression& text = *expression.arguments[1];
+    return text.kind == ExpressionKind::Constant && !text.value.is_null() &&
+           std::ranges::none_of(functions::DateTemplate(text.value.datum().string.view()).tokens(),
+                                &functions::DateToken::shows_clock);
+  }
+  return std::ranges::all_of(expression.arguments,
+                             [](const auto& argument) { return sees_only_the_day(*argument); });
+}
+
+/// The words that tell apart the values for which the expression may differ.
+std::pair<ir::Value, ir::Value> words_of(Scope& scope, const Expression& expression,
+                                         const SqlValue& key) {
+  ir::Builder& b = scope.builder();
+  const bool is_zoned = key.type.id == TypeId::TimestampTz;
+  if ((!is_zoned && key.type.id != TypeId::Timestamp) || !sees_only_the_day(expression))
+    return {key.value, key.high.exists() ? key.high : b.i64(0)};
+  const ir::Value day = key.value / kMicrosPerDay + (key.value % kMicrosPerDay >> 63);
+  return {is_zoned ? select(session_is_in_utc(scope), day, key.value) : day, b.i64(0)};
+}
+
 ir::Value open_memo(Scope& scope, Type result) {
   ir::Builder& b = scope.builder();
   const ir::Variable memo(b, ir::Kind::Ptr);
@@ -55,7 +83,7 @@ std::optional<SqlValue> evaluate_memoized(Scope& scope, const Expression& expres
   const SqlValue key = scope.column(column->index);
   if (key.transient) return std::nullopt;
 
-  const ir::Value high = key.high.exists() ? key.high : b.i64(0);
+  const auto [low, high] = words_of(scope, expression, key);
   const ir::Value memo = open_memo(scope, expression.type);
   const ir::Value resting = b.load(ir::Kind::I64, memo);
   const ir::Value bypasses = (resting > 0) | key.is_null();
@@ -64,7 +92,7 @@ std::optional<SqlValue> evaluate_memoized(Scope& scope, const Expression& expres
   SqlPhi result;
   b.store(resting - 1, memo);
   b.jump_if(bypasses, compute);
-  const ir::Value known = b.call<&Memo::find>(memo, key.value, high);
+  const ir::Value known = b.call<&Memo::find>(memo, low, high);
   b.jump_if(known == 0, compute);
   // The memo may reuse the bytes of a string for the next row.
   SqlValue remembered = load_datum(expression.type, true, known);
@@ -77,7 +105,7 @@ std::optional<SqlValue> evaluate_memoized(Scope& scope, const Expression& expres
   plain.memo_count = nullptr;
   const SqlValue computed = evaluate(plain, expression);
   b.if_then(!bypasses,
-            [&] { b.call<&Memo::keep>(memo, key.value, high, spill_datums(b, {&computed, 1})); });
+            [&] { b.call<&Memo::keep>(memo, low, high, spill_datums(b, {&computed, 1})); });
   result.add(computed);
   b.enter(done);
   return computed.nullable() ? result.merge() : result.merge().not_null();

@@ -1,9 +1,7 @@
-#include <cstddef>
+
 
 #include "compiler/expressions/calendar.hpp"
 #include "compiler/expressions/call.hpp"
-#include "runtime/execution.hpp"
-#include "types/environment.hpp"
 
 namespace tine::compiler {
 namespace {
@@ -16,14 +14,10 @@ bool is_timestamp(Type type) {
 }
 bool has_day(Type type) { return is_timestamp(type) || type.id == TypeId::Date; }
 
-/// In UTC a timestamptz is its own local time. Other zones are left to the implementation.
+/// Zones other than UTC are left to the implementation.
 void require_no_offset(const FunctionCall& call, Type type, ir::Label slow) {
-  if (type.id != TypeId::TimestampTz) return;
-  constexpr int32_t kUtc = 'U' | 'T' << 8 | 'C' << 16;
-  ir::Builder& b = call.builder();
-  const ir::Value environment = call.scope.context(offsetof(runtime::Context, environment));
-  b.jump_if(b.load(ir::Kind::I32, environment, offsetof(Environment, time_zone)) != kUtc, slow,
-            ir::Hint::Unlikely);
+  if (type.id == TypeId::TimestampTz)
+    call.builder().jump_if(!session_is_in_utc(call.scope), slow, ir::Hint::Unlikely);
 }
 
 void require_plain(const SqlValue& value, ir::Label slow) {

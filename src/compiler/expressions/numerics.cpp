@@ -1,5 +1,7 @@
 #include "compiler/expressions/numerics.hpp"
 
+#include <array>
+#include "compiler/expressions/evaluate.hpp"
 #include "runtime/functions.hpp"
 #include "types/numeric.hpp"
 
@@ -19,6 +21,18 @@ SqlValue by_call(const SqlValue& left, const SqlValue& right) {
 SqlValue negated(const SqlValue& numeric) {
   const ir::Wide digits = -ir::Wide{numeric.value & ~Numeric::kMaxScale, numeric.high};
   return {numeric.type, digits.low | scale_of(numeric), digits.high};
+}
+
+bool is_numeric_quotient(const algebra::Expression& value) {
+  return value.kind == algebra::ExpressionKind::Call &&
+         value.function->intrinsic == Intrinsic::Divide && value.type.id == TypeId::Numeric;
+}
+
+/// The digits, and their unit, as doubles.
+std::pair<ir::Value, ir::Value> as_fraction(const SqlValue& numeric, ir::Label otherwise) {
+  const ir::Value digits = narrow_digits(numeric, otherwise);
+  require_within(scale_of(numeric), 0, Type::kMaxInt64Precision, otherwise);
+  return {digits.to(ir::Kind::F64), power_of_ten(scale_of(numeric)).to(ir::Kind::F64)};
 }
 
 SqlValue numeric_product(const FunctionCall& call) {
@@ -61,6 +75,44 @@ SqlValue numeric_sum(const SqlValue& left, const SqlValue& right) {
   result.add(by_call<&runtime::add_numerics>(left, right));
   b.enter(done);
   return result.merge();
+}
+
+std::optional<SqlValue> compare_with_quotient(Scope& scope, const algebra::Expression& comparison) {
+  const size_t side = is_numeric_quotient(*comparison.arguments[0]) ? 0 : 1;
+  const algebra::Expression& division = *comparison.arguments[side];
+  if (!is_numeric_quotient(division) || comparison.comparison == algebra::Comparison::NotDistinct)
+    return std::nullopt;
+  ir::Builder& b = scope.builder();
+  const std::vector<SqlValue> operands = evaluate_all(scope, division.arguments);
+  const SqlValue other = evaluate(scope, *comparison.arguments[1 - side]);
+  const auto compare = [&](const SqlValue& quotient, const SqlValue& value) {
+    return compare_nullable(comparison.comparison, side == 0 ? quotient : value,
+                            side == 0 ? value : quotient);
+  };
+  return unless_null(operands, TypeId::Boolean, [&] {
+    // A quotient has at least 12 digits after its first, and these doubles have 14.
+    constexpr double kClearGap = 1e-10;
+    constexpr double kLargestQuotient = 1e30;
+    const ir::Label exactly = b.block("exactly");
+    const ir::Label done = b.block();
+    SqlPhi result;
+    b.jump_if(other.is_null(), exactly, ir::Hint::Unlikely);
+    const auto [top, top_unit] = as_fraction(operands[0], exactly);
+    const auto [bottom, bottom_unit] = as_fraction(operands[1], exactly);
+    const auto [digits, unit] = as_fraction(other, exactly);
+    const ir::Value scaled = top * bottom_unit * unit / (bottom * top_unit);
+    const ir::Value size = ir::absolute(scaled);
+    const ir::Value is_clear =
+        ir::absolute(scaled - digits) > size * b.floating(ir::Kind::F64, kClearGap);
+    b.jump_if(!(is_clear & (size < b.floating(ir::Kind::F64, kLargestQuotient))), exactly,
+              ir::Hint::Unlikely);
+    result.add(compare({TypeId::Double, scaled}, {TypeId::Double, digits}));
+    b.jump(done);
+    b.enter(exactly);
+    result.add(compare(by_call<&runtime::divide_numerics>(operands[0], operands[1]), other));
+    b.enter(done);
+    return result.merge();
+  });
 }
 
 std::optional<SqlValue> inline_numeric_arithmetic(const FunctionCall& call) {

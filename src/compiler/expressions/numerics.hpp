@@ -18,4 +18,8 @@ SqlValue make_numeric(ir::Value digits, ir::Operand scale);
 SqlValue numeric_sum(const SqlValue& left, const SqlValue& right);
 std::optional<SqlValue> inline_numeric_arithmetic(const FunctionCall& call);
 
+/// For a comparison with a quotient of numerics. Doubles decide it unless the two sides are very
+/// close.
+std::optional<SqlValue> compare_with_quotient(Scope& scope, const algebra::Expression& comparison);
+
 }  // namespace tine::compiler

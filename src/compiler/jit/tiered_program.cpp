@@ -7,6 +7,9 @@
 namespace tine::compiler::jit {
 namespace {
 
+/// A short statement gains microseconds a run from milliseconds of optimisation.
+constexpr uint32_t kRunsUntilHot = 200;
+
 /// LLVM takes about 2 ms, and 15 µs for each instruction, from a core that the query could use. Its
 /// code saves a tenth to a third of a pipeline's time.
 int64_t time_that_repays_optimizing(size_t instructions) {
@@ -20,8 +23,6 @@ TieredProgram::TieredProgram(std::shared_ptr<Jit> jit)
     : jit_(std::move(jit)), pool_(jit_->arena()), module_(std::make_unique<ir::Module>(pool_)) {}
 
 void TieredProgram::finish(runtime::ProgramHandle handle, Tier tier, bool keep_ir) {
-  // A short statement gains microseconds a run from milliseconds of optimisation.
-  constexpr uint32_t kRunsUntilHot = 200;
   handle_ = handle;
   if (keep_ir) ir_text_ = module_->text();
 #ifndef NDEBUG
@@ -42,8 +43,11 @@ void TieredProgram::request_optimization() {
 }
 
 void TieredProgram::optimize_busy_functions() {
-  enqueue_where([](const Candidate& candidate) {
-    return candidate.function.slot->nanoseconds.load(std::memory_order_relaxed) >=
+  // A statement that has come back will likely run several more times.
+  const int64_t expected_runs =
+      runs_until_hot_.load(std::memory_order_relaxed) + 1 < kRunsUntilHot ? 8 : 1;
+  enqueue_where([&](const Candidate& candidate) {
+    return expected_runs * candidate.function.slot->nanoseconds.load(std::memory_order_relaxed) >=
            candidate.repaid_after;
   });
 }

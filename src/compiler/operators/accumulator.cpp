@@ -54,6 +54,29 @@ void add_point(ir::Value state, ir::Value x, ir::Value y) {
       [&] { b.call<&Comoment::add>(state, x, y); }, ir::Hint::Likely);
 }
 
+/// What runtime::CollectedRows::append() does while its last chunk has room.
+ir::Value append_row(Scope& scope, ir::Value rows, uint32_t size) {
+  using lowering::CollectedChunk;
+  ir::Builder& b = scope.builder();
+  const ir::Label full = b.block("full");
+  const ir::Label done = b.block();
+  ir::Phi row;
+  const ir::Value last = b.load(ir::Kind::Ptr, rows, offsetof(runtime::CollectedRows, last));
+  b.jump_if(last == 0, full, ir::Hint::Unlikely);
+  const ir::Value count =
+      b.load(ir::Kind::I32, last, offsetof(CollectedChunk, count)).zero_extend();
+  b.jump_if((count >>
+             b.load(ir::Kind::I8, last, offsetof(CollectedChunk, size_class)).zero_extend()) != 0,
+            full, ir::Hint::Unlikely);
+  b.store((count + 1).to(ir::Kind::I32), last, offsetof(CollectedChunk, count));
+  row.add(last + (count * size + sizeof(CollectedChunk)));
+  b.jump(done);
+  b.enter(full);
+  row.add(b.call<&runtime::CollectedRows::append>(rows, scope.retained(), size));
+  b.enter(done);
+  return row.merge();
+}
+
 ir::Value add_floats(ir::Value total, ir::Value term) {
   ir::Builder& b = total.builder();
   const ir::Value largest =
@@ -145,8 +168,7 @@ void Accumulator::collect(Scope& scope, ir::Value group, std::span<const SqlValu
   ir::Builder& b = scope.builder();
   const bool keeps_nulls = call_->function == AggregateFunction::Collect;
   b.if_then(keeps_nulls ? b.boolean(true) : !inputs[0].is_null(), [&] {
-    const ir::Value row = b.call<&runtime::CollectedRows::append>(
-        group + state_.offset, scope.retained(), collected_size_);
+    const ir::Value row = append_row(scope, group + state_.offset, collected_size_);
     store_fields(scope, collected_fields_, inputs, row);
   });
 }

@@ -30,8 +30,13 @@ void Groups::open(Scope& scope, double estimated_groups, bool shared, Combine co
   ir::Builder& b = scope.builder();
   has_many_ = estimated_groups >= kManyGroups;
   if (shared || has_many_) merge_ = emit_merge_function(b.module(), combine);
-  const GroupTableSpec* spec = b.pool().add(
-      GroupTableSpec{layout_.size(), estimated_groups, merge_, has_many_ && !collects_, collects_});
+  std::vector<uint32_t> string_keys;
+  for (const TupleField& key : keys_) {
+    if (key.type.physical() == Physical::String) string_keys.push_back(key.offset);
+  }
+  const GroupTableSpec* spec =
+      b.pool().add(GroupTableSpec{layout_.size(), estimated_groups, merge_, has_many_ && !collects_,
+                                  collects_, b.pool().add_array(string_keys)});
   state_ = producer_.open<&runtime::open_state<GroupTable, const GroupTableSpec*, bool>>(
       scope, spec, shared);
   locals_ = b.call<&GroupTable::locals>(state_);

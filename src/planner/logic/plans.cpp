@@ -100,6 +100,13 @@ bool has_exactly_one_row(const Operator& plan) {
   }
 }
 
+bool is_repeatable(const Operator& plan) {
+  return !is_volatile(plan) && !any_operator(plan, [](const Operator& op) {
+    return op.kind != OperatorKind::TableScan && op.kind != OperatorKind::Filter &&
+           op.kind != OperatorKind::Map && !as_join(op, JoinMethod::Hash);
+  });
+}
+
 bool is_sorted(const Operator& plan) {
   switch (plan.kind) {
     case OperatorKind::Sort: return true;

@@ -34,6 +34,9 @@ Expressions join_conditions(const Join& join);
 /// Whether it does more than compute rows, or computes others each time.
 bool is_volatile(const Operator& plan);
 bool has_exactly_one_row(const Operator& plan);
+/// Whether two runs of the plan give the very same rows. Sums of floats and ties under a limit may
+/// differ.
+bool is_repeatable(const Operator& plan);
 /// Whether its rows come in an order that a Sort made.
 bool is_sorted(const Operator& plan);
 size_t operator_count(const Operator& plan);

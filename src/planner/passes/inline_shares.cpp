@@ -2,6 +2,7 @@
 #include <utility>
 #include <vector>
 
+#include "planner/cost/cost_model.hpp"
 #include "planner/logic/plans.hpp"
 #include "planner/passes/passes.hpp"
 
@@ -65,8 +66,42 @@ void inline_shares_in(Context& context, OperatorPtr& op) {
   replace_by_input(op, 1);
 }
 
+void repeat_cheap_shares_in(Context& context, OperatorPtr& op) {
+  constexpr size_t kMostCopies = 4;
+  /// Fewer rows are stored in no time.
+  constexpr double kFewestRows = 100'000;
+  for (OperatorPtr& input : op->inputs) repeat_cheap_shares_in(context, input);
+  auto* share = op->as<Share>();
+  if (!share || !is_repeatable(share->input(0))) return;
+  const auto loops = [](const Operator& each) {
+    return each.kind == OperatorKind::Recursion || as_join(each, JoinMethod::NestedLoop);
+  };
+  std::vector<ShareReader> readers;
+  find_readers({&share->inputs[1]}, share->id, readers);
+  if (readers.size() > kMostCopies || any_operator(*share, loops)) return;
+  // A copy also gets its reader's conditions and the filters of the joins above, which are not
+  // counted.
+  const Trial once = try_out(context, share->input(0), share->columns);
+  const double storing =
+      cost::materialize(once.rows, 8 * static_cast<double>(share->columns.size())) +
+      static_cast<double>(readers.size()) * once.rows * cost::kEmit;
+  if (once.rows < kFewestRows || static_cast<double>(readers.size() - 1) * once.cost > 2 * storing)
+    return;
+  for (const ShareReader& reader : readers) {
+    Substitution renamed;
+    OperatorPtr copy = copy_with_new_ids(share->input(0), context.statement, renamed);
+    replace_reader(reader, *share, std::move(copy), renamed);
+  }
+  replace_by_input(op, 1);
+  context.reshaped = true;
+}
+
 }  // namespace
 
 void inline_shares(Context& context, Query& query) { inline_shares_in(context, query.root); }
+
+void repeat_cheap_shares(Context& context, Query& query) {
+  repeat_cheap_shares_in(context, query.root);
+}
 
 }  // namespace tine::planner

@@ -46,6 +46,14 @@ void factor_sums(Context& context, Query& query);
 /// Leaves out of a shared plan the rows that none of its readers wants.
 void filter_shares(Context& context, Query& query);
 
+/// Turns aggregates over whole partitions into a grouping and a join, where that is cheaper than
+/// sorting.
+void aggregate_partitions(Context& context, Query& query);
+
+/// Gives each reader of a shared join its own copy, where computing the rows is cheaper than
+/// storing them.
+void repeat_cheap_shares(Context& context, Query& query);
+
 /// Aggregates a table before it is joined, where that is cheaper.
 void aggregate_early(Context& context, Query& query);
 

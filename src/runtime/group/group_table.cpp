@@ -1,8 +1,10 @@
 #include "runtime/group/group_table.hpp"
 
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <span>
+#include <utility>
 
 namespace tine::runtime {
 
@@ -19,7 +21,10 @@ void GroupTable::seal() {
   std::erase_if(locals_, [](const LocalGroups& local) { return local.empty(); });
   needs_merge_ = locals_.size() > 1 || std::ranges::any_of(locals_, &LocalGroups::may_repeat_keys);
   partition_count_ = locals_.empty() ? 0 : 1;
-  const bool is_worth_sharing = spec_.has_costly_results && team_.size() > 1 && !locals_.empty();
+  constexpr size_t kGroupsWorthSharing = 2048;
+  const bool is_worth_sharing =
+      team_.size() > 1 && !locals_.empty() &&
+      (spec_.has_costly_results || locals_.front().in_directory() >= kGroupsWorthSharing);
   if (!is_worth_sharing && std::ranges::none_of(locals_, &LocalGroups::is_partitioned)) return;
   for (LocalGroups& local : locals_) local.partition();
   partition_count_ = LocalGroups::kPartitions;
@@ -50,12 +55,35 @@ size_t GroupTable::merge_equal_groups(Worker& worker, Merger& merger, size_t cou
 
   char** const groups = merger.groups.data();
   size_t kept = 0;
-  for (char* group : std::span(groups, count)) {
-    uint64_t slot = GroupDirectory::hash_of(group) << common_bits >> directory.shift;
-    if (directory.merge(worker, spec_, group, slot)) continue;
+  // Equal hashes nearly always mean equal keys. Comparing those, and adding up, reads memory that
+  // lies anywhere, so it is done for a few pairs at a time, after asking for their strings.
+  constexpr size_t kPairsAtOnce = 32;
+  std::array<std::pair<char*, uint64_t>, kPairsAtOnce> likely;
+  size_t pending = 0;
+  const auto keep = [&](char* group, uint64_t slot) {
     directory.put(slot, group);
     groups[kept++] = group;
+  };
+  const auto merge_pending = [&] {
+    for (auto [group, slot] : std::span(likely).first(std::exchange(pending, 0))) {
+      if (!directory.merge(worker, spec_, group, slot)) keep(group, slot);
+    }
+  };
+  for (size_t i = 0; i < count; ++i) {
+    __builtin_prefetch(groups[std::min(i + 16, count - 1)]);
+    char* const group = groups[i];
+    const uint64_t slot = directory.first_with_tag(
+        group, GroupDirectory::hash_of(group) << common_bits >> directory.shift);
+    if (directory.words[slot] == 0) {
+      keep(group, slot);
+      continue;
+    }
+    GroupDirectory::prefetch_strings(spec_, group, directory.words[slot]);
+    GroupDirectory::prefetch_strings(spec_, group, GroupDirectory::word_for(group));
+    likely[pending++] = {group, slot};
+    if (pending == kPairsAtOnce) merge_pending();
   }
+  merge_pending();
   return kept;
 }
 

@@ -90,6 +90,9 @@ void LocalGroups::prefetch(TupleRange groups) const {
     const uint64_t word = *first_word(group);
     __builtin_prefetch(word != 0 ? GroupDirectory::group_at(word) : group, 1);
   }
+  if (spec_->string_keys.empty()) return;
+  for (const char* group = groups.begin; group != groups.end; group += size)
+    directory.prefetch_strings(*spec_, group, *first_word(group));
 }
 
 void LocalGroups::make_room() {
@@ -111,6 +114,7 @@ void LocalGroups::make_room() {
 }
 
 void LocalGroups::forget() {
+  partition();
   access_.directory.reset(words_, words_.size());
   in_directory_ = staged_hits_ = 0;
   may_repeat_keys_ = true;
@@ -126,7 +130,8 @@ void LocalGroups::resize(size_t size) {
     directory.put(directory.free_slot(GroupDirectory::hash_of(group) >> directory.shift), group);
   };
 
-  if (will_be_merged_ && size >= kCachedDirectorySize) partition();
+  // Few groups would leave each partition the start of a page, and those share their cache sets.
+  if (will_be_merged_ && size > kCachedDirectorySize) partition();
   if (!may_repeat_keys_) {
     for (const TupleBuffer& groups : partitions_) groups.for_each(enter);
     return;

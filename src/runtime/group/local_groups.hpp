@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <span>
 #include <vector>
 
 #include "runtime/program.hpp"
@@ -20,6 +21,7 @@ struct GroupTableSpec {
   bool may_stage = false;
   /// Even a few groups are worth sharing among the workers, since finishing one takes long.
   bool has_costly_results = false;
+  std::span<const uint32_t> string_keys;  ///< Their offsets.
 };
 
 /// An open-addressed directory of groups. A group starts with its hash, whose high bits are its
@@ -34,21 +36,37 @@ struct GroupDirectory {
 
   /// Empties it, with `size` slots in `memory`.
   void reset(const QueryArray<uint64_t>& memory, size_t size);
-  void put(uint64_t slot, const char* group) const {
-    words[slot] = tag_of(hash_of(group)) | reinterpret_cast<uint64_t>(group);
+  static uint64_t word_for(const char* group) {
+    return tag_of(hash_of(group)) | reinterpret_cast<uint64_t>(group);
+  }
+  void put(uint64_t slot, const char* group) const { words[slot] = word_for(group); }
+  /// From `slot` on, the first that is empty or has the tag of `group`.
+  uint64_t first_with_tag(const char* group, uint64_t slot) const {
+    const uint64_t tag = tag_of(hash_of(group));
+    while (words[slot] != 0 && (words[slot] ^ tag) > kAddressMask) slot = (slot + 1) & mask;
+    return slot;
   }
   uint64_t free_slot(uint64_t slot) const {
     while (words[slot] != 0) slot = (slot + 1) & mask;
     return slot;
   }
 
+  /// Starts loading the long strings that merge() will compare, if `word` has the tag of `group`.
+  static void prefetch_strings(const GroupTableSpec& spec, const char* group, uint64_t word) {
+    if (word == 0 || (word ^ tag_of(hash_of(group))) > kAddressMask) return;
+    for (const uint32_t offset : spec.string_keys) {
+      const auto key = load_unaligned<String>(group_at(word) + offset);
+      if (key.is_inline()) continue;
+      __builtin_prefetch(key.data());
+      __builtin_prefetch(key.data() + key.size() - 1);
+    }
+  }
+
   /// Adds `group` to the one with its keys, if there is one from `slot` on, and else leaves `slot`
   /// where it would go.
   bool merge(Worker& worker, const GroupTableSpec& spec, const char* group, uint64_t& slot) const {
-    const uint64_t tag = tag_of(hash_of(group));
     bool merged = false;
-    for (; words[slot] != 0; slot = (slot + 1) & mask) {
-      if ((words[slot] ^ tag) > kAddressMask) continue;
+    for (; words[slot = first_with_tag(group, slot)] != 0; slot = (slot + 1) & mask) {
       throw_if_failed(spec.merge->call(&worker, group_at(words[slot]), group, &merged));
       if (merged) return true;
     }
@@ -93,6 +111,7 @@ class alignas(64) LocalGroups {
   bool has_staged() const { return access_.stage.begin != staged_.data(); }
   bool empty() const { return in_directory_ == 0 && !may_repeat_keys_; }
   bool may_repeat_keys() const { return may_repeat_keys_; }
+  size_t in_directory() const { return in_directory_; }
   const TupleBuffer& groups(uint32_t partition) const { return partitions_[partition]; }
 
  private:

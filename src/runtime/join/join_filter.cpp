@@ -1,8 +1,10 @@
 #include "runtime/join/join_filter.hpp"
 
+#include <immintrin.h>
 #include <algorithm>
 
 #include "runtime/clones.hpp"
+#include "storage/kernels.hpp"
 
 namespace tine::runtime {
 namespace {
@@ -95,6 +97,22 @@ uint32_t keep_set_bits(const uint64_t* words, const uint32_t* bits, std::span<ui
   return passed;
 }
 
+/// The same for all positions of a block, eight at a time.
+[[gnu::target("avx2")]] uint32_t keep_set_bits_of_all(const uint64_t* words, const uint32_t* bits,
+                                                      std::span<uint16_t> positions) {
+  storage::BlockMask mask{};
+  auto* const bytes = reinterpret_cast<uint8_t*>(mask.data());
+  for (size_t first = 0; first < positions.size(); first += 8) {
+    const __m256i bit = _mm256_load_si256(reinterpret_cast<const __m256i*>(bits + first));
+    const __m256i word = _mm256_i32gather_epi32(reinterpret_cast<const int*>(words),
+                                                _mm256_srli_epi32(bit, 5), sizeof(uint64_t));
+    const __m256i as_sign =
+        _mm256_sllv_epi32(word, _mm256_andnot_si256(bit, _mm256_set1_epi32(31)));
+    bytes[first / 8] = _mm256_movemask_ps(_mm256_castsi256_ps(as_sign));
+  }
+  return storage::list_positions(mask, positions.data());
+}
+
 void prefetch_tuples(JoinIndex index, size_t tuple_size, Positions positions, uint32_t* bits) {
   for (const uint16_t p : positions) bits[p] = index.slot_of(bits[p]);
   if (index.starts) {
@@ -112,7 +130,10 @@ uint32_t JoinFilter::narrow(const ColumnData* columns, std::span<uint16_t> posit
   }
   alignas(64) std::array<uint32_t, storage::kBlockRows> bits;
   map_keys(*table_, *spec_, columns, positions, bits.data());
-  const uint32_t passed = run_cloned<keep_set_bits>(table_->index().words, bits.data(), positions);
+  const uint64_t* const words = table_->index().words;
+  const bool has_all = positions.size() == storage::kBlockRows && __builtin_cpu_supports("avx2");
+  const uint32_t passed = has_all ? keep_set_bits_of_all(words, bits.data(), positions)
+                                  : run_cloned<keep_set_bits>(words, bits.data(), positions);
   const float rate = static_cast<float>(passed) / static_cast<float>(positions.size());
   if (std::min(rate, pass_rate()) > kUselessPassRate) resting_batches_ = kRestingBatches;
   return passed;

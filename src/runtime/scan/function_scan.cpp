@@ -1,6 +1,7 @@
 #include "runtime/scan/function_scan.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "base/error.hpp"
 #include "runtime/execution.hpp"
@@ -17,11 +18,16 @@ FunctionRows::FunctionRows(Worker& worker, const FunctionScanSpec* spec, const D
                   .environment = *worker.execution->context.environment};
   spec_.function->implementation(call, *this);
   seal();
+  if (first_bytes_ > 0)
+    ranges_.insert(ranges_.begin(), {first_rows_.data(), first_rows_.data() + first_bytes_});
 }
 
 void FunctionRows::add_row(Row row) {
   check_interrupt(team_.leader());
-  auto* values = reinterpret_cast<Datum*>(locals_.front().tuples.append());
+  const bool is_early = first_bytes_ + tuple_size_ <= first_rows_.size();
+  auto* values = reinterpret_cast<Datum*>(
+      is_early ? &first_rows_[std::exchange(first_bytes_, first_bytes_ + tuple_size_)]
+               : locals_.front().tuples.append());
   for (size_t i = 0; i < spec_.columns.size(); ++i) {
     values[i] = copy_to(strings_, spec_.columns[i], row[i]);
   }

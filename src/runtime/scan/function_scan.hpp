@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cstdint>
 #include <span>
 
@@ -28,6 +29,10 @@ class FunctionRows final : public TupleStore, private RowSink {
 
   const FunctionScanSpec& spec_;
   Scratch strings_;
+  /// The first rows lie here, so that a call for each row of a table seldom needs the pool and its
+  /// lock.
+  alignas(Datum) std::array<char, 32 * sizeof(Datum)> first_rows_;
+  size_t first_bytes_ = 0;
 };
 
 /// An integer series, which is counted out rather than materialised.

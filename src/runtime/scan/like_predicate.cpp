@@ -1,5 +1,6 @@
 #include "runtime/scan/like_predicate.hpp"
 
+#include <algorithm>
 #include <bit>
 #include <cstring>
 #include <span>
@@ -112,7 +113,11 @@ std::optional<storage::Restriction> like_restriction(ConstantPool& pool, storage
   if (pattern.find_first_of("_\\") != kNotFound) {
     return test_with(pool.add(GeneralPattern{kept}), column, negated);
   }
-  return test_with(pool.add(split_at_wildcards(pool, kept)), column, negated);
+  const LiteralSequence* const literals = pool.add(split_at_wildcards(pool, kept));
+  storage::Restriction restriction = test_with(literals, column, negated);
+  if (!negated && !literals->middle.empty())
+    restriction.needle = std::ranges::max(literals->middle, {}, &std::string_view::size);
+  return restriction;
 }
 
 }  // namespace tine::runtime

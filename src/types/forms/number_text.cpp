@@ -2,11 +2,13 @@
 
 #include <fast_float/fast_float.h>
 
+#include <fmt/format.h>
 #include <algorithm>
 #include <charconv>
 #include <cmath>
 #include <limits>
 #include <optional>
+#include <utility>
 
 #include "types/ascii.hpp"
 #include "types/decimal.hpp"
@@ -128,17 +130,16 @@ float parse_real(std::string_view text) { return parse_floating<float>(TypeId::R
 double parse_double(std::string_view text) { return parse_floating<double>(TypeId::Double, text); }
 
 void append_integer(ChargedString& out, int64_t value, int width) {
-  constexpr int kMostDigits = 20;
-  char buffer[kMostDigits];
-  char* first = std::end(buffer);
-  uint64_t rest = value < 0 ? -static_cast<uint64_t>(value) : static_cast<uint64_t>(value);
-  do {
-    *--first = static_cast<char>('0' + rest % 10);
-  } while ((rest /= 10) != 0);
+  if (value >= 0 && value < 100 && width == 2) {
+    out += static_cast<char>('0' + value / 10);
+    out += static_cast<char>('0' + value % 10);
+    return;
+  }
+  const auto magnitude = value < 0 ? -static_cast<uint64_t>(value) : static_cast<uint64_t>(value);
+  const fmt::format_int digits(magnitude);
   if (value < 0) out += '-';
-  // Single characters are added inline, which beats a call for so few.
-  for (ptrdiff_t size = std::end(buffer) - first; size < width; ++size) out += '0';
-  while (first != std::end(buffer)) out += *first++;
+  if (std::cmp_less(digits.size(), width)) out.append(width - digits.size(), '0');
+  out.append(digits.data(), digits.size());
 }
 
 void append_real(ChargedString& out, float value, int extra_digits) {
