@@ -52,6 +52,8 @@ void ColumnFilter::narrow(ColumnReader& reader, BlockMask& mask) const {
     const FrozenVector& frozen = vector_->frozen();
     if (frozen.header().values != 0 && count_bits(mask) > count / 8)
       frozen.keep_containing(reader.begin(), count, restriction_.needle, mask);
+  } else if (method_ == Method::Emptiness) {
+    vector_->frozen().keep_empty(reader.begin(), count, negated_, mask);
   } else if (method_ == Method::FloatRange) {
     keep_in_float_range(reader.dense_cells(), width_of(physical_), count, float_low_, float_high_,
                         negated_, mask);
@@ -61,6 +63,9 @@ void ColumnFilter::narrow(ColumnReader& reader, BlockMask& mask) const {
     const FrozenVector& frozen = vector_->frozen();
     const CodeSummary codes = frozen.summary(reader.begin());
     if (negated_ ? disjoint(codes) : covered(codes)) return;
+    if (const uint64_t margin = (codes.high - codes.low) / 8;
+        restriction_.is_optional && covered({codes.low + margin, codes.high - margin}))
+      return;
     if (const uint32_t bits = frozen.header().code_bits)
       return keep_in_bit_planes(frozen.bit_planes(reader.begin()), bits, count, ranges_, negated_,
                                 mask);

@@ -29,7 +29,15 @@ class ColumnFilter {
   uint32_t narrow(ColumnReader& reader, uint16_t* positions, uint32_t count);
 
  private:
-  enum class Method : uint8_t { Nothing, NullsOnly, Ranges, FloatRange, Verdicts, Values };
+  enum class Method : uint8_t {
+    Nothing,
+    NullsOnly,
+    Ranges,
+    FloatRange,
+    Emptiness,
+    Verdicts,
+    Values
+  };
   enum class Verdict : uint8_t { Fails, Passes, Unknown };
   /// Beyond this many, a look-up for each row is faster than comparing.
   static constexpr size_t kMostRanges = 8;

@@ -95,6 +95,9 @@ void ColumnFilter::translate(const Vector& vector) {
     translate_to_integers();
   } else if (physical_ == Physical::Float || physical_ == Physical::Double) {
     translate_to_floats();
+  } else if (frozen && physical_ == Physical::String && frozen->values != 0 &&
+             (negated_ || comparison == Comparison::Equal) && operands_[0].string.size() == 0) {
+    method_ = Method::Emptiness;
   }
 
   if (method_ != Method::Ranges) return;

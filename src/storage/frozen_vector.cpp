@@ -49,6 +49,15 @@ const char* FrozenVector::codes(uint32_t begin, uint32_t count, char* buffer) co
   return buffer;
 }
 
+void FrozenVector::keep_empty(uint32_t begin, uint32_t count, bool negated, BlockMask& mask) const {
+  const uint32_t* const starts = section<uint32_t>(header_.values) + begin;
+  alignas(64) uint32_t sizes[kBlockRows];
+  for (uint32_t row = 0; row < count; ++row) sizes[row] = starts[row + 1] - starts[row];
+  const CodeRange zero{0, 0};
+  keep_in_ranges(reinterpret_cast<const char*>(sizes), sizeof(uint32_t), count, {&zero, 1}, negated,
+                 mask);
+}
+
 void FrozenVector::keep_containing(uint32_t begin, uint32_t count, std::string_view needle,
                                    BlockMask& mask) const {
   const uint32_t* const starts = section<uint32_t>(header_.values) + begin;

@@ -92,6 +92,9 @@ class FrozenVector {
   }
   /// A code for each row: in place, or in `buffer` if runs or bits must be spelled out.
   const char* codes(uint32_t begin, uint32_t count, char* buffer) const;
+  /// For plain strings of several sizes: keeps the empty ones, or if `negated` the others.
+  void keep_empty(uint32_t begin, uint32_t count, bool negated, BlockMask& mask) const;
+
   /// For plain strings of several sizes: clears the bits of most rows that do not contain `needle`,
   /// by searching all their bytes as one text.
   void keep_containing(uint32_t begin, uint32_t count, std::string_view needle,

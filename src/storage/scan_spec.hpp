@@ -36,6 +36,8 @@ struct Restriction {
   const void* context = nullptr;
   /// If not empty, the predicate accepts only strings that contain this.
   std::string_view needle;
+  /// Rows that fail are dropped later anyway, so a block of which few fail may pass untested.
+  bool is_optional = false;
 };
 
 /// The value at position `p` lies at `base + p * stride`, width_of(physical) bytes wide and

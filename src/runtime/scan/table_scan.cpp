@@ -73,8 +73,15 @@ void TableScan::add_join_filter(const JoinTable& table, const JoinFilterSpec& sp
 void TableScan::start() {
   if (has_no_partner_) return;
   for (const KeyBounds& bounds : key_bounds_) {
-    restrictions_.push_back({bounds.column, storage::Comparison::GreaterEqual, 1, &bounds.min});
-    restrictions_.push_back({bounds.column, storage::Comparison::LessEqual, 1, &bounds.max});
+    for (const auto& [comparison, bound] :
+         {std::pair(storage::Comparison::GreaterEqual, &bounds.min),
+          std::pair(storage::Comparison::LessEqual, &bounds.max)}) {
+      restrictions_.push_back({.column = bounds.column,
+                               .comparison = comparison,
+                               .operand_count = 1,
+                               .operands = bound,
+                               .is_optional = true});
+    }
   }
   scan_ = {.columns = spec_.columns.data(),
            .restrictions = restrictions_.data(),
