@@ -63,7 +63,7 @@ constexpr Pass kRefining[] = {kReduceGroupKeys, kRemoveAliases,    kLiftMaps,  k
                               kPushAgain,       kDerivePredicates, kPushAgain, kLimitSorts};
 
 /// Rewrites that are kept only if a trial finds them cheaper.
-constexpr Pass kReshaping[] = {kRepeatCheapShares, kShareCommonPlans, kAggregatePartitions,
+constexpr Pass kReshaping[] = {kShareCommonPlans, kRepeatCheapShares, kAggregatePartitions,
                                kAggregateEarly, kSplitExtremes};
 
 constexpr Pass kFinishing[] = {kChooseOperators, kPruneColumns, kMarkUniqueBuilds};

@@ -85,7 +85,7 @@ void repeat_cheap_shares_in(Context& context, OperatorPtr& op) {
   const double storing =
       cost::materialize(once.rows, 8 * static_cast<double>(share->columns.size())) +
       static_cast<double>(readers.size()) * once.rows * cost::kEmit;
-  if (once.rows < kFewestRows || static_cast<double>(readers.size() - 1) * once.cost > 4 * storing)
+  if (once.rows < kFewestRows || static_cast<double>(readers.size() - 1) * once.cost > 2 * storing)
     return;
   for (const ShareReader& reader : readers) {
     Substitution renamed;
