@@ -10,7 +10,9 @@ Cell = tuple[str, Decimal]
 
 def _cell(value: object) -> Cell:
     if isinstance(value, int | float | Decimal) and not isinstance(value, bool):
-        return ("", Decimal(str(value))) if math.isfinite(value) else (str(float(value)), Decimal(0))
+        return (
+            ("", Decimal(str(value))) if math.isfinite(value) else (str(float(value)), Decimal(0))
+        )
     return repr(None) if value is None else str(value).rstrip(" "), Decimal(0)
 
 

@@ -82,7 +82,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     results = [Result(name, *(each.warm[name] for each in timings)) for name in names]
 
     problems = large.disagreements + small.disagreements
-    problems += [f"{r.name} grows {r.growth():.0f} times" for r in results if r.growth() > MOST_GROWTH]
+    problems += [
+        f"{r.name} grows {r.growth():.0f} times" for r in results if r.growth() > MOST_GROWTH
+    ]
     print(markdown(results), "", *(problems or ["All answers agree."]), sep="\n")
     (options.output / "operators.json").write_text(json.dumps(list(map(asdict, results)), indent=1))
     return 1 if problems else 0

@@ -98,10 +98,7 @@ Datum exact_spread(const Call& call) {
   const Numeric scaled = subtract(multiply({count}, squares), multiply(sum, sum));
   if (scaled.digits <= 0) return Numeric().datum();
   const Numeric variance = divide(scaled, {__int128{count} * degrees});
-  if (!kTakesRoot) return variance.datum();
-  const Numeric root = square_root(variance);
-  const std::optional<__int128> rounded = root.digits_at(variance.scale);
-  return (rounded ? Numeric{*rounded, variance.scale} : root).datum();
+  return (kTakesRoot ? square_root_at(variance, variance.scale) : variance).datum();
 }
 
 }  // namespace

@@ -102,7 +102,13 @@ Datum extract_field(TimeUnit unit, const Call& call) {
     field = timestamp_field(unit, value.integer, zone_for(type, call).offset_at(value.integer));
   }
   if (!field) throw unsupported_unit(unit, type);
-  return call.result == kFloat8 ? Datum::of_double(field->to_double()) : field->to(call.result);
+  if (call.result != kFloat8) return field->to(call.result);
+  if (unit != TimeUnit::Second && unit != TimeUnit::Millisecond)
+    return Datum::of_double(field->to_double());
+  // PostgreSQL adds the fraction to the whole seconds, and so rounds twice.
+  const __int128 fraction = field->digits % kMicrosPerSecond;
+  return Datum::of_double(Numeric{field->digits - fraction, field->scale}.to_double() +
+                          Numeric{fraction, field->scale}.to_double());
 }
 
 Datum extract_named_field(const Call& call) {

@@ -91,6 +91,7 @@ Numeric divide(const Numeric& a, const Numeric& b);
 Numeric divide_whole(const Numeric& a, const Numeric& b);
 Numeric modulo(const Numeric& a, const Numeric& b);
 Numeric square_root(Numeric value);
+Numeric square_root_at(Numeric value, int scale);
 Numeric natural_log(Numeric value);
 Numeric logarithm(Numeric base, Numeric value);
 Numeric exponential(Numeric value);

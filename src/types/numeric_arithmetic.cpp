@@ -244,8 +244,12 @@ Numeric modulo(const Numeric& a, const Numeric& b) {
 }
 
 Numeric square_root(Numeric value) {
+  return square_root_at(
+      value, std::max({kLeastSignificantDigits - 2 * value.weight() - 1, value.scale, 0}));
+}
+
+Numeric square_root_at(Numeric value, int scale) {
   if (value.digits < 0) throw negative_square_root();
-  const int scale = std::max({kLeastSignificantDigits - 2 * value.weight() - 1, value.scale, 0});
   // Truncated one digit further than needed, the root still rounds correctly.
   if (const auto root = whole_root(value.digits, 2 * (scale + 1) - value.scale);
       root && scale <= Numeric::kMaxScale)

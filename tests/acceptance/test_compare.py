@@ -5,7 +5,8 @@ from contextlib import closing
 from pathlib import Path
 
 import pytest
-from comparison import writes
+from comparison import __main__ as compare
+from comparison import operators, writes
 from comparison.hybrid import __main__ as hybrid
 from comparison.live import __main__ as live
 from comparison.live.targets import Reading, Result
@@ -51,6 +52,44 @@ def test_large_writes_leave_the_same_rows_as_in_duckdb(tmp_path, capsys, flags):
 def test_a_write_that_leaves_other_rows_fails_the_run(tmp_path, capsys):
     assert compare_writes(tmp_path, "--sql", "update t set note = version() where id = 7") == 1
     assert "DIFFERENT" in capsys.readouterr().out
+
+
+def compare_queries(output, *arguments):
+    brief = ["--repeats", "1", "--warm-up", "0", "--systems", "tine", "duckdb"]
+    return compare.main([*arguments, *brief, "--tine", str(TINE), "--output", str(output)])
+
+
+@pytest.mark.parametrize(
+    ("query", "status", "shown"),
+    [
+        ("select sum(n), count(name) from t", 0, "| mine |"),
+        ("select n / 2 from t order by 1", 1, "mine, Tine and DuckDB"),
+        ("select n, nosuch from t", 1, "mine fails on Tine"),
+    ],
+)
+def test_any_folder_is_a_workload(tmp_path, capsys, query, status, shown):
+    files = {
+        "schema.sql": "create table t (n integer, name text);",
+        "data/t.csv": "n,name\n1,one\n2,\n",
+        "queries/1.sql": "select count(*) from t;",
+        "queries/mine.sql": query,
+    }
+    for name, text in files.items():
+        (tmp_path / "suite" / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / "suite" / name).write_text(text)
+    assert compare_queries(tmp_path, str(tmp_path / "suite")) == status
+    assert shown in " ".join(capsys.readouterr().out.split())
+
+
+def test_everyday_statements_give_duckdbs_answers(tmp_path):
+    assert compare_queries(tmp_path, "everyday", "--scale", "0.02") == 0
+
+
+def test_every_operator_gives_duckdbs_answer_hot_and_frozen(tmp_path, monkeypatch):
+    monkeypatch.setattr(operators, "MOST_GROWTH", float("inf"))  # No test depends on time.
+    small = ["--scale", "0.01", "--repeats", "1", "--tine", str(TINE), "--output", str(tmp_path)]
+    assert operators.main(small) == 0
+    assert len(json.loads((tmp_path / "operators.json").read_text())) > 300
 
 
 def small_run(output):

@@ -33,11 +33,19 @@ struct Shape {
 };
 
 constexpr uint32_t kScannedRows = 2 * kBlockRows + 77;
-constexpr Shape kShapes[] = {
-    {1, 1, 1, 0},         {1, 1, 1, 100},  {5, 1, 1, 10},
-    {200, 1000, 1, 0},    {700, 1, 1, 10}, {60, 3, 300, 0},
-    {100'000, 1, 1, 0},   {1, 1, 1, 50},   {40, 0x1234'5678'9abc'def1, 1, 0},
-    {UINT64_MAX, 1, 1, 5}};
+constexpr Shape kShapes[] = {{1, 1, 1, 0},
+                             {1, 1, 1, 100},
+                             {5, 1, 1, 10},
+                             {200, 1000, 1, 0},
+                             {700, 1, 1, 10},
+                             {60, 3, 300, 0},
+                             {100'000, 1, 1, 0},
+                             {1, 1, 1, 50},
+                             {40, 0x1234'5678'9abc'def1, 1, 0},
+                             {UINT64_MAX, 1, 1, 5},
+                             {2, 1, 1, 0},
+                             {16, 7, 1, 0},
+                             {3, 0x1234'5678'9abc'def1, 1, 20}};
 
 /// One random column in one chunk, beside a column of row numbers.
 class RandomColumn {
@@ -87,6 +95,28 @@ class RandomColumn {
       check_scan({0, comparison, static_cast<uint32_t>(operands.size()), operands.data(),
                   has_even_hash, &physical_});
     }
+    if (physical_ != Physical::String) return;
+    const Datum empty = Datum::of_string("");
+    check_scan({0, Comparison::Equal, 1, &empty});
+    check_scan({0, Comparison::NotEqual, 1, &empty});
+    // The second is found only across the end of a string.
+    for (const std::string_view needle : {"7", "x1", "12xx"}) {
+      const auto contains = [](const void* wanted, const Datum* value) {
+        return value->string.view().find(*static_cast<const std::string_view*>(wanted)) !=
+               std::string_view::npos;
+      };
+      check_scan({0, Comparison::Predicate, 0, nullptr, contains, &needle, needle});
+    }
+  }
+
+  /// How many blocks a scan for the value of `row` reads.
+  int blocks_searched_for(uint32_t row) {
+    const Restriction restriction{0, Comparison::Equal, 1, &values_[row]};
+    scanner_.open(table_, {&restriction.column, &restriction, 1, 1});
+    int blocks = 0;
+    for (uint32_t begin = 0; begin < kScannedRows; begin += kBlockRows)
+      blocks += scanner_.seek(*chunk_, begin, std::min(kBlockRows, kScannedRows - begin)) ? 1 : 0;
+    return blocks;
   }
 
  private:
@@ -111,6 +141,7 @@ class RandomColumn {
             {0, static_cast<int32_t>(number % 2 * 30), static_cast<int32_t>(number % 999)});
       case Physical::String: break;
     }
+    if (number % 29 == 7) return Datum::of_string("");
     const std::string& text =
         strings_.emplace_back(std::to_string(number) + std::string(number & 15, 'x'));
     return Datum::of_string(shape_.distinct == UINT64_MAX ? std::string_view(text).substr(0, 14)
@@ -199,8 +230,23 @@ TEST(Encoder, TakesAByteForEachOfFewEvenlySpacedValues) {
   EXPECT_LT(column.blob().size(), kScannedRows + 300);
 }
 
+TEST(Encoder, TakesTwoBitsForEachOfFourValues) {
+  RandomColumn column(TypeId::BigInt, {4, 1000, 1, 0});
+  column.freeze();
+  EXPECT_LT(column.blob().size(), 3 * kBlockRows / 4 + 300);
+}
+
+TEST(BlockFilter, SparesMostBlocksThatLackAString) {
+  RandomColumn column(TypeId::Text, {1'000'000'000, 29, 1, 0});
+  ASSERT_EQ(column.freeze(), "plain");
+  int searched = 0;
+  for (uint32_t row = 0; row < 100; ++row) searched += column.blocks_searched_for(row);
+  EXPECT_GE(searched, 100);
+  EXPECT_LT(searched, 130);
+}
+
 TEST(FrozenBlob, IsRefusedOrSafeToReadWhateverHeaderByteIsDamaged) {
-  for (const Shape& shape : {kShapes[4], kShapes[5], kShapes[6]}) {
+  for (const Shape& shape : {kShapes[2], kShapes[4], kShapes[5], kShapes[6]}) {
     RandomColumn column(TypeId::Text, shape);
     column.freeze();
     int refused = 0;

@@ -145,8 +145,13 @@ std::optional<SqlValue> inline_extract(const FunctionCall& call) {
     const int scale = *unit == TimeUnit::Millisecond                          ? 3
                       : *unit == TimeUnit::Second || *unit == TimeUnit::Epoch ? 6
                                                                               : 0;
-    const ir::Value number = digits.to(ir::Kind::F64);
-    return SqlValue{call.type(), scale == 0 ? number : number / power_of_ten(scale)};
+    if (scale == 0) return SqlValue{call.type(), digits.to(ir::Kind::F64)};
+    const auto scaled = [&](ir::Value part) {
+      return part.to(ir::Kind::F64) / power_of_ten(scale);
+    };
+    if (*unit == TimeUnit::Epoch) return SqlValue{call.type(), scaled(digits)};
+    const ir::Value fraction = digits % kMicrosPerSecond;
+    return SqlValue{call.type(), scaled(digits - fraction) + scaled(fraction)};
   });
 }
 

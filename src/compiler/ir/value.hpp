@@ -101,6 +101,7 @@ struct Checked {
   Value overflow;
 };
 
+// These take only I64. Narrower integers are widened, and their range is checked afterwards.
 Checked add_checked(Value left, Operand right);
 Checked subtract_checked(Value left, Operand right);
 Checked multiply_checked(Value left, Operand right);

@@ -1,6 +1,7 @@
 """Everything that clients do. Each module is a family, which registers its actions on import."""
 
 from system.actions import (  # noqa: F401
+    analysis,
     changes,
     columns,
     constraints,

@@ -97,3 +97,11 @@ def many_rows(turn, table):
 
 def matching(db, table, condition):
     return {key: row for key, row in db[table.oid].rows.items() if condition.of(key)}
+
+
+def somewhere(turn, sql):
+    place = turn.choose(["auto", "process", "snapshot", "snapshot"])
+    priority = turn.choose(["high", "normal", "normal", "low"])
+    tier = turn.choose(["adaptive", "adaptive", "adaptive", "fast", "optimized"])
+    settings = {"execution": place, "priority": priority, "compile": tier}
+    return "".join(f"set local tine.{name} = {value}; " for name, value in settings.items()) + sql

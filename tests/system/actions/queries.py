@@ -1,7 +1,7 @@
 """Queries, in the main process and on snapshots, and COPY TO."""
 
 from system.actions.changes import csv_line, insert_few
-from system.actions.generators import many_rows, matching
+from system.actions.generators import many_rows, matching, somewhere
 from system.actions.registry import action
 from system.errors import require
 from system.model.objects import Index, View
@@ -11,17 +11,11 @@ from system.verification.indexes import lookup
 from system.verification.rows import assert_same_rows
 
 
-def _somewhere(turn, sql):
-    place = turn.choose(["auto", "process", "snapshot", "snapshot"])
-    priority = turn.choose(["high", "normal", "normal", "low"])
-    return f"set local tine.execution = {place}; set local tine.priority = {priority}; {sql}"
-
-
 @action(3)
 def select_rows(turn, table=None):
     table = table or turn.table()
     condition = many_rows(turn, table)
-    sql = _somewhere(turn, f"select * from {turn.name_of(table)} where {condition.sql}")
+    sql = somewhere(turn, f"select * from {turn.name_of(table)} where {condition.sql}")
     return read(sql, [table], lambda db: list(matching(db, table, condition).values()))
 
 
@@ -36,14 +30,14 @@ def pair_rows(turn, table=None):
     def effect(db):
         return [(key, n) for key in db[table.oid].rows for n in range(1, copies + 1)]
 
-    return read(_somewhere(turn, f"{pairs} where n > {padding} order by n, id"), [table], effect)
+    return read(somewhere(turn, f"{pairs} where n > {padding} order by n, id"), [table], effect)
 
 
 @action(1)
 def fetch_from_cursor(turn):
     table, cursor = turn.table(), turn.new_name("cursor_")
     declare = f"declare {cursor} cursor with hold for select * from {turn.name_of(table)}"
-    sql = _somewhere(turn, f"{declare}; fetch all from {cursor}; close {cursor}")
+    sql = somewhere(turn, f"{declare}; fetch all from {cursor}; close {cursor}")
     return read(sql, [table], lambda db: db.rows_of(table))
 
 
@@ -55,7 +49,7 @@ def summarise(turn, table=None):
         ids = db[table.oid].rows.keys()
         return [(len(ids), sum(ids) if ids else None)]
 
-    sql = _somewhere(turn, f"select count(*), sum(id) from {turn.name_of(table)}")
+    sql = somewhere(turn, f"select count(*), sum(id) from {turn.name_of(table)}")
     return read(sql, [table], effect)
 
 
@@ -80,7 +74,7 @@ def measure_spread(turn):
 
     spread = "round(var_pop(1e12::float8 + id % 10) * count(*) * count(*))::bigint"
     require(len(table.rows) < 100_000 and min(table.rows, default=0) >= 0)
-    return read(_somewhere(turn, f"select {spread} from {turn.name_of(table)}"), [table], effect)
+    return read(somewhere(turn, f"select {spread} from {turn.name_of(table)}"), [table], effect)
 
 
 @action(1)
@@ -91,7 +85,7 @@ def expand_sorted_rows(turn):
         return [(key, n) for key in sorted(db[table.oid].rows)[:3] for n in (3, 2, 1)][:7]
 
     sql = f"select id, generate_series(3, 1, -1) from {turn.name_of(table)} order by id limit 7"
-    return read(_somewhere(turn, sql), [table], effect)
+    return read(somewhere(turn, sql), [table], effect)
 
 
 @action(1)
@@ -104,7 +98,7 @@ def group_equal_arrays(turn):
     def effect(db):
         return [(len({key % 10 for key in db[table.oid].rows if key >= 0}),)]
 
-    return read(_somewhere(turn, f"select count(*) from ({arrays}) a"), [table], effect)
+    return read(somewhere(turn, f"select count(*) from ({arrays}) a"), [table], effect)
 
 
 @action(1)
@@ -119,7 +113,7 @@ def change_case(turn):
         return [(0 if column.collates_as_c else values,)]
 
     sql = f"select count(*) from {turn.name_of(table)} where upper({column.name} || 'ü') like '%Ü'"
-    return read(_somewhere(turn, sql), [table], effect)
+    return read(somewhere(turn, sql), [table], effect)
 
 
 @action(2)
@@ -132,7 +126,7 @@ def filter_by_value(turn):
     require(bound is not None)
     values = [row[at] for row in table.rows.values() if row[at] is not None]
     sql = f"select count(*) from {turn.name_of(table)} where {column.name} <= {bound!r}"
-    return read(_somewhere(turn, sql), [table], lambda db: [(sum(v <= bound for v in values),)])
+    return read(somewhere(turn, sql), [table], lambda db: [(sum(v <= bound for v in values),)])
 
 
 @action(4)
@@ -146,7 +140,7 @@ def look_up(turn):
 @action(1)
 def select_from_view(turn, view=None):
     view = view or turn.pick(View)
-    sql = _somewhere(turn, f"select * from {turn.name_of(view)}")
+    sql = somewhere(turn, f"select * from {turn.name_of(view)}")
     return read(sql, [view], lambda db: db.rows_of(view))
 
 

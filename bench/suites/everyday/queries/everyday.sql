@@ -79,9 +79,18 @@ select count(*) from customers c
 where not exists (select 1 from orders where customer = c.id and placed >= '2024-07-01');
 -- name: leads by email or phone
 select count(*) from leads l join customers c on l.email = c.email or l.phone = c.phone;
+-- duckdb:
+select count(*) from (
+    select 1 from leads l join customers c on l.email = c.email
+    union all
+    select 1 from leads l join customers c on l.phone = c.phone and l.email is distinct from c.email);
 -- name: leads that are new
 select count(*) from leads l
 where not exists (select 1 from customers c where l.email = c.email or l.phone = c.phone);
+-- duckdb:
+select count(*) from leads l
+where not exists (select 1 from customers c where l.email = c.email)
+    and not exists (select 1 from customers c where l.phone = c.phone);
 -- name: leads in new places
 select count(*) from leads where (country, city) not in (select country, city from customers);
 -- duckdb:

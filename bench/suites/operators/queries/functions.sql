@@ -1,5 +1,5 @@
 -- name: number {value}
--- value: many + few * 3 | many % 7 | i8 % (few + 1) | many & 255 | abs(i2) | dec * 1.1 + 3 | dec * dec | dec / 7 | dec / (few + 1) | wide * 2 | wide / dec | num + num | num * 1.5 | num / 3 | num - dec | round(dec) | round(dec / 3, 2) | round(num, 1) | ceil(dec) | dec % 10 | f8 * 1.5 + 2 | floor(f8) | round(f8) | sqrt(f8) | ln(f8) | exp(f4 / 256) | power(f8, 0.3) | sin(f8) | sqrt(dec) | ln(dec) | power(dec, 2) | greatest(many, id) | coalesce(i2, 0) | nullif(few, 3) | case when yes then dec else 0 end | sign(i2)
+-- value: many + few * 3 | many % 7 | i8 % (few + 1) | many & 255 | abs(i2) | dec * 1.1 + 3 | dec * dec | dec / 7 | dec / (few + 1) | wide * 2 | wide / dec | num + num | num * 1.5 | num / 3 | num - dec | round(dec) | round(dec / 3, 2) | round(num, 1) | ceil(dec) | dec % 10 | f8 * 1.5 + 2 | floor(f8) | round(f8 + 0.0001) | sqrt(f8) | ln(f8) | exp(f4 / 256) | power(f8, 0.3) | sin(f8) | sqrt(dec) | ln(dec) | power(dec, 2) | greatest(many, id) | coalesce(i2, 0) | nullif(few, 3) | case when yes then dec else 0 end | sign(i2)
 select sum({value}) from t;
 -- name: cast {value}
 -- value: dec::float8 | num::float8 | f8::numeric(14, 3) | f8::bigint | dec::integer | num::numeric(12, 1) | many::text | dec::text | day::text | ts::text | uid::text | many::text::integer | day::text::date | ts::date | ts::time

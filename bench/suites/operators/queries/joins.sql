@@ -7,8 +7,14 @@ select count(*), count(t.id), count(u.id) from t {kind} join u on t.many = u.id;
 -- name: large join
 select count(*), sum(a.dec + b.dec) from t a join t b on a.i8 = b.i8;
 -- name: subquery {test}
--- test: many in (select many from u) | many not in (select many from u) | exists (select 1 from u where u.id = t.many and u.few <> t.few) | dec > (select avg(dec) from u where u.few = t.few) | dec > all (select dec from u where few = 3) | f8 < any (select f8 - 900000 from u) | exists (select 1 from u where u.few = t.few and u.ts > t.ts + interval '3600 days')
+-- test: many in (select many from u) | many not in (select many from u) | exists (select 1 from u where u.id = t.many and u.few <> t.few) | dec > (select avg(dec) from u where u.few = t.few) | dec > all (select dec from u where few = 3) | f8 < any (select f8 - 900000 from u)
 select count(*) from t where {test};
+-- name: exists with an inequality
+select count(*) from t
+where exists (select 1 from u where u.few = t.few and u.ts > t.ts + interval '3600 days');
+-- duckdb:
+select count(*) from t join (select few, max(ts) as latest from u group by few) using (few)
+where latest > ts + interval '3600 days';
 -- name: not in, two columns
 select count(*) from t where (many, i2) not in (select many, few from u);
 -- duckdb:
@@ -30,6 +36,9 @@ select count(*) from t where not exists (select 1 from u where t.many = u.id)
 select count(*), sum(u.few) from t join u on t.many between u.many - 3 and u.many + 3;
 -- name: band join with a key
 select count(*) from t join u on t.few = u.few and t.many >= u.many and t.many < u.many + 200;
+-- duckdb:
+select count(*) from t join u on t.few * 10000000000 + t.many >= u.few * 10000000000 + u.many
+    and t.few * 10000000000 + t.many < u.few * 10000000000 + u.many + 200;
 -- name: overlap join
 select count(*) from u a join u b on a.many < b.many + 20 and b.many < a.many + 20;
 -- name: inequality join

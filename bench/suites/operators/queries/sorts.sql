@@ -5,7 +5,7 @@ select {keys} from t order by {keys} offset (select count(*) - 3 from t);
 -- keys: many | f8 desc | few, i8 | body
 select id, label from t order by {keys}, id limit 100;
 -- name: window {call}
--- call: row_number() | rank() | ntile(10) | lag(dec) | first_value(dec) | sum(dec) | avg(f8) | max(many) | stddev(f8) | bit_or(many) | corr(f8, many)
+-- call: row_number() | rank() | ntile(10) | lag(dec) | first_value(dec) | sum(dec) | avg(f8) | max(many) | stddev(f8) | bit_or(many) | covar_pop(f8, many)
 select max(x), count(x) from (select {call} over (partition by few order by id) as x from t) s;
 -- name: moving {call}
 -- call: sum(dec) | avg(f8) | min(many) | stddev(f8) | count(i2)
