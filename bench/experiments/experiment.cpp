@@ -32,7 +32,11 @@ std::span<const Experiment> experiments() {
        run_prefix_scans},
       {"adapt", "Arulraj et al., §6.3", "Layouts under a shifting workload", run_adapt},
       {"neworder", "Faerber et al., §4.3.5", "New-Order in sets against a loop over its lines",
-       run_new_order}};
+       run_new_order},
+      {"radix", "Balkesen et al.", "A radix-partitioned join against one hash table",
+       run_partitioned_join},
+      {"symbols", "Boncz et al.", "Long strings compressed by a table of symbols",
+       run_string_symbols}};
   return kAll;
 }
 

@@ -63,5 +63,7 @@ void run_run_lengths(Laboratory& laboratory);
 void run_prefix_scans(Laboratory& laboratory);
 void run_adapt(Laboratory& laboratory);
 void run_new_order(Laboratory& laboratory);
+void run_partitioned_join(Laboratory& laboratory);
+void run_string_symbols(Laboratory& laboratory);
 
 }  // namespace tine::bench

@@ -116,6 +116,8 @@ def test_bad_options_are_refused(arguments: list[str], status: int, message: str
         "prefix",
         "adapt",
         "neworder",
+        "radix",
+        "symbols",
     ],
 )
 def test_experiment_runs_at_a_small_scale(name: str) -> None:

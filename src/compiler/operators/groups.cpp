@@ -18,6 +18,9 @@ constexpr uint32_t kGroupHashSize = sizeof(uint64_t);
 /// because the input is clustered, or predictably has not; among few groups that would be chance.
 constexpr double kManyGroups = 4000;
 
+/// So few keys are most likely either all small or all not, which the processor predicts.
+constexpr double kMostSmallGroups = 256;
+
 }  // namespace
 
 Groups::Groups(Producer& producer) : producer_(producer) { layout_.reserve(kGroupHashSize); }
@@ -29,6 +32,8 @@ TupleField Groups::add_key(Type type, bool nullable) {
 void Groups::open(Scope& scope, double estimated_groups, bool shared, Combine combine) {
   ir::Builder& b = scope.builder();
   has_many_ = estimated_groups >= kManyGroups;
+  has_small_keys_ = shared && estimated_groups <= kMostSmallGroups && keys_.size() == 1 &&
+                    runtime::is_word_integer(keys_.front().type.physical());
   if (shared || has_many_) merge_ = emit_merge_function(b.module(), combine);
   std::vector<uint32_t> string_keys;
   for (const TupleField& key : keys_) {
@@ -36,7 +41,7 @@ void Groups::open(Scope& scope, double estimated_groups, bool shared, Combine co
   }
   const GroupTableSpec* spec =
       b.pool().add(GroupTableSpec{layout_.size(), estimated_groups, merge_, has_many_ && !collects_,
-                                  collects_, b.pool().add_array(string_keys)});
+                                  collects_, has_small_keys_, b.pool().add_array(string_keys)});
   state_ = producer_.open<&runtime::open_state<GroupTable, const GroupTableSpec*, bool>>(
       scope, spec, shared);
   locals_ = b.call<&GroupTable::locals>(state_);
@@ -86,6 +91,7 @@ void Groups::start_group(Scope& scope, ir::Value group, std::span<const SqlValue
 }
 
 ir::Value Groups::group_for(Scope& scope, std::span<const SqlValue> keys) const {
+  if (has_small_keys_) return find_by_small_key(scope, keys.front());
   if (!has_many_) return find_or_insert(scope, keys, [](ir::Value) {});
 
   ir::Builder& b = scope.builder();
@@ -110,6 +116,32 @@ ir::Value Groups::group_for(Scope& scope, std::span<const SqlValue> keys) const 
       [&] { return stage(scope, local, keys); });
   b.store(next, local, offsetof(GroupAccess, latest));
   group.add(next);
+  b.enter(found);
+  return group.merge();
+}
+
+ir::Value Groups::find_by_small_key(Scope& scope, const SqlValue& key) const {
+  ir::Builder& b = scope.builder();
+  const ir::Value local = producer_.local(scope, locals_, sizeof(LocalGroups));
+  const ir::Value is_small =
+      key.is_null() | unsigned_less(key.value.to(ir::Kind::I64), GroupAccess::kSmallKeys);
+  const ir::Value index =
+      select(key.is_null(), b.i64(GroupAccess::kSmallKeys), key.value.to(ir::Kind::I64));
+  const ir::Value place =
+      b.load(ir::Kind::Ptr, local, offsetof(GroupAccess, by_small_key)) + index * sizeof(char*);
+  const ir::Label search = b.block("search");
+  const ir::Label found = b.block("group");
+  ir::Phi group;
+  b.jump_if(!is_small, search);
+  const ir::Value known = b.load(ir::Kind::Ptr, place);
+  b.jump_if(known == 0, search, ir::Hint::Unlikely);
+  group.add(known);
+  b.jump(found);
+
+  b.enter(search);
+  const ir::Value searched = find_or_insert(scope, {&key, 1}, [](ir::Value) {});
+  b.if_then(is_small, [&] { b.store(searched, place); }, ir::Hint::Unlikely);
+  group.add(searched);
   b.enter(found);
   return group.merge();
 }

@@ -44,6 +44,8 @@ class Groups {
   const runtime::FunctionSlot* emit_merge_function(ir::Module& module, Combine combine) const;
   ir::Value hash(ir::Builder& b, std::span<const SqlValue> keys) const;
   void start_group(Scope& scope, ir::Value group, std::span<const SqlValue> keys) const;
+  ir::Value find_by_small_key(Scope& scope, const SqlValue& key) const;
+
   ir::Value stage(Scope& scope, ir::Value local, std::span<const SqlValue> keys) const;
   void require_keys(ir::Value group, std::span<const SqlValue> keys, ir::Label otherwise,
                     ir::Hint hint) const;
@@ -54,6 +56,7 @@ class Groups {
   ir::Value state_;
   ir::Value locals_;
   bool has_many_ = false;
+  bool has_small_keys_ = false;
   bool collects_ = false;
   const runtime::FunctionSlot* merge_ = nullptr;
 };

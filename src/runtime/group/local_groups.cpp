@@ -32,6 +32,10 @@ LocalGroups::LocalGroups(const GroupTableSpec& spec, bool will_be_merged)
   partitions_.emplace_back(spec.group_size);
   resize(kFirstDirectorySize);
   access_.stages = spec.may_stage && spec.estimated_groups >= kGroupsWorthStaging;
+  if (!spec.has_small_keys) return;
+  by_small_key_ = QueryArray<char*>(GroupAccess::kSmallKeys + 1);
+  std::ranges::fill(by_small_key_, nullptr);
+  access_.by_small_key = by_small_key_.data();
 }
 
 char* LocalGroups::append(uint64_t hash) {
@@ -152,6 +156,7 @@ void LocalGroups::partition() {
     copy_tuple(append(GroupDirectory::hash_of(group)), group, groups.tuple_size());
   });
   access_.latest = nullptr;
+  std::ranges::fill(by_small_key_, nullptr);
 }
 
 }  // namespace tine::runtime

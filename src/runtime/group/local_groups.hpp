@@ -21,6 +21,7 @@ struct GroupTableSpec {
   bool may_stage = false;
   /// Even a few groups are worth sharing among the workers, since finishing one takes long.
   bool has_costly_results = false;
+  bool has_small_keys = false;            ///< See GroupAccess::by_small_key.
   std::span<const uint32_t> string_keys;  ///< Their offsets.
 };
 
@@ -80,7 +81,12 @@ struct GroupDirectory {
 
 /// What generated code reads and writes of a worker's groups.
 struct GroupAccess {
+  static constexpr int64_t kSmallKeys = 1024;
+
   GroupDirectory directory;
+  /// A short cut past the directory, for one integer key: the group of each from 0 to below
+  /// kSmallKeys, and then of NULL. Generated code fills it.
+  char** by_small_key = nullptr;
   char* latest = nullptr;  ///< The group of the row before, if the code cares to note it.
   TupleRange stage;        ///< The room that is left for staged groups.
   bool stages = false;
@@ -130,6 +136,7 @@ class alignas(64) LocalGroups {
   size_t staged_hits_ = 0;  ///< Since the directory was last empty.
   size_t to_bypass_ = 0;
   QueryArray<uint64_t> words_;
+  QueryArray<char*> by_small_key_;
   QueryArray<char> staged_;
   std::vector<TupleBuffer> partitions_;
 };
