@@ -24,7 +24,8 @@ struct alignas(16) Scratch::Piece {
     const size_t bytes = sizeof(Piece) + size;
     if (pooled && size > kLargestKeptIdle && size <= kLargest) {
       Block block(Placement::Query, bytes);
-      return new (block.data()) Piece{nullptr, size, std::move(block)};
+      void* const place = block.data();
+      return new (place) Piece{nullptr, size, std::move(block)};
     }
     return new (is_charged(size) ? charged_new(bytes) : ::operator new(bytes)) Piece{nullptr, size};
   }

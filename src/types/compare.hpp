@@ -14,7 +14,8 @@ namespace tine {
 int compare(Physical physical, const Datum& a, const Datum& b);
 bool equal(Physical physical, const Datum& a, const Datum& b);
 
-/// The same for equal values, and well mixed in all 64 bits.
+/// The same for equal values, and well mixed in all 64 bits. That of strings must never change,
+/// since frozen vectors keep filters of it on disk.
 uint64_t hash(Physical physical, const Datum& value);
 
 /// True for arrays whose bytes do not order as their elements do. Storage and indexes see only the

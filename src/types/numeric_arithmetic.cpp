@@ -84,7 +84,8 @@ std::optional<Numeric> divide_in_steps(const Numeric& a, const Numeric& b, int s
     const __int128 part = quotient_of(rest, divisor);
     quotient = quotient * kPowersOfTen[step] + part;
     rest -= part * divisor;
-    if ((shift -= step) == 0) break;
+    shift -= step;
+    if (shift == 0) break;
   }
   quotient += rest >= divisor - rest;
   if (!fits_numeric(quotient, scale)) return std::nullopt;

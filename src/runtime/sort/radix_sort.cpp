@@ -34,8 +34,8 @@ struct PrefixRange {
 
 /// The leading bits of a prefix's distance from the least, so that no bucket is wasted on outliers
 /// that an earlier round has set apart.
-struct Digit {
-  Digit(const PrefixRange& range, int bits)
+struct RadixDigit {
+  RadixDigit(const PrefixRange& range, int bits)
       : low(range.low),
         shift(std::max(static_cast<int>(std::bit_width(range.high - low)) - bits, 0)),
         count(((range.high - low) >> shift) + 1) {}
@@ -66,7 +66,7 @@ void sort_alone(SortEntry* from, SortEntry* other, SortEntry* result, size_t cou
     if (from != result) std::copy_n(from, count, result);
     return;
   }
-  const Digit digit(range, std::min<int>(std::bit_width(count), kMostDigitBits));
+  const RadixDigit digit(range, std::min<int>(std::bit_width(count), kMostDigitBits));
   std::array<uint32_t, 1 << kMostDigitBits> places;
   std::fill_n(places.begin(), digit.count, 0);
   for (const SortEntry& entry : std::span(from, count)) ++places[digit(entry)];
@@ -101,13 +101,13 @@ PrefixRange range_of(const Team& team, std::span<SortEntry> entries) {
 
 /// Returns where each bucket starts, and the end.
 std::vector<size_t> deal(const Team& team, std::span<SortEntry> entries, SortEntry* to,
-                         Digit digit) {
+                         RadixDigit digit) {
   const size_t steps = step_count(entries.size());
   const QueryArray<size_t> places(steps * digit.count);
   for_each_step(team, entries, [&](size_t number, std::span<SortEntry> step) {
     size_t* const counts = &places[number * digit.count];
     std::fill_n(counts, digit.count, 0);
-    for (const Digit own = digit; const SortEntry& entry : step) ++counts[own(entry)];
+    for (const RadixDigit own = digit; const SortEntry& entry : step) ++counts[own(entry)];
   });
   std::vector<size_t> starts{0};
   for (size_t bucket = 0, place = 0; bucket < digit.count; ++bucket) {
@@ -117,7 +117,8 @@ std::vector<size_t> deal(const Team& team, std::span<SortEntry> entries, SortEnt
   }
   for_each_step(team, entries, [&](size_t number, std::span<SortEntry> step) {
     size_t* const next = &places[number * digit.count];
-    for (const Digit own = digit; const SortEntry& entry : step) to[next[own(entry)]++] = entry;
+    for (const RadixDigit own = digit; const SortEntry& entry : step)
+      to[next[own(entry)]++] = entry;
   });
   return starts;
 }
@@ -133,7 +134,7 @@ void sort_together(const Team& team, SortEntry* from, SortEntry* other, SortEntr
     });
   }
   const std::vector<size_t> starts =
-      deal(team, {from, count}, other, Digit(range, kUncachedDigitBits));
+      deal(team, {from, count}, other, RadixDigit(range, kUncachedDigitBits));
   const auto sort_bucket = [&](const Team& sorters, size_t bucket) {
     const size_t start = starts[bucket];
     sort_together(sorters, other + start, from + start, result + start, starts[bucket + 1] - start);
