@@ -11,6 +11,7 @@
 #include "execution/session_context.hpp"
 #include "execution/statistics.hpp"
 #include "execution/working_memory.hpp"
+#include "memory/accounting.hpp"
 #include "mvcc/index.hpp"
 #include "mvcc/relation.hpp"
 
@@ -122,6 +123,7 @@ class PlanMaker {
   /// A full database must still be read and emptied, and a plan can do without new statistics.
   void analyze_if_it_fits(const catalog::Table& table) {
     try {
+      const OptionalMemory optional;
       analyze_table(session_, table);
     } catch (const Error& error) {
       if (error.state != sqlstate::kOutOfMemory) throw;

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "base/error.hpp"
+#include "memory/accounting.hpp"
 #include "memory/charged.hpp"
 
 namespace tine {
@@ -53,6 +54,7 @@ void compile_within(size_t budget, const functions::TranslatedRegex& source, Cac
 /// Nothing if the limit has no room, in which case the other charged patterns make some.
 std::optional<MemoryCharge> try_charging_regex(size_t bytes) {
   try {
+    const OptionalMemory optional;
     return MemoryCharge(bytes, 0);
   } catch (const Error&) {
     trim_regex_cache();

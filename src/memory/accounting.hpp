@@ -10,6 +10,9 @@
 //     working memory    a sixteenth and 8 MiB more
 //     MemoryReserve     an eighth and 32 MiB more
 //     MemoryOverdraft   no bound
+//
+// What snapshot processes keep can pass all these bounds, since the kernel copies a page without
+// asking. The main process's statements still get their margin of working memory then.
 
 namespace tine {
 
@@ -29,17 +32,17 @@ bool memory_is_tight(size_t more = 0);
 bool memory_is_overdrawn();
 /// Throws 53200 if they have.
 void refuse_overdrawn_memory();
-/// How often this process has been refused memory.
+/// How often this process has been refused memory that it could not do without.
 uint64_t memory_refusals();
 
 enum class MemoryUse : uint8_t {
-  Data,  ///< Rows, indexes and versions.
+  Data,  ///< Rows, indexes, versions, and what is kept for snapshot processes.
   Work,  ///< What ends with its statement.
 };
 
 /// Counts `bytes` as in use, or throws 53200. Blocks do this themselves.
 void charge_memory(size_t bytes, MemoryUse use = MemoryUse::Work);
-void refund_memory(size_t bytes) noexcept;
+void refund_memory(size_t bytes, MemoryUse use = MemoryUse::Work) noexcept;
 
 /// Opens the reserve to this thread, for work that needs a little memory in order to free more.
 class [[nodiscard]] MemoryReserve {
@@ -53,8 +56,18 @@ class [[nodiscard]] MemoryReserve {
   bool open_;
 };
 
-/// A MemoryReserve for work that soon gives back what it takes. Meanwhile the main process's
-/// statements wait for working memory rather than fail.
+/// Says that this thread can do without what it asks for. So it waits for none, leaves the
+/// statements' margin alone, and its refusals cost no one else a snapshot.
+class [[nodiscard]] OptionalMemory {
+ public:
+  OptionalMemory();
+  OptionalMemory(const OptionalMemory&) = delete;
+  OptionalMemory& operator=(const OptionalMemory&) = delete;
+  ~OptionalMemory();
+};
+
+/// A MemoryReserve for optional work that soon gives back what it takes. Meanwhile the main
+/// process's statements wait for working memory rather than fail.
 class [[nodiscard]] MemoryLoan {
  public:
   MemoryLoan();
@@ -64,6 +77,7 @@ class [[nodiscard]] MemoryLoan {
 
  private:
   MemoryReserve reserve_;
+  OptionalMemory optional_;
 };
 
 /// Lifts the limit for this thread, for work that must not fail. What it takes must be small, or

@@ -22,10 +22,14 @@ uint8_t resolve_node(int node) {
   return node == Block::kLocalNode ? current_numa_node() : node % numa_node_count();
 }
 
+MemoryUse use_of(Placement placement) {
+  return placement == Placement::Query ? MemoryUse::Work : MemoryUse::Data;
+}
+
 template <class Allocate>
 char* allocate_charged(Placement placement, size_t size, Allocate allocate) {
-  charge_memory(size, placement == Placement::Query ? MemoryUse::Work : MemoryUse::Data);
-  ScopeExit refund([&] { refund_memory(size); });
+  charge_memory(size, use_of(placement));
+  ScopeExit refund([&] { refund_memory(size, use_of(placement)); });
   char* const memory = allocate();
   refund.dismiss();
   const size_t in_use = bytes_by_placement[static_cast<size_t>(placement)] += size;
@@ -79,7 +83,7 @@ void Block::release() noexcept {
     if (placement_ == Placement::Paged) leave_to_children(forks_before_, {.size = rounded});
   }
   bytes_by_placement[static_cast<size_t>(placement_)] -= rounded;
-  refund_memory(rounded);
+  refund_memory(rounded, use_of(placement_));
 }
 
 }  // namespace tine

@@ -78,12 +78,12 @@ MemoryCharge::MemoryCharge(size_t bytes, size_t free_up_to)
 }
 
 MemoryCharge::~MemoryCharge() {
-  if (bytes_ > 0) refund_memory(bytes_);
+  if (bytes_ > 0) refund_memory(bytes_, use_);
 }
 
 void MemoryCharge::resize(size_t bytes) {
-  if (bytes > bytes_) charge_memory(bytes - bytes_);
-  if (bytes < bytes_) refund_memory(bytes_ - bytes);
+  if (bytes > bytes_) charge_memory(bytes - bytes_, use_);
+  if (bytes < bytes_) refund_memory(bytes_ - bytes, use_);
   bytes_ = bytes;
 }
 

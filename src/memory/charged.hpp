@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "base/bytes.hpp"
+#include "memory/accounting.hpp"
 
 // Working memory whose size a statement or a client decides. It is charged against the limit before
 // it is allocated, so whatever makes it grow may throw 53200.
@@ -75,10 +76,13 @@ void clear_and_trim(Container& buffer) {
 class [[nodiscard]] MemoryCharge {
  public:
   MemoryCharge() = default;
+  explicit MemoryCharge(MemoryUse use) : use_(use) {}
   explicit MemoryCharge(size_t bytes, size_t free_up_to = kUnchargedBytes);
-  MemoryCharge(MemoryCharge&& other) noexcept : bytes_(std::exchange(other.bytes_, 0)) {}
+  MemoryCharge(MemoryCharge&& other) noexcept
+      : bytes_(std::exchange(other.bytes_, 0)), use_(other.use_) {}
   MemoryCharge& operator=(MemoryCharge&& other) noexcept {
     std::swap(bytes_, other.bytes_);
+    std::swap(use_, other.use_);
     return *this;
   }
   ~MemoryCharge();
@@ -89,6 +93,7 @@ class [[nodiscard]] MemoryCharge {
 
  private:
   size_t bytes_ = 0;
+  MemoryUse use_ = MemoryUse::Work;
 };
 
 }  // namespace tine

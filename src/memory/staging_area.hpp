@@ -58,7 +58,7 @@ class StagingArea {
   static void copy_stale_cards(const StalePage& stale);
 
   std::vector<Mirror> mirrors_;
-  MemoryCharge charge_;
+  MemoryCharge charge_{MemoryUse::Data};
 };
 
 }  // namespace tine

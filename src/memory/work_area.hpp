@@ -35,7 +35,7 @@ class WorkArea {
 
   std::vector<Mapping> parts_;    ///< One for each NUMA node, or none.
   std::atomic<size_t> ready_{0};  ///< Of each part. A child uses what was ready at its fork.
-  MemoryCharge charge_;
+  MemoryCharge charge_{MemoryUse::Data};
 };
 
 }  // namespace tine

@@ -97,6 +97,24 @@ TEST_F(Limit, CountsAFreedBlockForAsLongAsAChildHasIt) {
   EXPECT_TRUE(fits(Placement::Paged, 40));
 }
 
+TEST_F(Limit, WhatAChildKeepsLeavesQueriesTheirMargin) {
+  Block replaced(Placement::Paged, 60 * kMiB);
+  const auto replace_and_query = [&] {
+    replaced = {};
+    {
+      const MemoryLoan freezing;
+      replaced = Block(Placement::Paged, 30 * kMiB);
+    }
+    EXPECT_FALSE(fits(Placement::Copied, 1));
+    for (int query = 0; query < 3; ++query) {
+      const Block first(Placement::Query, 8 * kMiB);
+      EXPECT_TRUE(fits(Placement::Query, 2));
+      EXPECT_FALSE(fits(Placement::Query, 8)) << "all share one margin";
+    }
+  };
+  EXPECT_TRUE(test::holds_in_child([] { return !fits(Placement::Query, 2); }, replace_and_query));
+}
+
 TEST_F(Limit, AForkWithoutRoomForItsCopyStillFreezesTheMoment) {
   const Block hot(Placement::Copied, 60 * kMiB);
   std::memset(hot.data(), 1, hot.size());
