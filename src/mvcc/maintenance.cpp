@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "base/scope_exit.hpp"
+#include "memory/accounting.hpp"
 #include "memory/fork_gate.hpp"
 #include "mvcc/relation_state.hpp"
 #include "mvcc/transaction_state.hpp"
@@ -108,10 +109,15 @@ uint32_t Maintenance::evacuate(Relation& relation, const storage::Chunk& chunk) 
   if (moved == 0) return 0;
   // Every snapshot has the same values for these rows, and nobody holds their ids. So the move can
   // take effect for all at once, and leaves no version for an old snapshot to conflict with.
-  mover_.commit([&writer = mover_.state()](Timestamp) {
+  mover_.commit([&writer = mover_.state()](Timestamp timestamp) {
+    writer.shared.evacuations.note(timestamp);
     collect_steps(std::exchange(writer.writes->steps, {}));
   });
   return moved;
+}
+
+bool Maintenance::undo_piles_up() const {
+  return mover_.state().shared.ended_undo_bytes > memory_limit() / 64;
 }
 
 }  // namespace tine::mvcc

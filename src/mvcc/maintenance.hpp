@@ -37,6 +37,8 @@ class Maintenance {
   /// Moves a few rows that have no versions to the relation's tail, in a logged transaction, and
   /// returns how many. It gives up at once if others are using the relation for long.
   uint32_t evacuate(Relation& relation, const storage::Chunk& chunk);
+  /// Whether ended transactions have left more undo than collection normally lets them.
+  bool undo_piles_up() const;
 
  private:
   Transaction pins_;

@@ -11,6 +11,7 @@
 
 #include "memory/spin_lock.hpp"
 #include "mvcc/abandoned.hpp"
+#include "mvcc/quiet_commits.hpp"
 #include "mvcc/table_locks.hpp"
 #include "mvcc/version.hpp"
 #include "storage/table.hpp"
@@ -81,6 +82,8 @@ struct SharedState final : storage::TableHost {
   std::vector<Retired> retired;
   std::atomic<size_t> retired_bytes{0};
   std::atomic<uint64_t> refusals_seen{0};
+  /// Those in which the freezer moves rows. It can wait, so no reader gives way to them.
+  QuietCommits evacuations;
 };
 
 }  // namespace tine::mvcc

@@ -25,25 +25,29 @@ void collect_all(SharedState& shared) {
 }
 
 /// Takes the snapshots of those who hold collection back, if they are idle or waiting and others
-/// suffer for it. Returns whether there was one. `starving` says that memory has been refused.
+/// suffer for it. Returns whether there was one. `starving` says that a statement has just been
+/// refused memory.
 bool expire_oldest_readers(SharedState& shared, bool starving) {
   const size_t limit = memory_limit();
   const size_t kept = shared.ended_undo_bytes + shared.retired_bytes;
   if (kept <= std::clamp(memory_left(), limit / 64, limit / 4)) return false;
   // When memory is nearly full, even a few versions pass that test. Patience then spares ordinary
   // queries, which all wait for their clients for a moment.
-  const std::chrono::milliseconds patience{starving || kept > limit / 4 ? 0 : 100};
+  const std::chrono::milliseconds patience{kept > limit / 4 ? 0 : 100};
 
   const Horizon oldest = shared.horizon();
   const Horizon now{shared.clock, shared.epoch};
+  const Timestamp last_write = shared.evacuations.quiet_since(now.snapshot);
+  const uint64_t refusals = memory_refusals();
   bool expired = false;
   for (TransactionState* state = shared.first_transaction; state; state = state->next) {
     const Horizon pinned{state->pinned_snapshot, state->pinned_epoch};
-    const bool others_commit = pinned.snapshot < now.snapshot;
+    const bool others_commit = pinned.snapshot < last_write;
+    const bool starves_others = starving && state->refusals_at_snapshot != refusals;
     const bool keeps_retired = pinned.epoch == oldest.epoch && oldest.epoch < now.epoch;
     if ((others_commit && pinned.snapshot == oldest.snapshot) ||
-        (keeps_retired && (others_commit || starving)))
-      expired |= state->expire(patience);
+        (keeps_retired && (others_commit || starves_others)))
+      expired |= state->expire(starves_others ? std::chrono::milliseconds{0} : patience);
   }
   return expired;
 }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 #include "base/scope_exit.hpp"
+#include "memory/accounting.hpp"
 
 namespace tine::mvcc {
 namespace {
@@ -43,6 +44,7 @@ void TransactionState::begin(Isolation level) {
 }
 
 void TransactionState::take_snapshot() {
+  refusals_at_snapshot.store(memory_refusals(), std::memory_order_relaxed);
   // The snapshot comes from a second reading of the clock, after the pin is set. A collector that
   // missed the pin read the clock earlier, and so unlinks nothing that this snapshot needs.
   pinned_epoch.store(shared.epoch.load(), std::memory_order_relaxed);

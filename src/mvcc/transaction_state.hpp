@@ -99,6 +99,7 @@ class alignas(64) TransactionState {
   // Read by other threads.
   std::atomic<Timestamp> pinned_snapshot{kUnpinned};
   std::atomic<uint64_t> pinned_epoch{kUnpinned};
+  std::atomic<uint64_t> refusals_at_snapshot{0};  ///< Its snapshot has caused none of these.
   std::atomic<bool> taken{true};
   TransactionState* const next;
 

@@ -4,6 +4,7 @@
 #include <bit>
 #include <utility>
 
+#include "memory/accounting.hpp"
 #include "storage/reorganise.hpp"
 
 namespace tine::observer {
@@ -209,6 +210,8 @@ void ChunkTender::place(const Cycle& cycle, ColumnId column) {
 
 void ChunkTender::merge_if_sparse(const Cycle& cycle) {
   if (!is_sparse(cycle.chunk) || cycles_without_deletion_ < kCoolingWindow) return;
+  // While a reader keeps the undo of earlier moves, more of them would take the writers' room.
+  if (memory_is_tight() && cycle.tools.maintenance.undo_piles_up()) return;
   for (int batch = 0; batch < kEvacuationsPerCycle; ++batch) {
     if (cycle.tools.maintenance.evacuate(cycle.relation, cycle.chunk) > 0) continue;
     cycles_without_deletion_ = 0;

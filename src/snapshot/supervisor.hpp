@@ -12,8 +12,8 @@
 #include <thread>
 #include <vector>
 
+#include "mvcc/quiet_commits.hpp"
 #include "snapshot/memory_warden.hpp"
-#include "snapshot/quiet_commits.hpp"
 #include "snapshot/snapshot.hpp"
 
 namespace tine::snapshot {
@@ -72,7 +72,9 @@ class Supervisor {
   /// What the next fork will probably cost transactions.
   Clock::duration expected_pause() const;
 
-  QuietCommits& quiet_commits() { return quiet_commits_; }
+  /// Those that change only rows of temporary tables, or of tables that they create. A snapshot
+  /// that lacks only such commits is still worth keeping while unused.
+  mvcc::QuietCommits& quiet_commits() { return quiet_commits_; }
   /// Says that rows are gone which all snapshots from this catalog version on hold in memory. Those
   /// are then kept no longer than any that is out of date.
   void note_dropped_rows(uint64_t catalog_version);
@@ -108,7 +110,7 @@ class Supervisor {
   std::atomic<uint64_t> forks_begun_{0};
   std::atomic<uint64_t> forks_made_{0};
   std::atomic<uint64_t> rationed_forks_{0};
-  QuietCommits quiet_commits_;
+  mvcc::QuietCommits quiet_commits_;
 
   mutable std::mutex mutex_;
   std::condition_variable work_;

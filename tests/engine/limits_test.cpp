@@ -16,6 +16,7 @@ namespace {
 class MemoryLimit : public testing::Test {
  protected:
   static constexpr size_t kRoom = size_t{48} << 20;
+  static constexpr int kWideRowCount = 30'000;
 
   MemoryLimit() { set_memory_limit(memory_in_use() + kRoom); }
   ~MemoryLimit() override { set_memory_limit(earlier_limit_); }
@@ -44,6 +45,34 @@ class MemoryLimit : public testing::Test {
       return transactions.oldest_snapshot() + 2 < transactions.last_commit();
     }));
     return ending;
+  }
+
+  /// They take more than half of the room.
+  void load_wide_rows() {
+    session_.query("CREATE TABLE wide (id integer, body text)");
+    session_.query(fmt::format(
+        "INSERT INTO wide SELECT g, repeat(md5(g::text), 30) FROM generate_series(1, {}) g",
+        kWideRowCount));
+  }
+  /// For long enough to freeze and merge all that it can.
+  void run_freezer() {
+    for (int cycle = 0; cycle < 100; ++cycle) database_.services().freezer->run_cycle();
+  }
+  /// Runs a query whose client does `meanwhile` before it takes the second row.
+  int rows_for_slow_client(std::string_view sql, FunctionRef<void()> meanwhile) {
+    struct SlowClient final : execution::ResultHandler {
+      SlowClient(Session& session, FunctionRef<void()> wait) : session(session), wait(wait) {}
+      void add_row(Row /*row*/) override {
+        if (rows++ == 0) session.wait_for_client(wait);
+      }
+
+      Session& session;
+      FunctionRef<void()> wait;
+      int rows = 0;
+    } client(session_, meanwhile);
+    session_.set("tine.execution", "process");
+    session_.execute(sql, client);
+    return client.rows;
   }
 
   const size_t earlier_limit_ = memory_limit();
@@ -115,25 +144,32 @@ TEST_F(MemoryLimit, AWaitForALockHoldsNothingBack) {
 }
 
 TEST_F(MemoryLimit, ALoneReaderKeepsItsSnapshotWhateverTheFreezerReplaces) {
-  session_.query("CREATE TABLE t (body text)");
-  session_.query("INSERT INTO t SELECT repeat(md5(g::text), 30) FROM generate_series(1, 30000) g");
-  struct SlowClient final : execution::ResultHandler {
-    void add_row(Row /*row*/) override {
-      if (rows++ > 0) return;
-      session->wait_for_client([&] {
-        for (int cycle = 0; cycle < 100; ++cycle) freezer->run_cycle();
-      });
-    }
+  load_wide_rows();
+  EXPECT_EQ(rows_for_slow_client("TABLE wide", [&] { run_freezer(); }), kWideRowCount);
+}
 
-    Session* session = nullptr;
-    observer::Freezer* freezer = nullptr;
-    int rows = 0;
-  } client;
-  client.session = &session_;
-  client.freezer = database_.services().freezer.get();
-  session_.set("tine.execution", "process");
-  session_.execute("TABLE t", client);
-  EXPECT_EQ(client.rows, 30000);
+TEST_F(MemoryLimit, ALoneReaderKeepsItsSnapshotWhateverTheFreezerMoves) {
+  create_tables();
+  load_wide_rows();
+  session_.query("VACUUM FREEZE wide");
+  const mvcc::TransactionManager& transactions = database_.services().transactions;
+  session_.query("DELETE FROM wide WHERE id % 20 <> 0");
+  const mvcc::Timestamp deleted = transactions.last_commit();
+  EXPECT_EQ(rows_for_slow_client("TABLE quiet", [&] { run_freezer(); }), 10);
+  EXPECT_GT(transactions.last_commit(), deleted) << "the last rows were moved together";
+}
+
+TEST_F(MemoryLimit, TheFreezerStopsMovingRowsBeforeTheirUndoFillsMemory) {
+  create_tables();
+  session_.query("CREATE TABLE narrow AS SELECT generate_series(1, 2000000) AS id");
+  session_.query("VACUUM FREEZE narrow");
+  session_.query("DELETE FROM narrow WHERE id % 5 <> 0");
+  const auto fill = [&] {
+    run_freezer();
+    EXPECT_TRUE(memory_is_tight());
+    EXPECT_GT(memory_left(), 0U);
+  };
+  EXPECT_EQ(rows_for_slow_client("TABLE quiet", fill), 10);
 }
 
 TEST_F(MemoryLimit, OtherSessionsKeepNothingThatWasDropped) {

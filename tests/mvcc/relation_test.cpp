@@ -1,9 +1,11 @@
 #include <random>
 
+#include "base/scope_exit.hpp"
 #include "memory/accounting.hpp"
 #include "memory/block.hpp"
 #include "mvcc/bulk_inserter.hpp"
 #include "mvcc/index_state.hpp"
+#include "mvcc/shared_state.hpp"
 #include "tests/mvcc/fixture.hpp"
 
 namespace tine::mvcc::test {
@@ -229,6 +231,36 @@ TEST(Relation, AForgottenTransactionLosesItsSnapshotBeforeMemoryRunsOut) {
   forgotten.transaction.rollback();
   forgotten.begin(Isolation::RepeatableRead);
   EXPECT_EQ(forgotten.balance(0), 20'000);
+}
+
+TEST(Relation, AReaderLosesItsSnapshotOnlyToARefusalThatItMayHaveCaused) {
+  constexpr size_t kRoom = size_t{64} << 20;
+  const auto nothing = [] {};
+  const auto refuse = [] { EXPECT_THROW(Block(Placement::Copied, 2 * kRoom), Error); };
+  const auto refuse_freezer = [&] {
+    const MemoryLoan loan;
+    refuse();
+  };
+  const auto end_of_reader = [](auto before, auto meanwhile) {
+    Bank bank;
+    open_accounts(bank, 1, 0);
+    set_memory_limit(memory_in_use() + kRoom);
+    const ScopeExit lift([] { set_memory_limit(SIZE_MAX); });
+    before();
+    Client reader(bank);
+    reader.balance(0);
+    return state_of([&] {
+      reader.transaction.wait_parked([&] {
+        bank.manager.state().retire(std::make_shared<Block>(Placement::Copied, kRoom / 2),
+                                    kRoom / 2);
+        meanwhile();
+        bank.manager.collect_garbage();
+      });
+    });
+  };
+  EXPECT_EQ(end_of_reader(nothing, refuse), "72000");
+  EXPECT_EQ(end_of_reader(refuse, nothing), "");
+  EXPECT_EQ(end_of_reader(nothing, refuse_freezer), "");
 }
 
 TEST(Relation, WhatARollbackMayBeReadingIsNotFreed) {

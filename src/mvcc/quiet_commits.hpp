@@ -5,11 +5,10 @@
 
 #include "memory/spin_lock.hpp"
 
-namespace tine::snapshot {
+namespace tine::mvcc {
 
-/// A commit is quiet if the only rows that it changes are those of temporary tables, or of tables
-/// that it creates. A snapshot that lacks only quiet commits is still worth keeping while unused.
-/// This remembers the newest unbroken run of them, so that other commits need do nothing.
+/// Commits that do not count for some purpose. This remembers the newest unbroken run of them, so
+/// that other commits need do nothing.
 class QuietCommits {
  public:
   /// In the order of the timestamps, before the commit is visible.
@@ -31,4 +30,4 @@ class QuietCommits {
   uint64_t last_ = 0;
 };
 
-}  // namespace tine::snapshot
+}  // namespace tine::mvcc
