@@ -1,6 +1,7 @@
 """Analytical queries whose operators have algorithms of their own, on whatever the tables hold."""
 
 from collections import Counter
+from datetime import date, timedelta
 from functools import reduce
 from operator import xor
 
@@ -161,4 +162,62 @@ def exclude_pairs(turn):
         return [(sum(differs(*row) for row in values.items()),)]
 
     sql = "select count(*) from {t} where (id, {c}) not in (select id + 1, {c} from {t})"
+    return Target(turn).query(sql, rows)
+
+
+@action(1)
+def sum_by_small_key(turn):
+    """The sums follow from one, and the keys lie on both sides of those found in an array."""
+
+    def rows(values):
+        groups = {}
+        for key in values:
+            if key >= 0:
+                groups.setdefault(key % 7 * 300, []).append(key % 100)
+        return [
+            (group, *(sum(terms) + n * len(terms) for n in range(1, 7)))
+            for group, terms in groups.items()
+        ]
+
+    sums = ", ".join(f"sum((id % 100)::integer + {n})" for n in range(1, 7))
+    sql = "select id % 7 * 300, " + sums + " from {t} where id >= 0 group by 1"
+    return Target(turn).query(sql, rows)
+
+
+@action(1)
+def read_shared_rows(turn):
+    """The conditions of a CTE's readers are pushed into it, and workers share its windows."""
+    target = Target(turn)
+    copies = 120_000 // max(len(target.table.rows), 1) + 1
+    shared = "with s as (select id, n from {t}, " + f"generate_series(1, {copies}) n) "
+    if turn.chance(0.5):
+        sql = "select count(*) from s a join s b using (id) where a.n = 1 and b.n <= 2"
+        return target.query(shared + sql, lambda values: [(len(values) * min(copies, 2),)])
+    sql = "select sum(c) from (select count(*) over (partition by n) c from s) w"
+    return target.query(shared + sql, lambda values: [(copies * len(values) ** 2 or None,)])
+
+
+@action(1)
+def compare_with_all(turn):
+    def rows(values):
+        bounds = [value for key, value in values.items() if key % 5 == 0]
+        if not bounds or None in bounds:
+            return [(0 if bounds else len(values),)]
+        greatest = max(bounds)
+        return [(sum(value >= greatest for value in _known(values)),)]
+
+    sql = "select count(*) from {t} where {c} >= all (select {c} from {t} where id % 5 = 0)"
+    return Target(turn).query(sql, rows)
+
+
+@action(1)
+def compute_months_and_quotients(turn):
+    def rows(values):
+        numbers = [abs(key) % 5000 for key in values]
+        months = ((date(2000, 1, 1) + timedelta(number)).month for number in numbers)
+        return [(_sum(months), _sum((number + 2) // 4 for number in numbers))]
+
+    number = "(abs(id) % 5000)::integer"
+    month = f"extract(month from date '2000-01-01' + {number})"
+    sql = f"select sum({month})::bigint, sum(round({number} / 4.0))::bigint from {{t}}"
     return Target(turn).query(sql, rows)
