@@ -10,21 +10,6 @@
 namespace tine::catalog {
 namespace {
 
-constexpr size_t kLongestSampledString = 256;
-
-/// Bounds what a sample holds on to. Only text and bytes keep some meaning when cut.
-Datum shortened_copy(Type type, std::string_view bytes, Scratch& memory) {
-  if (bytes.size() > kLongestSampledString) {
-    if (!type.is_text() && type.id != TypeId::Bytea) return Datum::null();
-    size_t size = kLongestSampledString;
-    while (size > 0 && (bytes[size] & 0xC0) == 0x80) --size;  // Not inside a character.
-    bytes = bytes.substr(0, size);
-  }
-  char* copy = memory.allocate(bytes.size());
-  std::ranges::copy(bytes, copy);
-  return Datum::of_string({copy, bytes.size()});
-}
-
 /// The estimator of Chao and Lin: values seen once, against those seen twice, tell how many were
 /// never seen.
 double extrapolate_distinct(const std::vector<uint64_t>& hashes, double population) {
@@ -53,27 +38,21 @@ Statistics::Statistics(std::vector<Type> types, double rows, uint64_t changes)
     : types_(std::move(types)),
       rows_(rows),
       changes_(changes),
-      bounds_(types_.size(), {INT64_MAX, INT64_MIN}) {}
+      sample_(types_, static_cast<size_t>(std::min<double>(rows, kSampleRows))),
+      bounds_(types_.size(), {INT64_MAX, INT64_MIN}),
+      neighbours_(types_, 2 * kSamplePairs) {}
 
-const Datum* Statistics::keep(Row row) {
-  const std::span<Datum> copy = memory_.allocate_array<Datum>(types_.size());
-  for (size_t i = 0; i < copy.size(); ++i) {
-    const bool borrows =
-        !row[i].is_null && types_[i].physical() == Physical::String && !row[i].string.is_inline();
-    copy[i] = borrows ? shortened_copy(types_[i], row[i].string.view(), memory_) : row[i];
-  }
-  return copy.data();
-}
-
-void Statistics::add_row(Row row) {
-  // Shuffles as it goes, and alike every time, so that the same data gets the same plans.
-  sample_.push_back(keep(row));
-  const uint64_t random = hash(Physical::Int64, Datum::of_int(std::ssize(sample_)));
-  std::swap(sample_.back(), sample_[random % sample_.size()]);
-  for (size_t i = 0; i < bounds_.size(); ++i) {
-    if (row[i].is_null || types_[i].physical() > Physical::Int64) continue;
-    bounds_[i] = {std::min(bounds_[i].first, row[i].integer),
-                  std::max(bounds_[i].second, row[i].integer)};
+void Statistics::finish() {
+  sample_.shuffle();
+  for (size_t i = 0; i < types_.size(); ++i) {
+    if (types_[i].physical() > Physical::Int64) continue;
+    auto [low, high] = bounds_[i];
+    for (const Datum& value : sample_.column(i)) {
+      if (value.is_null) continue;
+      low = std::min(low, value.integer);
+      high = std::max(high, value.integer);
+    }
+    bounds_[i] = {low, high};
   }
 }
 
@@ -84,17 +63,16 @@ double Statistics::integer_range(uint32_t position) const {
   return low <= high ? static_cast<double>(high) - static_cast<double>(low) + 2 : 1;
 }
 
-double Statistics::distinct_values(FunctionRef<uint64_t(const Datum*)> hash_of,
-                                   size_t limit) const {
+double Statistics::distinct_values(FunctionRef<uint64_t(StridedRow)> hash_of, size_t limit) const {
   std::vector<uint64_t> hashes(std::min(limit, sample_.size()));
-  for (size_t i = 0; i < hashes.size(); ++i) hashes[i] = hash_of(sample_[i]);
+  for (size_t i = 0; i < hashes.size(); ++i) hashes[i] = hash_of(sample_.row(i));
   double estimate = extrapolate_distinct(hashes, std::max(rows_, 1.0));
 
   // A sample seldom meets a value twice if it has only a few rows, such as the lines of an order.
   // But those tend to be stored together, and there are no more values than runs of equal ones.
   double breaks = 1;
   for (size_t i = 0; i + 1 < neighbours_.size(); i += 2) {
-    breaks += hash_of(neighbours_[i]) != hash_of(neighbours_[i + 1]) ? 1 : 0;
+    breaks += hash_of(neighbours_.row(i)) != hash_of(neighbours_.row(i + 1)) ? 1 : 0;
   }
   const double pairs = static_cast<double>(neighbours_.size()) / 2;
   estimate = std::min(estimate, rows_ * breaks / (pairs + 1));
@@ -108,7 +86,7 @@ double Statistics::distinct_values(std::span<const uint32_t> positions) const {
   const auto [entry, is_new] = known_distinct_.try_emplace(std::move(key));
   if (!is_new) return entry->second;
 
-  const auto hash_of = [&](const Datum* row) {
+  const auto hash_of = [&](StridedRow row) {
     uint64_t combined = 0;
     for (const uint32_t position : positions) {
       const Datum& value = row[position];

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "base/function_ref.hpp"
-#include "memory/scratch.hpp"
+#include "catalog/sample.hpp"
 #include "types/datum.hpp"
 #include "types/type.hpp"
 
@@ -30,16 +30,17 @@ class Statistics {
   /// For a table of `rows` rows, to which `changes` had been made by then.
   Statistics(std::vector<Type> types, double rows, uint64_t changes = 0);
 
-  void add_row(Row row);
+  void add_row(Row row) { sample_.add(row); }
   /// Takes pairs of rows that are stored next to each other, one row at a time.
-  void add_neighbour(Row row) { neighbours_.push_back(keep(row)); }
+  void add_neighbour(Row row) { neighbours_.add(row); }
+  /// After the last row, and before any use.
+  void finish();
 
   double rows() const { return rows_; }
   uint64_t changes() const { return changes_; }
 
-  size_t sample_size() const { return sample_.size(); }
-  /// Any leading part of the sample is a random sample too. Long strings are cut short.
-  const Datum* sample_row(size_t index) const { return sample_[index]; }
+  /// Any leading part of it is a random sample too.
+  const Sample& sample() const { return sample_; }
 
   /// The least and the greatest sampled value of a column of integers; reversed if there is none.
   std::pair<int64_t, int64_t> integer_bounds(uint32_t position) const { return bounds_[position]; }
@@ -47,19 +48,17 @@ class Statistics {
   /// How many combinations of values these columns have in the table, NULL being a value.
   double distinct_values(std::span<const uint32_t> positions) const;
   /// The same for anything computed from a row, given as a hash, from `limit` rows at most.
-  double distinct_values(FunctionRef<uint64_t(const Datum* row)> hash_of, size_t limit) const;
+  double distinct_values(FunctionRef<uint64_t(StridedRow row)> hash_of, size_t limit) const;
 
  private:
-  const Datum* keep(Row row);
   double integer_range(uint32_t position) const;
 
   std::vector<Type> types_;
   double rows_;
   uint64_t changes_;
-  Scratch memory_;
-  std::vector<const Datum*> sample_;
+  Sample sample_;
   std::vector<std::pair<int64_t, int64_t>> bounds_;
-  std::vector<const Datum*> neighbours_;  ///< In pairs.
+  Sample neighbours_;  ///< In pairs.
 
   mutable std::mutex mutex_;
   mutable std::map<std::vector<uint32_t>, double> known_distinct_;

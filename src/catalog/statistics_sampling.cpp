@@ -62,6 +62,7 @@ void analyze(const Table& table, const mvcc::ReadView& view) {
     NeighbourSink neighbours(*statistics);
     table.relation->sample(view, Statistics::kSamplePairs, neighbours, /*run=*/2);
   }
+  statistics->finish();
   table.statistics->set(std::move(statistics));
 }
 

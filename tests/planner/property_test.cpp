@@ -1,6 +1,7 @@
 #include <gtest/gtest.h>
 
 #include <array>
+#include <numeric>
 #include <random>
 #include <set>
 
@@ -71,7 +72,7 @@ void for_each_small_row(Visit visit) {
 
 /// -1 for NULL.
 int64_t truth_of(const Expression& condition, const std::array<Datum, 3>& row) {
-  const Datum value = Evaluator().evaluate(condition, row.data());
+  const Datum value = Evaluator().evaluate(condition, {row.data()});
   return value.is_null ? -1 : value.integer;
 }
 
@@ -82,6 +83,26 @@ TEST(Simplification, KeepsEveryValue) {
     for_each_small_row([&](const auto& row) {
       ASSERT_EQ(truth_of(*simple, row), truth_of(*condition, row)) << "seed " << seed;
     });
+  }
+}
+
+TEST(Evaluator, FiltersAShuffledSampleAsItEvaluatesItsRows) {
+  const std::vector<Type> types(3, TypeId::SmallInt);
+  catalog::Sample sample(types, /*expected_rows=*/5);
+  for_each_small_row([&](const auto& row) { sample.add(row); });
+  sample.shuffle();
+  for (unsigned seed = 0; seed < 1000; ++seed) {
+    const ExpressionPtr condition = RandomConditions(seed).condition(static_cast<int>(seed % 2));
+    size_t expected = 0;
+    for_each_small_row([&](const auto& row) { expected += truth_of(*condition, row) == 1; });
+    std::vector<uint32_t> all(sample.size());
+    std::iota(all.begin(), all.end(), 0);
+    const std::span<const uint32_t> kept = Evaluator().filter(*condition, sample, all);
+    ASSERT_EQ(kept.size(), expected) << "seed " << seed;
+    for (const uint32_t index : kept) {
+      const catalog::StridedRow row = sample.row(index);
+      ASSERT_EQ(truth_of(*condition, {row[0], row[1], row[2]}), 1) << "seed " << seed;
+    }
   }
 }
 

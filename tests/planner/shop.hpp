@@ -136,6 +136,7 @@ class Shop {
       statistics->add_neighbour(datums(n));
       statistics->add_neighbour(datums(n + 1));
     }
+    statistics->finish();
     return statistics;
   }
 

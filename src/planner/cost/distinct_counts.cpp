@@ -117,7 +117,7 @@ double Estimator::distinct_in_sample(const Source& source, const Expressions& va
     return experiment.result;
   }
   Evaluator evaluator;
-  const auto hash_of = [&](const Datum* row) {
+  const auto hash_of = [&](catalog::StridedRow row) {
     uint64_t combined = 0;
     for (const ExpressionPtr& expression : experiment.expressions) {
       const Datum value = evaluator.evaluate(*expression, row);

@@ -107,7 +107,7 @@ const catalog::Statistics* Estimator::statistics_of(const Source& source) {
     if (options_.analyze && catalog::needs_analysis(*source.table)) options_.analyze(*source.table);
     entry->second = source.table->statistics->get();
   }
-  return entry->second && entry->second->sample_size() > 0 ? entry->second.get() : nullptr;
+  return entry->second && entry->second->sample().size() > 0 ? entry->second.get() : nullptr;
 }
 
 std::optional<double> Estimator::recall(const std::vector<Experiment>& experiments,

@@ -1,5 +1,7 @@
 #include <algorithm>
+#include <array>
 #include <cmath>
+#include <numeric>
 #include <utility>
 
 #include "base/error.hpp"
@@ -46,11 +48,29 @@ bool take_other_bound(const Expression& condition, Expressions& others) {
                    }).empty();
 }
 
-bool passes_all(Evaluator& evaluator, const Expressions& conditions, const Datum* row) {
-  return std::ranges::all_of(conditions, [&](const ExpressionPtr& condition) {
-    const Datum value = evaluator.evaluate(*condition, row);
-    return !value.is_null && value.integer != 0;
-  });
+struct SampleHits {
+  size_t tried = 0;
+  size_t hits = 0;
+};
+
+SampleHits try_on_sample(const Expressions& conditions, const catalog::Sample& sample) {
+  // Enough hits make the estimate good, however few rows it took to find them.
+  constexpr size_t kEnoughHits = 100;
+  Evaluator evaluator;
+  std::array<uint32_t, 128> batch{};
+  SampleHits found;
+  while (found.tried < sample.size()) {
+    std::span<uint32_t> rows =
+        std::span(batch).first(std::min(batch.size(), sample.size() - found.tried));
+    std::iota(rows.begin(), rows.end(), found.tried);
+    found.tried += rows.size();
+    for (const ExpressionPtr& condition : conditions)
+      rows = evaluator.filter(*condition, sample, rows);
+    if (found.hits + rows.size() >= kEnoughHits)
+      return {rows[kEnoughHits - found.hits - 1] + size_t{1}, kEnoughHits};
+    found.hits += rows.size();
+  }
+  return found;
 }
 
 }  // namespace
@@ -127,25 +147,15 @@ double Estimator::sampled_selectivity(const Source& source, const Expressions& c
   Experiment experiment{source.table, over_positions(conditions)};
   if (const auto known = recall(selectivities_, experiment)) return *known;
 
-  // Enough hits make the estimate good, however few rows it took to find them.
-  constexpr size_t kEnoughHits = 100;
-  const catalog::Statistics& statistics = *statistics_of(source);
-  Evaluator evaluator;
-  const ColumnSet read = used_columns(*conjunction(experiment.expressions));
-  size_t tried = 0;
-  size_t hits = 0;
+  SampleHits found;
   try {
-    for (; tried < statistics.sample_size() && hits < kEnoughHits; ++tried) {
-      const Datum* const ahead =
-          statistics.sample_row(std::min(tried + 8, statistics.sample_size() - 1));
-      read.for_each([&](ColumnId position) { __builtin_prefetch(ahead + position); });
-      hits += passes_all(evaluator, experiment.expressions, statistics.sample_row(tried)) ? 1 : 0;
-    }
+    found = try_on_sample(experiment.expressions, statistics_of(source)->sample());
   } catch (const Error&) {
     return kUnknownSelectivity;
   }
-  experiment.result = std::max(static_cast<double>(hits), 0.5) / static_cast<double>(tried);
-  if (hits < 2) {
+  experiment.result =
+      std::max(static_cast<double>(found.hits), 0.5) / static_cast<double>(found.tried);
+  if (found.hits < 2) {
     Expressions pinned;
     for (const ExpressionPtr& condition : conditions) {
       if (ExpressionPtr value = pinned_by(*condition)) pinned.push_back(std::move(value));

@@ -1,5 +1,6 @@
 #include "planner/logic/evaluator.hpp"
 
+#include <array>
 #include <ctime>
 
 #include "base/error.hpp"
@@ -7,6 +8,41 @@
 #include "types/compare.hpp"
 
 namespace tine::planner {
+namespace {
+
+/// Which of less, equal and greater satisfy it.
+std::array<bool, 3> accepted_orders(Comparison comparison) {
+  switch (comparison) {
+    case Comparison::NotEqual: return {true, false, true};
+    case Comparison::Less: return {true, false, false};
+    case Comparison::LessEqual: return {true, true, false};
+    case Comparison::Greater: return {false, false, true};
+    case Comparison::GreaterEqual: return {false, true, true};
+    default: return {false, true, false};
+  }
+}
+
+size_t index_of_order(int64_t left, int64_t right) { return (left >= right) + (left > right); }
+
+/// Without branches, which could not be predicted.
+std::span<uint32_t> keep_rows_if(std::span<uint32_t> rows, auto passes) {
+  size_t kept = 0;
+  for (const uint32_t row : rows) {
+    rows[kept] = row;
+    kept += passes(row);
+  }
+  return rows.first(kept);
+}
+
+bool compares_column_with_value(const Expression& condition) {
+  if (condition.kind != ExpressionKind::Compare) return false;
+  const Expression& right = *condition.arguments[1];
+  return condition.arguments[0]->kind == ExpressionKind::Column &&
+         (right.kind == ExpressionKind::Constant || right.kind == ExpressionKind::Parameter) &&
+         !right.value.is_null();
+}
+
+}  // namespace
 
 Evaluator::Evaluator() {
   constexpr int64_t kSecondsFrom1970To2000 = 946'684'800;
@@ -27,10 +63,32 @@ bool Evaluator::can_estimate(const Expression& expression) {
   });
 }
 
-Datum Evaluator::evaluate(const Expression& expression, const Datum* row) {
+Datum Evaluator::evaluate(const Expression& expression, catalog::StridedRow row) {
   scratch_.reset();
   row_ = row;
   return value_of(expression);
+}
+
+std::span<uint32_t> Evaluator::filter(const Expression& condition, const catalog::Sample& sample,
+                                      std::span<uint32_t> rows) {
+  if (!compares_column_with_value(condition)) {
+    return keep_rows_if(rows, [&](uint32_t row) {
+      const Datum value = evaluate(condition, sample.row(row));
+      return !value.is_null && value.integer != 0;
+    });
+  }
+  const Type type = condition.arguments[0]->type;
+  const std::span<const Datum> column = sample.column(condition.arguments[0]->index);
+  const Datum bound = condition.arguments[1]->value.datum();
+  const std::array<bool, 3> accepted = accepted_orders(condition.comparison);
+  if (type.physical() <= Physical::Int64) {
+    return keep_rows_if(rows, [&](uint32_t row) {
+      return !column[row].is_null && accepted[index_of_order(column[row].integer, bound.integer)];
+    });
+  }
+  return keep_rows_if(rows, [&](uint32_t row) {
+    return !column[row].is_null && accepted[index_of_order(compare(type, column[row], bound), 0)];
+  });
 }
 
 Datum Evaluator::value_of(const Expression& expression) {
@@ -84,14 +142,7 @@ Datum Evaluator::comparison(const Expression& expression) {
     return Datum::of_bool(left.is_null == right.is_null);
   }
   const int order = compare(expression.arguments[0]->type, left, right);
-  switch (expression.comparison) {
-    case Comparison::NotEqual: return Datum::of_bool(order != 0);
-    case Comparison::Less: return Datum::of_bool(order < 0);
-    case Comparison::LessEqual: return Datum::of_bool(order <= 0);
-    case Comparison::Greater: return Datum::of_bool(order > 0);
-    case Comparison::GreaterEqual: return Datum::of_bool(order >= 0);
-    default: return Datum::of_bool(order == 0);
-  }
+  return Datum::of_bool(accepted_orders(expression.comparison)[index_of_order(order, 0)]);
 }
 
 Datum Evaluator::connective(const Expressions& terms, bool decisive) {

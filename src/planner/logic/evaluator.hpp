@@ -1,5 +1,6 @@
 #pragma once
 
+#include "catalog/sample.hpp"
 #include "memory/scratch.hpp"
 #include "planner/logic/expressions.hpp"
 
@@ -15,7 +16,12 @@ class Evaluator {
   static bool can_estimate(const Expression& expression);
 
   /// A column's id is its position in `row`. The result lasts until the next call. Throws Error.
-  Datum evaluate(const Expression& expression, const Datum* row = nullptr);
+  Datum evaluate(const Expression& expression, catalog::StridedRow row = {});
+
+  /// Moves those of `rows` in which `condition` is true to their front, and returns them. Throws
+  /// Error.
+  std::span<uint32_t> filter(const Expression& condition, const catalog::Sample& sample,
+                             std::span<uint32_t> rows);
 
  private:
   Datum value_of(const Expression& expression);
@@ -28,7 +34,7 @@ class Evaluator {
 
   Scratch scratch_;
   Environment environment_;
-  const Datum* row_ = nullptr;
+  catalog::StridedRow row_;
 };
 
 }  // namespace tine::planner
