@@ -6,6 +6,7 @@
 #include "engine/services.hpp"
 #include "memory/accounting.hpp"
 #include "memory/block.hpp"
+#include "mvcc/shared_state.hpp"
 #include "observer/freezer.hpp"
 #include "snapshot/supervisor.hpp"
 #include "tests/engine/support.hpp"
@@ -16,7 +17,6 @@ namespace {
 class MemoryLimit : public testing::Test {
  protected:
   static constexpr size_t kRoom = size_t{48} << 20;
-  static constexpr int kWideRowCount = 30'000;
 
   MemoryLimit() { set_memory_limit(memory_in_use() + kRoom); }
   ~MemoryLimit() override { set_memory_limit(earlier_limit_); }
@@ -47,13 +47,6 @@ class MemoryLimit : public testing::Test {
     return ending;
   }
 
-  /// They take more than half of the room.
-  void load_wide_rows() {
-    session_.query("CREATE TABLE wide (id integer, body text)");
-    session_.query(fmt::format(
-        "INSERT INTO wide SELECT g, repeat(md5(g::text), 30) FROM generate_series(1, {}) g",
-        kWideRowCount));
-  }
   /// For long enough to freeze and merge all that it can.
   void run_freezer() {
     for (int cycle = 0; cycle < 100; ++cycle) database_.services().freezer->run_cycle();
@@ -144,13 +137,22 @@ TEST_F(MemoryLimit, AWaitForALockHoldsNothingBack) {
 }
 
 TEST_F(MemoryLimit, ALoneReaderKeepsItsSnapshotWhateverTheFreezerReplaces) {
-  load_wide_rows();
-  EXPECT_EQ(rows_for_slow_client("TABLE wide", [&] { run_freezer(); }), kWideRowCount);
+  session_.query("CREATE TABLE wide AS SELECT '' AS body FROM generate_series(1, 20000)");
+  session_.query("UPDATE wide SET body = repeat(md5(random()::text), 30)");
+  const Services& services = database_.services();
+  const auto freeze = [&] {
+    for (const auto& relation : services.transactions.relations())
+      services.freezer->freeze_now(*relation, nullptr);
+    EXPECT_GT(services.transactions.state().retired_bytes, memory_limit() / 4);
+  };
+  EXPECT_EQ(rows_for_slow_client("TABLE wide", freeze), 20'000);
 }
 
 TEST_F(MemoryLimit, ALoneReaderKeepsItsSnapshotWhateverTheFreezerMoves) {
   create_tables();
-  load_wide_rows();
+  session_.query(
+      "CREATE TABLE wide AS SELECT id, repeat(md5(id::text), 30) FROM generate_series(1, 30000) "
+      "id");
   session_.query("VACUUM FREEZE wide");
   const mvcc::TransactionManager& transactions = database_.services().transactions;
   session_.query("DELETE FROM wide WHERE id % 20 <> 0");
