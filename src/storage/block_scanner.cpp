@@ -3,6 +3,13 @@
 #include <algorithm>
 
 namespace tine::storage {
+namespace {
+
+bool has_all_rows(const BlockMask& mask) {
+  return std::ranges::all_of(mask, [](uint64_t word) { return word == UINT64_MAX; });
+}
+
+}  // namespace
 
 void BlockScanner::open(const Table& table, const ScanSpec& spec) {
   spec_ = spec;
@@ -45,16 +52,34 @@ bool BlockScanner::seek(const Chunk& chunk, uint32_t begin, uint32_t count) {
   return true;
 }
 
+/// Both bounds of a column are judged together: after one that cuts much, one that cuts little of
+/// the block may cut most of the rest.
+bool BlockScanner::is_worth_testing(const Restriction& restriction, const BlockMask& mask) {
+  if (!restriction.is_optional) return true;
+  // A join's filter takes half as long for each row if the block is left whole.
+  const uint32_t divisor = has_all_rows(mask) ? 4 : 8;
+  const uint32_t begin = reader_of(restriction.column)->begin();
+  for (uint32_t i = 0; i < spec_.restriction_count; ++i) {
+    const Restriction& bound = spec_.restrictions[i];
+    if (bound.is_optional && bound.column == restriction.column &&
+        !filters_[i].cuts_only_ends(begin, divisor))
+      return true;
+  }
+  return false;
+}
+
 uint32_t BlockScanner::apply_restrictions(BlockMask& mask) {
   for (uint32_t i = 0; i < spec_.restriction_count; ++i) {
-    filters_[i].narrow(*reader_of(spec_.restrictions[i].column), mask);
+    ColumnReader& reader = *reader_of(spec_.restrictions[i].column);
+    filters_[i].narrow_by_nulls(reader, mask);
+    if (is_worth_testing(spec_.restrictions[i], mask)) filters_[i].narrow(reader, mask);
     uint64_t any = 0;
     for (const uint64_t word : mask) any |= word;
     if (any == 0) return 0;
   }
-  const bool has_all = std::ranges::all_of(mask, [](uint64_t word) { return word == UINT64_MAX; });
-  uint32_t count =
-      has_all && batch_.stands_for == kBlockRows ? kBlockRows : list_positions(mask, positions_);
+  uint32_t count = has_all_rows(mask) && batch_.stands_for == kBlockRows
+                       ? kBlockRows
+                       : list_positions(mask, positions_);
   batch_.stands_for = 0;
   for (uint32_t i = 0; i < spec_.restriction_count && count > 0; ++i)
     count = filters_[i].narrow(*reader_of(spec_.restrictions[i].column), positions_, count);

@@ -34,6 +34,7 @@ class BlockScanner {
   static constexpr uint16_t kUnread = UINT16_MAX;
 
   void add_reader(const Table& table, ColumnId column);
+  bool is_worth_testing(const Restriction& restriction, const BlockMask& mask);
   uint32_t apply_restrictions(BlockMask& mask);
   bool read_extremes();
 

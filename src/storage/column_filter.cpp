@@ -40,13 +40,22 @@ bool ColumnFilter::rules_out(uint32_t begin) const {
   return negated_ ? covered(codes) : disjoint(codes);
 }
 
+bool ColumnFilter::cuts_only_ends(uint32_t begin, uint32_t divisor) const {
+  if (method_ != Method::Ranges || !on_codes_ || negated_) return false;
+  const CodeSummary codes = vector_->frozen().summary(begin);
+  const uint64_t end = (codes.high - codes.low) / divisor;
+  return covered({codes.low + end, codes.high - end});
+}
+
+void ColumnFilter::narrow_by_nulls(const ColumnReader& reader, BlockMask& mask) const {
+  if (!reader.nulls()) return;
+  const CodeRange not_null{0, 0};
+  keep_in_ranges(reinterpret_cast<const char*>(reader.nulls()), 1, reader.count(), {&not_null, 1},
+                 restriction_.comparison == Comparison::IsNull, mask);
+}
+
 void ColumnFilter::narrow(ColumnReader& reader, BlockMask& mask) const {
   const uint32_t count = reader.count();
-  if (reader.nulls()) {
-    const CodeRange not_null{0, 0};
-    keep_in_ranges(reinterpret_cast<const char*>(reader.nulls()), 1, count, {&not_null, 1},
-                   restriction_.comparison == Comparison::IsNull, mask);
-  }
   if (!restriction_.needle.empty() && vector_->is_frozen() && !on_codes_) {
     // Few rows are cheaper to search one by one.
     const FrozenVector& frozen = vector_->frozen();
@@ -63,9 +72,6 @@ void ColumnFilter::narrow(ColumnReader& reader, BlockMask& mask) const {
     const FrozenVector& frozen = vector_->frozen();
     const CodeSummary codes = frozen.summary(reader.begin());
     if (negated_ ? disjoint(codes) : covered(codes)) return;
-    if (const uint64_t margin = (codes.high - codes.low) / 8;
-        restriction_.is_optional && covered({codes.low + margin, codes.high - margin}))
-      return;
     if (const uint32_t bits = frozen.header().code_bits)
       return keep_in_bit_planes(frozen.bit_planes(reader.begin()), bits, count, ranges_, negated_,
                                 mask);

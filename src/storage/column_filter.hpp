@@ -22,10 +22,15 @@ class ColumnFilter {
 
   /// Whether summaries show that nothing in the block of `begin` passes.
   bool rules_out(uint32_t begin) const;
+  /// Whether they show that it fails only values near the ends of that block's range: within its
+  /// length over `divisor`.
+  bool cuts_only_ends(uint32_t begin, uint32_t divisor) const;
 
-  /// The first step for a block: all that can be done on its mask.
+  /// The first step for a block.
+  void narrow_by_nulls(const ColumnReader& reader, BlockMask& mask) const;
+  /// The second: all else that can be done on its mask.
   void narrow(ColumnReader& reader, BlockMask& mask) const;
-  /// The second step: keeps some of the positions, and returns how many.
+  /// The third: keeps some of the positions, and returns how many.
   uint32_t narrow(ColumnReader& reader, uint16_t* positions, uint32_t count);
 
  private:

@@ -119,6 +119,25 @@ class RandomColumn {
     return blocks;
   }
 
+  /// How many rows of the first block get past a join's bounds.
+  uint32_t rows_within(int64_t low, int64_t high) {
+    const Datum bounds[] = {Datum::of_int(low), Datum::of_int(high)};
+    const Restriction restrictions[] = {{.comparison = Comparison::GreaterEqual,
+                                         .operand_count = 1,
+                                         .operands = &bounds[0],
+                                         .is_optional = true},
+                                        {.comparison = Comparison::LessEqual,
+                                         .operand_count = 1,
+                                         .operands = &bounds[1],
+                                         .is_optional = true}};
+    scanner_.open(table_, {&restrictions[0].column, restrictions, 1, 2});
+    BlockMask mask;
+    chunk_->mask_live_rows(0, kBlockRows, mask);
+    const Batch* const batch =
+        scanner_.seek(*chunk_, 0, kBlockRows) ? scanner_.select(mask) : nullptr;
+    return batch ? batch->count : 0;
+  }
+
  private:
   Datum draw() {
     if (random_() % 100 < shape_.null_percent) return Datum::null();
@@ -222,6 +241,16 @@ TEST(BlockScanner, AgreesWithRestrictionsOnEveryTypeAndEncoding) {
   }
   EXPECT_EQ(encodings, (std::set<std::string_view>{"constant", "dictionary", "dictionary+rle",
                                                    "plain", "truncated", "truncated+rle"}));
+}
+
+TEST(BlockScanner, TestsAJoinsBoundsOnlyIfOneOfThemCutsMuch) {
+  RandomColumn column(TypeId::Integer, {1000, 1, 1, 0});
+  column.freeze();
+  EXPECT_EQ(column.rows_within(200, 800), kBlockRows);
+  for (const int64_t low : {100, 500, 900}) {
+    EXPECT_GT(column.rows_within(low, low + 20), 0U);
+    EXPECT_LT(column.rows_within(low, low + 20), kBlockRows / 25);
+  }
 }
 
 TEST(Encoder, TakesAByteForEachOfFewEvenlySpacedValues) {
