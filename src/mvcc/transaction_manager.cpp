@@ -44,9 +44,9 @@ bool expire_oldest_readers(SharedState& shared, bool starving) {
     const Horizon pinned{state->pinned_snapshot, state->pinned_epoch};
     const bool others_commit = pinned.snapshot < last_write;
     const bool starves_others = starving && state->refusals_at_snapshot != refusals;
+    const bool keeps_undo = pinned.snapshot == oldest.snapshot && oldest.snapshot < now.snapshot;
     const bool keeps_retired = pinned.epoch == oldest.epoch && oldest.epoch < now.epoch;
-    if ((others_commit && pinned.snapshot == oldest.snapshot) ||
-        (keeps_retired && (others_commit || starves_others)))
+    if ((keeps_undo || keeps_retired) && (others_commit || starves_others))
       expired |= state->expire(starves_others ? std::chrono::milliseconds{0} : patience);
   }
   return expired;

@@ -161,17 +161,23 @@ TEST_F(MemoryLimit, ALoneReaderKeepsItsSnapshotWhateverTheFreezerMoves) {
   EXPECT_GT(transactions.last_commit(), deleted) << "the last rows were moved together";
 }
 
-TEST_F(MemoryLimit, TheFreezerStopsMovingRowsBeforeTheirUndoFillsMemory) {
+TEST_F(MemoryLimit, TheUndoOfTheFreezersMovesLeavesRoomAndGivesWayToAStatement) {
   create_tables();
   session_.query("CREATE TABLE narrow AS SELECT generate_series(1, 2000000) AS id");
   session_.query("VACUUM FREEZE narrow");
   session_.query("DELETE FROM narrow WHERE id % 5 <> 0");
-  const auto fill = [&] {
-    run_freezer();
-    EXPECT_TRUE(memory_is_tight());
-    EXPECT_GT(memory_left(), 0U);
+  Session idle(database_);
+  idle.query("BEGIN ISOLATION LEVEL REPEATABLE READ; SELECT");
+  run_freezer();
+  EXPECT_TRUE(memory_is_tight());
+  EXPECT_GT(memory_left(), 0U);
+
+  const auto write_much = [&] {
+    return outcome(session_, "UPDATE churned SET body = repeat(md5(random()::text), 600)");
   };
-  EXPECT_EQ(rows_for_slow_client("TABLE quiet", fill), 10);
+  EXPECT_EQ(write_much(), "53200");
+  EXPECT_TRUE(eventually([&] { return write_much() == "ok"; }));
+  EXPECT_EQ(outcome(idle, "TABLE quiet"), "72000");
 }
 
 TEST_F(MemoryLimit, OtherSessionsKeepNothingThatWasDropped) {
